@@ -1,0 +1,27 @@
+import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { serveFixture } from "../fixtures/server/http.mjs";
+import { connect } from "./clients.mjs";
+import { Fleet } from "./fleet.mjs";
+
+/** One gateway for all the tests of a file. */
+export function useFleet(options) {
+  const fleet = new Fleet(options);
+  beforeAll(() => fleet.start());
+  afterAll(() => fleet.stop());
+  return fleet;
+}
+
+export async function ownFleet(options) {
+  const fleet = await Fleet.start(options);
+  onTestFinished(() => fleet.stop());
+  return fleet;
+}
+
+export async function closedAfterTest(opening) {
+  const opened = await opening;
+  onTestFinished(() => opened.close());
+  return opened;
+}
+
+export const clientOf = (route, options) => closedAfterTest(connect(route, options));
+export const remoteFixture = (options) => closedAfterTest(serveFixture(options));

@@ -1,0 +1,58 @@
+import js from "@eslint/js";
+import next from "eslint-config-next/core-web-vitals";
+import { defineConfig, globalIgnores } from "eslint/config";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+/** The folders of lib/. Each may import only those after it. */
+const LAYERS = ["cli", "server", "endpoint", "api", "mediator", "access", "upstream", "activity", "registry", "client-config", "store", "protocol", "contracts"];
+/** These use nothing of Node, so the browser may have them. */
+const PURE = ["contracts/", "protocol/json$", "client-config/(snippets|clients|command-line|placeholders)$"];
+const TESTS = ["**/*.test.ts", "e2e/**"];
+
+const noNext = { regex: "^next(-auth)?(/|$)", message: "Only lib/server and app/ know of Next." };
+const noPrisma = { regex: "^@prisma/|^@libsql/|/store/(database|generated)", message: "A call never touches the database." };
+
+function layerRules(layer, at) {
+  const higher = [...LAYERS.slice(0, at).map((one) => `@/lib/${one}/`), "@/app/", "@/components/"];
+  const patterns = [
+    { regex: `^(${higher.join("|")})`, message: `Imports run down the list: ${LAYERS.join(", ")}.` },
+    { regex: `^(\\.\\./)+(${LAYERS.join("|")})/`, message: "Import another folder of lib/ as @/lib/…" },
+    ...(layer === "server" ? [] : [noNext]),
+    ...(["endpoint", "mediator", "upstream"].includes(layer) ? [noPrisma] : []),
+  ];
+  return { files: [`lib/${layer}/**`], ignores: TESTS, rules: { "no-restricted-imports": ["error", { patterns }] } };
+}
+
+function mayImportOnly(allowed, message) {
+  return { "no-restricted-imports": ["error", { patterns: [{ regex: `^(@/lib/(?!${allowed.join("|")})|node:)`, message }] }] };
+}
+
+export default defineConfig(
+  globalIgnores([".next", "dist", "lib/store/generated", "next-env.d.ts", "test-results", "playwright-report"]),
+  js.configs.recommended,
+  next,
+  {
+    languageOptions: { globals: globals.node },
+    rules: { eqeqeq: ["error", "smart"], "import/no-cycle": ["error", { ignoreExternal: true }] },
+  },
+  { files: ["**/*.{ts,tsx}"], extends: [typescript.configs.recommended] },
+  {
+    files: ["{app,components,lib}/**/*.{ts,tsx}"],
+    ignores: TESTS,
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-module-boundary-types": "error",
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", ignoreRestSiblings: true }],
+      "no-restricted-properties": ["error", { object: "process", property: "env", message: "Use lib/server/settings.ts." }],
+    },
+  },
+  { files: ["lib/server/settings.ts"], rules: { "no-restricted-properties": "off" } },
+  ...LAYERS.map(layerRules),
+  { files: ["{app,components}/**"], ignores: TESTS, rules: mayImportOnly(PURE, "Browser code imports only pure modules.") },
+  {
+    files: ["app/auth.ts", "app/api/**", "app/(entry)/*/page.tsx"],
+    rules: mayImportOnly([...PURE, "api/backend$"], "Reach the server only through lib/api/backend."),
+  },
+);

@@ -1,0 +1,36 @@
+import type { Caller } from "@/lib/protocol/exchange";
+import type { Key } from "@/lib/registry/records";
+import type { Database } from "@/lib/store/database";
+import type { EventBus } from "@/lib/store/event-bus";
+
+/** When each key was last used: noted in memory by a call, and written now and then. */
+export class KeyUsage {
+  readonly #usedAt = new Map<string, number>();
+  readonly #unsaved = new Set<string>();
+
+  constructor(
+    private readonly database: Database,
+    private readonly events: EventBus,
+  ) {}
+
+  note({ kind, id }: Caller): void {
+    if (kind !== "key") return;
+    this.#usedAt.set(id, Date.now());
+    if (this.#unsaved.has(id)) return;
+    this.#unsaved.add(id);
+    this.events.emit("keys");
+  }
+
+  lastUseOf(key: Key): Date | null {
+    const usedAt = this.#usedAt.get(key.caller.id);
+    return usedAt === undefined ? key.lastUsedAt : new Date(usedAt);
+  }
+
+  async save(): Promise<void> {
+    for (const callerId of [...this.#unsaved]) {
+      this.#unsaved.delete(callerId);
+      const data = { lastUsedAt: new Date(this.#usedAt.get(callerId)!) };
+      await this.database.key.updateMany({ where: { id: callerId.slice("key:".length) }, data });
+    }
+  }
+}

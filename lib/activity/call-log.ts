@@ -1,0 +1,120 @@
+import type { Logger } from "pino";
+import type { CallStatus } from "@/lib/contracts/activity";
+import { LIMITS } from "@/lib/contracts/limits";
+import type { Database } from "@/lib/store/database";
+import type { EventBus } from "@/lib/store/event-bus";
+
+export interface CallRecord {
+  startedAt: number;
+  durationMs: number;
+  route: string | null;
+  server: string | null;
+  method: string;
+  tool: string | null;
+  name: string | null;
+  status: CallStatus;
+  errorCode: number | null;
+  error: string | null;
+  callerId: string;
+  callerName: string;
+  client: string;
+  sessionId: string;
+  arguments: string | null;
+  result: string | null;
+  truncated: boolean;
+}
+
+const COLUMNS = [
+  "startedAt",
+  "durationMs",
+  "route",
+  "server",
+  "method",
+  "tool",
+  "name",
+  "status",
+  "errorCode",
+  "error",
+  "callerId",
+  "callerName",
+  "client",
+  "sessionId",
+  "arguments",
+  "result",
+  "truncated",
+] as const satisfies ReadonlyArray<keyof CallRecord>;
+
+// One statement that unpacks a JSON array is about ten times as fast as `createMany`.
+const INSERT = `INSERT INTO "Call" ("id", ${COLUMNS.map((column) => `"${column}"`).join(", ")})
+  SELECT ? + key, ${COLUMNS.map((_column, at) => `value ->> ${at}`).join(", ")} FROM json_each(?)`;
+
+const FLUSH_MS = 200;
+const BATCH_ROWS = 1000;
+
+/** Names and errors come from outside, and a database takes neither NUL nor half a surrogate pair as text. */
+function storable(value: unknown): unknown {
+  return typeof value === "string" ? value.toWellFormed().replaceAll("\0", "\uFFFD") : value;
+}
+
+function sizeOf(call: CallRecord): number {
+  return (call.arguments?.length ?? 0) + (call.result?.length ?? 0);
+}
+
+/** Takes calls off the hot path: they wait in a bounded queue and are written in batches. */
+export class CallLog {
+  readonly #queue: CallRecord[] = [];
+  #queuedChars = 0;
+  #dropped = 0;
+  #timer: NodeJS.Timeout | undefined;
+  #writing: Promise<void> = Promise.resolve();
+
+  private constructor(
+    private readonly database: Database,
+    private readonly events: EventBus,
+    private readonly logger: Logger,
+    private nextId: number,
+  ) {}
+
+  static async open(database: Database, events: EventBus, logger: Logger): Promise<CallLog> {
+    const { _max } = await database.call.aggregate({ _max: { id: true } });
+    return new CallLog(database, events, logger, Number(_max.id ?? 0) + 1);
+  }
+
+  record(call: CallRecord): void {
+    if (this.#queue.length >= LIMITS.queuedCalls || this.#queuedChars >= LIMITS.queuedCallChars) this.#dropped++;
+    else {
+      this.#queue.push(call);
+      this.#queuedChars += sizeOf(call);
+    }
+    this.#timer ??= setTimeout(() => void this.flush(), FLUSH_MS).unref();
+  }
+
+  /** Resolves once all that was recorded so far is written, or writing has failed. */
+  flush(): Promise<void> {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    return (this.#writing = this.#writing.then(() => this.#writeQueue()));
+  }
+
+  async #writeQueue(): Promise<void> {
+    try {
+      for (let left = this.#queue.length; left > 0; left -= BATCH_ROWS) await this.#writeBatch(this.#queue.slice(0, BATCH_ROWS));
+    } catch (error) {
+      this.logger.error({ err: error, queued: this.#queue.length }, "The call log could not be written");
+      clearTimeout(this.#timer);
+      this.#timer = setTimeout(() => void this.flush(), 5000).unref();
+    }
+    if (this.#dropped > 0) this.logger.warn({ dropped: this.#dropped }, "The call log's queue was full");
+    this.#dropped = 0;
+  }
+
+  async #writeBatch(calls: CallRecord[]): Promise<void> {
+    if (calls.length === 0) return;
+    const firstId = Math.max(this.nextId, Date.now() * 1000);
+    const rows = calls.map((call) => COLUMNS.map((column) => storable(call[column])));
+    await this.database.$executeRawUnsafe(INSERT, BigInt(firstId), JSON.stringify(rows));
+    this.nextId = firstId + calls.length;
+    for (const call of this.#queue.splice(0, calls.length)) this.#queuedChars -= sizeOf(call);
+    this.events.emit("calls");
+  }
+}

@@ -1,0 +1,25 @@
+import type { Accounts } from "@/lib/access/accounts";
+
+/** Set by the server on each request that it hands to Next, over anything that the client sent. */
+export const ADDRESS_HEADER = "x-fleet-client-address";
+
+/** All that Next's bundle may use of the server's. The database and the rest stay behind it. */
+export interface Backend {
+  accounts: Accounts;
+  cookieSecret: string;
+  /** Differs between installations, because browsers share cookies between the ports of one host. */
+  cookieName: string;
+  api(request: Request, signInId: () => Promise<string | undefined>): Promise<Response>;
+}
+
+const SLOT = Symbol.for("mcp-fleet.backend");
+const shared = globalThis as { [SLOT]?: Backend };
+
+export function provideBackend(provided: Backend): void {
+  shared[SLOT] = provided;
+}
+
+export function backend(): Backend {
+  if (!shared[SLOT]) throw new Error("The console runs only inside `mcp-fleet serve`.");
+  return shared[SLOT];
+}

@@ -1,0 +1,31 @@
+import type { Logger } from "pino";
+import type { Accounts } from "@/lib/access/accounts";
+import type { KeyUsage } from "@/lib/access/key-usage";
+import type { CallHistory } from "@/lib/activity/call-history";
+import type { LogRetention } from "@/lib/activity/retention";
+import type { SessionDirectory } from "@/lib/activity/session-store";
+import type { Mediator } from "@/lib/mediator/mediator";
+import type { CatalogSearch } from "@/lib/registry/catalog-search";
+import type { CatalogStore } from "@/lib/registry/catalog-store";
+import type { Registry } from "@/lib/registry/registry";
+import type { EventBus } from "@/lib/store/event-bus";
+import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { Playground } from "./playground/playground";
+
+/** The running parts that the admin API works on. */
+export interface Fleet {
+  registry: Registry;
+  catalogs: CatalogStore;
+  search: CatalogSearch;
+  supervisor: Supervisor;
+  mediator: Mediator;
+  playground: Playground;
+  sessions: SessionDirectory;
+  history: CallHistory;
+  retention: LogRetention;
+  accounts: Accounts;
+  keyUsage: KeyUsage;
+  events: EventBus;
+  logger: Logger;
+  packageRoot: string;
+}

@@ -1,0 +1,63 @@
+import type { z } from "zod";
+import type { Admin } from "@/lib/access/accounts";
+import type { Page, PageQuery } from "@/lib/contracts/fields";
+import type { Fleet } from "./fleet";
+
+type PathParams<Path extends string> = Path extends `${string}{${infer Name}}${infer Rest}`
+  ? Record<Name, string> & PathParams<Rest>
+  : unknown;
+
+type Permission = "admin" | "anyone";
+
+export interface OperationInput<Params = unknown, Body = unknown, Query = unknown, Who = Admin | undefined> {
+  fleet: Fleet;
+  admin: Who;
+  params: Params;
+  body: Body;
+  query: Query;
+  request: Request;
+  /** The address that clients should use. */
+  baseUrl: string;
+}
+
+interface Declaration<Path extends string, Allowed extends Permission, Body, Query, Result> {
+  method: "GET" | "POST" | "PATCH" | "DELETE";
+  path: Path;
+  summary: string;
+  permission: Allowed;
+  body?: z.ZodType<Body>;
+  /** Says what the body is, for an operation that reads the bytes itself. */
+  rawBody?: string;
+  query?: z.ZodType<Query>;
+  response?: z.ZodType<Result>;
+  /** The media type of a response that the operation builds itself. */
+  produces?: string;
+  status?: 201;
+  run(
+    input: OperationInput<PathParams<Path>, Body, Query, Allowed extends "admin" ? Admin : Admin | undefined>,
+  ): NoInfer<Result> | Response | Promise<NoInfer<Result> | Response>;
+}
+
+export interface Operation extends Omit<Declaration<string, Permission, unknown, unknown, unknown>, "run"> {
+  run(input: OperationInput): unknown;
+}
+
+/** One declaration gives an operation's routing, permission, validation and OpenAPI entry. */
+export function operation<const Path extends string, Allowed extends Permission, Body = undefined, Query = undefined, Result = void>(
+  declaration: Declaration<Path, Allowed, Body, Query, Result>,
+): Operation {
+  return declaration;
+}
+
+/** Pages by a unique sort key, so that a change between two pages skips and repeats nothing. */
+export function paginate<Item>(all: Iterable<Item>, { limit, cursor }: PageQuery, keyOf: (item: Item) => string): Page<Item> {
+  const rest = [...all]
+    .map((item) => ({ item, key: keyOf(item) }))
+    .filter(({ key }) => cursor === undefined || key > cursor)
+    .sort((a, b) => (a.key < b.key ? -1 : 1));
+  return { items: rest.slice(0, limit).map(({ item }) => item), nextCursor: rest.length > limit ? rest[limit - 1]!.key : null };
+}
+
+export function mapPage<From, To>({ items, nextCursor }: Page<From>, map: (item: From) => To): Page<To> {
+  return { items: items.map(map), nextCursor };
+}

@@ -1,0 +1,120 @@
+import { pageOf, pageQuery } from "@/lib/contracts/fields";
+import { fieldProblem } from "@/lib/contracts/problem";
+import { routeInput, routePatch, routeTool, routeView, type RoutePatch, type RouteView } from "@/lib/contracts/route";
+import { stringifyJson, stringOf } from "@/lib/protocol/json";
+import type { Route } from "@/lib/registry/records";
+import { namedRules, settleRoute } from "@/lib/registry/route-settings";
+import { createRoute, deleteRoute, updateRoute } from "@/lib/registry/routes";
+import type { Fleet } from "../fleet";
+import { mapPage, operation, paginate } from "../operation";
+
+function viewRoute({ registry: { snapshot } }: Fleet, route: Route, baseUrl: string): RouteView {
+  const { slug, description, access, auth, keyHeader, prefix, logPayloads } = route;
+  return {
+    slug,
+    url: `${baseUrl}/mcp/${slug}`,
+    description,
+    servers: snapshot.serversOf(route).map(({ name }) => name),
+    access,
+    auth,
+    keyHeader,
+    prefix,
+    logPayloads,
+    tools: namedRules(route, snapshot),
+    createdAt: route.createdAt.toISOString(),
+    updatedAt: route.updatedAt.toISOString(),
+  };
+}
+
+/** A rename must not take the name that clients know another enabled tool by. */
+function refuseTakenNames({ registry, mediator }: Fleet, slug: string, patch: RoutePatch, saved?: Route): void {
+  const renames = Object.entries(patch.tools ?? {}).filter(([, rule]) => rule?.name);
+  if (renames.length === 0) return;
+  const { serversByName } = registry.snapshot;
+  const settings = settleRoute(slug, patch, serversByName, saved);
+  const { tools } = mediator.offers.forConsole({ id: "", createdAt: new Date(), updatedAt: new Date(), ...settings, rules: new Map() });
+  for (const [key, rule] of renames) {
+    const holder = tools.get(rule!.name!);
+    const holderRule = holder && settings.rules.get(holder.server.id)?.get(holder.ownName);
+    if (holder && !holderRule?.name && holderRule?.enabled !== false) {
+      throw fieldProblem(`tools.${key}.name`, `${holder.server.name}/${holder.ownName} already has this name.`, "conflict");
+    }
+  }
+}
+
+export const routeOperations = [
+  operation({
+    method: "GET",
+    path: "/routes",
+    summary: "List routes by slug",
+    permission: "admin",
+    query: pageQuery,
+    response: pageOf(routeView),
+    run: ({ fleet, query, baseUrl }) =>
+      mapPage(
+        paginate(fleet.registry.snapshot.routes.values(), query, ({ slug }) => slug),
+        (route) => viewRoute(fleet, route, baseUrl),
+      ),
+  }),
+  operation({
+    method: "POST",
+    path: "/routes",
+    summary: "Create a route",
+    permission: "admin",
+    body: routeInput,
+    response: routeView,
+    status: 201,
+    async run({ fleet, body, baseUrl }) {
+      refuseTakenNames(fleet, body.slug, body);
+      await fleet.registry.write((writer) => createRoute(writer, body));
+      return viewRoute(fleet, fleet.registry.snapshot.routeNamed(body.slug), baseUrl);
+    },
+  }),
+  operation({
+    method: "GET",
+    path: "/routes/{slug}",
+    summary: "Get a route",
+    permission: "admin",
+    response: routeView,
+    run: ({ fleet, params, baseUrl }) => viewRoute(fleet, fleet.registry.snapshot.routeNamed(params.slug), baseUrl),
+  }),
+  operation({
+    method: "PATCH",
+    path: "/routes/{slug}",
+    summary: "Edit a route; connected clients are told at once",
+    permission: "admin",
+    body: routePatch,
+    response: routeView,
+    async run({ fleet, params, body, baseUrl }) {
+      refuseTakenNames(fleet, params.slug, body, fleet.registry.snapshot.routeNamed(params.slug));
+      await fleet.registry.write((writer) => updateRoute(writer, params.slug, body));
+      return viewRoute(fleet, fleet.registry.snapshot.routeNamed(body.slug ?? params.slug), baseUrl);
+    },
+  }),
+  operation({
+    method: "DELETE",
+    path: "/routes/{slug}",
+    summary: "Delete a route, and end its sessions",
+    permission: "admin",
+    run: ({ fleet, params }) => fleet.registry.write((writer) => deleteRoute(writer, params.slug)),
+  }),
+  operation({
+    method: "GET",
+    path: "/routes/{slug}/tools",
+    summary: "List a route's tools under the names that clients see, disabled ones included",
+    permission: "admin",
+    response: pageOf(routeTool),
+    run({ fleet, params }) {
+      const { tools } = fleet.mediator.offers.forConsole(fleet.registry.snapshot.routeNamed(params.slug));
+      const items = [...tools.values()].map(({ server, ownName, name, definition, enabled }) => ({
+        server: server.name,
+        tool: ownName,
+        name,
+        description: stringOf(definition.description) ?? "",
+        enabled,
+        tokens: Math.ceil(Buffer.byteLength(stringifyJson(definition)) / 4),
+      }));
+      return { items, nextCursor: null };
+    },
+  }),
+];

@@ -1,0 +1,140 @@
+import { pageOf, pageQuery } from "@/lib/contracts/fields";
+import * as contract from "@/lib/contracts/server";
+import { Cancellation } from "@/lib/protocol/cancellation";
+import { stringOf } from "@/lib/protocol/json";
+import type { Server } from "@/lib/registry/records";
+import { maskTarget } from "@/lib/registry/secret-masks";
+import { settleServer } from "@/lib/registry/server-settings";
+import { createServer, deleteServer, updateServer } from "@/lib/registry/servers";
+import { explainToAdmin } from "@/lib/upstream/fault";
+import type { Fleet } from "../fleet";
+import { mapPage, operation, paginate } from "../operation";
+
+export function viewServer({ registry, catalogs, supervisor }: Fleet, server: Server): contract.ServerView {
+  const { id, target, type, createdAt, updatedAt, ...settings } = server;
+  const [catalog, running] = [catalogs.get(id), supervisor.get(id)];
+  return {
+    ...settings,
+    type: type ?? (catalog?.transport === "sse" ? "sse" : "http"),
+    ...maskTarget(target),
+    status: running?.status ?? "disabled",
+    error: running?.fault ? explainToAdmin(server, running.fault) : null,
+    era: catalog?.era ?? null,
+    serverInfo: catalog
+      ? { name: stringOf(catalog.serverInfo.name) ?? "", version: stringOf(catalog.serverInfo.version) ?? "", revision: catalog.revision }
+      : null,
+    counts: {
+      tools: catalog?.lists.tools.length ?? 0,
+      prompts: catalog?.lists.prompts.length ?? 0,
+      resources: catalog ? catalog.lists.resources.length + catalog.lists.resourceTemplates.length : 0,
+      connections: running?.pool.connections.filter(({ isOpen }) => isOpen).length ?? 0,
+    },
+    routes: registry.snapshot.routesWith(server).map(({ slug }) => slug),
+    createdAt: createdAt.toISOString(),
+    updatedAt: updatedAt.toISOString(),
+  };
+}
+
+function viewNamed(fleet: Fleet, name: string): contract.ServerView {
+  return viewServer(fleet, fleet.registry.snapshot.serverNamed(name));
+}
+
+export const serverOperations = [
+  operation({
+    method: "GET",
+    path: "/servers",
+    summary: "List servers by name",
+    permission: "admin",
+    query: pageQuery,
+    response: pageOf(contract.serverView),
+    run: ({ fleet, query }) =>
+      mapPage(
+        paginate(fleet.registry.snapshot.servers.values(), query, ({ name }) => name),
+        (server) => viewServer(fleet, server),
+      ),
+  }),
+  operation({
+    method: "POST",
+    path: "/servers",
+    summary: "Add a server; it connects in the background",
+    permission: "admin",
+    body: contract.serverInput,
+    response: contract.serverView,
+    status: 201,
+    async run({ fleet, body }) {
+      await fleet.registry.write((writer) => createServer(writer, body));
+      return viewNamed(fleet, body.name);
+    },
+  }),
+  operation({
+    method: "GET",
+    path: "/servers/{name}",
+    summary: "Get a server",
+    permission: "admin",
+    response: contract.serverView,
+    run: ({ fleet, params }) => viewNamed(fleet, params.name),
+  }),
+  operation({
+    method: "PATCH",
+    path: "/servers/{name}",
+    summary: "Edit a server; secrets that are left out are kept",
+    permission: "admin",
+    body: contract.serverPatch,
+    response: contract.serverView,
+    async run({ fleet, params, body }) {
+      await fleet.registry.write((writer) => updateServer(writer, params.name, body));
+      return viewNamed(fleet, body.name ?? params.name);
+    },
+  }),
+  operation({
+    method: "DELETE",
+    path: "/servers/{name}",
+    summary: "Delete a server, and take it off its routes",
+    permission: "admin",
+    run: ({ fleet, params }) => fleet.registry.write((writer) => deleteServer(writer, params.name)),
+  }),
+  operation({
+    method: "POST",
+    path: "/servers/{name}/restart",
+    summary: "Close a server's connections and read its catalog anew",
+    permission: "admin",
+    response: contract.serverView,
+    run({ fleet, params }) {
+      fleet.supervisor.restart(fleet.registry.snapshot.serverNamed(params.name));
+      return viewNamed(fleet, params.name);
+    },
+  }),
+  operation({
+    method: "GET",
+    path: "/servers/{name}/log",
+    summary: "Get a server's latest output, oldest first",
+    permission: "admin",
+    response: pageOf(contract.serverLogLine),
+    run: ({ fleet, params }) => ({ items: fleet.supervisor.logs.read(fleet.registry.snapshot.serverNamed(params.name).id), nextCursor: null }),
+  }),
+  operation({
+    method: "GET",
+    path: "/servers/{name}/connections",
+    summary: "List a server's open connections",
+    permission: "admin",
+    response: pageOf(contract.connectionView),
+    run({ fleet, params }) {
+      const running = fleet.supervisor.get(fleet.registry.snapshot.serverNamed(params.name).id);
+      return { items: running?.pool.connections.flatMap((one) => one.describe()) ?? [], nextCursor: null };
+    },
+  }),
+  operation({
+    method: "POST",
+    path: "/server-checks",
+    summary: "Try a server's settings without saving them; with a saved server's name, they apply as an edit",
+    permission: "admin",
+    body: contract.serverPatch,
+    response: contract.serverCheck,
+    run({ fleet, body, request }) {
+      const saved = body.name ? fleet.registry.snapshot.serversByName.get(body.name) : undefined;
+      const cancellation = new Cancellation();
+      request.signal.addEventListener("abort", () => cancellation.cancel("The check was given up."));
+      return fleet.supervisor.check(settleServer(body.name ?? "check", body, saved), cancellation);
+    },
+  }),
+];

@@ -1,0 +1,25 @@
+import { settingsPatch, settingsView } from "@/lib/contracts/settings";
+import { operation } from "../operation";
+
+export const settingsOperations = [
+  operation({
+    method: "GET",
+    path: "/settings",
+    summary: "Get the settings that are kept in the database",
+    permission: "admin",
+    response: settingsView,
+    run: async ({ fleet }) => ({ retention: await fleet.retention.read() }),
+  }),
+  operation({
+    method: "PATCH",
+    path: "/settings",
+    summary: "Change settings; a shorter retention deletes calls at once",
+    permission: "admin",
+    body: settingsPatch,
+    response: settingsView,
+    async run({ fleet, body }) {
+      if (body.retention) await fleet.retention.change(body.retention);
+      return { retention: await fleet.retention.read() };
+    },
+  }),
+];

@@ -1,0 +1,114 @@
+import type { PlaygroundEvent, PlaygroundOutcome, PlaygroundRequest } from "@/lib/contracts/playground";
+import { notFound } from "@/lib/contracts/problem";
+import type { Mediator } from "@/lib/mediator/mediator";
+import { Cancellation } from "@/lib/protocol/cancellation";
+import { declare, FEATURES, profileOf } from "@/lib/protocol/capabilities";
+import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
+import type { CallContext, Caller, Peer } from "@/lib/protocol/exchange";
+import { GATEWAY_INFO } from "@/lib/protocol/identity";
+import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
+import type { Outcome } from "@/lib/protocol/messages";
+import { withMeta } from "@/lib/protocol/revisions";
+import { taskIdIn } from "@/lib/protocol/tasks";
+import type { Route } from "@/lib/registry/records";
+import { redactValue } from "@/lib/registry/redaction";
+import type { Registry } from "@/lib/registry/registry";
+import { ROUTE_DEFAULTS } from "@/lib/registry/route-settings";
+import { newToken } from "@/lib/store/tokens";
+
+/** Where a call's progress and questions go. Without one, the server's questions are refused. */
+export type Watcher = ((event: PlaygroundEvent) => void) | undefined;
+
+// The console answers questions, but runs no tasks on a server's behalf.
+const PROFILE = profileOf({ ...declare(FEATURES), tasks: {} });
+const NO_ROOTS = { result: { roots: [] } };
+const NOT_WATCHING = failure(ErrorCode.clientUnavailable, "Nobody is there to answer. Ask for text/event-stream to take questions.");
+
+/** The console's own calls. They go through the mediator like any client's, as the person who is signed in. */
+export class Playground {
+  readonly #peers = new Map<string, Peer>();
+  readonly #questions = new Map<string, { callerId: string; settle: (outcome: Outcome) => void }>();
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly mediator: Mediator,
+    private readonly inputTimeoutMs: number,
+  ) {}
+
+  /** A server is called through a pass-through route that exists only for the call. */
+  routeFor({ server, route }: PlaygroundRequest): Route {
+    const { snapshot } = this.registry;
+    if (route) return snapshot.routeNamed(route);
+    const { id, createdAt, updatedAt } = snapshot.serverNamed(server ?? "");
+    return { ...ROUTE_DEFAULTS, id: `server:${id}`, slug: "", prefix: false, serverIds: [id], createdAt, updatedAt };
+  }
+
+  async run(route: Route, request: PlaygroundRequest, caller: Caller, cancellation: Cancellation, watcher: Watcher): Promise<PlaygroundOutcome> {
+    const targets = this.registry.snapshot.serversOf(route).map(({ target }) => target);
+    const show: Watcher = watcher && ((event) => watcher(redactValue(event, targets)));
+    const context: CallContext = {
+      peer: this.#peerFor(caller, route),
+      profile: PROFILE,
+      cancellation,
+      logLevel: "debug",
+      retriesWithInput: false,
+      notify: (method, params) => show?.({ type: "notification", method, params }),
+      ask: (method, params, withdrawn) => this.#ask(caller, method, params, [withdrawn, cancellation], show),
+    };
+    const started = performance.now();
+    const outcome = await this.#call(route, request, context);
+    return { ...redactValue(outcome, targets), durationMs: Math.round((performance.now() - started) * 10) / 10 };
+  }
+
+  answer(id: string, caller: Caller, outcome: Outcome): void {
+    const question = this.#questions.get(id);
+    if (question?.callerId !== caller.id) throw notFound("open question", id);
+    question.settle(outcome);
+  }
+
+  /** A tool that runs only as a task is started as one, and followed to its result. */
+  async #call(route: Route, { method, params }: PlaygroundRequest, context: CallContext): Promise<Outcome> {
+    const offer = this.mediator.offers.forPeer(route, context.peer, PROFILE);
+    const tool = method === "tools/call" ? offer.findTool(stringOf(params.name) ?? "") : undefined;
+    const asTask = objectOf(tool?.definition.execution).taskSupport === "required" ? { task: {} } : undefined;
+    const outcome = await this.mediator.handle(route, method, withMeta({ ...asTask, ...params }, { progressToken: 1 }), context);
+    const taskId = asTask && outcome.result && taskIdIn(outcome.result);
+    if (!taskId) return outcome;
+    const finished = await this.mediator.handle(route, "tasks/result", { taskId }, context);
+    if (context.cancellation.cancelled) await this.mediator.handle(route, "tasks/cancel", { taskId }, { ...context, cancellation: new Cancellation() });
+    return finished;
+  }
+
+  #ask(caller: Caller, method: string, params: JsonObject, enders: Cancellation[], show: Watcher): Promise<Outcome> {
+    if (method === "roots/list") return Promise.resolve(NO_ROOTS);
+    if (!show) return Promise.resolve(NOT_WATCHING);
+    return new Promise((resolve) => {
+      const id = newToken();
+      const settle = (outcome: Outcome): void => {
+        clearTimeout(timer);
+        if (this.#questions.delete(id)) show({ type: "withdrawn", id });
+        resolve(outcome);
+      };
+      const timer = setTimeout(() => settle(failure(ErrorCode.timeout, "Nobody answered in time.")), this.inputTimeoutMs).unref();
+      this.#questions.set(id, { callerId: caller.id, settle });
+      show({ type: "question", id, method, params });
+      for (const ender of enders) ender.onCancel(() => settle(CANCELLED));
+    });
+  }
+
+  #peerFor(caller: Caller, route: Route): Peer {
+    const id = `console:${caller.id}:${route.id}`;
+    const peer = this.#peers.get(id) ?? {
+      id,
+      caller,
+      routeId: route.id,
+      clientInfo: { name: "MCP Fleet console", version: GATEWAY_INFO.version },
+      profile: PROFILE,
+      listening: false,
+      notify: () => undefined,
+      ask: (method) => Promise.resolve(method === "roots/list" ? NO_ROOTS : NOT_WATCHING),
+    };
+    this.#peers.set(id, peer);
+    return peer;
+  }
+}

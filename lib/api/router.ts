@@ -1,0 +1,65 @@
+import type { Admin } from "@/lib/access/accounts";
+import { isProblem, parseInput, Problem, PROBLEM_STATUS } from "@/lib/contracts/problem";
+import { stringifyJson } from "@/lib/protocol/json";
+import type { Backend } from "./backend";
+import type { Fleet } from "./fleet";
+import type { Operation } from "./operation";
+import { OPERATIONS } from "./operations";
+import { readJson } from "./read-body";
+
+const PATTERNS = OPERATIONS.map((one) => {
+  const pattern = one.path.replaceAll(".", "\\.").replace(/\{(\w+)\}/g, "(?<$1>[^/]+)");
+  return { operation: one, pattern: new RegExp(`^/api/v1${pattern}/?$`) };
+});
+
+function json(status: number, body: unknown, headers?: Record<string, string>): Response {
+  return new Response(stringifyJson(body), { status, headers: { "content-type": "application/json", "cache-control": "no-store", ...headers } });
+}
+
+function findOperation(method: string, path: string): { operation: Operation; params: Record<string, string> } {
+  const matches = PATTERNS.filter(({ pattern }) => pattern.test(path));
+  const match = matches.find(({ operation }) => operation.method === method);
+  if (matches.length === 0) throw new Problem("not_found", "There is no such path. /api/v1/openapi.json lists them.");
+  if (!match) throw new Problem("method_not_allowed", `Use ${matches.map(({ operation }) => operation.method).join(" or ")} here.`);
+  const found = Object.entries(match.pattern.exec(path)?.groups ?? {});
+  return { operation: match.operation, params: Object.fromEntries(found.map(([name, value]) => [name, decodeURIComponent(value)])) };
+}
+
+async function identify({ accounts }: Fleet, request: Request, signInId: () => Promise<string | undefined>): Promise<Admin | undefined> {
+  const token = /^bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
+  const byToken = token ? accounts.adminByToken(token) : undefined;
+  const id = byToken ? undefined : await signInId();
+  return id ? accounts.adminBySignIn(id) : byToken;
+}
+
+function toResponse(fleet: Fleet, error: unknown): Response {
+  if (!isProblem(error)) {
+    fleet.logger.error({ err: error }, "An API request failed unexpectedly");
+    return toResponse(fleet, new Problem("internal", "MCP Fleet could not do this; its log has the cause."));
+  }
+  const { code, message, fields } = error;
+  return json(PROBLEM_STATUS[code], { error: { code, message, fields } }, code === "unauthorized" ? { "www-authenticate": "Bearer" } : {});
+}
+
+/** `advertise` turns the origin of a request into the address that clients should use. */
+export function createApi(fleet: Fleet, advertise: (origin: string) => string): Backend["api"] {
+  return async (request, signInId) => {
+    try {
+      const url = new URL(request.url);
+      const { operation, params } = findOperation(request.method, url.pathname);
+      const admin = await identify(fleet, request, signInId);
+      if (operation.permission === "admin" && !admin) {
+        throw new Problem("unauthorized", "Sign in, or send FLEET_ADMIN_TOKEN as a bearer token.");
+      }
+      const query = operation.query && parseInput(operation.query, Object.fromEntries(url.searchParams));
+      const body = operation.body && parseInput(operation.body, await readJson(request));
+      const baseUrl = advertise(`${request.headers.get("x-forwarded-proto")}://${request.headers.get("x-forwarded-host")}`);
+
+      const result = await operation.run({ fleet, admin, params, body, query, request, baseUrl });
+      if (result instanceof Response) return result;
+      return result === undefined ? new Response(null, { status: 204 }) : json(operation.status ?? 200, result);
+    } catch (error) {
+      return toResponse(fleet, error);
+    }
+  };
+}

@@ -1,0 +1,17 @@
+import { z } from "zod";
+
+export const SIGN_IN_SECONDS = 14 * 24 * 60 * 60;
+
+export const email = z
+  .string()
+  .trim()
+  .toLowerCase()
+  .max(254)
+  .regex(/^[^\s@\0]+@[^\s@\0]+$/, "Use an address such as you@example.com.");
+
+export const password = z.string().min(8, "Use at least 8 characters.").max(1024);
+
+export const setupInput = z.strictObject({ token: z.string().max(200), email, password });
+export const passwordChange = z.strictObject({ currentPassword: z.string().max(1024), newPassword: password });
+
+export const accountView = z.object({ email: z.string() });

@@ -1,0 +1,31 @@
+import { z } from "zod";
+import { pageQuery } from "./fields";
+
+export const entryKind = z.enum(["tools", "prompts", "resources", "resourceTemplates"]);
+export type EntryKind = z.output<typeof entryKind>;
+
+const definitions = z.array(z.record(z.string(), z.unknown())).describe("MCP definitions, as a client would get them.");
+
+export const catalogView = z
+  .object({ tools: definitions, prompts: definitions, resources: definitions, resourceTemplates: definitions })
+  .meta({ id: "Catalog" });
+export type CatalogView = z.output<typeof catalogView>;
+
+export const entryQuery = pageQuery.extend({
+  search: z.string().max(200).optional(),
+  server: z.string().optional(),
+  kind: entryKind.optional(),
+  cursor: z.string().regex(/^\d+$/, "Use the `nextCursor` of the previous page.").optional(),
+});
+
+export const entrySummary = z.object({
+  server: z.string(),
+  kind: entryKind,
+  name: z.string().describe("A tool's or prompt's name, or a resource's URI."),
+  description: z.string(),
+  effect: z.enum(["read-only", "destructive"]).nullable().describe("As the server's annotations state it."),
+});
+export type EntrySummary = z.output<typeof entrySummary>;
+
+export const entryPage = z.object({ items: z.array(entrySummary), nextCursor: z.string().nullable(), total: z.number() });
+export type EntryPage = z.output<typeof entryPage>;

@@ -1,0 +1,36 @@
+import { z } from "zod";
+
+/** NUL cannot be stored by PostgreSQL or passed to a process. */
+export function text(maxLength: number): z.ZodString {
+  return z
+    .string()
+    .max(maxLength, `Use at most ${maxLength} characters.`)
+    .regex(/^[^\0]*$/, "Remove the NUL character.");
+}
+
+export const timestamp = z.iso.datetime({ offset: true, error: "Use a time such as 2030-01-31T12:00:00Z." });
+
+export const headerName = z
+  .string()
+  .regex(/^[!#$%&'*+.^_`|~0-9A-Za-z-]{1,128}$/, "A header name has letters, digits and hyphens, with no spaces.");
+
+/** Accepted and ignored, so that what a GET returned can be sent back. */
+export function readOnly<const Name extends string>(...names: Name[]): Record<Name, z.ZodOptional<z.ZodUnknown>> {
+  const ignored = z.unknown().optional().meta({ readOnly: true });
+  return Object.fromEntries(names.map((name) => [name, ignored])) as Record<Name, typeof ignored>;
+}
+
+export const pageQuery = z.object({
+  limit: z.coerce.number().int().min(1).max(10_000).default(100),
+  cursor: z.string().optional().describe("The `nextCursor` of the previous page."),
+});
+export type PageQuery = z.output<typeof pageQuery>;
+
+export interface Page<Item> {
+  items: Item[];
+  nextCursor: string | null;
+}
+
+export function pageOf<Item extends z.ZodType>(item: Item): z.ZodType<Page<z.output<Item>>> {
+  return z.object({ items: z.array(item), nextCursor: z.string().nullable() });
+}

@@ -1,0 +1,30 @@
+import { z } from "zod";
+import { readOnly, text, timestamp } from "./fields";
+import { slug } from "./slug";
+
+const editable = z.strictObject({
+  name: text(100).trim().min(1, "Give the key a name."),
+  routes: z.array(slug).max(1000).describe("The slugs of the routes that the key opens."),
+  expiresAt: timestamp.nullable().optional(),
+});
+
+export const keyInput = editable;
+export type KeyInput = z.output<typeof keyInput>;
+
+export const keyPatch = editable.extend(readOnly("id", "lastUsedAt", "createdAt")).partial();
+export type KeyPatch = z.output<typeof keyPatch>;
+
+export const keyView = z
+  .object({
+    id: z.string(),
+    name: z.string(),
+    routes: z.array(z.string()),
+    expiresAt: timestamp.nullable(),
+    lastUsedAt: timestamp.nullable(),
+    createdAt: timestamp,
+  })
+  .meta({ id: "Key" });
+export type KeyView = z.output<typeof keyView>;
+
+export const issuedKey = keyView.extend({ key: z.string().describe("`<id>.<secret>`, shown this once.") });
+export type IssuedKey = z.output<typeof issuedKey>;

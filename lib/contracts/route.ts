@@ -1,0 +1,72 @@
+import { z } from "zod";
+import { headerName, readOnly, text, timestamp } from "./fields";
+import { slug } from "./slug";
+
+const PROTOCOL_HEADERS = /^(host|origin|cookie|accept|connection|content-.*|transfer-encoding|last-event-id|mcp-.*)$/i;
+
+export const routeAccess = z.enum(["protected", "public-list", "public"]);
+export const credentialKinds = z.array(z.enum(["key", "oauth"]));
+
+const toolName = z.string().regex(/^[A-Za-z0-9_.-]{1,64}$/, "Use up to 64 letters, digits, dots, hyphens or _.");
+const ruleKey = text(600).regex(/^[^/]+\/.+$/s, "Name the tool as <server>/<tool>.");
+
+const rulePatch = z
+  .strictObject({ enabled: z.boolean().nullable(), name: toolName.nullable(), description: text(16_384).nullable() })
+  .partial();
+export type ToolRulePatch = z.output<typeof rulePatch>;
+
+const toolRule = z.object({ enabled: z.boolean(), name: z.string(), description: z.string() }).partial();
+export type ToolRule = z.output<typeof toolRule>;
+
+export const routePatch = z
+  .strictObject({
+    slug,
+    description: text(2000),
+    servers: z.array(slug).max(1000).describe("In order: on a clash of names, the earlier server wins."),
+    access: routeAccess.describe("With `public-list`, anyone may connect and list; all else needs credentials."),
+    auth: credentialKinds.min(1, "Accept at least one kind of credentials."),
+    keyHeader: headerName
+      .refine((name) => !PROTOCOL_HEADERS.test(name), "The protocol uses this header; choose another.")
+      .nullable()
+      .describe("A further header that may carry a key."),
+    prefix: z.boolean().describe("Whether tools and prompts are named `<server>__<name>`."),
+    logPayloads: z.boolean().describe("Whether the call log keeps arguments and results."),
+    tools: z
+      .record(ruleKey, rulePatch.nullable())
+      .nullable()
+      .describe("By `<server>/<tool>`. An edit merges; null removes a field, a rule, or all rules."),
+    ...readOnly("url", "createdAt", "updatedAt"),
+  })
+  .partial();
+export type RoutePatch = z.output<typeof routePatch>;
+
+export const routeInput = routePatch.extend({ slug });
+export type RouteInput = z.output<typeof routeInput>;
+
+export const routeView = z
+  .object({
+    slug: z.string(),
+    url: z.string(),
+    description: z.string(),
+    servers: z.array(z.string()),
+    access: routeAccess,
+    auth: credentialKinds,
+    keyHeader: z.string().nullable(),
+    prefix: z.boolean(),
+    logPayloads: z.boolean(),
+    tools: z.record(z.string(), toolRule),
+    createdAt: timestamp,
+    updatedAt: timestamp,
+  })
+  .meta({ id: "Route" });
+export type RouteView = z.output<typeof routeView>;
+
+export const routeTool = z.object({
+  server: z.string(),
+  tool: z.string().describe("The server's own name for the tool."),
+  name: z.string().describe("The name that clients see."),
+  description: z.string(),
+  enabled: z.boolean(),
+  tokens: z.number().describe("An estimate: one token for four bytes of the definition."),
+});
+export type RouteTool = z.output<typeof routeTool>;

@@ -1,0 +1,107 @@
+import { z } from "zod";
+import { headerName, readOnly, text, timestamp } from "./fields";
+import { slug } from "./slug";
+
+/** Stands for a saved secret in responses. Sent back, it keeps that secret. */
+export const MASK = "********";
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const TRANSPORT_HEADERS = /^(content-length|transfer-encoding|connection|keep-alive|upgrade|expect|mcp-session-id)$/i;
+
+export const serverType = z.enum(["stdio", "http", "sse"]);
+export const serverStatus = z.enum(["starting", "ready", "failed", "needs-auth", "disabled"]);
+const protocol = z.enum(["auto", "legacy", "modern"]);
+const isolation = z.enum(["caller", "shared", "session"]);
+const duration = z.number().int().min(1).max(LONGEST_TIMER_MS);
+
+const variableName = z.string().regex(/^[^=\0\s]{1,256}$/, "A variable name cannot be empty or hold spaces or =.");
+const headerValue = z
+  .string()
+  .trim()
+  .max(16_384)
+  .regex(/^[\t\x20-\x7e\xa0-\xff]*$/, "A header value is one line of Latin-1 text.");
+const ownHeaderName = headerName.refine((name) => !TRANSPORT_HEADERS.test(name), "The transport sets this header.");
+
+const editable = {
+  name: slug,
+  description: text(2000),
+  enabled: z.boolean(),
+  type: serverType.nullable().describe("If omitted: `stdio` with a `command`, probed with a `url`."),
+  command: text(4096).trim().min(1, "Name the program to run.").describe("Run directly, never through a shell."),
+  args: z.array(text(32_768)).max(500),
+  env: z.record(variableName, text(65_536).nullable()).describe("An edit merges by name; null removes a variable."),
+  cwd: text(4096).nullable(),
+  url: z.url({ protocol: /^https?$/, error: "Use a full URL that starts with http:// or https://." }).max(8192),
+  headers: z.record(ownHeaderName, headerValue.nullable()).describe("An edit merges by name; null removes a header."),
+  protocol: protocol.describe("The protocol era to speak; `auto` detects it."),
+  isolation: isolation.describe("Who shares a connection: one `caller`, everyone (`shared`), or one `session`."),
+  forwardRoots: z.boolean().describe("Whether the server may ask clients for their roots."),
+  timeoutMs: duration.describe("Longest silence during a call."),
+  idleMs: duration.describe("Idle time before a connection closes."),
+};
+
+export const serverPatch = z
+  .strictObject({
+    ...editable,
+    ...readOnly("status", "error", "era", "serverInfo", "counts", "routes", "createdAt", "updatedAt"),
+  })
+  .partial();
+export type ServerPatch = z.output<typeof serverPatch>;
+
+export const serverInput = serverPatch.extend({ name: slug });
+export type ServerInput = z.output<typeof serverInput>;
+
+export const serverView = z
+  .object({
+    name: z.string(),
+    description: z.string(),
+    enabled: z.boolean(),
+    type: serverType,
+    command: z.string().optional(),
+    args: z.array(z.string()).optional(),
+    env: z.record(z.string(), z.string()).optional().describe("Values are masked."),
+    cwd: z.string().nullable().optional(),
+    url: z.string().optional().describe("A password and query values are masked."),
+    headers: z.record(z.string(), z.string()).optional().describe("Values are masked."),
+    protocol,
+    isolation,
+    forwardRoots: z.boolean(),
+    timeoutMs: z.number(),
+    idleMs: z.number(),
+    status: serverStatus,
+    error: z.string().nullable().describe("Why the server is `failed` or `needs-auth`, and what to try."),
+    era: z.enum(["legacy", "modern"]).nullable(),
+    serverInfo: z.object({ name: z.string(), version: z.string(), revision: z.string() }).nullable(),
+    counts: z.object({ tools: z.number(), prompts: z.number(), resources: z.number(), connections: z.number() }),
+    routes: z.array(z.string()),
+    createdAt: timestamp,
+    updatedAt: timestamp,
+  })
+  .meta({ id: "Server" });
+export type ServerView = z.output<typeof serverView>;
+export type ServerType = z.output<typeof serverType>;
+export type ServerStatus = z.output<typeof serverStatus>;
+
+export const serverLogLine = z.object({
+  id: z.number(),
+  time: timestamp,
+  source: z.enum(["stderr", "stdout", "server", "fleet"]),
+  text: z.string(),
+});
+export type ServerLogLine = z.output<typeof serverLogLine>;
+
+export const connectionView = z.object({
+  owner: z.string().describe("The caller or session that the connection belongs to."),
+  pid: z.number().nullable(),
+  openedAt: timestamp,
+  lastUsedAt: timestamp,
+  runningCalls: z.number(),
+});
+export type ConnectionView = z.output<typeof connectionView>;
+
+export const serverCheck = z.object({
+  status: serverStatus.extract(["ready", "failed", "needs-auth"]),
+  error: z.string().nullable(),
+  tools: z.array(z.string()),
+});
+export type ServerCheck = z.output<typeof serverCheck>;

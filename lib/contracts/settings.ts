@@ -1,0 +1,12 @@
+import { z } from "zod";
+
+export const retention = z.strictObject({
+  days: z.number().int().min(1).max(3650).describe("Calls older than this are deleted."),
+  rows: z.number().int().min(1).max(10_000_000).describe("Only this many of the newest calls are kept."),
+});
+export type Retention = z.output<typeof retention>;
+
+export const settingsView = z.object({ retention });
+export type SettingsView = z.output<typeof settingsView>;
+
+export const settingsPatch = z.strictObject({ retention: retention.partial().optional() });

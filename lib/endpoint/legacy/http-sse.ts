@@ -1,0 +1,92 @@
+import type { Caller } from "@/lib/protocol/exchange";
+import { isRequest, isResponse, responseTo, type Message, type RequestId, type RpcRequest } from "@/lib/protocol/messages";
+import { encodeSseEvent } from "@/lib/protocol/sse";
+import { newToken } from "@/lib/store/tokens";
+import { badRequest, Rejection } from "../http/rejection";
+import { hasEnvelope, readEnvelope } from "../modern/envelope";
+import type { ModernRequests } from "../modern/modern-requests";
+import type { EndpointParts, Visit } from "../parts";
+import { plainStream, type MessageStream, type Reply } from "../reply";
+import { findSession, sessionIdOf } from "./find-session";
+import { LegacySession } from "./legacy-session";
+
+/** A session that is its one stream, and ends with it. */
+class SseSession extends LegacySession {
+  readonly isDurable = false;
+  readonly listening = true;
+  stream: MessageStream | undefined;
+  /** How to give up each running 2026-07-28 request, which here has no stream of its own to close. */
+  readonly disconnects = new Map<RequestId, () => void>();
+
+  constructor(id: string, routeId: string, caller: Caller, parts: EndpointParts) {
+    super(id, routeId, caller, "sse", parts);
+  }
+
+  replyTo(id: RequestId): Reply {
+    return {
+      send: (message) => (this.sendUnasked(message), true),
+      finish: (answer) => {
+        this.disconnects.delete(id);
+        if (answer) this.sendUnasked(answer);
+      },
+      onDisconnect: (listener) => this.disconnects.set(id, listener),
+    };
+  }
+
+  override close(reason: string): void {
+    super.close(reason);
+    for (const disconnect of this.disconnects.values()) disconnect();
+    // The cancelled calls put their errors on the stream first.
+    setImmediate(() => this.stream?.end());
+  }
+
+  protected sendUnasked(message: Message): void {
+    this.stream?.send(message);
+  }
+}
+
+/** The HTTP+SSE transport of 2024-11-05. It carries messages of either era. */
+export class HttpSse {
+  constructor(
+    private readonly parts: EndpointParts,
+    private readonly modern: ModernRequests,
+  ) {}
+
+  open({ route, caller, response }: Visit): void {
+    const { sessions, outbox } = this.parts;
+    const token = newToken();
+    const session = new SseSession(sessionIdOf(token), route.id, caller, this.parts);
+    sessions.add(session);
+    const events = outbox.openStream(response);
+    events.write(encodeSseEvent({ event: "endpoint", data: `/mcp/${route.slug}/messages?sessionId=${token}` }));
+    events.onClose(() => void sessions.end(session.id, "The client closed its stream."));
+    session.stream = plainStream(events);
+  }
+
+  async post(visit: Visit, token: string | null, body: Message | Message[]): Promise<void> {
+    if (!token) throw badRequest("The sessionId parameter is missing. POST to the URL of the stream's endpoint event.");
+    const session = findSession(this.parts, SseSession, token, visit);
+    visit.response.writeHead(202).end();
+    await Promise.all([body].flat().map((message) => this.#take(visit, session, message)));
+  }
+
+  async #take(visit: Visit, session: SseSession, message: Message): Promise<void> {
+    if (isRequest(message)) {
+      const reply = session.replyTo(message.id);
+      return hasEnvelope(message) ? this.#serveModern(visit, message, reply) : session.serve(visit.route, message, reply);
+    }
+    const isCancellation = !isResponse(message) && message.method === "notifications/cancelled";
+    if (isCancellation) session.disconnects.get(message.params?.requestId as RequestId)?.();
+    session.accept(visit.route, message);
+  }
+
+  async #serveModern(visit: Visit, request: RpcRequest, reply: Reply): Promise<void> {
+    try {
+      const envelope = readEnvelope(request);
+      await this.modern.serve(visit.route, this.modern.sessionFor(visit, envelope, "sse"), request, envelope, reply);
+    } catch (error) {
+      if (!(error instanceof Rejection)) throw error;
+      reply.finish(responseTo(request.id, { error: error.error }));
+    }
+  }
+}

@@ -1,0 +1,67 @@
+import type { SessionView } from "@/lib/contracts/activity";
+import { LIMITS } from "@/lib/contracts/limits";
+import type { Cancellation } from "@/lib/protocol/cancellation";
+import { profileOf, type ClientProfile } from "@/lib/protocol/capabilities";
+import { ErrorCode, failure } from "@/lib/protocol/errors";
+import type { Caller, Peer } from "@/lib/protocol/exchange";
+import { stringOf, type JsonObject } from "@/lib/protocol/json";
+import type { Outcome } from "@/lib/protocol/messages";
+
+export const TOO_MANY_CALLS = failure(ErrorCode.limitExceeded, `A session may run at most ${LIMITS.callsPerSession} requests at once.`);
+
+const NO_CAPABILITIES = profileOf({});
+
+/** What the sessions of both eras share. */
+export abstract class Session implements Peer {
+  clientInfo: JsonObject = {};
+  profile: ClientProfile = NO_CAPABILITIES;
+  startedAt = Date.now();
+  lastSeenAt = Date.now();
+  calls = 0;
+  /** The requests that are running. */
+  readonly running = new Set<Cancellation>();
+  abstract readonly revision: string;
+  abstract readonly listening: boolean;
+  /** Whether the session is saved, so that it outlives a restart. */
+  abstract readonly isDurable: boolean;
+
+  constructor(
+    readonly id: string,
+    readonly routeId: string,
+    public caller: Caller,
+    readonly transport: SessionView["transport"],
+  ) {}
+
+  abstract notify(method: string, params?: JsonObject): void;
+  abstract ask(method: string, params: JsonObject, withdrawn: Cancellation): Promise<Outcome>;
+
+  get isBusy(): boolean {
+    return this.listening || this.running.size > 0;
+  }
+
+  /** Counts a request for the session's figures. Lists and pings are not calls. */
+  noteRequest(method: string): void {
+    this.lastSeenAt = Date.now();
+    if (method === "tools/call" || method === "resources/read" || method === "prompts/get") this.calls++;
+  }
+
+  close(reason: string): void {
+    for (const cancellation of this.running) cancellation.cancel(reason);
+  }
+
+  describe(route: string): SessionView {
+    const { id, revision, transport, listening, calls, caller, clientInfo } = this;
+    return {
+      id,
+      route,
+      caller: { id: caller.id, name: caller.name },
+      client: { name: stringOf(clientInfo.name) ?? "unknown", version: stringOf(clientInfo.version) ?? "" },
+      revision,
+      transport,
+      listening,
+      calls,
+      startedAt: new Date(this.startedAt).toISOString(),
+      lastSeenAt: new Date(this.lastSeenAt).toISOString(),
+    };
+  }
+}

@@ -1,0 +1,111 @@
+import { isStillAdmitted } from "@/lib/access/admission";
+import type { SessionDirectory, SessionStore } from "@/lib/activity/session-store";
+import type { SessionView } from "@/lib/contracts/activity";
+import { LIMITS } from "@/lib/contracts/limits";
+import type { Mediator } from "@/lib/mediator/mediator";
+import { ErrorCode } from "@/lib/protocol/errors";
+import { MODERN_REVISION } from "@/lib/protocol/revisions";
+import type { Registry } from "@/lib/registry/registry";
+import type { EventBus } from "@/lib/store/event-bus";
+import { Rejection } from "./http/rejection";
+import type { Session } from "./session";
+
+interface Parts {
+  registry: Registry;
+  mediator: Mediator;
+  store: SessionStore;
+  events: EventBus;
+  idleMs: number;
+}
+
+const SWEEP_MS = 1000;
+/** A stateless client never learns that its session ended, so these need not be kept for long. */
+const LONGEST_MODERN_IDLE_MS = 30 * 60_000;
+
+/** All live sessions. Ends those that are idle, or whose caller is no longer admitted. */
+export class Sessions implements SessionDirectory {
+  readonly #live = new Map<string, Session>();
+  readonly #timer = setInterval(() => this.#sweep(), SWEEP_MS);
+  #savedAt = Date.now();
+
+  constructor(private readonly parts: Parts) {
+    parts.registry.onChange(() => this.#sweep());
+  }
+
+  get(id: string): Session | undefined {
+    return this.#live.get(id);
+  }
+
+  add(session: Session, restoredSubscriptions?: string[]): void {
+    if (this.#live.size >= LIMITS.sessions) this.#makeRoom(session);
+    this.#live.set(session.id, session);
+    this.parts.mediator.attach(session, restoredSubscriptions);
+    this.parts.events.emit("sessions");
+  }
+
+  list(): SessionView[] {
+    const { routes } = this.parts.registry.snapshot;
+    return [...this.#live.values()].map((session) => session.describe(routes.get(session.routeId)?.slug ?? ""));
+  }
+
+  async end(id: string, reason: string): Promise<boolean> {
+    const session = this.#live.get(id);
+    if (session) await this.#endAll([session], reason);
+    return session !== undefined;
+  }
+
+  endAllOf(callerId: string, reason: string): void {
+    void this.#endAll([...this.#live.values()].filter(({ caller }) => caller.id === callerId), reason);
+  }
+
+  async saveActivity(): Promise<void> {
+    const since = this.#savedAt;
+    this.#savedAt = Date.now();
+    const active = [...this.#live.values()].filter((one) => one.isDurable && (one.isBusy || one.lastSeenAt >= since));
+    await this.parts.store.markSeen(active.map(({ id }) => id));
+  }
+
+  /** Closes streams and cancels calls, but leaves the saved sessions for the next start. */
+  async close(): Promise<void> {
+    clearInterval(this.#timer);
+    await this.saveActivity();
+    for (const session of this.#live.values()) session.close("MCP Fleet is shutting down.");
+    this.#live.clear();
+  }
+
+  #sweep(): void {
+    const { registry, idleMs } = this.parts;
+    const { snapshot } = registry;
+    const now = Date.now();
+    const [refused, idle]: [Session[], Session[]] = [[], []];
+    for (const session of this.#live.values()) {
+      const route = snapshot.routes.get(session.routeId);
+      const longestIdleMs = session.revision === MODERN_REVISION ? Math.min(idleMs, LONGEST_MODERN_IDLE_MS) : idleMs;
+      if (!route || !isStillAdmitted(snapshot, route, session.caller)) refused.push(session);
+      else if (!session.isBusy && now - session.lastSeenAt > longestIdleMs) idle.push(session);
+    }
+    void this.#endAll(refused, "Access to the route has ended.");
+    void this.#endAll(idle, "The session was idle.");
+  }
+
+  /** The newcomer's own caller loses an idle session first, and an anonymous newcomer can displace nobody else's. */
+  #makeRoom({ caller }: Session): void {
+    const idle = [...this.#live.values()].filter(({ isBusy }) => !isBusy);
+    const own = idle.filter((one) => one.caller.id === caller.id);
+    const candidates = own.length > 0 || caller.kind === "anonymous" ? own : idle;
+    if (candidates.length === 0) throw new Rejection(503, ErrorCode.limitExceeded, `The limit of ${LIMITS.sessions} sessions is reached.`);
+    void this.#endAll([candidates.reduce((a, b) => (a.lastSeenAt <= b.lastSeenAt ? a : b))], "There are too many sessions.");
+  }
+
+  async #endAll(sessions: Session[], reason: string): Promise<void> {
+    if (sessions.length === 0) return;
+    const { mediator, store, events } = this.parts;
+    for (const session of sessions) {
+      this.#live.delete(session.id);
+      session.close(reason);
+      mediator.detach(session);
+    }
+    events.emit("sessions");
+    await store.remove(sessions.filter(({ isDurable }) => isDurable).map(({ id }) => id));
+  }
+}

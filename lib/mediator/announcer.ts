@@ -1,0 +1,58 @@
+import { CHANGE_TOPICS, listChangedMethod, type ChangeTopic } from "@/lib/protocol/catalog";
+import type { Peer } from "@/lib/protocol/exchange";
+import type { Registry } from "@/lib/registry/registry";
+import type { EventBus } from "@/lib/store/event-bus";
+import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { Offers } from "./offers";
+import type { Subscriptions } from "./subscriptions";
+
+type Digests = Record<ChangeTopic, string>;
+
+const GATHER_MS = 25;
+const UNKNOWN: Digests = { tools: "", prompts: "", resources: "" };
+
+/** Brings sessions up to date after a change: tells them which lists differ, and moves their subscriptions. */
+export class Announcer {
+  readonly #known = new Map<Peer, Digests>();
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly supervisor: Supervisor,
+    private readonly offers: Offers,
+    private readonly subscriptions: Subscriptions,
+    events: EventBus,
+  ) {
+    events.subscribe((topic) => {
+      if (topic !== "catalogs" && topic !== "servers") return;
+      this.#timer ??= setTimeout(() => {
+        this.#timer = undefined;
+        for (const peer of this.#known.keys()) if (peer.listening) this.update(peer);
+      }, GATHER_MS).unref();
+    });
+  }
+
+  /** A session from before a restart may have missed anything, so it is told that all lists changed. */
+  add(peer: Peer, isRestored: boolean): void {
+    const route = this.registry.snapshot.routes.get(peer.routeId);
+    this.#known.set(peer, route && !isRestored ? this.offers.forPeer(route, peer, peer.profile).digests : UNKNOWN);
+  }
+
+  remove(peer: Peer): void {
+    this.#known.delete(peer);
+  }
+
+  update(peer: Peer): void {
+    const [known, route] = [this.#known.get(peer), this.registry.snapshot.routes.get(peer.routeId)];
+    if (!known || !route) return;
+    const offer = this.offers.forPeer(route, peer, peer.profile);
+    this.subscriptions.reconcile(offer, peer);
+    if (offer.digests === known) return;
+
+    this.#known.set(peer, offer.digests);
+    for (const topic of CHANGE_TOPICS) if (known[topic] !== offer.digests[topic]) peer.notify(listChangedMethod(topic));
+    for (const connection of this.supervisor.connectionsUsedBy(peer)) {
+      if (!route.serverIds.includes(connection.server.id)) connection.release(peer);
+    }
+  }
+}

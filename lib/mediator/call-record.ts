@@ -1,0 +1,55 @@
+import type { CallRecord } from "@/lib/activity/call-log";
+import { capturePayload } from "@/lib/activity/payloads";
+import type { CallStatus } from "@/lib/contracts/activity";
+import { ErrorCode } from "@/lib/protocol/errors";
+import { listOf, objectOf, stringOf, without } from "@/lib/protocol/json";
+import type { Outcome } from "@/lib/protocol/messages";
+import { redactorFor } from "@/lib/registry/redaction";
+import type { Call } from "./call";
+
+const NAME_CHARS = 300;
+const ERROR_CHARS = 500;
+
+function statusOf({ result, error }: Outcome): CallStatus {
+  if (error) return error.code === ErrorCode.cancelled ? "cancelled" : "error";
+  return result.isError === true ? "error" : result.resultType === "input_required" ? "input-required" : "ok";
+}
+
+function errorTextOf({ result, error }: Outcome, keepsPayloads: boolean): string | undefined {
+  if (error) return error.message;
+  if (result.isError !== true) return undefined;
+  // A tool's error text is part of its result.
+  return (keepsPayloads && stringOf(objectOf(listOf(result.content)[0]).text)) || "The tool reported an error.";
+}
+
+export function recordOf(call: Call, outcome: Outcome, durationMs: number): CallRecord {
+  const { method, params, server, context, offer } = call;
+  const { peer } = context;
+  const { slug, logPayloads } = offer.route;
+  const redactor = redactorFor(server?.target);
+  const clean = (text: string | undefined, chars: number): string | null => (text === undefined ? null : redactor.clean(text, chars));
+  const hasArguments = method === "tools/call" || method === "prompts/get";
+  const sent = logPayloads ? capturePayload(hasArguments ? (params.arguments ?? {}) : without(params, "_meta"), redactor) : undefined;
+  const received = logPayloads ? capturePayload(outcome.result ?? outcome.error, redactor) : undefined;
+  const name = stringOf(params.name ?? params.uri)?.slice(0, NAME_CHARS) ?? null;
+  return {
+    startedAt: Math.round(Date.now() - durationMs),
+    durationMs: Math.round(durationMs * 100) / 100,
+    route: slug || null,
+    server: server?.name ?? null,
+    method: method.slice(0, NAME_CHARS),
+    tool: call.ownName?.slice(0, NAME_CHARS) ?? name,
+    name,
+    status: statusOf(outcome),
+    // The column holds 32 bits.
+    errorCode: outcome.error && Math.abs(outcome.error.code) < 2 ** 31 ? outcome.error.code : null,
+    error: clean(errorTextOf(outcome, logPayloads), ERROR_CHARS),
+    callerId: peer.caller.id,
+    callerName: peer.caller.name,
+    client: stringOf(peer.clientInfo.name)?.slice(0, NAME_CHARS) ?? "unknown",
+    sessionId: peer.id,
+    arguments: sent?.json ?? null,
+    result: received?.json ?? null,
+    truncated: Boolean(sent?.truncated || received?.truncated),
+  };
+}

@@ -1,0 +1,38 @@
+import { ErrorCode, failure } from "@/lib/protocol/errors";
+import type { CallContext, Peer } from "@/lib/protocol/exchange";
+import type { ClientProfile } from "@/lib/protocol/capabilities";
+import type { JsonObject } from "@/lib/protocol/json";
+import type { Failure, Outcome } from "@/lib/protocol/messages";
+import type { Server } from "@/lib/registry/records";
+import { Connection } from "@/lib/upstream/connections/connection";
+import { explainToClient } from "@/lib/upstream/fault";
+import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { Offer } from "./offer";
+
+/** One request on its way through the mediator. */
+export interface Call {
+  readonly method: string;
+  readonly params: JsonObject;
+  readonly context: CallContext;
+  readonly offer: Offer;
+  /** Filled in as the request is routed, for the log. */
+  server?: Server;
+  ownName?: string;
+}
+
+export function invalidParams(message: string): Failure {
+  return failure(ErrorCode.invalidParams, message);
+}
+
+export function connectionTo(supervisor: Supervisor, server: Server, peer: Peer, profile: ClientProfile): Connection | Failure {
+  const running = supervisor.get(server.id);
+  if (!running) return failure(ErrorCode.serverUnavailable, `Server "${server.name}" is disabled.`);
+  return running.refusal ? explainToClient(server, running.refusal) : running.pool.obtain(peer, profile);
+}
+
+export function send(supervisor: Supervisor, call: Call, server: Server, params: JsonObject, tool?: JsonObject): Promise<Outcome> {
+  const { method, context } = call;
+  call.server = server;
+  const connection = connectionTo(supervisor, server, context.peer, context.profile);
+  return connection instanceof Connection ? connection.request({ method, params, tool }, context) : Promise.resolve(connection);
+}

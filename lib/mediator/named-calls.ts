@@ -1,0 +1,41 @@
+// The requests that name a tool or a prompt.
+import { ErrorCode } from "@/lib/protocol/errors";
+import { stringOf } from "@/lib/protocol/json";
+import type { Failure, Outcome } from "@/lib/protocol/messages";
+import type { Server } from "@/lib/registry/records";
+import { explainToClient } from "@/lib/upstream/fault";
+import type { Supervisor } from "@/lib/upstream/supervisor";
+import { invalidParams, send, type Call } from "./call";
+import type { Entry } from "./offer";
+
+type Kind = "tool" | "prompt";
+type Target = { server: Server; ownName: string; definition?: Entry["definition"]; error?: undefined } | Failure;
+
+/** A server that has never answered has no catalog, which is a better reason to give than "unknown". */
+function explainUnknown(supervisor: Supervisor, call: Call, kind: Kind, name: string): Failure {
+  const server = call.offer.sources.find((source) => !source.catalog && name.startsWith(`${source.server.name}__`))?.server;
+  const running = server && supervisor.get(server.id);
+  if (!server || !running) return invalidParams(`Unknown ${kind}: ${name}`);
+  call.server = server;
+  if (running.fault) return explainToClient(server, running.fault);
+  return { error: { code: ErrorCode.serverUnavailable, message: `Server "${server.name}" is still starting.` } };
+}
+
+export function findNamed(supervisor: Supervisor, call: Call, kind: Kind, given: unknown): Target {
+  const { offer } = call;
+  const name = stringOf(given);
+  if (name === undefined) return invalidParams(`"name" must be a string that names a ${kind}.`);
+  const entry = kind === "tool" ? offer.findTool(name) : offer.prompts.get(name);
+  const target = entry ?? (offer.passThrough && { server: offer.passThrough.server, ownName: name });
+  if (!target) return explainUnknown(supervisor, call, kind, name);
+  call.server = target.server;
+  call.ownName = target.ownName;
+  return entry?.enabled === false ? invalidParams(`Unknown ${kind}: ${name} is disabled on this route.`) : target;
+}
+
+export function callNamed(supervisor: Supervisor, call: Call, kind: Kind): Promise<Outcome> | Failure {
+  const target = findNamed(supervisor, call, kind, call.params.name);
+  if (target.error) return target;
+  const params = target.ownName === call.params.name ? call.params : { ...call.params, name: target.ownName };
+  return send(supervisor, call, target.server, params, kind === "tool" ? target.definition : undefined);
+}

@@ -1,0 +1,110 @@
+import type { ToolRule } from "@/lib/contracts/route";
+import { keyOf, type Catalog, type ChangeTopic, type Lists } from "@/lib/protocol/catalog";
+import { stringifyJson, type JsonObject } from "@/lib/protocol/json";
+import { metaOf } from "@/lib/protocol/revisions";
+import type { Route, Server } from "@/lib/registry/records";
+import { hashToken } from "@/lib/store/tokens";
+import { rewriteAppUri } from "./mentions";
+import { assignNames } from "./names";
+import { ResourceMap } from "./resource-map";
+
+export interface Source {
+  server: Server;
+  catalog: Catalog | undefined;
+  lists: Lists;
+}
+
+/** A tool or prompt as a route offers it. */
+export interface Entry {
+  server: Server;
+  ownName: string;
+  name: string;
+  definition: JsonObject;
+  /** Off by the route's rule. A disabled server's entries are not listed either. */
+  enabled: boolean;
+}
+
+function offersResources({ server, catalog }: Source): boolean {
+  return server.enabled && Boolean(catalog?.capabilities.resources);
+}
+
+/** What a route offers one kind of caller. The same object decides what is listed and what may be called. */
+export class Offer {
+  readonly tools: ReadonlyMap<string, Entry>;
+  readonly prompts: ReadonlyMap<string, Entry>;
+  readonly resources: ResourceMap;
+  readonly lists: Lists;
+  /** Set on a pure pass-through, which also forwards what it has not seen listed. */
+  readonly passThrough: Source | undefined;
+  /** The ids of all the servers that a call on this route could reach. */
+  readonly reaches: string[];
+  #digests: Record<ChangeTopic, string> | undefined;
+
+  constructor(
+    readonly route: Route,
+    readonly sources: Source[],
+  ) {
+    const [only] = sources;
+    this.passThrough = sources.length === 1 && !route.prefix && !route.rules.has(only!.server.id) ? only : undefined;
+    this.reaches = [...new Set(sources.flatMap(({ server, catalog }) => [server.id, ...(catalog?.reaches ?? [])]))];
+    this.resources = new ResourceMap(sources.filter(offersResources));
+    this.tools = this.#entries("tools");
+    this.prompts = this.#entries("prompts");
+
+    const listed = (entries: ReadonlyMap<string, Entry>): JsonObject[] =>
+      [...entries.values()].filter(({ enabled, server }) => enabled && server.enabled).map(({ definition }) => definition);
+    this.lists = {
+      tools: listed(this.tools),
+      prompts: listed(this.prompts),
+      resources: this.#exposed("resources", "uri"),
+      resourceTemplates: this.#exposed("resourceTemplates", "uriTemplate"),
+    };
+  }
+
+  /** Each differs between two offers exactly when a client should list that topic again. */
+  get digests(): Record<ChangeTopic, string> {
+    const { tools, prompts, resources, resourceTemplates } = this.lists;
+    const digest = (value: unknown): string => hashToken(stringifyJson(value));
+    return (this.#digests ??= {
+      tools: digest([tools, this.reaches]),
+      prompts: digest(prompts),
+      resources: digest([resources, resourceTemplates]),
+    });
+  }
+
+  /** An MCP App calls its server's tools by their own names, knowing nothing of the prefix. */
+  findTool(name: string): Entry | undefined {
+    const listed = this.tools.get(name);
+    if (listed) return listed;
+    const namesakes = [...this.tools.values()].filter(({ ownName, definition }) => ownName === name && metaOf(definition).ui);
+    return namesakes.length === 1 ? namesakes[0] : undefined;
+  }
+
+  /** Disabled entries keep their names, so that switching one off never hands its name to another server. */
+  #entries(kind: "tools" | "prompts"): Map<string, Entry> {
+    const found = this.sources.flatMap(({ server, lists }) =>
+      lists[kind].map((given) => {
+        const ownName = keyOf(kind, given);
+        const rule: ToolRule = (kind === "tools" && this.route.rules.get(server.id)?.get(ownName)) || {};
+        return { server, given, ownName, rule };
+      }),
+    );
+    const requests = found.map(({ server, ownName, rule }) => ({ server: server.name, name: ownName, renamed: rule.name }));
+    const names = assignNames(requests, this.route.prefix);
+    return new Map(
+      found.map(({ server, given, ownName, rule }, at) => {
+        const name = names[at]!;
+        const { description } = rule;
+        const shown = { ...given, name, ...(description !== undefined && { description }) };
+        const definition = rewriteAppUri(shown, (uri) => this.resources.expose(server, uri));
+        return [name, { server, ownName, name, definition, enabled: rule.enabled ?? true }];
+      }),
+    );
+  }
+
+  #exposed(kind: "resources" | "resourceTemplates", field: string): JsonObject[] {
+    return this.sources
+      .filter(offersResources)
+      .flatMap(({ server, lists }) => lists[kind].map((one) => ({ ...one, [field]: this.resources.expose(server, keyOf(kind, one)) })));
+  }
+}

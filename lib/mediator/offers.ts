@@ -1,0 +1,73 @@
+import { LRUCache } from "lru-cache";
+import { FEATURES, type ClientProfile } from "@/lib/protocol/capabilities";
+import { EMPTY_LISTS, listsFor } from "@/lib/protocol/catalog";
+import type { Peer } from "@/lib/protocol/exchange";
+import type { CatalogStore } from "@/lib/registry/catalog-store";
+import type { Route, Server } from "@/lib/registry/records";
+import type { Registry } from "@/lib/registry/registry";
+import type { EventBus } from "@/lib/store/event-bus";
+import type { Supervisor } from "@/lib/upstream/supervisor";
+import { Offer, type Source } from "./offer";
+
+interface Remembered {
+  offer: Offer;
+  version: number;
+  profileKey: string;
+}
+
+/** Builds offers, and shares one between all who would get the same. */
+export class Offers {
+  readonly #built = new LRUCache<string, Offer>({ max: 500 });
+  readonly #lastOfPeer = new WeakMap<Peer, Remembered>();
+  readonly #serials = new WeakMap<object, number>();
+  #lastSerial = 0;
+  #version = 0;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly catalogs: CatalogStore,
+    private readonly supervisor: Supervisor,
+    events: EventBus,
+  ) {
+    events.subscribe((topic) => {
+      if (topic === "catalogs" || topic === "routes") this.#version++;
+    });
+  }
+
+  /** Never waits for a server: lists come from the saved catalog, or from the caller's own open connection. */
+  forPeer(route: Route, peer: Peer, profile: ClientProfile): Offer {
+    const last = this.#lastOfPeer.get(peer);
+    if (last?.version === this.#version && last.offer.route === route && last.profileKey === profile.key) return last.offer;
+
+    const offer = this.#build(route, (server) => {
+      const catalog = this.catalogs.get(server.id);
+      const live = this.supervisor.get(server.id)?.pool.find(peer, profile)?.lists;
+      return { server, catalog, lists: live ?? (catalog ? listsFor(catalog, profile.features) : EMPTY_LISTS) };
+    });
+    this.#lastOfPeer.set(peer, { offer, version: this.#version, profileKey: profile.key });
+    return offer;
+  }
+
+  /** What a client that can do everything is offered before it has made a call. */
+  forConsole(route: Route): Offer {
+    return this.#build(route, (server) => {
+      const catalog = this.catalogs.get(server.id);
+      return { server, catalog, lists: catalog ? listsFor(catalog, FEATURES) : EMPTY_LISTS };
+    });
+  }
+
+  #build(route: Route, sourceOf: (server: Server) => Source): Offer {
+    const sources = this.registry.snapshot.serversOf(route).map(sourceOf);
+    const parts = [route, ...sources.flatMap(({ server, catalog, lists }) => [server, catalog ?? lists, lists])];
+    const key = parts.map((part) => this.#serialOf(part)).join();
+    const offer = this.#built.get(key) ?? new Offer(route, sources);
+    this.#built.set(key, offer);
+    return offer;
+  }
+
+  /** Records are replaced, never changed, so an object's identity stands for its content. */
+  #serialOf(part: object): number {
+    if (!this.#serials.has(part)) this.#serials.set(part, ++this.#lastSerial);
+    return this.#serials.get(part)!;
+  }
+}

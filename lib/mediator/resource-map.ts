@@ -1,0 +1,95 @@
+import { UriTemplate } from "@modelcontextprotocol/sdk/shared/uriTemplate.js";
+import { keyOf, type Lists } from "@/lib/protocol/catalog";
+import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { metaOf } from "@/lib/protocol/revisions";
+import type { Server } from "@/lib/registry/records";
+
+export interface ResourceTarget {
+  server: Server;
+  uri: string;
+}
+
+interface Claims {
+  server: Server;
+  uris: Set<string>;
+  templates: UriTemplate[];
+}
+
+const SCHEME = /^[A-Za-z][A-Za-z0-9+.-]*:(?:\/\/)?/;
+const TAGGED = /^((?:[A-Za-z][A-Za-z0-9+.-]*:(?:\/\/)?)?)fleet--([a-z0-9-]+)\/(.*)$/s;
+// Matching a template backtracks, so it is not tried on input of any length.
+const LONGEST_MATCHED_URI = 2048;
+
+export function schemeOf(uri: string): string {
+  return SCHEME.exec(uri)?.[0] ?? "";
+}
+
+/** The MCP Apps resource that a tool names, in the current form or the earlier flat one. */
+export function appUriOf(tool: JsonObject): string | undefined {
+  return stringOf(objectOf(metaOf(tool).ui).resourceUri ?? metaOf(tool)["ui/resourceUri"]);
+}
+
+function compile(template: string): UriTemplate[] {
+  try {
+    return [new UriTemplate(template)];
+  } catch {
+    return [];
+  }
+}
+
+function claimsOf(server: Server, { tools, resources, resourceTemplates }: Lists): Claims {
+  const templates = resourceTemplates.map((template) => keyOf("resourceTemplates", template));
+  const listed = resources.map((resource) => keyOf("resources", resource));
+  const uris = new Set([...listed, ...templates, ...tools.flatMap((tool) => appUriOf(tool) ?? [])]);
+  return { server, uris, templates: templates.flatMap(compile) };
+}
+
+function matches({ templates }: Claims, uri: string): boolean {
+  return uri.length <= LONGEST_MATCHED_URI && templates.some((template) => template.match(uri) !== null);
+}
+
+/**
+ * Which server of a route a URI belongs to. URIs stay as they are unless two servers claim one: then the later
+ * server's gets its name after the scheme, as in `ui://fleet--maps/view`, so that clients still know its kind.
+ */
+export class ResourceMap {
+  readonly #claims: Claims[];
+
+  constructor(sources: Array<{ server: Server; lists: Lists }>) {
+    this.#claims = sources.map(({ server, lists }) => claimsOf(server, lists));
+  }
+
+  /** With one server there is nothing to tell apart. */
+  get isTrivial(): boolean {
+    return this.#claims.length <= 1;
+  }
+
+  expose(server: Server, uri: string): string {
+    const own = this.#claims.find((claims) => claims.server === server);
+    if (this.isTrivial || !own) return uri;
+    const isClash = (own.uris.has(uri) || matches(own, uri)) && this.#ownerOf(uri) !== server;
+    return isClash || this.#untag(uri) ? `${schemeOf(uri)}fleet--${server.name}/${uri.slice(schemeOf(uri).length)}` : uri;
+  }
+
+  resolve(uri: string): ResourceTarget | undefined {
+    if (this.isTrivial) return this.#claims[0] && { server: this.#claims[0].server, uri };
+    const server = this.#ownerOf(uri);
+    return this.#untag(uri) ?? (server && { server, uri });
+  }
+
+  /** For a URI that nobody lists: the servers that use its scheme. */
+  likelyOwners(uri: string): Server[] {
+    const scheme = schemeOf(uri);
+    return this.#claims.filter(({ uris }) => [...uris].some((one) => schemeOf(one) === scheme)).map(({ server }) => server);
+  }
+
+  #ownerOf(uri: string): Server | undefined {
+    return (this.#claims.find(({ uris }) => uris.has(uri)) ?? this.#claims.find((claims) => matches(claims, uri)))?.server;
+  }
+
+  #untag(uri: string): ResourceTarget | undefined {
+    const [, scheme, name, rest] = TAGGED.exec(uri) ?? [];
+    const server = name && this.#claims.find((claims) => claims.server.name === name)?.server;
+    return server ? { server, uri: `${scheme}${rest}` } : undefined;
+  }
+}

@@ -1,0 +1,42 @@
+// The one inner form of a request. Both eras are adapted to it at the edges, and the mediator knows neither.
+import type { Cancellation } from "./cancellation";
+import type { ClientProfile } from "./capabilities";
+import type { JsonObject } from "./json";
+import type { Outcome } from "./messages";
+
+export interface Caller {
+  kind: "key" | "user" | "anonymous";
+  /** Unique across kinds, such as `key:3f9a…`. */
+  id: string;
+  name: string;
+}
+
+export const ANONYMOUS: Caller = { kind: "anonymous", id: "anonymous", name: "Anonymous" };
+
+/** The way back to a client. */
+export interface Recipient {
+  notify(method: string, params?: JsonObject): void;
+  /** Puts a server's question (elicitation, sampling, roots) to the client. */
+  ask(method: string, params: JsonObject, withdrawn: Cancellation): Promise<Outcome>;
+}
+
+/** A client's stay on a route: the recipient of whatever belongs to no call. */
+export interface Peer extends Recipient {
+  readonly id: string;
+  readonly caller: Caller;
+  readonly routeId: string;
+  readonly clientInfo: JsonObject;
+  readonly profile: ClientProfile;
+  /** Whether a message sent now would be read now. */
+  readonly listening: boolean;
+}
+
+export interface CallContext extends Recipient {
+  readonly peer: Peer;
+  readonly profile: ClientProfile;
+  readonly cancellation: Cancellation;
+  /** The least severe log level that the client asked for, if it asked. */
+  readonly logLevel: string | undefined;
+  /** Whether the client answers an `input_required` result by itself. If not, its questions go through `ask`. */
+  readonly retriesWithInput: boolean;
+}

@@ -1,0 +1,38 @@
+import type { Catalog } from "@/lib/protocol/catalog";
+import { parseJson, stringifyJson } from "@/lib/protocol/json";
+import type { Database } from "@/lib/store/database";
+import type { EventBus } from "@/lib/store/event-bus";
+
+/** The saved catalogs, all held in memory. */
+export class CatalogStore {
+  private constructor(
+    private readonly database: Database,
+    private readonly events: EventBus,
+    private readonly catalogs: Map<string, Catalog>,
+  ) {}
+
+  static async open(database: Database, events: EventBus): Promise<CatalogStore> {
+    const rows = await database.catalog.findMany();
+    return new CatalogStore(database, events, new Map(rows.map((row) => [row.serverId, parseJson(row.content) as Catalog])));
+  }
+
+  get(serverId: string): Catalog | undefined {
+    return this.catalogs.get(serverId);
+  }
+
+  /** The catalog is in use at once, even if writing it then fails. */
+  async save(serverId: string, catalog: Catalog): Promise<void> {
+    const content = stringifyJson(catalog);
+    const saved = this.catalogs.get(serverId);
+    if (saved && stringifyJson(saved) === content) return;
+    this.catalogs.set(serverId, catalog);
+    this.events.emit("catalogs");
+    await this.database.catalog.upsert({ where: { serverId }, create: { serverId, content }, update: { content } });
+  }
+
+  /** For a deleted server, whose row the database has already dropped. */
+  forget(serverId: string): void {
+    this.catalogs.delete(serverId);
+    this.events.emit("catalogs");
+  }
+}

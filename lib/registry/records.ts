@@ -1,0 +1,59 @@
+import type { RouteView, ToolRule } from "@/lib/contracts/route";
+import type { ServerType, ServerView } from "@/lib/contracts/server";
+import type { Caller } from "@/lib/protocol/exchange";
+
+export interface StdioTarget {
+  command: string;
+  args: string[];
+  env: Record<string, string>;
+  cwd: string | null;
+}
+
+export interface RemoteTarget {
+  url: string;
+  headers: Record<string, string>;
+}
+
+export type Target = StdioTarget | RemoteTarget;
+
+export function isStdio(target: Target): target is StdioTarget {
+  return "command" in target;
+}
+
+type SharedServerFields = "name" | "description" | "enabled" | "protocol" | "isolation" | "forwardRoots";
+
+export interface ServerSettings extends Pick<ServerView, SharedServerFields | "timeoutMs" | "idleMs"> {
+  /** Null for a URL whose transport is probed. */
+  type: ServerType | null;
+  target: Target;
+}
+
+export interface Server extends ServerSettings {
+  id: string;
+  createdAt: Date;
+  updatedAt: Date;
+}
+
+export interface RouteSettings
+  extends Pick<RouteView, "slug" | "description" | "access" | "auth" | "keyHeader" | "prefix" | "logPayloads"> {
+  serverIds: string[];
+  /** By server id, then by the server's name for the tool. */
+  rules: Map<string, Map<string, ToolRule>>;
+}
+
+export interface Route extends RouteSettings {
+  id: string;
+  createdAt: Date;
+  updatedAt: Date;
+}
+
+export interface Key {
+  id: string;
+  name: string;
+  secretHash: Buffer;
+  routeIds: Set<string>;
+  expiresAt: Date | null;
+  lastUsedAt: Date | null;
+  createdAt: Date;
+  caller: Caller;
+}

@@ -1,0 +1,79 @@
+import { MASK } from "@/lib/contracts/server";
+import { isObject } from "@/lib/protocol/json";
+import { isStdio, type Target } from "./records";
+import { urlSecrets } from "./secret-masks";
+
+const SHORTEST_SECRET = 6;
+const SECRET_NAME = /(pass(word|wd|phrase)?|secret|token|(api|access|private|secret)[-_]?key|authorization|credentials?|cookie)$/i;
+const PLAIN_SETTING = /^(production|development|default|verbose|warning|enabled|disabled|localhost|127\.0\.0\.1)$|^(~?\/|[A-Z]:\\)/;
+
+export function isSecretName(name: string): boolean {
+  return SECRET_NAME.test(name);
+}
+
+function decoded(value: string): string {
+  try {
+    return decodeURIComponent(value);
+  } catch {
+    return value;
+  }
+}
+
+function namedValues(target: Target): Array<[string, string]> {
+  if (isStdio(target)) return Object.entries(target.env);
+  const inUrl = [...urlSecrets(target.url).values()].flatMap((value) => [value, decoded(value)]);
+  // A server that repeats a credential often leaves out the scheme in front of it.
+  const inHeaders = Object.values(target.headers).flatMap((value) => [value, value.replace(/^\w+ /, "")]);
+  return [...inUrl, ...inHeaders].map((value) => ["secret", value]);
+}
+
+/** The forms in which a value turns up in output: as it is, line by line, in JSON, and in a URL. */
+function spellings(value: string): string[] {
+  const lines = value.includes("\n") ? value.split(/\r?\n/) : [];
+  return [value, ...lines, JSON.stringify(value).slice(1, -1), new URLSearchParams({ v: value }).toString().slice(2)];
+}
+
+/** Takes a server's configured secrets out of text that came from it. */
+export class Redactor {
+  /** Text cut before redaction must keep this much extra, or the start of a secret could survive. */
+  readonly longestSecret: number;
+  readonly #secrets: string[];
+
+  constructor(target?: Target) {
+    const values = (target ? namedValues(target) : [])
+      .filter(([name, value]) => value.length >= SHORTEST_SECRET && (isSecretName(name) || !PLAIN_SETTING.test(value)))
+      .flatMap(([, value]) => spellings(value))
+      .filter((spelling) => spelling.length >= SHORTEST_SECRET);
+    this.#secrets = [...new Set(values)].sort((a, b) => b.length - a.length);
+    this.longestSecret = this.#secrets[0]?.length ?? 0;
+  }
+
+  /** Redacts, then cuts to `maxLength`. */
+  clean(text: string, maxLength = Infinity): string {
+    let cleaned = text.slice(0, maxLength + this.longestSecret);
+    // Masks shorten the text, which could pull a secret that was cut in two back into view.
+    const cutTail = cleaned.length < text.length ? this.longestSecret : 0;
+    for (const secret of this.#secrets) cleaned = cleaned.replaceAll(secret, MASK);
+    return cleaned.slice(0, Math.min(maxLength, Math.max(0, cleaned.length - cutTail)));
+  }
+}
+
+const redactors = new WeakMap<Target, Redactor>();
+const NO_SECRETS = new Redactor();
+
+export function redactorFor(target: Target | undefined): Redactor {
+  if (!target) return NO_SECRETS;
+  const redactor = redactors.get(target) ?? new Redactor(target);
+  redactors.set(target, redactor);
+  return redactor;
+}
+
+/** A copy of a JSON value without the secrets of any of these servers. */
+export function redactValue<Value>(value: Value, targets: Target[]): Value {
+  const copy = (item: unknown): unknown => {
+    if (typeof item === "string") return targets.reduce((text, target) => redactorFor(target).clean(text), item);
+    if (Array.isArray(item)) return item.map(copy);
+    return isObject(item) ? Object.fromEntries(Object.entries(item).map(([key, child]) => [key, copy(child)])) : item;
+  };
+  return copy(value) as Value;
+}

@@ -1,0 +1,53 @@
+import PQueue from "p-queue";
+import type { Database } from "@/lib/store/database";
+import type { EventBus } from "@/lib/store/event-bus";
+import type { Vault } from "@/lib/store/vault";
+import { loadSnapshot, type Transaction } from "./load-snapshot";
+import type { Snapshot } from "./snapshot";
+
+export interface Writer {
+  database: Transaction;
+  vault: Vault;
+  /** Nothing else writes between this snapshot and the commit. */
+  before: Snapshot;
+}
+
+const TRANSACTION_TIMES = { maxWait: 30_000, timeout: 30_000 };
+
+/** The saved servers, routes and keys. Readers use `snapshot` and never touch the database. */
+export class Registry {
+  readonly #writes = new PQueue({ concurrency: 1 });
+  readonly #listeners: Array<(snapshot: Snapshot) => void> = [];
+
+  private constructor(
+    private readonly database: Database,
+    private readonly vault: Vault,
+    private readonly events: EventBus,
+    public snapshot: Snapshot,
+  ) {}
+
+  static async open(database: Database, vault: Vault, events: EventBus): Promise<Registry> {
+    return new Registry(database, vault, events, await loadSnapshot(database, vault));
+  }
+
+  /** Listeners run before the write is acknowledged. */
+  onChange(listener: (snapshot: Snapshot) => void): void {
+    this.#listeners.push(listener);
+  }
+
+  /** Commits, swaps the snapshot, and only then resolves: the next request already meets the change. */
+  write<Result>(change: (writer: Writer) => Promise<Result>): Promise<Result> {
+    const commit = async (): Promise<Result> => {
+      const { vault, snapshot: before } = this;
+      const [result, after] = await this.database.$transaction(
+        async (database) => [await change({ database, vault, before }), await loadSnapshot(database, vault, before)] as const,
+        TRANSACTION_TIMES,
+      );
+      this.snapshot = after;
+      for (const listener of this.#listeners) listener(after);
+      for (const topic of ["servers", "routes", "keys"] as const) this.events.emit(topic);
+      return result;
+    };
+    return this.#writes.add(commit, { throwOnTimeout: true });
+  }
+}

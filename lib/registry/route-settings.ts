@@ -1,0 +1,85 @@
+import { fieldProblem } from "@/lib/contracts/problem";
+import type { RoutePatch, ToolRule, ToolRulePatch } from "@/lib/contracts/route";
+import type { RouteSettings } from "./records";
+import type { Snapshot } from "./snapshot";
+
+type Rules = RouteSettings["rules"];
+
+/** Server ids by name. Wider than the snapshot while an import creates servers and routes together. */
+export type ServerIds = ReadonlyMap<string, { id: string }>;
+
+export const ROUTE_DEFAULTS: Omit<RouteSettings, "slug"> = {
+  description: "",
+  access: "protected",
+  auth: ["key", "oauth"],
+  keyHeader: null,
+  prefix: true,
+  logPayloads: true,
+  serverIds: [],
+  rules: new Map(),
+};
+
+function idOf(servers: ServerIds, name: string, field: string): string {
+  const server = servers.get(name);
+  if (!server) throw fieldProblem(field, `There is no server "${name}".`);
+  return server.id;
+}
+
+function mergeRule(saved: ToolRule | undefined, patch: ToolRulePatch | null): ToolRule | undefined {
+  const fields = Object.entries(patch ? { ...saved, ...patch } : {}).filter(([, value]) => value != null);
+  return fields.length > 0 ? Object.fromEntries(fields) : undefined;
+}
+
+function mergeRules(saved: Rules, patch: RoutePatch["tools"], servers: ServerIds): Rules {
+  const rules: Rules = new Map(patch === null ? [] : [...saved].map(([id, tools]) => [id, new Map(tools)]));
+  for (const [key, change] of Object.entries(patch ?? {})) {
+    const slash = key.indexOf("/");
+    const [serverId, tool] = [idOf(servers, key.slice(0, slash), `tools.${key}`), key.slice(slash + 1)];
+    const tools = rules.get(serverId) ?? new Map<string, ToolRule>();
+    const rule = mergeRule(tools.get(tool), change);
+    if (rule) tools.set(tool, rule);
+    else tools.delete(tool);
+    if (tools.size > 0) rules.set(serverId, tools);
+    else rules.delete(serverId);
+  }
+  return rules;
+}
+
+function refuseRepeatedNames(rules: Rules): void {
+  const taken = new Set<string>();
+  for (const { name } of [...rules.values()].flatMap((tools) => [...tools.values()])) {
+    if (name === undefined) continue;
+    if (taken.has(name)) throw fieldProblem("tools", `Two tools cannot both be named "${name}".`, "conflict");
+    taken.add(name);
+  }
+}
+
+/**
+ * The settings that result from applying an edit to a saved route, or to the defaults.
+ * A server that leaves the route keeps its rules, so that its disabled tools stay off if it returns.
+ */
+export function settleRoute(slug: string, patch: RoutePatch, servers: ServerIds, saved?: RouteSettings): RouteSettings {
+  const base = saved ?? ROUTE_DEFAULTS;
+  const rules = mergeRules(base.rules, patch.tools, servers);
+  refuseRepeatedNames(rules);
+  return {
+    slug,
+    description: patch.description ?? base.description,
+    access: patch.access ?? base.access,
+    auth: [...new Set(patch.auth ?? base.auth)],
+    keyHeader: patch.keyHeader === undefined ? base.keyHeader : patch.keyHeader,
+    prefix: patch.prefix ?? base.prefix,
+    logPayloads: patch.logPayloads ?? base.logPayloads,
+    serverIds: patch.servers ? [...new Set(patch.servers)].map((name) => idOf(servers, name, "servers")) : base.serverIds,
+    rules,
+  };
+}
+
+/** The rules under their public keys, `<server>/<tool>`. */
+export function namedRules({ rules }: RouteSettings, snapshot: Snapshot): Record<string, ToolRule> {
+  return Object.fromEntries(
+    [...rules].flatMap(([serverId, tools]) =>
+      [...tools].map(([tool, rule]) => [`${snapshot.servers.get(serverId)?.name}/${tool}`, rule]),
+    ),
+  );
+}

@@ -1,0 +1,96 @@
+import { join } from "node:path";
+import type { Logger } from "pino";
+import { Accounts } from "@/lib/access/accounts";
+import { KeyUsage } from "@/lib/access/key-usage";
+import { CallHistory } from "@/lib/activity/call-history";
+import { CallLog } from "@/lib/activity/call-log";
+import { LogRetention } from "@/lib/activity/retention";
+import { SessionStore } from "@/lib/activity/session-store";
+import type { Fleet } from "@/lib/api/fleet";
+import { Playground } from "@/lib/api/playground/playground";
+import { Endpoint } from "@/lib/endpoint/endpoint";
+import { Mediator } from "@/lib/mediator/mediator";
+import { CatalogSearch } from "@/lib/registry/catalog-search";
+import { CatalogStore } from "@/lib/registry/catalog-store";
+import { Registry } from "@/lib/registry/registry";
+import { openDataDirectory } from "@/lib/store/data-directory";
+import { openDatabase } from "@/lib/store/database";
+import { EventBus } from "@/lib/store/event-bus";
+import { checkSecret, Vault } from "@/lib/store/vault";
+import { Launcher } from "@/lib/upstream/processes/launcher";
+import { Supervisor } from "@/lib/upstream/supervisor";
+import type { Settings } from "./settings";
+
+export interface Assembly {
+  fleet: Fleet;
+  endpoint: Endpoint;
+  vault: Vault;
+  /** Starts the servers. Nothing runs before this, so a start that fails leaves no process. */
+  start(): Promise<void>;
+  close(): Promise<void>;
+}
+
+const UPKEEP_MS = 15_000;
+
+/** Opens the data and wires the parts together. */
+export async function assemble(settings: Settings, packageRoot: string, logger: Logger): Promise<Assembly> {
+  const directory = await openDataDirectory(settings.dataDir, settings.secret);
+  const database = await openDatabase(directory.databaseFile, join(packageRoot, "prisma", "migrations"));
+  const vault = new Vault(directory.secret);
+  await checkSecret(database, vault);
+
+  const events = new EventBus();
+  const registry = await Registry.open(database, vault, events);
+  const catalogs = await CatalogStore.open(database, events);
+  const callLog = await CallLog.open(database, events, logger);
+  const launcher = new Launcher({ ...settings, dataDir: directory.path });
+  const supervisor = new Supervisor(launcher, catalogs, events, logger, settings);
+  const mediator = new Mediator({ registry, catalogs, supervisor, callLog, events, logger });
+  const keyUsage = new KeyUsage(database, events);
+  const store = new SessionStore(database, logger);
+  const endpoint = new Endpoint({ registry, mediator, store, keyUsage, events, vault, logger, settings });
+  const retention = new LogRetention(database, events);
+  await endpoint.restoreSessions();
+
+  const fleet: Fleet = {
+    registry,
+    catalogs,
+    supervisor,
+    mediator,
+    keyUsage,
+    retention,
+    events,
+    logger,
+    packageRoot,
+    sessions: endpoint.sessions,
+    accounts: new Accounts(database, settings.adminToken),
+    history: new CallHistory(database, callLog),
+    search: new CatalogSearch(registry, catalogs),
+    playground: new Playground(registry, mediator, settings.inputTimeoutMs),
+  };
+
+  const upkeep = async (...jobs: Array<Promise<void>>): Promise<void> => {
+    await Promise.all(jobs).catch((error: unknown) => logger.error({ err: error }, "Upkeep of the database failed"));
+  };
+  const timer = setInterval(() => void upkeep(keyUsage.save(), endpoint.upkeep(), retention.prune()), UPKEEP_MS);
+  process.once("exit", () => launcher.killAll());
+
+  return {
+    fleet,
+    endpoint,
+    vault,
+    async start() {
+      supervisor.apply(registry.snapshot);
+      registry.onChange((snapshot) => supervisor.apply(snapshot));
+      const reaped = await launcher.reapLeftovers();
+      if (reaped > 0) logger.warn({ processes: reaped }, "Killed processes that an earlier run left behind");
+    },
+    async close() {
+      clearInterval(timer);
+      await endpoint.close(settings.shutdownGraceMs);
+      await supervisor.close();
+      await upkeep(callLog.flush(), keyUsage.save());
+      await database.$disconnect();
+    },
+  };
+}

@@ -1,0 +1,80 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
+import type { Logger } from "pino";
+import { PROBLEM_STATUS, type ProblemCode } from "@/lib/contracts/problem";
+import type { Endpoint } from "@/lib/endpoint/endpoint";
+import { ErrorCode, failure } from "@/lib/protocol/errors";
+import { responseTo } from "@/lib/protocol/messages";
+import type { ConsolePages } from "./console-pages";
+import type { Origins } from "./origins";
+
+export type Phase = "starting" | "ready" | "stopping";
+
+interface Targets {
+  endpoint: Endpoint;
+  pages: ConsolePages;
+  origins: Origins;
+  phase: () => Phase;
+  logger: Logger;
+}
+
+const FOREIGN_HOST = "This host name is not known here. Set FLEET_PUBLIC_URL to the address that clients use.";
+const OAUTH_PATH = /^\/(oauth|\.well-known|register$|authorize$|token$)/;
+
+function sendJson(response: ServerResponse, status: number, body: unknown): void {
+  response.writeHead(status, { "content-type": "application/json", "cache-control": "no-store" }).end(JSON.stringify(body));
+}
+
+function sendProblem(response: ServerResponse, code: ProblemCode, message: string): void {
+  sendJson(response, PROBLEM_STATUS[code], { error: { code, message } });
+}
+
+function serveRoute({ endpoint, origins }: Targets, request: IncomingMessage, response: ServerResponse): void {
+  const refuse = (message: string): void => sendJson(response, 403, responseTo(null, failure(ErrorCode.forbidden, message)));
+  const { headers } = request;
+  const reachedAs = origins.of(headers);
+  if (!reachedAs) return refuse(FOREIGN_HOST);
+  if (headers.origin !== undefined) {
+    if (!origins.mayCallRoutes(headers.origin, reachedAs)) return refuse("This origin is not in FLEET_ALLOWED_ORIGINS.");
+    response.setHeader("access-control-allow-origin", headers.origin);
+    response.setHeader("access-control-expose-headers", "Mcp-Session-Id, WWW-Authenticate, Retry-After");
+    response.setHeader("vary", "Origin");
+  }
+  if (request.method !== "OPTIONS") return void endpoint.handle(request, response);
+  response.writeHead(204, {
+    "access-control-allow-methods": "GET, POST, DELETE",
+    // Mcp-Param-* and a route's keyHeader have no fixed names.
+    "access-control-allow-headers": headers["access-control-request-headers"] ?? "",
+    "access-control-max-age": "600",
+  });
+  response.end();
+}
+
+async function serveOther({ pages, origins, phase }: Targets, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  const [path = ""] = (request.url ?? "").split("?");
+  if (path === "/healthz") return sendJson(response, 200, { status: "ok" });
+  if (path === "/readyz") return sendJson(response, phase() === "ready" ? 200 : 503, { status: phase() });
+
+  const { origin } = request.headers;
+  const reachedAs = origins.of(request.headers);
+  if (!reachedAs) return sendProblem(response, "forbidden", FOREIGN_HOST);
+  // Clients look here after a 401. They need a plain "no", not a page.
+  if (OAUTH_PATH.test(path)) return sendProblem(response, "not_found", "This gateway takes keys; it offers no OAuth.");
+  // Browsers name the origin on every write, so this is what stops cross-site request forgery.
+  if (origin !== undefined && !origins.isOwn(origin, reachedAs)) {
+    return sendProblem(response, "forbidden", "The console and its API take no requests from other origins.");
+  }
+  if (phase() === "stopping") return sendProblem(response, "unavailable", "MCP Fleet is shutting down.");
+  await pages.handle(request, response, reachedAs);
+}
+
+/** Splits the traffic: MCP is served on `node:http`, which is many times faster than a Next route handler. */
+export function createDispatcher(targets: Targets): RequestListener {
+  return (request, response) => {
+    if (request.url?.startsWith("/mcp/") || request.url === "/mcp") return serveRoute(targets, request, response);
+    serveOther(targets, request, response).catch((error: unknown) => {
+      targets.logger.error({ err: error }, "A request failed unexpectedly");
+      if (response.headersSent) response.destroy();
+      else sendProblem(response, "internal", "Internal error");
+    });
+  };
+}

@@ -1,0 +1,77 @@
+import { once } from "node:events";
+import { createServer, type Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { destination, pino, stdTimeFunctions, type Logger } from "pino";
+import { provideBackend } from "@/lib/api/backend";
+import { createApi } from "@/lib/api/router";
+import { messageOf } from "@/lib/contracts/problem";
+import { assemble } from "./assemble";
+import { ConsolePages } from "./console-pages";
+import { createDispatcher, type Phase } from "./dispatch";
+import { Origins } from "./origins";
+import type { Settings } from "./settings";
+
+// Longer than the 60 s of common proxies and clients, so that it is they who close an idle socket.
+const IDLE_SOCKET_MS = 75_000;
+
+function createLogger(level: string): Logger {
+  const options = { level, base: undefined, timestamp: stdTimeFunctions.isoTime, formatters: { level: (label: string) => ({ level: label }) } };
+  return pino(options, destination({ dest: 2, sync: true }));
+}
+
+async function listen(server: Server, { host, port }: Settings): Promise<number> {
+  await once(server.listen(port, host), "listening").catch((error: NodeJS.ErrnoException) => {
+    if (error.code === "EADDRINUSE") throw new Error(`Port ${port} is in use. Choose another with --port or PORT.`);
+    throw new Error(`Cannot listen on ${host}, port ${port} (FLEET_HOST, PORT): ${messageOf(error)}`);
+  });
+  return (server.address() as AddressInfo).port;
+}
+
+function greet(url: string, setupToken: string | undefined): void {
+  const setup = setupToken ? `\n  Create the admin with this one-time link:\n  ${url}/setup?token=${setupToken}\n` : "";
+  process.stdout.write(`\n  MCP Fleet is running at ${url}\n${setup}\n`);
+}
+
+/** Runs the gateway until a signal stops it. */
+export async function serve(settings: Settings, packageRoot: string): Promise<void> {
+  const logger = createLogger(settings.logLevel);
+  const assembly = await assemble(settings, packageRoot, logger);
+  const { fleet, endpoint, vault } = assembly;
+  const setupToken = await fleet.accounts.prepare(settings.firstAdmin);
+
+  const server = createServer({ keepAliveTimeout: IDLE_SOCKET_MS, keepAlive: true, keepAliveInitialDelay: 60_000 });
+  const port = await listen(server, settings);
+  const origins = new Origins(settings.publicUrl, port, settings.allowedOrigins);
+  provideBackend({
+    accounts: fleet.accounts,
+    cookieSecret: vault.derive("console-cookie").toString("hex"),
+    cookieName: `fleet-${vault.derive("console-cookie-name").toString("hex", 0, 4)}`,
+    api: createApi(fleet, (origin) => origins.advertisedTo(origin)),
+  });
+  const pages = new ConsolePages(packageRoot, port, settings);
+  let phase: Phase = "starting";
+  server.on("request", createDispatcher({ endpoint, pages, origins, logger, phase: () => phase }));
+
+  const stopped = new Promise<void>((resolve) => {
+    let firstAt: number | undefined;
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+      process.on(signal, () => {
+        // npm passes Ctrl-C on, so one key press can arrive twice. A later one means "now".
+        if (Date.now() - (firstAt ??= Date.now()) > 1000) process.exit(1);
+        resolve();
+      });
+    }
+  });
+  process.on("unhandledRejection", (error) => logger.error({ err: error }, "Unhandled rejection"));
+  await Promise.all([assembly.start(), pages.loaded]);
+  phase = "ready";
+  logger.info({ url: origins.publicUrl, host: settings.host, port, dataDir: settings.dataDir }, "Ready");
+  greet(origins.publicUrl, setupToken);
+
+  await stopped;
+  phase = "stopping";
+  logger.info("Shutting down");
+  await assembly.close();
+  server.close();
+  server.closeAllConnections();
+}

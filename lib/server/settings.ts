@@ -1,0 +1,138 @@
+// The only module that reads the environment.
+import { homedir } from "node:os";
+import { join, resolve } from "node:path";
+import { z } from "zod";
+import { email, password } from "@/lib/contracts/account";
+
+type Environment = Record<string, string | undefined>;
+
+export interface Flags {
+  port?: string;
+  host?: string;
+  dataDir?: string;
+}
+
+function whole(min: number, max = 2 ** 31 - 1): z.ZodType<number, string> {
+  const error = `Use a whole number from ${min} to ${max}.`;
+  return z.string().regex(/^\d+$/, error).transform(Number).pipe(z.number().min(min, error).max(max, error));
+}
+
+const toggle = z.stringbool({ error: "Use true or false." });
+const longSecret = z.string().min(32, "Use 32 characters or more.");
+const origin = z
+  .url({ protocol: /^https?$/, error: "Use a URL such as https://mcp.example.com." })
+  .transform((text) => new URL(text))
+  .refine((url) => url.href === `${url.origin}/`, "Give only the scheme, host and port, with no path.")
+  .transform((url) => url.origin);
+const notYet = (what: string): z.ZodType => z.undefined(`This release does not support ${what}. Unset it.`).optional();
+
+const variables = z.object({
+  PORT: whole(0, 65_535).default(3000),
+  FLEET_HOST: z.string().regex(/^[\w.:%-]+$/, "Use an IP address or a host name.").default("127.0.0.1"),
+  FLEET_DATA_DIR: z.string().default(join(homedir(), ".mcp-fleet")),
+  FLEET_PUBLIC_URL: origin.optional(),
+  FLEET_SECRET: longSecret.optional(),
+  FLEET_ADMIN_EMAIL: email.optional(),
+  FLEET_ADMIN_PASSWORD: password.optional(),
+  FLEET_ADMIN_TOKEN: longSecret.optional(),
+  FLEET_ALLOWED_ORIGINS: z
+    .string()
+    .transform((list) => list.split(",").map((one) => one.trim()))
+    .pipe(z.array(origin))
+    .default([]),
+  FLEET_TRUST_PROXY: toggle.default(false),
+  FLEET_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"], "Use debug, info, warn, error or silent.").default("info"),
+  FLEET_MAX_MESSAGE_BYTES: whole(1024, 2 ** 28).default(32 * 2 ** 20),
+  FLEET_MAX_PROCESSES: whole(1).default(200),
+  FLEET_CONNECT_TIMEOUT_MS: whole(1).default(30_000),
+  FLEET_POLL_MS: whole(10).default(30_000),
+  FLEET_KEEP_ALIVE_MS: whole(10).default(15_000),
+  FLEET_SESSION_IDLE_MS: whole(1).default(86_400_000),
+  FLEET_ALLOW_SESSION_DELETE: toggle.default(true),
+  FLEET_INPUT_TIMEOUT_MS: whole(1).default(600_000),
+  FLEET_SHUTDOWN_GRACE_MS: whole(0).default(7000),
+  // Starting on SQLite while these are set would put the data where nobody looks for it.
+  DATABASE_URL: notYet("PostgreSQL"),
+  REDIS_URL: notYet("Redis"),
+});
+
+export const VARIABLE_NAMES = Object.keys(variables.shape);
+
+/** What a child needs to run, find its tools and reach the network. Nothing else of ours is passed on. */
+const INHERITED =
+  /^(PATH|HOME|USER|LOGNAME|SHELL|TERM|LANG|LC_\w+|TZ|TMPDIR|XDG_\w+_(HOME|DIR)|(HTTPS?|NO)_PROXY|NODE_EXTRA_CA_CERTS|SSL_CERT_(FILE|DIR)|APPDATA|LOCALAPPDATA|HOMEDRIVE|HOMEPATH|USERNAME|USERPROFILE|SYSTEMDRIVE|SYSTEMROOT|WINDIR|COMSPEC|PATHEXT|TEMP|TMP|PROGRAMFILES|PROGRAMDATA|PROCESSOR_ARCHITECTURE)$/i;
+
+export interface Settings {
+  port: number;
+  host: string;
+  dataDir: string;
+  publicUrl: string | undefined;
+  secret: string | undefined;
+  firstAdmin: { email: string; password: string } | undefined;
+  adminToken: string | undefined;
+  allowedOrigins: string[];
+  trustProxy: boolean;
+  logLevel: string;
+  maxMessageBytes: number;
+  maxProcesses: number;
+  connectTimeoutMs: number;
+  pollMs: number;
+  keepAliveMs: number;
+  sessionIdleMs: number;
+  allowSessionDelete: boolean;
+  inputTimeoutMs: number;
+  shutdownGraceMs: number;
+  childEnv: Record<string, string>;
+}
+
+function parseVariables(flags: Flags, environment: Environment): z.output<typeof variables> {
+  const flagOf = new Map<PropertyKey, [string, string | undefined]>([
+    ["PORT", ["--port", flags.port]],
+    ["FLEET_HOST", ["--host", flags.host]],
+    ["FLEET_DATA_DIR", ["--data-dir", flags.dataDir]],
+  ]);
+  const given = VARIABLE_NAMES.map((name) => [name, flagOf.get(name)?.[1] ?? (environment[name] || undefined)]);
+  const { data, error } = variables.safeParse(Object.fromEntries(given));
+  if (data) return data;
+  const { path, message } = error.issues[0]!;
+  const [flag, value] = flagOf.get(path[0]!) ?? [];
+  throw new Error(`${value === undefined ? String(path[0]) : flag} is not valid. ${message}`);
+}
+
+export function readSettings(flags: Flags, environment: Environment = process.env): Settings {
+  const read = parseVariables(flags, environment);
+  const { FLEET_ADMIN_EMAIL: adminEmail, FLEET_ADMIN_PASSWORD: adminPassword } = read;
+  if (!adminEmail !== !adminPassword) throw new Error("FLEET_ADMIN_EMAIL and FLEET_ADMIN_PASSWORD must be set together.");
+  return {
+    port: read.PORT,
+    host: read.FLEET_HOST,
+    dataDir: resolve(read.FLEET_DATA_DIR.replace(/^~(?=\/|$)/, homedir())),
+    publicUrl: read.FLEET_PUBLIC_URL,
+    secret: read.FLEET_SECRET,
+    firstAdmin: adminEmail && adminPassword ? { email: adminEmail, password: adminPassword } : undefined,
+    adminToken: read.FLEET_ADMIN_TOKEN,
+    allowedOrigins: read.FLEET_ALLOWED_ORIGINS,
+    trustProxy: read.FLEET_TRUST_PROXY,
+    logLevel: read.FLEET_LOG_LEVEL,
+    maxMessageBytes: read.FLEET_MAX_MESSAGE_BYTES,
+    maxProcesses: read.FLEET_MAX_PROCESSES,
+    connectTimeoutMs: read.FLEET_CONNECT_TIMEOUT_MS,
+    pollMs: read.FLEET_POLL_MS,
+    keepAliveMs: read.FLEET_KEEP_ALIVE_MS,
+    sessionIdleMs: read.FLEET_SESSION_IDLE_MS,
+    allowSessionDelete: read.FLEET_ALLOW_SESSION_DELETE,
+    inputTimeoutMs: read.FLEET_INPUT_TIMEOUT_MS,
+    shutdownGraceMs: read.FLEET_SHUTDOWN_GRACE_MS,
+    childEnv: Object.fromEntries(Object.entries(environment).filter(([name]) => INHERITED.test(name))) as Record<string, string>,
+  };
+}
+
+export function readVariable(name: string): string | undefined {
+  return process.env[name];
+}
+
+/** Next and next-auth read these themselves; a value meant for another application must not reach them. */
+export function prepareEnvironmentForNext(): void {
+  Object.assign(process.env, { NODE_ENV: "production", NEXT_TELEMETRY_DISABLED: "1" });
+  for (const name of ["AUTH_URL", "NEXTAUTH_URL", "AUTH_REDIRECT_PROXY_URL"]) delete process.env[name];
+}

@@ -1,0 +1,22 @@
+import { pathToFileURL } from "node:url";
+import { createClient } from "@libsql/client";
+import { PrismaLibSql } from "@prisma/adapter-libsql";
+import { PrismaClient } from "./generated/client";
+import { applyMigrations, readMigrations } from "./migrations";
+
+export type Database = PrismaClient;
+
+const BUSY_TIMEOUT_MS = 5000;
+
+/** Opens the SQLite file, creating and migrating it as needed. */
+export async function openDatabase(file: string, migrationsDir: string): Promise<Database> {
+  const config = { url: pathToFileURL(file).href, timeout: BUSY_TIMEOUT_MS };
+  const driver = createClient(config);
+  try {
+    await driver.execute("PRAGMA journal_mode = WAL");
+    await applyMigrations(driver, await readMigrations(migrationsDir));
+  } finally {
+    driver.close();
+  }
+  return new PrismaClient({ adapter: new PrismaLibSql(config) });
+}

@@ -1,0 +1,15 @@
+import type { Topic } from "@/lib/contracts/activity";
+
+/** Tells the parts of the process, and through them the console, that something changed. */
+export class EventBus {
+  readonly #listeners = new Set<(topic: Topic) => void>();
+
+  emit(topic: Topic): void {
+    for (const listener of this.#listeners) listener(topic);
+  }
+
+  subscribe(listener: (topic: Topic) => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+}

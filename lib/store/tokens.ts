@@ -1,0 +1,18 @@
+import { hash, randomBytes, timingSafeEqual } from "node:crypto";
+
+export function newId(): string {
+  return randomBytes(8).toString("hex");
+}
+
+export function newToken(): string {
+  return randomBytes(32).toString("base64url");
+}
+
+/** A fast hash is enough for tokens: they are random, so there is nothing to guess from. */
+export function hashToken(token: string): string {
+  return hash("sha256", token);
+}
+
+export function matchesHash(token: string, expected: Buffer): boolean {
+  return timingSafeEqual(hash("sha256", token, "buffer"), expected);
+}

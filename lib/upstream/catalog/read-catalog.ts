@@ -1,0 +1,93 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Cancellation } from "@/lib/protocol/cancellation";
+import { declare, FEATURES, type Feature } from "@/lib/protocol/capabilities";
+import { keyOf, LIST_KINDS, listsFor, mapLists, type Catalog, type Greeting, type Lists } from "@/lib/protocol/catalog";
+import { ErrorCode, failure } from "@/lib/protocol/errors";
+import { GATEWAY_INFO } from "@/lib/protocol/identity";
+import type { ServerSettings } from "@/lib/registry/records";
+import type { Log } from "../channels/channel";
+import type { Connector, Verdict } from "../connector";
+import type { LinkEvents } from "../links/link";
+import { readLists, type Listing } from "./read-lists";
+
+export interface CatalogRequest {
+  connector: Connector;
+  server: ServerSettings;
+  verdict: Verdict;
+  saved?: Catalog;
+  cancellation: Cancellation;
+  log: Log;
+}
+
+const NOBODY = failure(ErrorCode.clientUnavailable, "No client is connected; MCP Fleet is reading the catalog.");
+
+/** The features that a server can be told about. One caller's roots must not steer a connection that all share. */
+export function featuresFor({ forwardRoots, isolation }: ServerSettings): Feature[] {
+  return FEATURES.filter((feature) => feature !== "roots" || (forwardRoots && isolation !== "shared"));
+}
+
+async function visit(request: CatalogRequest, features: Feature[]): Promise<Listing & { greeting: Greeting }> {
+  const { connector, server, verdict, cancellation, log, saved } = request;
+  const events: LinkEvents = {
+    notification: () => undefined,
+    question: (method) => Promise.resolve(method === "roots/list" ? { result: { roots: [] } } : NOBODY),
+    ended: () => undefined,
+    log,
+  };
+  const introduction = { clientInfo: GATEWAY_INFO, capabilities: declare(features) };
+  const link = await connector.connect({ server, verdict, introduction, events, cancellation });
+  cancellation.onCancel(() => void link.close());
+  try {
+    return { greeting: link.greeting, ...(await readLists(link, log, saved?.lists)) };
+  } finally {
+    await link.close();
+  }
+}
+
+function entriesOf(lists: Lists): Set<string> {
+  return new Set(LIST_KINDS.flatMap((kind) => lists[kind].map((definition) => `${kind}:${keyOf(kind, definition)}`)));
+}
+
+/** Reads the lists once, as a client that can do everything. */
+export async function readFullCatalog(request: CatalogRequest): Promise<Catalog> {
+  const { greeting, lists, reaches } = await visit(request, featuresFor(request.server));
+  return { ...greeting, lists, needs: {}, plainOnly: [], reaches: [...new Set(reaches)].sort() };
+}
+
+/**
+ * Finds out which entries depend on the client's capabilities, so that each client is listed what a direct connection
+ * would list. That takes one more visit, or for the few servers whose lists do differ, one for each feature.
+ */
+export async function withNeeds(full: Catalog, request: CatalogRequest): Promise<Catalog> {
+  const { saved, server } = request;
+  const features = featuresFor(server);
+  if (saved && isDeepStrictEqual(listsFor(saved, features), full.lists)) {
+    return { ...full, lists: saved.lists, needs: saved.needs, plainOnly: saved.plainOnly };
+  }
+
+  const verdict = { transport: full.transport, era: full.era };
+  const listTo = (some: Feature[]): Promise<Lists> =>
+    visit({ ...request, verdict, log: () => undefined }, some).then(
+      ({ lists }) => lists,
+      () => full.lists,
+    );
+  const plain = await listTo([]);
+  const [inFull, inPlain] = [entriesOf(full.lists), entriesOf(plain)];
+  const dependent = [...inFull].filter((entry) => !inPlain.has(entry));
+  if (dependent.length === 0) return full;
+
+  const needs: Catalog["needs"] = {};
+  const leaveOut = async (feature: Feature): Promise<Set<string>> => entriesOf(await listTo(features.filter((one) => one !== feature)));
+  const remaining: Array<Set<string>> = [];
+  for (let at = 0; at < features.length; at += 3) remaining.push(...(await Promise.all(features.slice(at, at + 3).map(leaveOut))));
+  for (const entry of dependent) {
+    const needed = features.filter((_feature, at) => !remaining[at]!.has(entry));
+    // An entry that goes missing whatever is left out differs from visit to visit, not by capability.
+    if (needed.length > 0 && needed.length < features.length) needs[entry] = needed;
+  }
+  if (Object.keys(needs).length === 0) return full;
+
+  const plainOnly = [...inPlain].filter((entry) => !inFull.has(entry));
+  const lists = mapLists((kind) => [...full.lists[kind], ...plain[kind].filter((one) => !inFull.has(`${kind}:${keyOf(kind, one)}`))]);
+  return { ...full, lists, needs, plainOnly };
+}

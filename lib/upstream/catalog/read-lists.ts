@@ -1,0 +1,64 @@
+import { LIMITS } from "@/lib/contracts/limits";
+import { EMPTY_LISTS, keyOf, LIST_KINDS, LISTS, type ListKind, type Lists } from "@/lib/protocol/catalog";
+import { ErrorCode } from "@/lib/protocol/errors";
+import { listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { META, metaOf } from "@/lib/protocol/revisions";
+import type { Log } from "../channels/channel";
+import { Fault, faultOf } from "../fault";
+import type { Link } from "../links/link";
+import { acceptDefinition } from "./definitions";
+
+export interface Listing {
+  lists: Lists;
+  reaches: string[];
+}
+
+async function* pagesOf(link: Link, kind: ListKind, warn: (text: string) => void): AsyncGenerator<JsonObject> {
+  const { method } = LISTS[kind];
+  const cursors = new Set<string>();
+  for (let cursor: string | undefined; ; ) {
+    const params = { ...(cursor && { cursor }), ...(kind === "tools" && { _meta: { [META.reaches]: true } }) };
+    const { result, error } = await link.request({ method, params });
+    if (error?.code === ErrorCode.methodNotFound) return;
+    if (error) throw new Fault("nonsense", `It answered ${method} with an error: ${error.message}`);
+    yield result;
+
+    cursor = stringOf(result.nextCursor);
+    if (!cursor) return;
+    if (cursors.has(cursor)) return warn(`${method} repeated a cursor, so the list ends here.`);
+    if (cursors.add(cursor).size === LIMITS.listPages) return warn(`${method} was cut off at ${LIMITS.listPages} pages.`);
+  }
+}
+
+async function readList(link: Link, kind: ListKind, reaches: string[], warn: (text: string) => void): Promise<JsonObject[]> {
+  const { method, key } = LISTS[kind];
+  const found = new Map<string, JsonObject>();
+  for await (const page of pagesOf(link, kind, warn)) {
+    reaches.push(...listOf(metaOf(page)[META.reaches]).flatMap((id) => stringOf(id) ?? []).slice(0, LIMITS.listItems));
+    for (const entry of listOf(page[kind])) {
+      const definition = acceptDefinition(kind, entry);
+      if (typeof definition === "string") warn(`${method}: left out "${stringOf(objectOf(entry)[key]) ?? ""}" (${definition}).`);
+      else if (!found.has(keyOf(kind, definition))) found.set(keyOf(kind, definition), definition);
+      if (found.size < LIMITS.listItems) continue;
+      warn(`${method} was cut off at ${LIMITS.listItems} entries.`);
+      return [...found.values()];
+    }
+  }
+  return [...found.values()];
+}
+
+/** Reads every page of every list. Only the tools must be readable; another list falls back to `known`. */
+export async function readLists(link: Link, log: Log, known = EMPTY_LISTS): Promise<Listing> {
+  const warn = (text: string): void => log("fleet", `Warning: ${text}`);
+  const listing: Listing = { lists: { ...EMPTY_LISTS }, reaches: [] };
+  const offered = LIST_KINDS.filter((kind) => link.greeting.capabilities[LISTS[kind].capability]);
+  const read = async (kind: ListKind): Promise<void> => {
+    listing.lists[kind] = await readList(link, kind, listing.reaches, warn).catch((error: unknown) => {
+      if (kind === "tools") throw error;
+      warn(faultOf(error).message);
+      return known[kind];
+    });
+  };
+  await Promise.all(offered.map(read));
+  return listing;
+}

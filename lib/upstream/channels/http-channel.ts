@@ -1,0 +1,192 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { stringifyJson } from "@/lib/protocol/json";
+import { isRequest, isResponse, readMessage, type Message, type RequestId, type RpcError } from "@/lib/protocol/messages";
+import type { RemoteTarget } from "@/lib/registry/records";
+import { Fault } from "../fault";
+import { backoffMs, within } from "../waiting";
+import { deliver, type Channel, type ChannelEvents } from "./channel";
+import { HttpClient, mediaTypeOf, networkFault, readText, statusFault, type HttpResponse } from "./http-client";
+import { readEvents, type StreamPosition } from "./read-events";
+
+const POST_HEADERS = { "content-type": "application/json", accept: "application/json, text/event-stream" };
+const EVENT_STREAM = "text/event-stream";
+const RESUME_ATTEMPTS = 3;
+
+function rpcErrorIn(body: string): RpcError | undefined {
+  try {
+    const message = readMessage(JSON.parse(body));
+    return typeof message !== "string" && isResponse(message) ? message.error : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Streamable HTTP in both eras. Unlike the SDK's transport, it tells which request a message or a failure belongs to. */
+export class HttpChannel implements Channel {
+  readonly transport = "http";
+  readonly #client: HttpClient;
+  readonly #running = new Map<RequestId, AbortController>();
+  readonly #closing = new AbortController();
+  readonly #sessionHeaders: Record<string, string> = {};
+  readonly #events: ChannelEvents;
+
+  constructor(
+    target: RemoteTarget,
+    private readonly maxBytes: number,
+    events: ChannelEvents,
+  ) {
+    this.#client = new HttpClient(target);
+    this.#events = {
+      ...events,
+      message: (message, cause) => {
+        // An error about a request that the server could not read has no id, but the stream tells.
+        const answered = isResponse(message) ? (message.id ??= cause) : undefined;
+        if (answered !== undefined) this.#running.delete(answered);
+        events.message(message, cause);
+      },
+      lost: (id, fault) => {
+        this.abandon(id);
+        events.lost(id, fault);
+      },
+    };
+  }
+
+  async send(message: Message, headers?: Record<string, string>): Promise<void> {
+    const id = isRequest(message) ? message.id : undefined;
+    const controller = new AbortController();
+    if (id !== undefined) this.#running.set(id, controller);
+    const signal = id === undefined ? AbortSignal.timeout(30_000) : controller.signal;
+    try {
+      const response = await this.#client.send({
+        method: "POST",
+        headers: { ...POST_HEADERS, ...this.#sessionHeaders, ...headers },
+        body: stringifyJson(message),
+        signal,
+      });
+      const sessionId = response.headers["mcp-session-id"];
+      const opensSession = isRequest(message) && message.method === "initialize";
+      if (opensSession && typeof sessionId === "string") this.#sessionHeaders["mcp-session-id"] = sessionId;
+
+      if (response.statusCode >= 300) await this.#readRefusal(response, id);
+      else if (id === undefined || response.statusCode === 202) await response.body.dump();
+      else await this.#readAnswer(response, id, signal);
+    } catch (error) {
+      const fault = networkFault(this.#client.url, error);
+      if (id === undefined) this.#events.log("fleet", `A message was not delivered. ${fault.message}`);
+      else if (this.#running.has(id)) this.#events.lost(id, fault);
+    }
+  }
+
+  abandon(id: RequestId): void {
+    this.#running.get(id)?.abort();
+    this.#running.delete(id);
+  }
+
+  startSession(revision: string): void {
+    this.#sessionHeaders["mcp-protocol-version"] = revision;
+  }
+
+  /** Resolves once the stream is open, or soon in any case: some servers send no headers before their first event. */
+  async listen(): Promise<void> {
+    await within(300, new Promise<void>((opened) => void this.#keepListening(opened).finally(opened)));
+  }
+
+  async close(): Promise<void> {
+    if (this.#closing.signal.aborted) return;
+    this.#closing.abort();
+    for (const id of [...this.#running.keys()]) this.abandon(id);
+    if (!this.#sessionHeaders["mcp-session-id"]) return;
+    await this.#client
+      .send({ method: "DELETE", headers: this.#sessionHeaders, signal: AbortSignal.timeout(1000) })
+      .then((response) => response.body.dump())
+      .catch(() => undefined);
+  }
+
+  
+
+  /** The specification says 404, but the SDK's own examples answer 400. */
+  #isSessionLost(status: number, body: string): boolean {
+    if (!this.#sessionHeaders["mcp-session-id"]) return false;
+    return status === 404 || (status === 400 && /session|not initialized/i.test(body));
+  }
+
+  async #readRefusal(response: HttpResponse, id: RequestId | undefined): Promise<void> {
+    const { statusCode: status } = response;
+    const body = await readText(response, this.maxBytes);
+    if (this.#isSessionLost(status, body)) {
+      throw new Fault("session-lost", "It no longer knows our session.", { notRun: true, status });
+    }
+    const error = status === 401 || status === 403 ? undefined : rpcErrorIn(body);
+    if (!error || id === undefined) throw statusFault(status, body);
+    this.#events.message({ jsonrpc: "2.0", id, error }, id);
+  }
+
+  async #readAnswer(response: HttpResponse, id: RequestId, signal: AbortSignal): Promise<void> {
+    const mediaType = mediaTypeOf(response);
+    if (mediaType === EVENT_STREAM) return this.#followStream(response, id, signal);
+    deliver(await readText(response, this.maxBytes), this.#events, id);
+    if (!this.#running.has(id)) return;
+    const detail = "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse.";
+    throw new Fault("nonsense", `It answered with ${mediaType || "a body"} that is no JSON-RPC response.`, { detail });
+  }
+
+  /** Reads a request's stream, and resumes it while the server gives event ids to resume from. */
+  async #followStream(first: HttpResponse, id: RequestId, signal: AbortSignal): Promise<void> {
+    const position: StreamPosition = {};
+    for (let response = first, fruitless = 0; ; ) {
+      const before = position.lastEventId;
+      await this.#readStream(response, position, id);
+      if (!this.#running.has(id)) return;
+      fruitless = position.lastEventId === before ? fruitless + 1 : 0;
+      const lost = new Fault("ended", "It closed the stream before it answered.");
+      const isLegacy = "mcp-protocol-version" in this.#sessionHeaders;
+      if (!isLegacy || !position.lastEventId || fruitless === RESUME_ATTEMPTS) throw lost;
+
+      await sleep(position.retryMs ?? 250, undefined, { signal });
+      // Whatever goes wrong now, the call may have run, so no fault that allows a retry may escape.
+      response = await this.#openStream(position, signal).catch(() => Promise.reject(lost));
+      if (mediaTypeOf(response) !== EVENT_STREAM) throw lost;
+    }
+  }
+
+  async #readStream({ body }: HttpResponse, position: StreamPosition, id?: RequestId): Promise<void> {
+    let lingering: NodeJS.Timeout | undefined;
+    await readEvents(body, this.maxBytes, position, ({ event = "message", data }) => {
+      const answered = event === "message" && deliver(data, this.#events, id);
+      // The server should end the stream now, which lets the socket be used again.
+      if (id !== undefined && !this.#running.has(id)) lingering ??= setTimeout(() => body.destroy(), 1000).unref();
+      return answered;
+    }).catch((error: unknown) => {
+      if (error instanceof Fault) throw error;
+    });
+    clearTimeout(lingering);
+  }
+
+  #openStream({ lastEventId }: StreamPosition, signal: AbortSignal): Promise<HttpResponse> {
+    const headers = { accept: EVENT_STREAM, ...this.#sessionHeaders, ...(lastEventId && { "last-event-id": lastEventId }) };
+    return this.#client.send({ method: "GET", headers, signal });
+  }
+
+  async #keepListening(opened: () => void): Promise<void> {
+    const { signal } = this.#closing;
+    const position: StreamPosition = {};
+    try {
+      for (let wasOpen = false, shortLived = 0; ; wasOpen = true) {
+        const response = await this.#openStream(position, signal);
+        if (response.statusCode !== 200 || mediaTypeOf(response) !== EVENT_STREAM) {
+          await response.body.dump();
+          // A server need not offer this stream. One that stops offering it has lost the session.
+          if (wasOpen) throw new Fault("session-lost", `It refused to reopen its stream (HTTP ${response.statusCode}).`);
+          return;
+        }
+        opened();
+        const openedAt = Date.now();
+        await this.#readStream(response, position);
+        shortLived = Date.now() - openedAt < 1000 ? shortLived + 1 : 1;
+        await sleep(Math.max(position.retryMs ?? 0, backoffMs(shortLived, 250, 30_000)), undefined, { signal });
+      }
+    } catch (error) {
+      if (!signal.aborted) this.#events.stale(networkFault(this.#client.url, error));
+    }
+  }
+}

@@ -1,0 +1,100 @@
+import { Agent, request, type Dispatcher } from "undici";
+import { messageOf } from "@/lib/contracts/problem";
+import { GATEWAY_INFO } from "@/lib/protocol/identity";
+import type { RemoteTarget } from "@/lib/registry/records";
+import { Fault, oversized } from "../fault";
+
+export type HttpResponse = Dispatcher.ResponseData;
+
+interface Exchange {
+  method: "GET" | "POST" | "DELETE";
+  url?: URL;
+  headers: Record<string, string>;
+  body?: string;
+  signal: AbortSignal;
+}
+
+const MAX_REDIRECTS = 3;
+
+// Silence is judged by each server's own `timeoutMs`; undici's default would end a quiet stream at 300 s.
+const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0, connect: { timeout: 10_000 }, autoSelectFamily: true });
+
+const CONNECT_FAILURES = new Map([
+  ["ECONNREFUSED", "refused the connection"],
+  ["ENOTFOUND", "could not be found"],
+  ["EAI_AGAIN", "could not be looked up"],
+  ["UND_ERR_CONNECT_TIMEOUT", "did not accept a connection in time"],
+]);
+
+export function networkFault(url: URL, error: unknown): Fault {
+  if (error instanceof Fault) return error;
+  const code = String((error as NodeJS.ErrnoException).code ?? "");
+  const what = CONNECT_FAILURES.get(code);
+  const detail = "Check the URL, and that the server is running.";
+  if (what) return new Fault("unreachable", `${url.host} ${what} (${code}).`, { notRun: true, detail });
+  if (/CERT|TLS|SSL|SIGNATURE/.test(code)) {
+    const advice = "For a private certificate authority, set NODE_EXTRA_CA_CERTS.";
+    return new Fault("unreachable", `TLS with ${url.host} failed (${code}).`, { detail: advice });
+  }
+  return new Fault("unreachable", `The connection to ${url.host} broke: ${messageOf(error)}.`);
+}
+
+export function statusFault(status: number, body: string): Fault {
+  if (status === 401 || status === 403) {
+    const detail = "Give it valid credentials, usually in an Authorization header.";
+    return new Fault("auth", `It refused our credentials (HTTP ${status}).`, { status, detail });
+  }
+  const detail = /^\s*</.test(body) ? "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse." : body;
+  return new Fault("unreachable", `It answered with HTTP ${status}.`, { status, detail });
+}
+
+export function mediaTypeOf({ headers }: HttpResponse): string {
+  return String(headers["content-type"] ?? "")
+    .split(";")[0]!
+    .trim()
+    .toLowerCase();
+}
+
+export async function readText({ body }: HttpResponse, maxBytes: number): Promise<string> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of body as AsyncIterable<Buffer>) {
+    if ((bytes += chunk.length) > maxBytes) throw oversized(maxBytes);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks).toString();
+}
+
+/** Requests to one registered server, with its headers. They never leave that server's origin. */
+export class HttpClient {
+  readonly url: URL;
+  readonly #headers: Record<string, string> = { "user-agent": `${GATEWAY_INFO.name}/${GATEWAY_INFO.version}` };
+
+  constructor(target: RemoteTarget) {
+    this.url = new URL(target.url);
+    const { username, password } = this.url;
+    if (username || password) {
+      const pair = `${decodeURIComponent(username)}:${decodeURIComponent(password)}`;
+      this.#headers.authorization = `Basic ${Buffer.from(pair).toString("base64")}`;
+      this.url.username = this.url.password = "";
+    }
+    for (const [name, value] of Object.entries(target.headers)) this.#headers[name.toLowerCase()] = value;
+  }
+
+  async send({ url = this.url, headers, ...rest }: Exchange, redirects = 0): Promise<HttpResponse> {
+    const response = await request(url, { ...rest, headers: { ...this.#headers, ...headers }, dispatcher });
+    // An abort after this point is an 'error' event, which would end the process if nothing listened.
+    response.body.on("error", () => undefined);
+    const { location } = response.headers;
+    if (response.statusCode < 301 || response.statusCode > 308 || typeof location !== "string") return response;
+
+    await response.body.dump();
+    const next = new URL(location, url);
+    const keepsMethod = response.statusCode >= 307 || rest.method === "GET";
+    if (next.origin !== this.url.origin || !keepsMethod || redirects === MAX_REDIRECTS) {
+      const detail = "If that is the right address, register it instead.";
+      throw new Fault("unreachable", `It redirects to ${next.origin}${next.pathname}.`, { detail });
+    }
+    return this.send({ url: next, headers, ...rest }, redirects + 1);
+  }
+}

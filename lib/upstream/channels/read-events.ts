@@ -1,0 +1,39 @@
+import type { Readable } from "node:stream";
+import { finished } from "node:stream/promises";
+import { createParser, type EventSourceMessage } from "eventsource-parser";
+import { oversized } from "../fault";
+import { FloodBrake } from "./flood-brake";
+
+export interface StreamPosition {
+  lastEventId?: string;
+  retryMs?: number;
+}
+
+/** Reads server-sent events to the end of the body. `onEvent` says whether the event was an answer. */
+export async function readEvents(
+  body: Readable,
+  maxBytes: number,
+  position: StreamPosition,
+  onEvent: (event: EventSourceMessage) => boolean,
+): Promise<void> {
+  const brake = new FloodBrake(body);
+  const decoder = new TextDecoder();
+  const parser = createParser({
+    maxBufferSize: maxBytes,
+    onEvent(event) {
+      position.lastEventId = event.id || position.lastEventId;
+      if (event.data.length > maxBytes) body.destroy(oversized(maxBytes));
+      else if (!event.data || !onEvent(event)) brake.count(1, event.data.length);
+    },
+    onComment: (comment) => brake.count(1, comment.length),
+    onRetry: (ms) => (position.retryMs = Math.min(ms, 30_000)),
+    onError(error) {
+      if (error.type === "max-buffer-size-exceeded") body.destroy(oversized(maxBytes));
+      else brake.count(1, error.line?.length ?? 0);
+    },
+  });
+  body.on("data", (chunk: Buffer) => {
+    if (!body.errored) parser.feed(decoder.decode(chunk, { stream: true }));
+  });
+  await finished(body);
+}

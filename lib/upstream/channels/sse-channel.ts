@@ -1,0 +1,71 @@
+import { setMaxListeners } from "node:events";
+import { stringifyJson } from "@/lib/protocol/json";
+import { isRequest, type Message } from "@/lib/protocol/messages";
+import type { RemoteTarget } from "@/lib/registry/records";
+import { Fault } from "../fault";
+import { deliver, type Channel, type ChannelEvents } from "./channel";
+import { HttpClient, mediaTypeOf, networkFault, readText, statusFault } from "./http-client";
+import { readEvents } from "./read-events";
+
+/** The HTTP+SSE transport of 2024-11-05: one stream down, and a POST for each message up. */
+export class SseChannel implements Channel {
+  readonly transport = "sse";
+  readonly #client: HttpClient;
+  readonly #closing = new AbortController();
+  readonly #endpoint: Promise<URL>;
+
+  constructor(
+    target: RemoteTarget,
+    private readonly maxBytes: number,
+    private readonly events: ChannelEvents,
+  ) {
+    this.#client = new HttpClient(target);
+    setMaxListeners(0, this.#closing.signal);
+    this.#endpoint = new Promise((announce) => {
+      this.#read(announce).catch((error: unknown) => {
+        if (this.#closing.signal.aborted) return;
+        this.#closing.abort();
+        events.ended(networkFault(this.#client.url, error));
+      });
+    });
+  }
+
+  async send(message: Message): Promise<void> {
+    const { signal } = this.#closing;
+    try {
+      const [url, body] = [await this.#endpoint, stringifyJson(message)];
+      const headers = { "content-type": "application/json" };
+      const response = await this.#client.send({ method: "POST", url, headers, body, signal });
+      const text = await readText(response, this.maxBytes);
+      if (response.statusCode === 404) throw new Fault("session-lost", "It no longer knows our session.", { notRun: true });
+      if (response.statusCode >= 300) throw statusFault(response.statusCode, text);
+    } catch (error) {
+      if (isRequest(message) && !signal.aborted) this.events.lost(message.id, networkFault(this.#client.url, error));
+    }
+  }
+
+  close(): Promise<void> {
+    this.#closing.abort();
+    return Promise.resolve();
+  }
+
+  async #read(announce: (endpoint: URL) => void): Promise<never> {
+    const { signal } = this.#closing;
+    const response = await this.#client.send({ method: "GET", headers: { accept: "text/event-stream" }, signal });
+    if (response.statusCode !== 200) throw statusFault(response.statusCode, await readText(response, this.maxBytes));
+    if (mediaTypeOf(response) !== "text/event-stream") {
+      const detail = "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse.";
+      throw new Fault("nonsense", `It answered with ${mediaTypeOf(response)}, not an event stream.`, { detail });
+    }
+
+    const { url } = this.#client;
+    await readEvents(response.body, this.maxBytes, {}, ({ event = "message", data }) => {
+      if (event !== "endpoint") return event === "message" && deliver(data, this.events);
+      const endpoint = URL.parse(data, url.href);
+      if (endpoint?.origin === url.origin) announce(endpoint);
+      else response.body.destroy(new Fault("nonsense", "It named a message endpoint outside its own origin."));
+      return false;
+    });
+    throw new Fault("ended", "It closed its event stream.");
+  }
+}

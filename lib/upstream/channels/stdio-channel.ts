@@ -1,0 +1,126 @@
+import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import { existsSync } from "node:fs";
+import { LineReader } from "@/lib/protocol/line-reader";
+import { stringifyJson } from "@/lib/protocol/json";
+import { isRequest, type Message } from "@/lib/protocol/messages";
+import type { StdioTarget } from "@/lib/registry/records";
+import { Fault, oversized } from "../fault";
+import type { ProcessTree } from "../processes/process-tree";
+import { within } from "../waiting";
+import { deliver, guessAnsweredId, type Channel, type ChannelEvents } from "./channel";
+import { FloodBrake } from "./flood-brake";
+
+const STDERR_LINE_BYTES = 65_536;
+const STDERR_TAIL_LINES = 8;
+const STACK_FRAME = /^\s+at |^Node\.js v/;
+const LOOKS_LIKE_JSON = /^[\s\uFEFF]*(\{|\[\s*\{)/;
+
+function spawnFault({ command, cwd }: StdioTarget, { code, message }: NodeJS.ErrnoException): Fault {
+  const fault = (text: string, detail: string): Fault => new Fault("unreachable", text, { notRun: true, detail });
+  if (cwd && !existsSync(cwd)) return fault(`The working directory ${cwd} does not exist.`, "Create it, or choose another.");
+  if (code === "EACCES") return fault(`The command "${command}" may not be run (EACCES).`, "Check that it is executable.");
+  if (code !== "ENOENT") return fault(`The command "${command}" could not be started.`, message);
+  const advice = /\s/.test(command)
+    ? "Give only the program as the command, and the rest as arguments."
+    : "Install it on the machine that runs MCP Fleet, or give its full path.";
+  return fault(`The command "${command}" was not found (ENOENT).`, advice);
+}
+
+/** Newline-delimited JSON over a child process's pipes. Output that is no message goes to the server's log. */
+export class StdioChannel implements Channel {
+  readonly transport = "stdio";
+  readonly #child: ChildProcessWithoutNullStreams;
+  readonly #stderrTail: string[] = [];
+  #outgoing = "";
+  #ended = false;
+
+  constructor(
+    private readonly tree: ProcessTree,
+    target: StdioTarget,
+    private readonly maxBytes: number,
+    private readonly events: ChannelEvents,
+  ) {
+    this.#child = tree.child;
+    this.#readStdout();
+    this.#readStderr();
+    // A broken pipe is followed by the exit, which names the cause better.
+    this.#child.stdin.on("error", () => undefined);
+    this.#child.on("error", (error) => this.#end(spawnFault(target, error)));
+    const drained = new Promise((resolve) => this.#child.once("close", resolve));
+    this.#child.once("exit", (code, signal) => {
+      // A worker that it left behind may hold the pipes open, so the last output is awaited only briefly.
+      void within(200, drained).then(() => {
+        const how = signal ? `was ended by ${signal}` : `exited with code ${code}`;
+        this.#end(new Fault("ended", `The process ${how}.`, { detail: this.#stderrTail.join("\n") }));
+      });
+    });
+  }
+
+  get pid(): number | undefined {
+    return this.#child.pid;
+  }
+
+  send(message: Message): undefined {
+    const { stdin } = this.#child;
+    const isGone = this.#ended || this.#child.exitCode !== null || this.#child.signalCode !== null;
+    if (isGone || stdin.writableLength > 2 * this.maxBytes) {
+      const fault = isGone
+        ? new Fault("ended", "The process has exited.", { notRun: true, detail: this.#stderrTail.join("\n") })
+        : new Fault("limit", "It is not reading its input.");
+      if (isRequest(message)) this.events.lost(message.id, fault);
+      return;
+    }
+    // One write for each turn of the event loop: under load, that saves most of the system calls.
+    if (!this.#outgoing) setImmediate(() => this.#flush());
+    this.#outgoing += `${stringifyJson(message)}\n`;
+  }
+
+  close(): Promise<void> {
+    this.#flush();
+    this.#ended = true;
+    return this.tree.stop();
+  }
+
+  #flush(): void {
+    if (this.#outgoing && !this.#ended) this.#child.stdin.write(this.#outgoing);
+    this.#outgoing = "";
+  }
+
+  #readStdout(): void {
+    const brake = new FloodBrake(this.#child.stdout);
+    const onLine = (line: string): void => {
+      if (this.#ended) return;
+      if (!LOOKS_LIKE_JSON.test(line)) this.events.log("stdout", line);
+      else if (deliver(line.trimStart(), this.events)) return;
+      brake.count(1, line.length);
+    };
+    const lines = new LineReader(this.maxBytes, onLine, (start) => {
+      const id = guessAnsweredId(start.slice(0, 200));
+      if (id === undefined) this.#end(oversized(this.maxBytes));
+      else this.events.lost(id, oversized(this.maxBytes));
+    });
+    this.#child.stdout.on("data", (chunk: Buffer) => lines.push(chunk)).on("end", () => lines.end());
+  }
+
+  #readStderr(): void {
+    const brake = new FloodBrake(this.#child.stderr);
+    const onLine = (line: string): void => {
+      this.events.log("stderr", line);
+      brake.count(1, 0);
+      if (STACK_FRAME.test(line) || !line.trim()) return;
+      if (this.#stderrTail.push(line) > STDERR_TAIL_LINES) this.#stderrTail.shift();
+    };
+    const lines = new LineReader(STDERR_LINE_BYTES, onLine, onLine);
+    this.#child.stderr.on("end", () => lines.end());
+    this.#child.stderr.on("data", (chunk: Buffer) => {
+      lines.push(chunk);
+      brake.count(0, chunk.length);
+    });
+  }
+
+  #end(fault: Fault): void {
+    if (this.#ended) return;
+    void this.close();
+    this.events.ended(fault);
+  }
+}

@@ -1,0 +1,251 @@
+import type { ConnectionView } from "@/lib/contracts/server";
+import { Cancellation } from "@/lib/protocol/cancellation";
+import { profileOf } from "@/lib/protocol/capabilities";
+import { changeTopicOf, listsFor, type Catalog, type Lists } from "@/lib/protocol/catalog";
+import { CANCELLED } from "@/lib/protocol/errors";
+import type { CallContext, Peer } from "@/lib/protocol/exchange";
+import { stringifyJson, type JsonObject } from "@/lib/protocol/json";
+import type { Outcome } from "@/lib/protocol/messages";
+import type { Server } from "@/lib/registry/records";
+import type { Log } from "../channels/channel";
+import type { Connector } from "../connector";
+import { explainToAdmin, explainToClient, Fault, faultOf } from "../fault";
+import type { Introduction, Link, LinkEvents, LinkRequest } from "../links/link";
+import { backoffMs, within } from "../waiting";
+import { Audience } from "./audience";
+import { LiveLists } from "./live-lists";
+import { Subscriptions, type UpdateListener } from "./subscriptions";
+
+export interface Owner {
+  /** The caller's or session's id, or "shared". */
+  id: string;
+  name: string;
+  isShared: boolean;
+  introduction: Introduction;
+}
+
+/** What a connection needs from the pool, and tells it. */
+export interface ConnectionHost {
+  connector: Connector;
+  log: Log;
+  catalog(): Catalog | undefined;
+  listsChanged(): void;
+  drifted(): void;
+  opened(): void;
+  failedToOpen(fault: Fault): void;
+  lost(): void;
+}
+
+const FIRST_LISTS_MS = 2000;
+const CHANGED_LISTS_MS = 1000;
+const ASKS_FOR_ROOTS_MS = 300;
+
+/** One owner's connection to a server. It opens on first use, and opens again after it is lost. */
+export class Connection {
+  lastUsedAt = Date.now();
+  runningCalls = 0;
+  readonly audience: Audience;
+  readonly subscriptions = new Subscriptions();
+  readonly #closing = new Cancellation();
+  #live: { link: Link; lists: LiveLists; openedAt: Date } | undefined;
+  #opening: Promise<Link> | undefined;
+  #failed: { fault: Fault; count: number; retryAt: number } | undefined;
+  #checking = false;
+
+  constructor(
+    readonly server: Server,
+    readonly owner: Owner,
+    private readonly host: ConnectionHost,
+  ) {
+    this.audience = new Audience(owner.isShared, server.forwardRoots);
+  }
+
+  get isOpen(): boolean {
+    return this.#live !== undefined;
+  }
+
+  /** Its lists, if they are not those of the saved catalog. */
+  get lists(): Lists | undefined {
+    return this.#live?.lists.differing;
+  }
+
+  describe(): ConnectionView[] {
+    if (!this.#live) return [];
+    const { link, openedAt } = this.#live;
+    const times = { openedAt: openedAt.toISOString(), lastUsedAt: new Date(this.lastUsedAt).toISOString() };
+    return [{ owner: this.owner.name, pid: link.pid ?? null, runningCalls: this.runningCalls, ...times }];
+  }
+
+  request(request: LinkRequest, context: CallContext): Promise<Outcome> {
+    return this.#use(context.peer, context, (link) => link.request(request, context));
+  }
+
+  subscribe(uri: string, peer: Peer, listener: UpdateListener, context?: CallContext): Promise<Outcome> {
+    return this.#use(peer, context, async (link) => {
+      const outcome = this.subscriptions.has(uri) ? { result: {} } : await link.subscribe(uri);
+      if (outcome.result) this.subscriptions.add(uri, peer, listener);
+      return outcome;
+    });
+  }
+
+  async unsubscribe(uri: string, peer: Peer): Promise<void> {
+    if (this.subscriptions.remove(uri, peer)) await this.#live?.link.unsubscribe(uri).catch(() => undefined);
+  }
+
+  notify(method: string, params: JsonObject | undefined): void {
+    this.#live?.link.notify(method, params);
+  }
+
+  release(peer: Peer): void {
+    this.audience.remove(peer);
+    for (const uri of this.subscriptions.uris) void this.unsubscribe(uri, peer);
+  }
+
+  /** Opens without a call. A failure has been reported to the host, so it is not thrown. */
+  async open(): Promise<void> {
+    if (!this.#live) await this.#open(undefined).catch(() => undefined);
+  }
+
+  rereadLists(): void {
+    void this.#live?.lists.refresh(true);
+  }
+
+  /** Pings, and reads the lists for silent changes. A server that is busy with a call may rightly not answer. */
+  async checkHealth(): Promise<void> {
+    const live = this.#live;
+    if (!live || this.runningCalls > 0 || this.#checking) return;
+    this.#checking = true;
+    try {
+      await live.link.ping();
+      await live.lists.refresh();
+    } catch (error) {
+      if (this.runningCalls === 0) this.#lose(live.link, faultOf(error));
+    } finally {
+      this.#checking = false;
+    }
+  }
+
+  async close(reason: string): Promise<void> {
+    const live = this.#live;
+    this.#live = undefined;
+    this.#closing.cancel(reason);
+    if (live?.lists.differing) this.host.listsChanged();
+    await Promise.all([live?.link.close(new Fault("ended", reason)), this.#opening?.catch(() => undefined)]);
+  }
+
+  async #use(peer: Peer, context: CallContext | undefined, send: (link: Link) => Promise<Outcome>): Promise<Outcome> {
+    this.audience.add(peer);
+    this.runningCalls++;
+    try {
+      for (let attempt = 1; ; attempt++) {
+        const link = (!this.#opening && this.#live?.link) || (await this.#openFor(context));
+        if (!link) return CANCELLED;
+        if (context && this.audience.rootsFrom && this.audience.rootsFrom !== peer) await this.#switchRoots(link, context);
+        try {
+          const outcome = await send(link);
+          // A call that changed the lists answers after they are read, so that the client's next list shows it.
+          if (this.#live?.lists.reading) await within(CHANGED_LISTS_MS, this.#live.lists.reading);
+          return outcome;
+        } catch (error) {
+          const fault = faultOf(error);
+          if (fault.notRun) this.#lose(link, fault);
+          if (!fault.notRun || attempt === 2) throw fault;
+        }
+      }
+    } catch (error) {
+      const fault = faultOf(error);
+      if (fault.kind === "timeout") setImmediate(() => void this.checkHealth());
+      return explainToClient(this.server, fault);
+    } finally {
+      this.runningCalls--;
+      this.lastUsedAt = Date.now();
+    }
+  }
+
+  /** Gives nothing if the call is cancelled meanwhile. The opening goes on, for the calls that follow. */
+  async #openFor(context: CallContext | undefined): Promise<Link | undefined> {
+    const cancelled = new Promise<undefined>((resolve) => context?.cancellation.onCancel(() => resolve(undefined)));
+    return Promise.race([this.#open(context), cancelled]);
+  }
+
+  /** Two sessions of one caller may have different roots, and the server holds one set. */
+  async #switchRoots(link: Link, context: CallContext): Promise<void> {
+    if (link.greeting.era !== "legacy") return;
+    await this.audience.host(context, (asked) => {
+      link.notify("notifications/roots/list_changed");
+      return within(ASKS_FOR_ROOTS_MS, asked);
+    });
+    // A server that did not ask again never will, so later calls need not wait for it.
+    if (this.audience.rootsFrom !== context.peer) this.audience.rootsFrom = undefined;
+  }
+
+  #open(context: CallContext | undefined): Promise<Link> {
+    if (this.#opening) return this.#opening;
+    if (this.#failed && Date.now() < this.#failed.retryAt) return Promise.reject(this.#failed.fault);
+    const opening = this.audience.host(context, () => this.#connect());
+    return (this.#opening = opening.finally(() => (this.#opening = undefined)));
+  }
+
+  async #connect(): Promise<Link> {
+    const { server, host } = this;
+    const { introduction } = this.owner;
+    let link: Link | undefined;
+    try {
+      const events = this.#eventsFor(() => link);
+      const verdict = host.catalog() ?? {};
+      link = await host.connector.connect({ server, verdict, introduction, events, cancellation: this.#closing });
+    } catch (error) {
+      const [fault, count] = [faultOf(error), (this.#failed?.count ?? 0) + 1];
+      if (fault.kind === "limit" || this.#closing.cancelled) throw fault;
+      this.#failed = { fault, count, retryAt: Date.now() + backoffMs(count, 250, 5000) };
+      host.failedToOpen(fault);
+      throw fault;
+    }
+    if (this.#closing.reason !== undefined) {
+      await link.close();
+      throw new Fault("ended", this.#closing.reason);
+    }
+
+    const { features } = profileOf(introduction.capabilities);
+    const expected = (): { lists: Lists; reaches: string[] } | undefined => {
+      const catalog = host.catalog();
+      return catalog && { lists: listsFor(catalog, features), reaches: catalog.reaches };
+    };
+    const lists = new LiveLists(link, { expected, changed: host.listsChanged, drifted: host.drifted, log: host.log });
+    this.#live = { link, lists, openedAt: new Date() };
+    this.#failed = undefined;
+    host.opened();
+    await link.listen();
+    await within(FIRST_LISTS_MS, Promise.allSettled([lists.refresh(), ...this.subscriptions.uris.map((uri) => link.subscribe(uri))]));
+    return link;
+  }
+
+  #eventsFor(opened: () => Link | undefined): LinkEvents {
+    return {
+      notification: (method, params, call) => this.#route(method, params, call),
+      question: (method, params, withdrawn, call) => this.audience.ask(method, params, withdrawn, call),
+      ended: (fault) => this.#lose(opened(), fault),
+      log: this.host.log,
+    };
+  }
+
+  #route(method: string, params: JsonObject | undefined, call: CallContext | "ambiguous" | undefined): void {
+    if (changeTopicOf(method)) return void this.#live?.lists.refresh();
+    if (method === "notifications/resources/updated") return this.subscriptions.deliver(params ?? {});
+    // A task's news is for its owner, who need not be the one whose call is running on a shared connection.
+    if (this.owner.isShared && method.startsWith("notifications/tasks")) return;
+    if (call && call !== "ambiguous") return call.notify(method, params);
+    if (!this.audience.notify(method, params)) this.host.log("server", `${method} ${stringifyJson(params ?? {})}`);
+  }
+
+  #lose(link: Link | undefined, fault: Fault): void {
+    if (!link || this.#live?.link !== link) return;
+    const hadOwnLists = this.lists !== undefined;
+    this.#live = undefined;
+    this.audience.rootsFrom = undefined;
+    link.retire();
+    this.host.log("fleet", `The connection of ${this.owner.name} was lost. ${explainToAdmin(this.server, new Fault(fault.kind, fault.message))}`);
+    if (hadOwnLists) this.host.listsChanged();
+    this.host.lost();
+  }
+}

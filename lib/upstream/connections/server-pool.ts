@@ -1,0 +1,91 @@
+import { LIMITS } from "@/lib/contracts/limits";
+import { declare, type ClientProfile } from "@/lib/protocol/capabilities";
+import type { Peer } from "@/lib/protocol/exchange";
+import { GATEWAY_INFO } from "@/lib/protocol/identity";
+import { without } from "@/lib/protocol/json";
+import type { Server } from "@/lib/registry/records";
+import { featuresFor } from "../catalog/read-catalog";
+import { Connection, type ConnectionHost, type Owner } from "./connection";
+
+const SHARED = "shared";
+
+export function gatewayOwner(server: Server, name: string): Owner {
+  const introduction = { clientInfo: GATEWAY_INFO, capabilities: declare(featuresFor(server)) };
+  return { id: SHARED, name, isShared: true, introduction };
+}
+
+/** The connections to one server, divided as its `isolation` says. */
+export class ServerPool {
+  /** By owner, then by the capabilities that were declared to the server. */
+  readonly #owners = new Map<string, Map<string, Connection>>();
+
+  constructor(
+    private readonly server: Server,
+    private readonly host: ConnectionHost,
+  ) {}
+
+  get connections(): Connection[] {
+    return [...this.#owners.values()].flatMap((variants) => [...variants.values()]);
+  }
+
+  find(peer: Peer, profile: ClientProfile): Connection | undefined {
+    return this.#owners.get(this.#ownerId(peer))?.get(this.#variant(profile));
+  }
+
+  obtain(peer: Peer, profile: ClientProfile): Connection {
+    return this.find(peer, profile) ?? this.#add(peer, profile);
+  }
+
+  ofOwner(ownerId: string): Connection[] {
+    return [...(this.#owners.get(ownerId)?.values() ?? [])];
+  }
+
+  usedBy(peer: Peer): Connection[] {
+    return this.ofOwner(this.#ownerId(peer)).filter((connection) => connection.audience.has(peer));
+  }
+
+  remove(connection: Connection, reason: string): Promise<void> {
+    const variants = this.#owners.get(connection.owner.id);
+    for (const [variant, one] of variants ?? []) if (one === connection) variants?.delete(variant);
+    if (variants?.size === 0) this.#owners.delete(connection.owner.id);
+    return connection.close(reason);
+  }
+
+  /** Closes what has been idle for too long, and reopens what a subscriber is waiting on. */
+  tend(now: number): void {
+    for (const connection of this.connections) {
+      if (connection.runningCalls > 0) continue;
+      if (connection.subscriptions.hasListener) void connection.open();
+      else if (now - connection.lastUsedAt >= this.server.idleMs) void this.remove(connection, "It was idle.");
+    }
+  }
+
+  #ownerId(peer: Peer): string {
+    const { isolation } = this.server;
+    return isolation === "caller" ? peer.caller.id : isolation === "session" ? peer.id : SHARED;
+  }
+
+  /** An older server is told the client's capabilities once, so clients that differ in them cannot share it. */
+  #variant(profile: ClientProfile): string {
+    return this.server.isolation === "shared" || this.host.catalog()?.era === "modern" ? "" : profile.key;
+  }
+
+  #add(peer: Peer, profile: ClientProfile): Connection {
+    const { isolation, forwardRoots } = this.server;
+    const capabilities = forwardRoots ? profile.declared : without(profile.declared, "roots");
+    const owner: Owner =
+      isolation === "shared"
+        ? gatewayOwner(this.server, "Everyone")
+        : { id: this.#ownerId(peer), name: peer.caller.name, isShared: false, introduction: { clientInfo: peer.clientInfo, capabilities } };
+
+    const siblings = this.ofOwner(owner.id);
+    if (siblings.length >= LIMITS.connectionsPerCallerAndServer) {
+      const [oldest] = siblings.filter(({ runningCalls }) => runningCalls === 0).sort((a, b) => a.lastUsedAt - b.lastUsedAt);
+      if (oldest) void this.remove(oldest, "Its caller has too many connections.");
+    }
+    const connection = new Connection(this.server, owner, this.host);
+    const variants = this.#owners.get(owner.id) ?? new Map<string, Connection>();
+    this.#owners.set(owner.id, variants.set(this.#variant(profile), connection));
+    return connection;
+  }
+}

@@ -1,0 +1,51 @@
+import { messageOf } from "@/lib/contracts/problem";
+import { ErrorCode, failure } from "@/lib/protocol/errors";
+import type { Failure } from "@/lib/protocol/messages";
+import type { Server } from "@/lib/registry/records";
+import { redactorFor } from "@/lib/registry/redaction";
+
+export type FaultKind = "unreachable" | "ended" | "session-lost" | "auth" | "timeout" | "limit" | "nonsense" | "loop";
+
+interface FaultDetails {
+  /** The request certainly did not run, so it may be sent again. */
+  notRun?: boolean;
+  status?: number;
+  /** Output and advice for the admin; clients are not shown it. */
+  detail?: string;
+}
+
+/** A failure to get an answer from a server, as opposed to an error that the server answered with. */
+export class Fault extends Error {
+  readonly notRun: boolean;
+  readonly status: number | undefined;
+  readonly detail: string | undefined;
+
+  constructor(
+    readonly kind: FaultKind,
+    message: string,
+    { notRun = false, status, detail }: FaultDetails = {},
+  ) {
+    super(message);
+    this.notRun = notRun;
+    this.status = status;
+    this.detail = detail;
+  }
+}
+
+export function faultOf(error: unknown): Fault {
+  return error instanceof Fault ? error : new Fault("unreachable", messageOf(error));
+}
+
+export function oversized(maxBytes: number): Fault {
+  return new Fault("limit", `It sent a message above the limit of ${maxBytes} bytes (FLEET_MAX_MESSAGE_BYTES).`);
+}
+
+export function explainToAdmin(server: Pick<Server, "target">, { message, detail }: Fault): string {
+  return redactorFor(server.target).clean(detail ? `${message}\n${detail}` : message, 2000);
+}
+
+export function explainToClient(server: Server, { kind, message }: Fault): Failure {
+  const code = { timeout: ErrorCode.timeout, limit: ErrorCode.limitExceeded }[kind as string];
+  const cause = redactorFor(server.target).clean(message, 1000);
+  return failure(code ?? ErrorCode.serverUnavailable, `Server "${server.name}" failed. ${cause}`);
+}

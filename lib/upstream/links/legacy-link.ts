@@ -1,0 +1,101 @@
+import type { Greeting } from "@/lib/protocol/catalog";
+import { ErrorCode, failure } from "@/lib/protocol/errors";
+import type { CallContext } from "@/lib/protocol/exchange";
+import { objectOf, stringOf, without, type JsonObject } from "@/lib/protocol/json";
+import { isAtLeast } from "@/lib/protocol/log-levels";
+import type { Outcome } from "@/lib/protocol/messages";
+import { LATEST_LEGACY_REVISION } from "@/lib/protocol/revisions";
+import { Fault } from "../fault";
+import type { Introduction, Link, LinkRequest } from "./link";
+import type { Rpc } from "./rpc";
+
+export interface LinkTimes {
+  callMs: number;
+  /** For the handshake and the gateway's own requests. */
+  ownMs: number;
+}
+
+const FOREIGN_STATE = failure(ErrorCode.invalidParams, "This requestState was not issued for this request.");
+
+/** A server of 2024-11-05 to 2025-11-25: one handshake, then a session. */
+export class LegacyLink implements Link {
+  #logLevel: string | undefined;
+
+  private constructor(
+    private readonly rpc: Rpc,
+    readonly greeting: Greeting,
+    private readonly times: LinkTimes,
+  ) {}
+
+  static async open(rpc: Rpc, introduction: Introduction, times: LinkTimes): Promise<LegacyLink> {
+    const params = { protocolVersion: LATEST_LEGACY_REVISION, ...introduction };
+    const { result, error } = await rpc.request("initialize", params, { timeoutMs: times.ownMs });
+    if (error) throw new Fault("nonsense", `It refused to initialize: ${error.message}`);
+    const revision = stringOf(result.protocolVersion);
+    if (!revision || !/^[\w.-]+$/.test(revision)) throw new Fault("nonsense", "Its answer to initialize names no revision.");
+
+    rpc.channel.startSession?.(revision);
+    await rpc.notify("notifications/initialized");
+    const greeting: Greeting = {
+      transport: rpc.channel.transport,
+      era: "legacy",
+      revision,
+      serverInfo: objectOf(result.serverInfo),
+      capabilities: objectOf(result.capabilities),
+      instructions: stringOf(result.instructions),
+    };
+    return new LegacyLink(rpc, greeting, times);
+  }
+
+  get pid(): number | undefined {
+    return this.rpc.channel.pid;
+  }
+
+  request({ method, params }: LinkRequest, context?: CallContext): Promise<Outcome> {
+    if (!context) return this.rpc.request(method, params, { timeoutMs: this.times.ownMs });
+    // This server knows nothing of retries, and would run the call afresh.
+    if (context.retriesWithInput && params.requestState !== undefined) return Promise.resolve(FOREIGN_STATE);
+    const send = (): Promise<Outcome> =>
+      this.rpc.request(method, without(params, "inputResponses"), { timeoutMs: this.times.callMs, context });
+    return this.#needsLowerLevel(context.logLevel) ? this.#setLevel(context.logLevel).then(send) : send();
+  }
+
+  notify(method: string, params?: JsonObject): void {
+    void this.rpc.notify(method, params);
+  }
+
+  ping(): Promise<unknown> {
+    return this.request({ method: "ping", params: {} });
+  }
+
+  async listen(): Promise<void> {
+    await this.rpc.channel.listen?.();
+  }
+
+  subscribe(uri: string): Promise<Outcome> {
+    return this.request({ method: "resources/subscribe", params: { uri } });
+  }
+
+  unsubscribe(uri: string): Promise<Outcome> {
+    return this.request({ method: "resources/unsubscribe", params: { uri } });
+  }
+
+  retire(): void {
+    this.rpc.retire();
+  }
+
+  close(reason?: Fault): Promise<void> {
+    return this.rpc.close(reason);
+  }
+
+  /** Sessions share the connection, so it runs at the lowest level that any asked for; each filters for itself. */
+  #needsLowerLevel(level: string | undefined): level is string {
+    if (level === undefined || !this.greeting.capabilities.logging) return false;
+    return this.#logLevel === undefined || !isAtLeast(level, this.#logLevel);
+  }
+
+  #setLevel(level: string): Promise<unknown> {
+    this.#logLevel = level;
+    return this.rpc.request("logging/setLevel", { level }, { timeoutMs: 2000 }).catch(() => undefined);
+  }
+}

@@ -1,0 +1,63 @@
+import type { StdioTarget } from "@/lib/registry/records";
+import { hashToken, newId } from "@/lib/store/tokens";
+import { Fault } from "../fault";
+import { readProcessTable, signalProcess } from "./process-table";
+import { ProcessTree } from "./process-tree";
+
+export interface LauncherSettings {
+  dataDir: string;
+  maxProcesses: number;
+  /** The allow-listed part of our own environment. */
+  childEnv: Record<string, string>;
+}
+
+/** Starts child processes under the cap, and sees to it that none outlives the gateway. */
+export class Launcher {
+  /** Closes an idle connection to free a place. Undefined if there is none to close. */
+  makeRoom: () => Promise<void> | undefined = () => undefined;
+  readonly #trees = new Set<ProcessTree>();
+  readonly #installation: string;
+  #closed = false;
+
+  constructor(private readonly settings: LauncherSettings) {
+    this.#installation = hashToken(settings.dataDir).slice(0, 16);
+  }
+
+  /** `attach` runs in the same turn as the spawn, so that it misses no event. */
+  async launch<Result>(target: StdioTarget, attach: (tree: ProcessTree) => Result): Promise<Result> {
+    const { maxProcesses, childEnv } = this.settings;
+    while (this.#trees.size >= maxProcesses) {
+      const freeing = this.makeRoom();
+      if (!freeing) throw new Fault("limit", `All ${maxProcesses} processes are busy (FLEET_MAX_PROCESSES).`);
+      await freeing;
+    }
+    if (this.#closed) throw new Fault("ended", "MCP Fleet is shutting down.");
+    const mark = `${this.#installation}.${process.pid}.${newId()}`;
+    const tree: ProcessTree = new ProcessTree(target, childEnv, mark, () => this.#trees.delete(tree));
+    this.#trees.add(tree);
+    return attach(tree);
+  }
+
+  /** Kills what a gateway on this data directory left behind when it was killed. Gives the number of processes. */
+  async reapLeftovers(): Promise<number> {
+    const table = await readProcessTable();
+    const isAlive = (pid: number): boolean => pid !== process.pid && table.some((entry) => entry.pid === pid);
+    const marked = table.filter(({ pid, tree }) => {
+      const [installation, owner] = tree?.split(".") ?? [];
+      return installation === this.#installation && pid !== process.pid && !isAlive(Number(owner));
+    });
+    const ownGroup = table.find(({ pid }) => pid === process.pid)?.group;
+    const groups = new Set(marked.map(({ group }) => group).filter((group) => group > 1 && group !== ownGroup));
+    for (const group of groups) signalProcess(-group, "SIGKILL");
+    return marked.length;
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await Promise.all([...this.#trees].map((tree) => tree.stop()));
+  }
+
+  killAll(): void {
+    for (const tree of this.#trees) tree.kill();
+  }
+}

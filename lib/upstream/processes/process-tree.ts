@@ -1,0 +1,71 @@
+import { execFile, type ChildProcessWithoutNullStreams } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
+import spawn from "cross-spawn";
+import type { StdioTarget } from "@/lib/registry/records";
+import { within } from "../waiting";
+import { readProcessTable, signalProcess, TREE_VARIABLE } from "./process-table";
+
+const EXIT_BY_ITSELF_MS = 300;
+const EXIT_ON_SIGTERM_MS = 2000;
+const isWindows = process.platform === "win32";
+
+/** A child process with everything that it starts. */
+export class ProcessTree {
+  readonly child: ChildProcessWithoutNullStreams;
+  readonly #exited: Promise<unknown>;
+  #stopping: Promise<void> | undefined;
+
+  constructor(
+    { command, args, env, cwd }: StdioTarget,
+    inheritedEnv: Record<string, string>,
+    private readonly mark: string,
+    private readonly onStopped: () => void,
+  ) {
+    this.child = spawn(command, args, {
+      cwd: cwd ?? undefined,
+      env: { ...inheritedEnv, ...env, [TREE_VARIABLE]: mark } as unknown as NodeJS.ProcessEnv,
+      // A process group of its own: one signal reaches all of it, and our terminal's Ctrl-C does not.
+      detached: !isWindows,
+      windowsHide: true,
+    }) as ChildProcessWithoutNullStreams;
+    this.#exited = new Promise((resolve) => this.child.once("exit", resolve).once("error", resolve));
+  }
+
+  /** Closes its input, then sends SIGTERM, then SIGKILL. */
+  stop(): Promise<void> {
+    return (this.#stopping ??= this.#stop().finally(() => {
+      this.child.stdout?.destroy();
+      this.child.stderr?.destroy();
+      this.onStopped();
+    }));
+  }
+
+  /** For when there is no time left to wait. */
+  kill(): void {
+    if (this.child.pid) signalProcess(isWindows ? this.child.pid : -this.child.pid, "SIGKILL");
+  }
+
+  async #stop(): Promise<void> {
+    const { pid } = this.child;
+    if (pid === undefined) return;
+    // `taskkill` finds a tree through its root, so the root must not exit first.
+    if (isWindows) return new Promise((resolve) => execFile("taskkill", ["/pid", `${pid}`, "/t", "/f"], () => resolve()));
+
+    this.child.stdin.end();
+    await within(EXIT_BY_ITSELF_MS, this.#exited);
+    await this.#signal(pid, "SIGTERM");
+    const deadline = Date.now() + EXIT_ON_SIGTERM_MS;
+    await within(EXIT_ON_SIGTERM_MS, this.#exited);
+    while (Date.now() < deadline && (await this.#signal(pid, 0))) await sleep(50);
+    await this.#signal(pid, "SIGKILL");
+    await within(500, this.#exited);
+  }
+
+  /** Signals the group and whatever has left it. Says whether anything was alive. */
+  async #signal(leader: number, signal: NodeJS.Signals | 0): Promise<boolean> {
+    const members = (await readProcessTable()).filter(({ group, tree }) => group === leader || tree === this.mark);
+    signalProcess(-leader, signal);
+    for (const { pid, group } of members) if (group !== leader) signalProcess(pid, signal);
+    return members.length > 0;
+  }
+}

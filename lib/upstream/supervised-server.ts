@@ -1,0 +1,178 @@
+import type PQueue from "p-queue";
+import type { Logger } from "pino";
+import type { ServerStatus } from "@/lib/contracts/server";
+import { Cancellation } from "@/lib/protocol/cancellation";
+import { EMPTY_LISTS, type Catalog } from "@/lib/protocol/catalog";
+import type { CatalogStore } from "@/lib/registry/catalog-store";
+import { isStdio, type Server } from "@/lib/registry/records";
+import type { EventBus } from "@/lib/store/event-bus";
+import { readFullCatalog, withNeeds } from "./catalog/read-catalog";
+import type { Log } from "./channels/channel";
+import { Connection, type ConnectionHost } from "./connections/connection";
+import { gatewayOwner, ServerPool } from "./connections/server-pool";
+import type { Connector, Verdict } from "./connector";
+import { explainToAdmin, Fault, faultOf } from "./fault";
+import type { ServerLogs } from "./server-logs";
+import { backoffMs, within } from "./waiting";
+
+export interface Supervision {
+  connector: Connector;
+  catalogs: CatalogStore;
+  logs: ServerLogs;
+  events: EventBus;
+  logger: Logger;
+  queues: { local: PQueue; remote: PQueue };
+  pollMs: number;
+}
+
+/** A slow start gives up its place in the queue after this long, so that it cannot hold the others back. */
+const QUEUE_TURN_MS = 10_000;
+const SHORTEST_GAP_MS = { local: 1000, remote: 500 };
+/** Reading the catalog of a stdio server at rest starts a process, so it is done this many times less often. */
+const RESTING_POLL_FACTOR = 60;
+
+const LOOP = new Fault("loop", "It leads back to a route that contains it, which would make a loop.", {
+  detail: "Take it off that route, or point it at another.",
+});
+
+/** One enabled server: its status, its catalog, and the retries when it fails. */
+export class SupervisedServer {
+  status: ServerStatus;
+  fault: Fault | undefined;
+  readonly pool: ServerPool;
+  readonly #log: Log;
+  readonly #stopped = new Cancellation();
+  /** A remote server costs no process to watch, so one connection stays open for changes and health. */
+  readonly #watcher: Connection | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #dueAt = Infinity;
+  #reading: Cancellation | undefined;
+  #readAgain = false;
+  #lastReadAt = 0;
+  #failures = 0;
+
+  /** `isNew`: it was just added, edited or restarted, so what the saved catalog says about reaching it is not trusted. */
+  constructor(
+    readonly server: Server,
+    private isNew: boolean,
+    private readonly supervision: Supervision,
+  ) {
+    const { connector, catalogs, logs, events } = supervision;
+    this.#log = logs.writerFor(server);
+    this.status = !isNew && catalogs.get(server.id) ? "ready" : "starting";
+    const host: ConnectionHost = {
+      connector,
+      log: this.#log,
+      catalog: () => catalogs.get(server.id),
+      listsChanged: () => events.emit("catalogs"),
+      drifted: () => this.#readSoon(),
+      opened: () => (this.fault ? this.#readSoon() : events.emit("servers")),
+      failedToOpen: (fault) => this.#fail(fault),
+      lost: () => (this.#watcher && !this.#watcher.isOpen ? this.#readSoon() : events.emit("servers")),
+    };
+    this.pool = new ServerPool(server, host);
+    this.#watcher = isStdio(server.target) ? undefined : new Connection(server, gatewayOwner(server, "MCP Fleet"), host);
+    this.#readIn(0);
+  }
+
+  /** Why no call may be sent now, if that is so. A server that has merely failed is tried again by the next call. */
+  get refusal(): Fault | undefined {
+    return this.fault?.kind === "loop" ? this.fault : undefined;
+  }
+
+  checkHealth(): void {
+    for (const connection of [this.#watcher, ...this.pool.connections]) void connection?.checkHealth();
+  }
+
+  async stop(reason: string): Promise<void> {
+    this.#stopped.cancel(reason);
+    this.#reading?.cancel(reason);
+    clearTimeout(this.#timer);
+    await Promise.all([this.#watcher?.close(reason), ...this.pool.connections.map((one) => this.pool.remove(one, reason))]);
+  }
+
+  #readSoon(): void {
+    this.#readIn(this.#lastReadAt + SHORTEST_GAP_MS[this.#watcher ? "remote" : "local"] - Date.now());
+  }
+
+  #readIn(ms: number): void {
+    if (this.#reading) this.#readAgain = true;
+    if (this.#stopped.cancelled || this.#reading || Date.now() + ms >= this.#dueAt) return;
+    clearTimeout(this.#timer);
+    this.#dueAt = Date.now() + ms;
+    this.#timer = setTimeout(() => this.#enqueue(), Math.min(Math.max(0, ms), 2 ** 31 - 1));
+  }
+
+  #enqueue(): void {
+    const cancellation = (this.#reading = new Cancellation());
+    this.#dueAt = Infinity;
+    const queue = this.supervision.queues[this.#watcher ? "remote" : "local"];
+    const priority = this.status === "starting" ? 1 : 0;
+    void queue.add(() => within(QUEUE_TURN_MS, this.#read(cancellation)), { priority });
+  }
+
+  async #read(cancellation: Cancellation): Promise<void> {
+    this.#readAgain = false;
+    const fault = await this.#readCatalog(cancellation).then(() => undefined, faultOf);
+    this.#reading = undefined;
+    this.#lastReadAt = Date.now();
+    if (cancellation.cancelled) return;
+    // A full process table says nothing about this server.
+    if (fault?.kind === "limit" && this.status === "ready") return this.#readIn(this.supervision.pollMs);
+    if (fault) return this.#fail(fault);
+
+    this.#failures = 0;
+    this.isNew = false;
+    this.#report("ready", undefined);
+    if (this.#readAgain) this.#readSoon();
+    else this.#readIn(this.supervision.pollMs * RESTING_POLL_FACTOR);
+  }
+
+  async #readCatalog(cancellation: Cancellation): Promise<void> {
+    const { server } = this;
+    const { connector, catalogs } = this.supervision;
+    const saved = catalogs.get(server.id);
+    const request = { connector, server, cancellation, log: this.#log, saved: this.isNew ? undefined : saved, verdict: this.#verdict(saved) };
+    const full = await readFullCatalog(request);
+    const isLoop = full.reaches.includes(server.id);
+    const catalog = isLoop ? { ...full, lists: EMPTY_LISTS } : await withNeeds(full, request);
+    if (cancellation.cancelled) return;
+    await this.#save(catalog);
+    if (isLoop) throw LOOP;
+    await this.#watcher?.open();
+  }
+
+  #verdict(saved: Catalog | undefined): Verdict {
+    // Some older servers fall silent for good after a request that they do not know, so every other try leaves it out.
+    if (this.fault?.kind === "timeout" && this.#failures % 2 === 1) return { era: "legacy" };
+    return saved && !this.isNew && !this.fault ? saved : {};
+  }
+
+  async #save(catalog: Catalog): Promise<void> {
+    const { catalogs, logger } = this.supervision;
+    const before = catalogs.get(this.server.id);
+    await catalogs.save(this.server.id, catalog).catch((error: unknown) => {
+      logger.error({ err: error, server: this.server.name }, "The catalog could not be saved");
+    });
+    if (!before || catalogs.get(this.server.id) === before) return;
+    for (const connection of [this.#watcher, ...this.pool.connections]) connection?.rereadLists();
+  }
+
+  #fail(fault: Fault): void {
+    this.#report(fault.kind === "auth" ? "needs-auth" : "failed", fault);
+    if (fault.kind === "loop") for (const one of this.pool.connections) void this.pool.remove(one, fault.message);
+    this.#readIn(backoffMs(++this.#failures, 500, fault.kind === "loop" ? 5000 : 60_000));
+  }
+
+  #report(status: ServerStatus, fault: Fault | undefined): void {
+    const isNews = status !== this.status || fault?.message !== this.fault?.message;
+    this.status = status;
+    this.fault = fault;
+    if (!isNews) return;
+    const { logger, events } = this.supervision;
+    const cause = fault && explainToAdmin(this.server, new Fault(fault.kind, fault.message));
+    this.#log("fleet", cause ?? "Ready.");
+    logger[fault ? "warn" : "info"]({ server: this.server.name, status, cause }, "Server status changed");
+    events.emit("servers");
+  }
+}

@@ -1,0 +1,130 @@
+import { isDeepStrictEqual } from "node:util";
+import PQueue from "p-queue";
+import type { Logger } from "pino";
+import type { ServerCheck } from "@/lib/contracts/server";
+import type { Cancellation } from "@/lib/protocol/cancellation";
+import { keyOf } from "@/lib/protocol/catalog";
+import type { Peer } from "@/lib/protocol/exchange";
+import type { CatalogStore } from "@/lib/registry/catalog-store";
+import { isStdio, type Server, type ServerSettings } from "@/lib/registry/records";
+import type { Snapshot } from "@/lib/registry/snapshot";
+import type { EventBus } from "@/lib/store/event-bus";
+import { readFullCatalog } from "./catalog/read-catalog";
+import type { Connection } from "./connections/connection";
+import { Connector, type ConnectorSettings } from "./connector";
+import { explainToAdmin, faultOf } from "./fault";
+import type { Launcher } from "./processes/launcher";
+import { ServerLogs } from "./server-logs";
+import { SupervisedServer, type Supervision } from "./supervised-server";
+
+export interface SupervisorSettings extends ConnectorSettings {
+  pollMs: number;
+}
+
+const TEND_MS = 250;
+
+/** The settings that a running connection depends on. */
+function connectionSettings({ name, type, target, protocol, isolation, forwardRoots, timeoutMs, idleMs }: Server): unknown {
+  return { name, type, target, protocol, isolation, forwardRoots, timeoutMs, idleMs };
+}
+
+/** Keeps what is running in line with the registry. */
+export class Supervisor {
+  readonly logs: ServerLogs;
+  readonly #running = new Map<string, SupervisedServer>();
+  readonly #supervision: Supervision;
+  readonly #timers: NodeJS.Timeout[];
+  #known: Snapshot | undefined;
+  #closed = false;
+
+  constructor(
+    private readonly launcher: Launcher,
+    catalogs: CatalogStore,
+    events: EventBus,
+    logger: Logger,
+    settings: SupervisorSettings,
+  ) {
+    this.logs = new ServerLogs(events);
+    const queues = { local: new PQueue({ concurrency: 4 }), remote: new PQueue({ concurrency: 16 }) };
+    const connector = new Connector(launcher, settings);
+    this.#supervision = { connector, catalogs, logs: this.logs, events, logger, queues, pollMs: settings.pollMs };
+    launcher.makeRoom = () => this.#closeLeastUsedProcess();
+    this.#timers = [
+      setInterval(() => this.#running.forEach(({ pool }) => pool.tend(Date.now())), TEND_MS),
+      setInterval(() => this.#running.forEach((running) => running.checkHealth()), settings.pollMs),
+    ];
+  }
+
+  /** Undefined for a disabled server. */
+  get(serverId: string): SupervisedServer | undefined {
+    return this.#running.get(serverId);
+  }
+
+  apply(snapshot: Snapshot): void {
+    const before = this.#known;
+    this.#known = snapshot;
+    for (const [id, { server }] of this.#running) {
+      const now = snapshot.servers.get(id);
+      if (!now?.enabled) this.#stop(id, now ? "It was disabled." : "It was removed.");
+      else if (!isDeepStrictEqual(connectionSettings(now), connectionSettings(server))) this.#stop(id, "Its settings changed.");
+    }
+    for (const id of before?.servers.keys() ?? []) {
+      if (snapshot.servers.has(id)) continue;
+      this.#supervision.catalogs.forget(id);
+      this.logs.forget(id);
+    }
+    for (const server of snapshot.servers.values()) if (!this.#running.has(server.id)) this.#start(server, before !== undefined);
+  }
+
+  restart(server: Server): void {
+    this.#stop(server.id, "It was restarted.");
+    this.#start(server, true);
+    this.#supervision.events.emit("servers");
+  }
+
+  /** Tries settings that are not saved. */
+  async check(server: ServerSettings, cancellation: Cancellation): Promise<ServerCheck> {
+    const { connector } = this.#supervision;
+    try {
+      const { lists } = await readFullCatalog({ connector, server, verdict: {}, cancellation, log: () => undefined });
+      return { status: "ready", error: null, tools: lists.tools.map((tool) => keyOf("tools", tool)) };
+    } catch (error) {
+      const fault = faultOf(error);
+      return { status: fault.kind === "auth" ? "needs-auth" : "failed", error: explainToAdmin(server, fault), tools: [] };
+    }
+  }
+
+  connectionsUsedBy(peer: Peer): Connection[] {
+    return [...this.#running.values()].flatMap(({ pool }) => pool.usedBy(peer));
+  }
+
+  closeConnectionsOf(ownerId: string, reason: string): void {
+    for (const { pool } of this.#running.values()) for (const one of pool.ofOwner(ownerId)) void pool.remove(one, reason);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#timers.forEach(clearInterval);
+    const stopping = [...this.#running.values()].map((running) => running.stop("MCP Fleet is shutting down."));
+    this.#running.clear();
+    await Promise.all([...stopping, this.launcher.close()]);
+  }
+
+  #start(server: Server, isNew: boolean): void {
+    if (server.enabled && !this.#closed) this.#running.set(server.id, new SupervisedServer(server, isNew, this.#supervision));
+  }
+
+  #stop(serverId: string, reason: string): void {
+    void this.#running.get(serverId)?.stop(reason);
+    this.#running.delete(serverId);
+  }
+
+  #closeLeastUsedProcess(): Promise<void> | undefined {
+    const [oldest] = [...this.#running.values()]
+      .filter(({ server }) => isStdio(server.target))
+      .flatMap(({ pool }) => pool.connections)
+      .filter(({ isOpen, runningCalls, subscriptions }) => isOpen && runningCalls === 0 && !subscriptions.hasListener)
+      .sort((a, b) => a.lastUsedAt - b.lastUsedAt);
+    return oldest && this.#running.get(oldest.server.id)?.pool.remove(oldest, "Its place was needed for another process.");
+  }
+}

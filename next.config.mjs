@@ -1,0 +1,13 @@
+/** @type {import("next").NextConfig} */
+const config = {
+  // Compression would hold event streams back.
+  compress: false,
+  // Otherwise Next rewrites 127.0.0.1 to localhost, and sign-in breaks.
+  skipProxyUrlNormalize: true,
+  poweredByHeader: false,
+  // `npm run typecheck` does this; a first start should not wait for it.
+  typescript: { ignoreBuildErrors: true },
+  turbopack: { root: import.meta.dirname },
+};
+
+export default config;

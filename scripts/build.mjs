@@ -1,0 +1,24 @@
+// Usage: build.mjs [--server-only]
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { root, runNode } from "./prepare-checkout.mjs";
+
+if (!process.argv.includes("--server-only")) {
+  runNode("node_modules/prisma/build/index.js", ["generate", "--no-hints"]);
+  runNode("node_modules/next/dist/bin/next", ["build"], { env: { NODE_ENV: "production" } });
+}
+
+rmSync(join(root, "dist"), { recursive: true, force: true });
+await build({
+  absWorkingDir: root,
+  entryPoints: { cli: "lib/cli/main.ts" },
+  outdir: "dist",
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20",
+  packages: "external",
+  logLevel: "warning",
+});

@@ -1,0 +1,6 @@
+import { installAndBuild } from "./prepare-checkout.mjs";
+
+installAndBuild();
+// In this process, so that signals reach the server itself.
+process.argv.splice(2, 0, "serve");
+await import("../dist/cli.js");
