@@ -5,13 +5,30 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 /** The folders of lib/. Each may import only those after it. */
-const LAYERS = ["cli", "server", "endpoint", "api", "mediator", "access", "upstream", "activity", "registry", "client-config", "store", "protocol", "contracts"];
+const LAYERS = [
+  "cli",
+  "server",
+  "endpoint",
+  "api",
+  "mediator",
+  "access",
+  "upstream",
+  "activity",
+  "registry",
+  "client-config",
+  "store",
+  "protocol",
+  "contracts",
+];
 /** These use nothing of Node, so the browser may have them. */
 const PURE = ["contracts/", "protocol/json$", "client-config/(snippets|clients|command-line|placeholders)$"];
 const TESTS = ["**/*.test.ts", "e2e/**"];
 
 const noNext = { regex: "^next(-auth)?(/|$)", message: "Only lib/server and app/ know of Next." };
-const noPrisma = { regex: "^@prisma/|^@libsql/|/store/(database|generated)", message: "A call never touches the database." };
+const noPrisma = {
+  regex: "^@prisma/|^@libsql/|/store/(database|generated)",
+  message: "A call never touches the database.",
+};
 
 function layerRules(layer, at) {
   const higher = [...LAYERS.slice(0, at).map((one) => `@/lib/${one}/`), "@/app/", "@/components/"];
@@ -25,7 +42,9 @@ function layerRules(layer, at) {
 }
 
 function mayImportOnly(allowed, message) {
-  return { "no-restricted-imports": ["error", { patterns: [{ regex: `^(@/lib/(?!${allowed.join("|")})|node:)`, message }] }] };
+  return {
+    "no-restricted-imports": ["error", { patterns: [{ regex: `^(@/lib/(?!${allowed.join("|")})|node:)`, message }] }],
+  };
 }
 
 export default defineConfig(
@@ -45,12 +64,19 @@ export default defineConfig(
     rules: {
       "@typescript-eslint/explicit-module-boundary-types": "error",
       "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", ignoreRestSiblings: true }],
-      "no-restricted-properties": ["error", { object: "process", property: "env", message: "Use lib/server/settings.ts." }],
+      "no-restricted-properties": [
+        "error",
+        { object: "process", property: "env", message: "Use lib/server/settings.ts." },
+      ],
     },
   },
   { files: ["lib/server/settings.ts"], rules: { "no-restricted-properties": "off" } },
   ...LAYERS.map(layerRules),
-  { files: ["{app,components}/**"], ignores: TESTS, rules: mayImportOnly(PURE, "Browser code imports only pure modules.") },
+  {
+    files: ["{app,components}/**"],
+    ignores: TESTS,
+    rules: mayImportOnly(PURE, "Browser code imports only pure modules."),
+  },
   {
     files: ["app/auth.ts", "app/api/**", "app/(entry)/*/page.tsx"],
     rules: mayImportOnly([...PURE, "api/backend$"], "Reach the server only through lib/api/backend."),

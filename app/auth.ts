@@ -22,7 +22,9 @@ async function configure(): Promise<NextAuthConfig> {
     session: { strategy: "jwt", maxAge: SIGN_IN_SECONDS },
     pages: { signIn: "/login", error: "/login" },
     // A wrong password is shown to the person; it is no fault to log with a stack.
-    logger: { error: (error) => void (error instanceof CredentialsSignin || console.error(`Sign-in: ${error.message}`)) },
+    logger: {
+      error: (error) => void (error instanceof CredentialsSignin || console.error(`Sign-in: ${error.message}`)),
+    },
     providers: [
       Credentials({
         credentials: { email: {}, password: {} },
@@ -36,7 +38,9 @@ async function configure(): Promise<NextAuthConfig> {
       }),
     ],
     callbacks: { session: ({ session, token }) => ({ ...session, user: { ...session.user, id: token.sub } }) },
-    events: { signOut: (event) => ("token" in event && event.token?.sub ? accounts.signOut(event.token.sub) : undefined) },
+    events: {
+      signOut: (event) => ("token" in event && event.token?.sub ? accounts.signOut(event.token.sub) : undefined),
+    },
   };
 }
 

@@ -23,12 +23,28 @@ const RUNS = [
 /** The checks of each scenario. The suite's exit code also counts optional scenarios, so the files are read instead. */
 async function runSuite(url, revision) {
   const output = temporaryDirectory();
-  const args = [join(suite, "dist/index.js"), "server", "--url", url, "--requirements", revision, "--output-dir", output];
-  const printed = await new Promise((resolve) => execFile(node22, args, { maxBuffer: 2 ** 26 }, (error) => resolve(error?.message)));
+  const args = [
+    join(suite, "dist/index.js"),
+    "server",
+    "--url",
+    url,
+    "--requirements",
+    revision,
+    "--output-dir",
+    output,
+  ];
+  const printed = await new Promise((resolve) =>
+    execFile(node22, args, { maxBuffer: 2 ** 26 }, (error) => resolve(error?.message)),
+  );
   const folders = readdirSync(output).filter((folder) => existsSync(join(output, folder, "checks.json")));
   if (folders.length === 0) throw new Error(`The suite gave no results: ${printed}`);
   const scenarioOf = (folder) => folder.replace(/^server-/, "").replace(/-\d{4}-\d\d-\d\dT.*$/, "");
-  return new Map(folders.map((folder) => [scenarioOf(folder), JSON.parse(readFileSync(join(output, folder, "checks.json"), "utf8"))]));
+  return new Map(
+    folders.map((folder) => [
+      scenarioOf(folder),
+      JSON.parse(readFileSync(join(output, folder, "checks.json"), "utf8")),
+    ]),
+  );
 }
 
 function score(title, scenarios, results) {
@@ -38,7 +54,9 @@ function score(title, scenarios, results) {
     for (const { status, id, errorMessage } of faults) console.log(`  ${status} ${scenario} ${id}: ${errorMessage}`);
     return faults.length > 0 || !checks.some(({ status }) => status === "SUCCESS");
   });
-  console.log(`${title}: ${scenarios.length - failed.length} of ${scenarios.length}${failed.length > 0 ? `; failed: ${failed.join(", ")}` : ""}`);
+  console.log(
+    `${title}: ${scenarios.length - failed.length} of ${scenarios.length}${failed.length > 0 ? `; failed: ${failed.join(", ")}` : ""}`,
+  );
   if (failed.length > 0) process.exitCode = 1;
 }
 

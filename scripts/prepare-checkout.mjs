@@ -17,7 +17,12 @@ const QUIET_AND_OFFLINE = {
 /** Runs a command, and ends this process too if it fails. */
 export function run(command, args, { cwd = root, env } = {}) {
   const shell = process.platform === "win32" && command === "npm";
-  const { status, error } = spawnSync(command, args, { cwd, shell, stdio: "inherit", env: { ...process.env, ...QUIET_AND_OFFLINE, ...env } });
+  const { status, error } = spawnSync(command, args, {
+    cwd,
+    shell,
+    stdio: "inherit",
+    env: { ...process.env, ...QUIET_AND_OFFLINE, ...env },
+  });
   if (error) console.error(`Could not run ${command}: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
 }
@@ -28,7 +33,10 @@ export function runNode(script, args = [], options = {}) {
 
 function filesIn(path) {
   if (!statSync(path).isDirectory()) return [path];
-  return readdirSync(path).sort().filter((name) => name !== "generated" && !name.endsWith(".test.ts")).flatMap((name) => filesIn(join(path, name)));
+  return readdirSync(path)
+    .sort()
+    .filter((name) => name !== "generated" && !name.endsWith(".test.ts"))
+    .flatMap((name) => filesIn(join(path, name)));
 }
 
 function whenChanged(stampFiles, inputs, action) {
@@ -49,10 +57,23 @@ export function install(directory = root) {
 
 export function installAndBuild() {
   install();
-  const sources = ["app", "components", "lib", "prisma", "package.json", "package-lock.json", "next.config.mjs", "scripts/build.mjs"];
+  const sources = [
+    "app",
+    "components",
+    "lib",
+    "prisma",
+    "package.json",
+    "package-lock.json",
+    "next.config.mjs",
+    "scripts/build.mjs",
+  ];
   const stamps = ["dist", ".next"].map((output) => join(root, output, ".stamp"));
-  whenChanged(stamps, sources.map((source) => join(root, source)), () => {
-    console.log("Building…");
-    runNode("scripts/build.mjs");
-  });
+  whenChanged(
+    stamps,
+    sources.map((source) => join(root, source)),
+    () => {
+      console.log("Building…");
+      runNode("scripts/build.mjs");
+    },
+  );
 }

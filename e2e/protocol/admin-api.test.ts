@@ -13,7 +13,9 @@ test("every operation but two refuses a stranger", async () => {
   for (const [path, methods] of Object.entries(document.paths)) {
     for (const method of Object.keys(methods)) {
       const body = method === "get" ? undefined : {};
-      const { status } = await fleet.request(method.toUpperCase(), path.replace(/\{\w+\}/g, "x"), body, { authorization: "Bearer wrong" });
+      const { status } = await fleet.request(method.toUpperCase(), path.replace(/\{\w+\}/g, "x"), body, {
+        authorization: "Bearer wrong",
+      });
       if (status !== 401) open.push(path);
     }
   }
@@ -39,9 +41,18 @@ test("responses match the schemas of the OpenAPI document", async () => {
 });
 
 test("a typed name becomes a slug, and a second use of it changes nothing", async () => {
-  expect(await parked("My Döcs!")).toMatchObject({ name: "my-docs", type: "stdio", status: "disabled", isolation: "caller", timeoutMs: 300_000 });
+  expect(await parked("My Döcs!")).toMatchObject({
+    name: "my-docs",
+    type: "stdio",
+    status: "disabled",
+    isolation: "caller",
+    timeoutMs: 300_000,
+  });
   const again = await fleet.request("POST", "/servers", { name: "my docs", command: "other" });
-  expect(again).toMatchObject({ status: 409, body: { error: { code: "conflict", fields: { name: expect.stringContaining("my-docs") } } } });
+  expect(again).toMatchObject({
+    status: 409,
+    body: { error: { code: "conflict", fields: { name: expect.stringContaining("my-docs") } } },
+  });
   expect((await fleet.get("/servers/my-docs")).command).toBe("unused");
 
   const racing = await Promise.all([1, 2, 3, 4].map(() => fleet.request("POST", "/routes", { slug: "raced" })));
@@ -107,7 +118,10 @@ describe("an edit", () => {
     await fleet.api("POST", "/routes", { slug: "ruled", servers: ["old"], tools: { "old/a/b": { enabled: false } } });
     await fleet.api("PATCH", "/routes/ruled", { servers: ["added", "old"], tools: { "added/x": { name: "y" } } });
     await fleet.api("PATCH", "/servers/old", { name: "new" });
-    expect(await fleet.get("/routes/ruled")).toMatchObject({ servers: ["added", "new"], tools: { "new/a/b": { enabled: false }, "added/x": { name: "y" } } });
+    expect(await fleet.get("/routes/ruled")).toMatchObject({
+      servers: ["added", "new"],
+      tools: { "new/a/b": { enabled: false }, "added/x": { name: "y" } },
+    });
     await fleet.api("DELETE", "/servers/added");
     expect((await fleet.api("PATCH", "/routes/ruled", { tools: { "new/a/b": null } })).tools).toEqual({});
   });
@@ -116,7 +130,9 @@ describe("an edit", () => {
     const { slug, servers } = await fleet.addPassThrough(stdioFixture());
     const rename = (tools) => fleet.request("PATCH", `/routes/${slug}`, { tools });
     expect((await rename({ [`${servers[0]}/echo`]: { name: "rich" } })).status).toBe(409);
-    expect((await rename({ [`${servers[0]}/echo`]: { name: "rich" }, [`${servers[0]}/rich`]: { name: "echo" } })).status).toBe(200);
+    expect(
+      (await rename({ [`${servers[0]}/echo`]: { name: "rich" }, [`${servers[0]}/rich`]: { name: "echo" } })).status,
+    ).toBe(200);
   });
 });
 
@@ -154,13 +170,22 @@ describe("the call log", () => {
     const route = await fleet.addPassThrough(stdioFixture(), { logPayloads: false });
     await (await openSession(route)).call("fail", { message: "private" });
     const [{ id }] = (await fleet.get(`/calls?route=${route.slug}`)).items;
-    expect(await fleet.get(`/calls/${id}`)).toMatchObject({ arguments: null, result: null, error: "The tool reported an error." });
+    expect(await fleet.get(`/calls/${id}`)).toMatchObject({
+      arguments: null,
+      result: null,
+      error: "The tool reported an error.",
+    });
   });
 });
 
 test("the event stream reports a change", async () => {
   const controller = new AbortController();
-  const stream = follow(await fetch(`${fleet.url}/api/v1/events`, { headers: { authorization: `Bearer ${ADMIN_TOKEN}` }, signal: controller.signal }));
+  const stream = follow(
+    await fetch(`${fleet.url}/api/v1/events`, {
+      headers: { authorization: `Bearer ${ADMIN_TOKEN}` },
+      signal: controller.signal,
+    }),
+  );
   await parked("announced");
   await expect.poll(() => stream.events.flatMap(({ data }) => JSON.parse(data))).toContain("servers");
   controller.abort();

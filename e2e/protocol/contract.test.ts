@@ -41,7 +41,12 @@ describe.each(ENDS)("a $era server over $transport", (serverEnd) => {
       const { tools } = await client.listTools();
       expect(tools.map((tool) => tool.name)).toEqual(expect.arrayContaining([own("echo"), own("flood")]));
       const { inputSchema, outputSchema, icons, _meta } = RICH_TOOL;
-      expect(tools.find((tool) => tool.name === own("rich"))).toMatchObject({ inputSchema, outputSchema, icons, _meta });
+      expect(tools.find((tool) => tool.name === own("rich"))).toMatchObject({
+        inputSchema,
+        outputSchema,
+        icons,
+        _meta,
+      });
     });
 
     test("exchange every content type and structured output", async () => {
@@ -58,11 +63,20 @@ describe.each(ENDS)("a $era server over $transport", (serverEnd) => {
 
     test("read resources and templates, get prompts and complete arguments", async () => {
       expect((await client.listResources()).resources.map(({ uri }) => uri)).toEqual([NOTE, "ui://probe/view"]);
-      expect((await client.listResourceTemplates()).resourceTemplates).toMatchObject([{ uriTemplate: "test://template/{id}/data" }]);
+      expect((await client.listResourceTemplates()).resourceTemplates).toMatchObject([
+        { uriTemplate: "test://template/{id}/data" },
+      ]);
       expect((await client.readResource({ uri: "test://template/7/data" })).contents[0].text).toContain('"id":"7"');
-      await expect(client.readResource({ uri: "probe://missing" })).rejects.toMatchObject({ code: era === "legacy" ? -32002 : -32602 });
-      expect((await client.getPrompt({ name: own("greet"), arguments: { name: "Ada" } })).messages[0].content.text).toBe("Hello, Ada");
-      const { completion } = await client.complete({ ref: { type: "ref/prompt", name: own("greet") }, argument: { name: "name", value: "A" } });
+      await expect(client.readResource({ uri: "probe://missing" })).rejects.toMatchObject({
+        code: era === "legacy" ? -32002 : -32602,
+      });
+      expect(
+        (await client.getPrompt({ name: own("greet"), arguments: { name: "Ada" } })).messages[0].content.text,
+      ).toBe("Hello, Ada");
+      const { completion } = await client.complete({
+        ref: { type: "ref/prompt", name: own("greet") },
+        argument: { name: "name", value: "A" },
+      });
       expect(completion.values).toEqual(["A greet fixture"]);
     });
 
@@ -78,8 +92,16 @@ describe.each(ENDS)("a $era server over $transport", (serverEnd) => {
       const tag = `${era} ${transport}`;
       const controller = new AbortController();
       const progress = [];
-      const kept = peer.text(own("slow"), { steps: 4, ms: 30, tag: "kept" }, { onprogress: (one) => progress.push(one.progress) });
-      const cancelled = peer.call(own("hang"), { tag }, { signal: controller.signal, onprogress: () => controller.abort() });
+      const kept = peer.text(
+        own("slow"),
+        { steps: 4, ms: 30, tag: "kept" },
+        { onprogress: (one) => progress.push(one.progress) },
+      );
+      const cancelled = peer.call(
+        own("hang"),
+        { tag },
+        { signal: controller.signal, onprogress: () => controller.abort() },
+      );
       await expect(cancelled).rejects.toThrow();
       expect(await kept).toBe("finished");
       // The SDKs may handle the result before the progress that came with it.
@@ -91,11 +113,18 @@ describe.each(ENDS)("a $era server over $transport", (serverEnd) => {
     test("log at the level that the client asked for", async () => {
       const logAt = async (level) => {
         if (era === "legacy") await client.setLoggingLevel(level);
-        await peer.call(own("log"), {}, undefined, era === "modern" ? { "io.modelcontextprotocol/logLevel": level } : undefined);
+        await peer.call(
+          own("log"),
+          {},
+          undefined,
+          era === "modern" ? { "io.modelcontextprotocol/logLevel": level } : undefined,
+        );
       };
       await logAt("debug");
       await logAt("error");
-      await expect.poll(() => peer.received("message").map(({ level }) => level)).toEqual(["debug", "info", "error", "error"]);
+      await expect
+        .poll(() => peer.received("message").map(({ level }) => level))
+        .toEqual(["debug", "info", "error", "error"]);
     });
 
     test("report resource updates and list changes", async () => {

@@ -22,7 +22,10 @@ describe("a server that cannot be reached says why", () => {
     [{ command: "no-such-program" }, /"no-such-program" was not found/],
     [{ command: "node server.js" }, /only the program as the command/],
     [{ command: process.execPath, cwd: "/no/such/folder" }, /working directory \/no\/such\/folder does not exist/],
-    [{ command: process.execPath, args: ["-e", "console.error('Set API_KEY first'); process.exit(2)"] }, /exited with code 2.\nSet API_KEY first/],
+    [
+      { command: process.execPath, args: ["-e", "console.error('Set API_KEY first'); process.exit(2)"] },
+      /exited with code 2.\nSet API_KEY first/,
+    ],
     [{ ...stdioFixture(), protocol: "modern" }, /does not speak 2026-07-28/],
   ])("%j", async (settings, cause) => {
     const { name, error } = await fleet.addServer(settings, "failed");
@@ -34,8 +37,12 @@ describe("a server that cannot be reached says why", () => {
     const closed = await remoteFixture();
     await closed.close();
     const elsewhere = await remoteFixture();
-    const page = await webServer((_request, response) => response.writeHead(200, { "content-type": "text/html" }).end("<p>Hi</p>"));
-    const redirect = await webServer((_request, response) => response.writeHead(307, { location: elsewhere.url }).end());
+    const page = await webServer((_request, response) =>
+      response.writeHead(200, { "content-type": "text/html" }).end("<p>Hi</p>"),
+    );
+    const redirect = await webServer((_request, response) =>
+      response.writeHead(307, { location: elsewhere.url }).end(),
+    );
     const guarded = await remoteFixture({ requiredHeader: ["authorization", "Bearer right"] });
 
     expect((await fleet.addServer({ url: closed.url }, "failed")).error).toMatch(/refused the connection/);
@@ -49,7 +56,10 @@ describe("a server that cannot be reached says why", () => {
 });
 
 test("a healthy server is listed and called beside a hanging and a missing one", async () => {
-  const servers = [await fleet.addServer(stdioFixture({ mute: true }), "starting"), await fleet.addServer({ command: "missing" }, "failed")];
+  const servers = [
+    await fleet.addServer(stdioFixture({ mute: true }), "starting"),
+    await fleet.addServer({ command: "missing" }, "failed"),
+  ];
   const healthy = await fleet.addServer(stdioFixture());
   const peer = await clientOf(await fleet.addRoute([...servers, healthy]));
   expect(await peer.toolNames()).toContain(`${healthy.name}__echo`);
@@ -61,7 +71,10 @@ test("a healthy server is listed and called beside a hanging and a missing one",
 
 test("a server that fails three starts recovers unaided", async () => {
   const startsFile = join(temporaryDirectory(), "starts");
-  const { name, error } = await fleet.addServer({ ...stdioFixture({ startsFile, failStarts: 3 }), protocol: "legacy" }, "failed");
+  const { name, error } = await fleet.addServer(
+    { ...stdioFixture({ startsFile, failStarts: 3 }), protocol: "legacy" },
+    "failed",
+  );
   expect(error).toContain("Could not start: on purpose");
   await fleet.waitForStatus(name, "ready");
   expect(pidsIn(startsFile).length).toBeGreaterThan(3);
@@ -83,10 +96,13 @@ test("noise on stdout goes to the log, and the server still works", async () => 
 });
 
 test("a flood of output is kept to the log's bound, and harms no other server", async () => {
-  const script = "setInterval(() => { for (const out of [process.stdout, process.stderr]) out.writableLength || out.write(('y'.repeat(3000) + '\\n').repeat(500)) }, 1)";
+  const script =
+    "setInterval(() => { for (const out of [process.stdout, process.stderr]) out.writableLength || out.write(('y'.repeat(3000) + '\\n').repeat(500)) }, 1)";
   const { name } = await fleet.addServer({ command: process.execPath, args: ["-e", script] }, "starting");
   await expect.poll(async () => (await logOf(name))[0]?.id < (await logOf(name))[0]?.id).toBe(true);
-  expect(await (await clientOf(await fleet.addPassThrough(stdioFixture()))).text("echo", { message: "fine" })).toBe("fine");
+  expect(await (await clientOf(await fleet.addPassThrough(stdioFixture()))).text("echo", { message: "fine" })).toBe(
+    "fine",
+  );
   const log = await logOf(name);
   expect([log.length, Math.max(...log.map(({ text }) => text.length))]).toEqual([1000, 2000]);
   await fleet.api("DELETE", `/servers/${name}`);
@@ -126,9 +142,16 @@ describe.each(["stdio", "http", "sse"])("nonsense over %s fails only its own cal
     ['{"jsonrpc":"2.0","id":$ID}', /not valid JSON-RPC/],
     ['{"jsonrpc":"2.0","id":$ID,"result":"text"}', /"result" must be an object/],
     ['{"jsonrpc":"2.0","id":$ID,"result":{oops', /not valid JSON/],
-    [`{"jsonrpc":"2.0","id":$ID,"result":{"deep":${"[".repeat(600)}${"]".repeat(600)}}}`, /nested deeper than the limit of 500/],
+    [
+      `{"jsonrpc":"2.0","id":$ID,"result":{"deep":${"[".repeat(600)}${"]".repeat(600)}}}`,
+      /nested deeper than the limit of 500/,
+    ],
   ])("case %#", async (text, cause) => {
-    const peer = await clientOf(await fleet.addPassThrough(transport === "stdio" ? stdioFixture() : { url: (await remoteFixture({ transport })).url }));
+    const peer = await clientOf(
+      await fleet.addPassThrough(
+        transport === "stdio" ? stdioFixture() : { url: (await remoteFixture({ transport })).url },
+      ),
+    );
     await peer.call("remember", { value: "kept" });
     await expect(peer.call("raw", { text })).rejects.toThrow(cause);
     expect(await peer.text("recall")).toBe("kept");
@@ -141,7 +164,11 @@ describe.each(["http", "sse"])("a remote server over %s", (transport) => {
     const peer = await clientOf(await fleet.addPassThrough({ url: remote.url }));
     await peer.call("recall");
     remote.forgetSessions();
-    expect(await Promise.all(["a", "b", "c"].map((message) => peer.text("echo", { message })))).toEqual(["a", "b", "c"]);
+    expect(await Promise.all(["a", "b", "c"].map((message) => peer.text("echo", { message })))).toEqual([
+      "a",
+      "b",
+      "c",
+    ]);
     expect(remote.server.history.calls).toEqual(["recall", "echo", "echo", "echo"]);
   });
 

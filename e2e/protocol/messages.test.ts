@@ -12,7 +12,9 @@ let both, only;
 
 beforeAll(async () => {
   const extraTools = ["search", "a.b", "a_b", ...LONG].map(tool);
-  await Promise.all(["one", "two"].map((name) => fleet.addServer({ name, ...stdioFixture({ label: name, extraTools }) })));
+  await Promise.all(
+    ["one", "two"].map((name) => fleet.addServer({ name, ...stdioFixture({ label: name, extraTools }) })),
+  );
   both = await fleet.addRoute(["one", "two"]);
   only = await fleet.addRoute(["one"], { prefix: false });
 });
@@ -24,13 +26,19 @@ describe("names", () => {
     expect(names.filter((name) => !/^[A-Za-z0-9_-]{1,48}$/.test(name))).toEqual([]);
     const awkward = names.filter((name) => /__(search|a_b|xxx)/.test(name));
     const reached = await Promise.all(awkward.map((name) => peer.text(name)));
-    expect(reached).toEqual(["one", "two"].flatMap((label) => ["search", "a.b", "a_b", ...LONG].map((name) => `${label} ${name}`)));
+    expect(reached).toEqual(
+      ["one", "two"].flatMap((label) => ["search", "a.b", "a_b", ...LONG].map((name) => `${label} ${name}`)),
+    );
     expect((await (await clientOf(await fleet.addRoute(["two", "one"]))).toolNames()).sort()).toEqual(names.sort());
   });
 
   test("stay as they are without a prefix, and the later server's clash gets one", async () => {
     const peer = await clientOf(await fleet.addRoute(["one", "two"], { prefix: false }));
-    expect([await peer.text("search"), await peer.text("two__search"), await peer.text("a.b")]).toEqual(["one search", "two search", "one a.b"]);
+    expect([await peer.text("search"), await peer.text("two__search"), await peer.text("a.b")]).toEqual([
+      "one search",
+      "two search",
+      "one a.b",
+    ]);
   });
 });
 
@@ -38,7 +46,9 @@ describe("a route's rules", () => {
   test("apply at once, and connected clients are told", async () => {
     const route = await fleet.addRoute(["one"]);
     const peer = await clientOf(route);
-    await fleet.api("PATCH", `/routes/${route.slug}`, { tools: { "one/echo": { name: "say", description: "Says it" } } });
+    await fleet.api("PATCH", `/routes/${route.slug}`, {
+      tools: { "one/echo": { name: "say", description: "Says it" } },
+    });
     expect((await peer.client.listTools()).tools[0]).toMatchObject({ name: "say", description: "Says it" });
     expect(await peer.text("say", { message: "hi" })).toBe("hi");
     await expect(peer.call("one__echo")).rejects.toThrow(/Unknown tool/);
@@ -49,7 +59,10 @@ describe("a route's rules", () => {
   test.each([true, false])("keep a disabled tool from the server by every name (prefix: %s)", async (prefix) => {
     const remote = await remoteFixture();
     const { name: server } = await fleet.addServer({ url: remote.url });
-    const route = await fleet.addRoute([server], { prefix, tools: { [`${server}/rich`]: { enabled: false, name: "alias" } } });
+    const route = await fleet.addRoute([server], {
+      prefix,
+      tools: { [`${server}/rich`]: { enabled: false, name: "alias" } },
+    });
     const session = await openSession(route);
     await session.call(prefix ? `${server}__recall` : "recall");
     for (const name of ["rich", `${server}__rich`, `${server}/rich`, "alias", "RICH"]) {
@@ -69,20 +82,31 @@ describe.each(["legacy", "modern"])("from a %s server", (era) => {
     const { result: listed } = await session.send("tools/list");
     expect(listed.tools.find(({ name }) => name === "rich")).toEqual({ name: "rich", ...RICH_TOOL });
     expect((await session.call("rich")).result).toEqual(RICH_RESULT);
-    expect((await sendModern(route, "tools/call", { name: "rich" })).result).toMatchObject({ ...RICH_RESULT, resultType: "complete" });
+    expect((await sendModern(route, "tools/call", { name: "rich" })).result).toMatchObject({
+      ...RICH_RESULT,
+      resultType: "complete",
+    });
 
     const params = { name: "inspect", fromTheFuture: [1], _meta: { traceparent: "00-1" } };
-    expect(JSON.parse(textOf((await session.send("tools/call", params)).result))).toMatchObject({ params, capabilities: { vendor: { on: true } } });
+    expect(JSON.parse(textOf((await session.send("tools/call", params)).result))).toMatchObject({
+      params,
+      capabilities: { vendor: { on: true } },
+    });
     expect((await session.send("vendor/custom", { value: 7 })).result).toEqual({ custom: 7 });
   });
 
   test("progress comes under the client's own token", async () => {
     const route = await fleet.addPassThrough(stdioFixture({ era }));
     const params = { name: "slow", arguments: { steps: 3, ms: 1 }, _meta: { progressToken: "mine" } };
-    for (const response of [await post(await openSession(route), request("tools/call", params)), await postModern(route, "tools/call", params)]) {
+    for (const response of [
+      await post(await openSession(route), request("tools/call", params)),
+      await postModern(route, "tools/call", params),
+    ]) {
       const stream = follow(response);
       await stream.ended;
-      expect(stream.messages.slice(0, -1).map((one) => one.params)).toEqual([1, 2, 3].map((progress) => ({ progressToken: "mine", progress, total: 3 })));
+      expect(stream.messages.slice(0, -1).map((one) => one.params)).toEqual(
+        [1, 2, 3].map((progress) => ({ progressToken: "mine", progress, total: 3 })),
+      );
     }
   });
 });
@@ -92,7 +116,8 @@ test("only a pure pass-through forwards methods that it does not know", async ()
 });
 
 test("64-bit integers keep every digit", async () => {
-  const body = '{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"echo_line","arguments":{"id":9007199254740993123}}}';
+  const body =
+    '{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"echo_line","arguments":{"id":9007199254740993123}}}';
   expect(await (await post(await openSession(only), body)).text()).toContain('{"id":9007199254740993123}');
 });
 
@@ -114,9 +139,14 @@ describe("resources that two servers claim", () => {
     const peer = await clientOf(both);
     const read = async (uri) => (await peer.client.readResource({ uri })).contents[0];
     const { tools } = await peer.client.listTools();
-    const apps = ["one", "two"].map((label) => tools.find(({ name }) => name === `${label}__rich`)._meta.ui.resourceUri);
+    const apps = ["one", "two"].map(
+      (label) => tools.find(({ name }) => name === `${label}__rich`)._meta.ui.resourceUri,
+    );
     expect(apps).toEqual(["ui://probe/view", "ui://fleet--two/probe/view"]);
-    expect(await Promise.all(apps.map(read))).toMatchObject([{ text: "<p>one</p>" }, { uri: apps[1], text: "<p>two</p>" }]);
+    expect(await Promise.all(apps.map(read))).toMatchObject([
+      { text: "<p>one</p>" },
+      { uri: apps[1], text: "<p>two</p>" },
+    ]);
 
     const [link, embedded] = (await peer.call("two__rich")).content.slice(3);
     expect(embedded.resource.uri).toBe(link.uri);
@@ -129,15 +159,22 @@ describe("resources that two servers claim", () => {
   test("work as templates and in completions", async () => {
     const { client } = await clientOf(both);
     const { uriTemplate } = (await client.listResourceTemplates()).resourceTemplates[1];
-    expect((await client.readResource({ uri: uriTemplate.replace("{id}", "5") })).contents[0].text).toBe('{"id":"5","label":"two"}');
-    const { completion } = await client.complete({ ref: { type: "ref/resource", uri: uriTemplate }, argument: { name: "id", value: "5" } });
+    expect((await client.readResource({ uri: uriTemplate.replace("{id}", "5") })).contents[0].text).toBe(
+      '{"id":"5","label":"two"}',
+    );
+    const { completion } = await client.complete({
+      ref: { type: "ref/resource", uri: uriTemplate },
+      argument: { name: "id", value: "5" },
+    });
     expect(completion.values).toEqual(["5 test://template/{id}/data two"]);
   });
 
   test("do not keep an unlisted link from being read", async () => {
     const peer = await clientOf(both);
     const [{ uri }] = (await peer.call("two__link")).content;
-    expect((await peer.client.readResource({ uri })).contents).toEqual([{ uri: "unlisted://two", text: "unlisted of two" }]);
+    expect((await peer.client.readResource({ uri })).contents).toEqual([
+      { uri: "unlisted://two", text: "unlisted of two" },
+    ]);
   });
 });
 
@@ -166,9 +203,15 @@ describe("a task is reached by its owner alone", () => {
     const server = await fleet.addServer({ url: (await remoteFixture({ era: "modern" })).url });
     const route = await fleet.addRoute(["one", server]);
     const capabilities = { extensions: { "io.modelcontextprotocol/tasks": {} } };
-    const { taskId } = (await sendModern(route, "tools/call", { name: `${server.name}__task` }, { capabilities })).result;
-    expect((await sendModern(route, "tasks/get", { taskId }, { capabilities })).result).toMatchObject({ taskId, status: "completed" });
-    expect((await sendModern(await fleet.addKey(route), "tasks/get", { taskId }, { capabilities })).error.code).toBe(-32602);
+    const { taskId } = (await sendModern(route, "tools/call", { name: `${server.name}__task` }, { capabilities }))
+      .result;
+    expect((await sendModern(route, "tasks/get", { taskId }, { capabilities })).result).toMatchObject({
+      taskId,
+      status: "completed",
+    });
+    expect((await sendModern(await fleet.addKey(route), "tasks/get", { taskId }, { capabilities })).error.code).toBe(
+      -32602,
+    );
   });
 });
 
@@ -203,7 +246,9 @@ describe.each(["stdio", "http"])("sizes over %s", (transport) => {
   test("beyond the limit comes an error that names it, and the next call works", async () => {
     const own = await ownFleet({ env: { FLEET_MAX_MESSAGE_BYTES: "100000" } });
     const session = await openSession(await own.addPassThrough(await settings()));
-    const tooLarge = await answerOf(post(session, request("tools/call", { name: "echo", arguments: { message: "x".repeat(3e6) } })));
+    const tooLarge = await answerOf(
+      post(session, request("tools/call", { name: "echo", arguments: { message: "x".repeat(3e6) } })),
+    );
     expect(tooLarge).toMatchObject({ status: 413, error: { message: expect.stringContaining("100000 bytes") } });
     expect((await session.call("large", { bytes: 300_000 })).error.message).toContain("100000 bytes");
     expect(textOf((await session.call("echo", { message: "fine" })).result)).toBe("fine");

@@ -61,7 +61,8 @@ test("a hundred abandoned sessions leave neither sessions nor processes", async 
   const own = await ownFleet({ env: { FLEET_SESSION_IDLE_MS: "2000" } });
   const startsFile = newFile();
   const route = await own.addPassThrough({ ...stdioFixture({ startsFile }), idleMs: 500 });
-  for (let count = 0; count < 100; count++) await (await openSession(route)).send("resources/subscribe", { uri: "probe://note" });
+  for (let count = 0; count < 100; count++)
+    await (await openSession(route)).send("resources/subscribe", { uri: "probe://note" });
   await expect.poll(async () => (await own.get("/sessions")).items).toEqual([]);
   await expect.poll(() => running(startsFile)).toEqual([]);
 });
@@ -109,7 +110,9 @@ test("at the cap an idle process makes room, and busy ones are never stopped", a
   const pids = [await pidOf(peers[0]), await pidOf(peers[1]), await pidOf(peers[2])];
   expect(pids.map(isRunning)).toEqual([false, true, true]);
 
-  await Promise.all(peers.slice(1).map((peer) => new Promise((onprogress) => peer.call("hang", {}, { onprogress }).catch(() => {}))));
+  await Promise.all(
+    peers.slice(1).map((peer) => new Promise((onprogress) => peer.call("hang", {}, { onprogress }).catch(() => {}))),
+  );
   await expect(peers[0].call("echo")).rejects.toThrow(/All 2 processes are busy \(FLEET_MAX_PROCESSES\)/);
   await own.api("DELETE", `/servers/${route.servers[0]}`);
 });
@@ -129,10 +132,19 @@ test("with a hundred saved servers, the tools are listed at once while only a fe
   const startsFile = newFile();
   // The echo server starts in a fraction of the fixture's time. Once the file exists, it notes its start and hangs.
   const script = `if [ -e "$1" ]; then echo $$ >> "$1"; exec sleep 100; fi; exec "$2" "$3"`;
-  const args = ["-c", script, "sh", startsFile, process.execPath, join(import.meta.dirname, "../../bench/echo-server.mjs")];
+  const args = [
+    "-c",
+    script,
+    "sh",
+    startsFile,
+    process.execPath,
+    join(import.meta.dirname, "../../bench/echo-server.mjs"),
+  ];
   const names = Array.from({ length: 100 }, (_, at) => `many-${at}`);
   for (const name of names) await own.api("POST", "/servers", { name, command: "sh", args });
-  await expect.poll(async () => (await own.get("/servers")).items.every(({ status }) => status === "ready"), { timeout: 100_000 }).toBe(true);
+  await expect
+    .poll(async () => (await own.get("/servers")).items.every(({ status }) => status === "ready"), { timeout: 100_000 })
+    .toBe(true);
   const route = await own.addRoute(names);
   await own.stop();
 

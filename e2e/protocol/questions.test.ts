@@ -15,7 +15,13 @@ describe("a modern client's call on a legacy server", () => {
     const route = await gateway.addPassThrough({ url: remote.url });
     const { result } = await sendModern(route, "tools/call", ASK, { capabilities });
     const inputResponses = { [Object.keys(result.inputRequests)[0]]: { action: "accept", content: { name: "Ada" } } };
-    const retry = (changes, via = route) => sendModern(via, "tools/call", { ...ASK, inputResponses, requestState: result.requestState, ...changes }, { capabilities });
+    const retry = (changes, via = route) =>
+      sendModern(
+        via,
+        "tools/call",
+        { ...ASK, inputResponses, requestState: result.requestState, ...changes },
+        { capabilities },
+      );
     return { history: remote.server.history, route, retry, requestState: result.requestState };
   }
 
@@ -80,7 +86,10 @@ describe("on a connection that callers share", () => {
 
   test("an HTTP server's questions each reach their own caller", async () => {
     const peers = await twoCallers({ url: (await remoteFixture()).url });
-    expect(await Promise.all(peers.map((peer) => peer.text("ask_name", { afterMs: 100 })))).toEqual(["accept Ada", "accept Bob"]);
+    expect(await Promise.all(peers.map((peer) => peer.text("ask_name", { afterMs: 100 })))).toEqual([
+      "accept Ada",
+      "accept Bob",
+    ]);
   });
 });
 
@@ -88,7 +97,9 @@ test("a question goes to the session that caused it, not to its caller's long-ru
   const route = await fleet.addPassThrough(stdioFixture());
   const [busy, asking] = await Promise.all(["Busy", "Asking"].map((name) => clientOf(route, { capabilities, name })));
   const controller = new AbortController();
-  await new Promise((onprogress) => busy.call("slow", { steps: 500, ms: 100 }, { onprogress, signal: controller.signal }).catch(() => {}));
+  await new Promise((onprogress) =>
+    busy.call("slow", { steps: 500, ms: 100 }, { onprogress, signal: controller.signal }).catch(() => {}),
+  );
   expect(await asking.text("ask_name")).toBe("accept Asking");
   controller.abort();
 });

@@ -16,7 +16,10 @@ let route;
 
 beforeAll(async () => {
   writeFileSync(join(directory, "hello.txt"), "Hello from a file");
-  await Promise.all([fleet.addServer({ name: "everything", ...everything() }), fleet.addServer({ name: "files", ...filesystem(directory) })]);
+  await Promise.all([
+    fleet.addServer({ name: "everything", ...everything() }),
+    fleet.addServer({ name: "files", ...filesystem(directory) }),
+  ]);
   route = await fleet.addRoute(["everything", "files"]);
 });
 
@@ -40,7 +43,9 @@ describe.each(["legacy", "modern"])("the official %s client", (era) => {
   });
 
   test.each(["stdio", "http"])("answers the questions of a v2 SDK server over %s", async (transport) => {
-    const server = await fleet.addServer(transport === "stdio" ? sdkServer() : { url: (await closedAfterTest(serveSdkServer())).url });
+    const server = await fleet.addServer(
+      transport === "stdio" ? sdkServer() : { url: (await closedAfterTest(serveSdkServer())).url },
+    );
     const peer = await clientOf(await fleet.addRoute([server]), { era, capabilities: ALL_CAPABILITIES, name: "Ada" });
     await peer.toolNames();
     expect(server.era).toBe("modern");
@@ -50,13 +55,20 @@ describe.each(["legacy", "modern"])("the official %s client", (era) => {
   test("has its own roots in force from its first call, though sessions share the process", async () => {
     const keyed = await fleet.addKey(route);
     const folders = [1, 2].map(() => realpathSync(temporaryDirectory()));
-    const peers = await Promise.all(folders.map((one) => clientOf(keyed, { era, name: one, capabilities: { roots: {} }, root: pathToFileURL(one).href })));
+    const peers = await Promise.all(
+      folders.map((one) =>
+        clientOf(keyed, { era, name: one, capabilities: { roots: {} }, root: pathToFileURL(one).href }),
+      ),
+    );
     for (const at of [0, 1, 0]) expect(await peers[at].text("files__list_allowed_directories")).toContain(folders[at]);
   });
 });
 
 test("a server with forwardRoots off keeps the directories that the admin gave it", async () => {
-  const peer = await clientOf(await fleet.addPassThrough({ ...filesystem(directory), forwardRoots: false }), { capabilities: { roots: {} }, root: "file:///" });
+  const peer = await clientOf(await fleet.addPassThrough({ ...filesystem(directory), forwardRoots: false }), {
+    capabilities: { roots: {} },
+    root: "file:///",
+  });
   expect(await peer.text("list_allowed_directories")).toBe(`Allowed directories:\n${directory}`);
 });
 
@@ -66,7 +78,10 @@ test.each([
   ["form elicitation", { elicitation: {} }],
   ["all of them", ALL_CAPABILITIES],
 ])("a client with %s is listed what a direct connection lists, and no process starts", async (_title, capabilities) => {
-  const direct = await clientOf({ transport: new StdioClientTransport({ ...everything(), stderr: "ignore" }) }, { capabilities });
+  const direct = await clientOf(
+    { transport: new StdioClientTransport({ ...everything(), stderr: "ignore" }) },
+    { capabilities },
+  );
   const connections = async () => (await fleet.get("/servers/everything")).counts.connections;
   const before = await connections();
   const relayed = await clientOf(await fleet.addRoute(["everything"], { prefix: false }), { capabilities });
@@ -92,8 +107,19 @@ test.each([
 test.each(["legacy", "modern"])("the Inspector CLI lists and calls in the %s era", async (era) => {
   const inspect = async (...args) => {
     const inspector = join(ROOT, "e2e/peers/node_modules/.bin/mcp-inspector");
-    const options = ["--cli", route.url, "--transport", "http", "--header", `X-API-Key: ${route.key}`, "--protocol-era", era];
-    const { stdout } = await promisify(execFile)(process.execPath, [inspector, ...options, ...args], { env: { HOME: temporaryDirectory() } });
+    const options = [
+      "--cli",
+      route.url,
+      "--transport",
+      "http",
+      "--header",
+      `X-API-Key: ${route.key}`,
+      "--protocol-era",
+      era,
+    ];
+    const { stdout } = await promisify(execFile)(process.execPath, [inspector, ...options, ...args], {
+      env: { HOME: temporaryDirectory() },
+    });
     return JSON.parse(stdout);
   };
   expect((await inspect("--method", "tools/list")).tools.map(({ name }) => name)).toContain("files__read_text_file");

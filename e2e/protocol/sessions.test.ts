@@ -7,7 +7,8 @@ import { stdioFixture } from "../support/servers.mjs";
 import { clientOf, ownFleet, remoteFixture, useFleet } from "../support/vitest.mjs";
 
 const fleet = useFleet({ env: { FLEET_KEEP_ALIVE_MS: "100" } });
-const slow = (steps, ms) => request("tools/call", { name: "slow", arguments: { steps, ms }, _meta: { progressToken: 1 } }, 7);
+const slow = (steps, ms) =>
+  request("tools/call", { name: "slow", arguments: { steps, ms }, _meta: { progressToken: 1 } }, 7);
 let route;
 beforeAll(async () => {
   route = await fleet.addPassThrough(stdioFixture());
@@ -34,14 +35,21 @@ describe("bad requests get an error that names the cause", () => {
     [request("logging/setLevel", { level: "loud" }), {}, 200, -32602, /log level/],
   ])("case %#", async (body, headers, status, code, cause) => {
     const session = await openSession(route);
-    expect(await answerOf(post(session, body, headers))).toMatchObject({ status, error: { code, message: expect.stringMatching(cause) } });
+    expect(await answerOf(post(session, body, headers))).toMatchObject({
+      status,
+      error: { code, message: expect.stringMatching(cause) },
+    });
     expect((await session.send("ping")).result).toEqual({});
   });
 });
 
 test("a 2025-03-26 client may send batches, and an unknown revision is offered the latest", async () => {
   const session = await openSession(route, { revision: "2025-03-26" });
-  const batch = [request("ping", {}, "a"), { jsonrpc: "2.0", method: "notifications/initialized" }, request("tools/list", {}, "b")];
+  const batch = [
+    request("ping", {}, "a"),
+    { jsonrpc: "2.0", method: "notifications/initialized" },
+    request("tools/list", {}, "b"),
+  ];
   expect((await (await post(session, batch)).json()).map(({ id }) => id).sort()).toEqual(["a", "b"]);
   expect((await answerOf(post(route, initialize("2099-01-01")))).result.protocolVersion).toBe("2025-11-25");
 });
@@ -50,7 +58,9 @@ test("two clients that send request id 1 at once each get their own answer", asy
   const sessions = [await openSession(route), await openSession(route)];
   const answers = await Promise.all([
     ...sessions.map((session, at) => session.call("echo", { message: `${at}` }, 1)),
-    ...["2", "3"].map((message) => sendModern(route, "tools/call", { name: "echo", arguments: { message } }, { id: 1 })),
+    ...["2", "3"].map((message) =>
+      sendModern(route, "tools/call", { name: "echo", arguments: { message } }, { id: 1 }),
+    ),
   ]);
   expect(answers.map(({ id, result }) => [id, textOf(result)])).toEqual(["0", "1", "2", "3"].map((text) => [1, text]));
 });
@@ -81,7 +91,9 @@ test("DELETE ends a session and its stream, unless the setting forbids it", asyn
 test("an admin can end a session, and its running call is told why", async () => {
   const keyed = await fleet.addKey(route);
   const stream = follow(await post(await openSession(keyed), slow(1000, 20)));
-  const { id } = (await fleet.get("/sessions?limit=1000")).items.find(({ caller }) => caller.id === `key:${keyed.keyId}`);
+  const { id } = (await fleet.get("/sessions?limit=1000")).items.find(
+    ({ caller }) => caller.id === `key:${keyed.keyId}`,
+  );
   await fleet.api("DELETE", `/sessions/${id}`);
   await stream.ended;
   expect(stream.messages.at(-1).error.message).toBe("An admin ended the session.");
@@ -96,7 +108,9 @@ test("idle streams of every kind get keep-alives and stay open", async () => {
     follow(await postModern(route, "subscriptions/listen", { notifications: {} }, { signal })),
     follow(await postModern(route, "tools/call", { name: "hang" }, { signal })),
   ];
-  await expect.poll(() => streams.map(({ comments, isOpen }) => isOpen && comments.length >= 3)).toEqual([true, true, true, true]);
+  await expect
+    .poll(() => streams.map(({ comments, isOpen }) => isOpen && comments.length >= 3))
+    .toEqual([true, true, true, true]);
   controller.abort();
 });
 
@@ -122,9 +136,20 @@ describe("after a dropped connection", () => {
     await rest.ended;
 
     const messages = [...first.messages, ...rest.messages];
-    expect(messages.map(({ params, result }) => params?.progress ?? textOf(result))).toEqual([1, 2, 3, 4, 5, 6, "finished"]);
+    expect(messages.map(({ params, result }) => params?.progress ?? textOf(result))).toEqual([
+      1,
+      2,
+      3,
+      4,
+      5,
+      6,
+      "finished",
+    ]);
     expect((await session.get({ "last-event-id": rest.events.at(-1).id })).status).toBe(204);
-    expect(JSON.parse(textOf((await session.call("history")).result))).toMatchObject({ calls: ["slow", "history"], cancelled: [] });
+    expect(JSON.parse(textOf((await session.call("history")).result))).toMatchObject({
+      calls: ["slow", "history"],
+      cancelled: [],
+    });
   });
 
   test("the GET stream replays what was missed", async () => {
@@ -145,11 +170,14 @@ describe("after a dropped connection", () => {
   test("a modern call is cancelled, and no other call is harmed", async () => {
     const keyed = await fleet.addKey(route);
     const controller = new AbortController();
+    await sendModern(keyed, "tools/call", { name: "recall" });
     const other = sendModern(keyed, "tools/call", { name: "slow", arguments: { ms: 500 } });
     await postModern(keyed, "tools/call", { name: "hang", _meta: { progressToken: 1 } }, { signal: controller.signal });
     controller.abort();
     expect(textOf((await other).result)).toBe("finished");
-    expect(JSON.parse(textOf((await sendModern(keyed, "tools/call", { name: "history" })).result)).cancelled).toEqual(["hang"]);
+    expect(JSON.parse(textOf((await sendModern(keyed, "tools/call", { name: "history" })).result)).cancelled).toEqual([
+      "hang",
+    ]);
   });
 });
 
@@ -158,7 +186,10 @@ test("a client that stops reading is cut off, and its call still ends", async ()
   const session = await openSession(await own.addPassThrough(stdioFixture()));
   const headers = { ...session.headers, "content-type": "application/json" };
   const body = request("tools/call", { name: "flood", arguments: { count: 60, bytes: 500_000 } });
-  const [response] = await once(httpRequest(session.url, { method: "POST", headers }).end(JSON.stringify(body)), "response");
+  const [response] = await once(
+    httpRequest(session.url, { method: "POST", headers }).end(JSON.stringify(body)),
+    "response",
+  );
   await expect.poll(async () => (await own.get("/calls")).items).toMatchObject([{ tool: "flood", status: "ok" }]);
   await expect(once(response.resume(), "end")).rejects.toThrow(/aborted/);
 });
@@ -195,7 +226,9 @@ describe("across a restart", () => {
   test.each(["legacy", "modern"])("`mcp-fleet connect` carries a %s client on, subscriptions included", async (era) => {
     const own = await ownFleet();
     const peer = await clientOf(await own.addPassThrough(stdioFixture()), { era, transport: "stdio" });
-    await (era === "legacy" ? peer.client.subscribeResource({ uri: "probe://note" }) : peer.client.listen({ resourceSubscriptions: ["probe://note"] }));
+    await (era === "legacy"
+      ? peer.client.subscribeResource({ uri: "probe://note" })
+      : peer.client.listen({ resourceSubscriptions: ["probe://note"] }));
     await own.stop();
     const sentWhileDown = peer.text("echo", { message: "waited" });
     await own.start();
@@ -208,7 +241,9 @@ describe("across a restart", () => {
 test("`mcp-fleet connect` replaces an ended session, and names a wrong key", async () => {
   const keyed = await fleet.addKey(route);
   const peer = await clientOf(keyed, { transport: "stdio" });
-  const { id } = (await fleet.get("/sessions?limit=1000")).items.find(({ caller }) => caller.id === `key:${keyed.keyId}`);
+  const { id } = (await fleet.get("/sessions?limit=1000")).items.find(
+    ({ caller }) => caller.id === `key:${keyed.keyId}`,
+  );
   await fleet.api("DELETE", `/sessions/${id}`);
   expect(await peer.text("echo", { message: "again" })).toBe("again");
   await expect(clientOf({ ...route, key: "wrong.key" }, { transport: "stdio" })).rejects.toThrow(/HTTP 401.*FLEET_KEY/);
@@ -221,7 +256,10 @@ test("shutdown refuses new work, lets a running call finish, and ends one that o
   const finishing = follow(await post(session, slow(8, 100)));
   const stopping = own.stop();
   await expect.poll(async () => (await fetch(`${own.url}/readyz`)).status).toBe(503);
-  expect(await session.call("echo")).toMatchObject({ status: 503, error: { message: expect.stringContaining("not run") } });
+  expect(await session.call("echo")).toMatchObject({
+    status: 503,
+    error: { message: expect.stringContaining("not run") },
+  });
 
   expect(await stopping).toBe(0);
   await Promise.all([listening.ended, finishing.ended, endless.ended]);

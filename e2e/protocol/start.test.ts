@@ -17,7 +17,10 @@ async function postForm({ url }, path, fields, cookie = "") {
     body: new URLSearchParams({ ...(await csrf.json()), ...fields }),
     redirect: "manual",
   });
-  return { cookie: cookiesOf(response).join("; "), code: new URL(response.headers.get("location")).searchParams.get("code") };
+  return {
+    cookie: cookiesOf(response).join("; "),
+    code: new URL(response.headers.get("location")).searchParams.get("code"),
+  };
 }
 const signIn = (fleet, credentials) => postForm(fleet, "callback/credentials", credentials);
 const asBrowser = (fleet, { cookie }, method = "GET", path = "/servers", body, headers) =>
@@ -38,17 +41,24 @@ test.each([
 test("a first start makes a private data directory and answers the probes; a taken port and a wrong secret stop one", async () => {
   const dataDir = join(temporaryDirectory(), "new", "data");
   const fleet = await ownFleet({ dataDir });
-  expect(["", "secret", "fleet.db"].map((file) => statSync(join(dataDir, file)).mode & 0o777)).toEqual([0o700, 0o600, 0o600]);
-  expect(await Promise.all(["healthz", "readyz"].map(async (path) => (await fetch(`${fleet.url}/${path}`)).status))).toEqual([200, 200]);
+  expect(["", "secret", "fleet.db"].map((file) => statSync(join(dataDir, file)).mode & 0o777)).toEqual([
+    0o700, 0o600, 0o600,
+  ]);
+  expect(
+    await Promise.all(["healthz", "readyz"].map(async (path) => (await fetch(`${fleet.url}/${path}`)).status)),
+  ).toEqual([200, 200]);
   await expect(Fleet.start({ args: ["--port", `${fleet.port}`] })).rejects.toThrow(`Port ${fleet.port} is in use`);
   await fleet.stop();
-  await expect(Fleet.start({ dataDir, env: { FLEET_SECRET: "another-secret-of-32-characters-or-more" } })).rejects.toThrow(/FLEET_SECRET is not the secret/);
+  await expect(
+    Fleet.start({ dataDir, env: { FLEET_SECRET: "another-secret-of-32-characters-or-more" } }),
+  ).rejects.toThrow(/FLEET_SECRET is not the secret/);
 });
 
 test("the set-up link works once, and no account exists before it", async () => {
   const fleet = await ownFleet();
   const token = /setup\?token=(\S+)/.exec(fleet.output)[1];
-  const setUp = async (given) => (await fleet.request("POST", "/setup", { ...ADMIN, token, ...given }, { authorization: "" })).status;
+  const setUp = async (given) =>
+    (await fleet.request("POST", "/setup", { ...ADMIN, token, ...given }, { authorization: "" })).status;
   expect((await signIn(fleet, ADMIN)).code).toBe("credentials");
   expect([await setUp({ token: "guessed" }), await setUp({ password: "short" })]).toEqual([403, 400]);
   expect((await Promise.all([setUp(), setUp()])).sort()).toEqual([201, 409]);
@@ -62,7 +72,9 @@ test("the set-up link works once, and no account exists before it", async () => 
 describe("a console sign-in", () => {
   test("is throttled after five wrong passwords, even for the right one", async () => {
     const fleet = await ownFleet(WITH_ADMIN);
-    const guesses = await Promise.all(Array.from({ length: 7 }, (_, at) => signIn(fleet, { ...ADMIN, password: `guess ${at}` })));
+    const guesses = await Promise.all(
+      Array.from({ length: 7 }, (_, at) => signIn(fleet, { ...ADMIN, password: `guess ${at}` })),
+    );
     expect(guesses.filter(({ code }) => code === "throttled")).toHaveLength(2);
     expect((await signIn(fleet, ADMIN)).code).toBe("throttled");
   });
@@ -70,12 +82,16 @@ describe("a console sign-in", () => {
   test("cannot be used from another origin, or after signing out or a change of password", async () => {
     const fleet = await ownFleet(WITH_ADMIN);
     const [first, second, third] = [await signIn(fleet, ADMIN), await signIn(fleet, ADMIN), await signIn(fleet, ADMIN)];
-    const createFrom = async (origin) => (await asBrowser(fleet, first, "POST", "/routes", { slug: "made" }, { origin })).status;
+    const createFrom = async (origin) =>
+      (await asBrowser(fleet, first, "POST", "/routes", { slug: "made" }, { origin })).status;
     expect([await createFrom("https://other.example.com"), await createFrom(fleet.url)]).toEqual([403, 201]);
 
     await postForm(fleet, "signout", {}, first.cookie);
     expect((await asBrowser(fleet, first)).status).toBe(401);
-    await asBrowser(fleet, second, "POST", "/account/password", { currentPassword: ADMIN.password, newPassword: "another password" });
+    await asBrowser(fleet, second, "POST", "/account/password", {
+      currentPassword: ADMIN.password,
+      newPassword: "another password",
+    });
     expect([(await asBrowser(fleet, second)).status, (await asBrowser(fleet, third)).status]).toEqual([200, 401]);
   });
 });

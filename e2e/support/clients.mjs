@@ -21,24 +21,38 @@ function transportFor(sdk, transport, { url, headers, key }) {
   const options = { requestInit: { headers } };
   if (transport === "http") return new sdk.StreamableHTTPClientTransport(new URL(url), options);
   if (transport === "sse") return new sdk.SSEClientTransport(new URL(`${url}/sse`), options);
-  return new sdk.StdioClientTransport({ command: process.execPath, args: [CLI, "connect", url], env: { FLEET_KEY: key }, stderr: "ignore" });
+  return new sdk.StdioClientTransport({
+    command: process.execPath,
+    args: [CLI, "connect", url],
+    env: { FLEET_KEY: key },
+    stderr: "ignore",
+  });
 }
 
 export const textOf = (result) => result.content[0].text;
 
-export async function connect(route, { era = "legacy", transport = "http", capabilities = {}, name = "test", root = "file:///work" } = {}) {
+export async function connect(
+  route,
+  { era = "legacy", transport = "http", capabilities = {}, name = "test", root = "file:///work" } = {},
+) {
   const isModern = era === "modern";
   const info = { name, version: "1.0.0" };
-  const client = isModern ? new v2.Client(info, { capabilities, versionNegotiation: { mode: { pin: "2026-07-28" } } }) : new Client(info, { capabilities });
+  const client = isModern
+    ? new v2.Client(info, { capabilities, versionNegotiation: { mode: { pin: "2026-07-28" } } })
+    : new Client(info, { capabilities });
   const [notifications, questions] = [[], []];
   const answers = {
-    "elicitation/create": ({ mode }) => (mode === "url" ? { action: "accept" } : { action: "accept", content: { name } }),
+    "elicitation/create": ({ mode }) =>
+      mode === "url" ? { action: "accept" } : { action: "accept", content: { name } },
     "sampling/createMessage": () => ({ role: "assistant", model: "none", content: { type: "text", text: "sampled" } }),
     "roots/list": () => ({ roots: [{ uri: root }] }),
   };
   for (const [method, schema] of Object.entries(QUESTIONS)) {
     if (!capabilities[method.split("/")[0]]) continue;
-    client.setRequestHandler(isModern ? method : schema, ({ params }) => (questions.push({ method, params }), answers[method](params ?? {})));
+    client.setRequestHandler(
+      isModern ? method : schema,
+      ({ params }) => (questions.push({ method, params }), answers[method](params ?? {})),
+    );
   }
   client.fallbackNotificationHandler = async (notification) => void notifications.push(notification);
   await client.connect(route.transport ?? transportFor(isModern ? { ...v2, ...v2Stdio } : v1, transport, route));
@@ -55,7 +69,8 @@ export async function connect(route, { era = "legacy", transport = "http", capab
     text: async (...args) => textOf(await call(...args)),
     json: async (...args) => JSON.parse(textOf(await call(...args))),
     toolNames: async () => (await client.listTools()).tools.map((tool) => tool.name),
-    received: (method) => notifications.filter((one) => one.method === `notifications/${method}`).map((one) => one.params ?? {}),
+    received: (method) =>
+      notifications.filter((one) => one.method === `notifications/${method}`).map((one) => one.params ?? {}),
     close: () => client.close(),
   };
 }

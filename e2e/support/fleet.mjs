@@ -42,7 +42,9 @@ export class Fleet {
   /** A later start uses the port of the first. */
   async start() {
     const env = { PATH: process.env.PATH, HOME: process.env.HOME, FLEET_ADMIN_TOKEN: ADMIN_TOKEN, ...this.env };
-    const child = spawn(process.execPath, [CLI, "--port", `${this.port}`, "--data-dir", this.dataDir, ...this.args], { env });
+    const child = spawn(process.execPath, [CLI, "--port", `${this.port}`, "--data-dir", this.dataDir, ...this.args], {
+      env,
+    });
     const from = this.output.length;
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (this.output += chunk));
     Object.assign(this, { child, exited: once(child, "close") });
@@ -71,7 +73,11 @@ export class Fleet {
       body: isRaw || body === undefined ? body : JSON.stringify(body),
     });
     const text = await response.text();
-    return { status: response.status, text, body: response.headers.get("content-type")?.includes("json") ? JSON.parse(text) : undefined };
+    return {
+      status: response.status,
+      text,
+      body: response.headers.get("content-type")?.includes("json") ? JSON.parse(text) : undefined,
+    };
   }
 
   async api(method, path, body) {
@@ -105,7 +111,11 @@ export class Fleet {
   }
 
   async addKey(route, settings = {}) {
-    const { id, key } = await this.api("POST", "/keys", { name: `key ${++this.#serial}`, routes: [route.slug], ...settings });
+    const { id, key } = await this.api("POST", "/keys", {
+      name: `key ${++this.#serial}`,
+      routes: [route.slug],
+      ...settings,
+    });
     return { ...route, keyId: id, key, headers: { authorization: `Bearer ${key}` } };
   }
 

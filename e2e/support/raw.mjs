@@ -6,7 +6,12 @@ export const MODERN = "2026-07-28";
 export function post({ url, headers }, body, extraHeaders = {}, signal) {
   return fetch(url, {
     method: "POST",
-    headers: { "content-type": "application/json", accept: "application/json, text/event-stream", ...headers, ...extraHeaders },
+    headers: {
+      "content-type": "application/json",
+      accept: "application/json, text/event-stream",
+      ...headers,
+      ...extraHeaders,
+    },
     body: typeof body === "string" ? body : JSON.stringify(body),
     signal,
   });
@@ -17,9 +22,12 @@ export function follow(response) {
   const stream = { status: response.status, events: [], messages: [], comments: [], isOpen: true };
   const parser = createParser({
     onComment: (comment) => stream.comments.push(comment),
-    onEvent: (event) => stream.events.push(event) && event.data.startsWith("{") && stream.messages.push(JSON.parse(event.data)),
+    onEvent: (event) =>
+      stream.events.push(event) && event.data.startsWith("{") && stream.messages.push(JSON.parse(event.data)),
   });
-  const reading = response.body?.pipeThrough(new TextDecoderStream()).pipeTo(new WritableStream({ write: (chunk) => parser.feed(chunk) }));
+  const reading = response.body
+    ?.pipeThrough(new TextDecoderStream())
+    .pipeTo(new WritableStream({ write: (chunk) => parser.feed(chunk) }));
   stream.ended = Promise.allSettled([reading]).then(() => (stream.isOpen = false));
   return stream;
 }
@@ -27,7 +35,8 @@ export function follow(response) {
 /** The last message of a response, with its status, whether it came as JSON or as a stream. */
 export async function answerOf(responding) {
   const response = await responding;
-  if (response.headers.get("content-type") !== "text/event-stream") return { status: response.status, ...(await response.json()) };
+  if (response.headers.get("content-type") !== "text/event-stream")
+    return { status: response.status, ...(await response.json()) };
   const stream = follow(response);
   await stream.ended;
   return { status: response.status, ...stream.messages.at(-1) };
@@ -43,10 +52,14 @@ export async function openSession(route, { revision = "2025-11-25", capabilities
   const { result, error } = await answerOf(response);
   if (error) throw new Error(error.message);
   const id = response.headers.get("mcp-session-id");
-  const target = { url: route.url, headers: { ...route.headers, "mcp-session-id": id, "mcp-protocol-version": result.protocolVersion } };
+  const target = {
+    url: route.url,
+    headers: { ...route.headers, "mcp-session-id": id, "mcp-protocol-version": result.protocolVersion },
+  };
   await post(target, { jsonrpc: "2.0", method: "notifications/initialized" });
   const send = (method, params, requestId) => answerOf(post(target, request(method, params, requestId)));
-  const get = (headers, signal) => fetch(target.url, { headers: { accept: "text/event-stream", ...target.headers, ...headers }, signal });
+  const get = (headers, signal) =>
+    fetch(target.url, { headers: { accept: "text/event-stream", ...target.headers, ...headers }, signal });
   return {
     ...target,
     id,
@@ -62,7 +75,12 @@ export async function openSession(route, { revision = "2025-11-25", capabilities
 export function postModern(route, method, params = {}, { capabilities = {}, headers, signal, id } = {}) {
   const _meta = { [`${META}protocolVersion`]: MODERN, [`${META}clientCapabilities`]: capabilities, ...params._meta };
   const name = params.name ?? params.uri ?? params.taskId;
-  const mirrored = { "mcp-protocol-version": MODERN, "mcp-method": method, ...(name && { "mcp-name": name }), ...headers };
+  const mirrored = {
+    "mcp-protocol-version": MODERN,
+    "mcp-method": method,
+    ...(name && { "mcp-name": name }),
+    ...headers,
+  };
   return post(route, request(method, { ...params, _meta }, id), mirrored, signal);
 }
 

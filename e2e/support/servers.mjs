@@ -10,7 +10,10 @@ const command = process.execPath;
 const reference = (name) => join(ROOT, `node_modules/@modelcontextprotocol/server-${name}/dist/index.js`);
 const SDK_SERVER = join(ROOT, "e2e/fixtures/sdk-server.mjs");
 
-export const stdioFixture = (options = {}) => ({ command, args: [join(ROOT, "e2e/fixtures/server/stdio.mjs"), JSON.stringify(options)] });
+export const stdioFixture = (options = {}) => ({
+  command,
+  args: [join(ROOT, "e2e/fixtures/server/stdio.mjs"), JSON.stringify(options)],
+});
 export const everything = () => ({ command, args: [reference("everything"), "stdio"] });
 export const filesystem = (directory) => ({ command, args: [reference("filesystem"), directory] });
 export const memory = (file) => ({ command, args: [reference("memory")], env: { MEMORY_FILE_PATH: file } });
@@ -19,7 +22,9 @@ export const sdkServer = () => ({ command, args: [SDK_SERVER] });
 async function startListener(args, urlIn) {
   const child = spawn(command, args, { env: { PORT: "0" }, stdio: ["ignore", "pipe", "ignore"] });
   process.once("exit", () => child.kill("SIGKILL"));
-  const url = await new Promise((resolve) => child.stdout.on("data", (chunk) => urlIn(String(chunk)) && resolve(urlIn(String(chunk)))));
+  const url = await new Promise((resolve) =>
+    child.stdout.on("data", (chunk) => urlIn(String(chunk)) && resolve(urlIn(String(chunk)))),
+  );
   return { url, close: () => child.kill("SIGKILL") && once(child, "exit") };
 }
 

@@ -14,8 +14,6 @@ export interface Admin {
 
 export type SignInResult = { signInId: string; email: string } | "wrong" | "throttled";
 
-
-
 const TOKEN_HOLDER: Admin = { caller: { kind: "user", id: "admin-token", name: "Admin token" } };
 
 function digestOf(token: string): Buffer {
@@ -79,7 +77,9 @@ export class Accounts {
   }
 
   async adminBySignIn(signInId: string): Promise<Admin | undefined> {
-    const user = await this.database.user.findFirst({ where: { signIns: { some: { id: signInId, expiresAt: { gt: new Date() } } } } });
+    const user = await this.database.user.findFirst({
+      where: { signIns: { some: { id: signInId, expiresAt: { gt: new Date() } } } },
+    });
     return user ? { caller: { kind: "user", id: `user:${user.id}`, name: user.email }, signInId } : undefined;
   }
 
@@ -89,12 +89,14 @@ export class Accounts {
 
   /** Signs the user's other browsers out. */
   async changePassword({ signInId, caller }: Admin, current: string, next: string): Promise<void> {
-    if (!signInId) throw new Problem("forbidden", "The admin token belongs to no account. Sign in to change a password.");
+    if (!signInId)
+      throw new Problem("forbidden", "The admin token belongs to no account. Sign in to change a password.");
     if (!(await this.#throttle.attempt(caller.name, signInId))) {
       throw fieldProblem("currentPassword", "Too many attempts. Try again in 15 minutes.", "forbidden");
     }
     const user = await this.database.user.findUniqueOrThrow({ where: { email: caller.name } });
-    if (!(await verifyPassword(current, user.passwordHash))) throw fieldProblem("currentPassword", "This is not your password.");
+    if (!(await verifyPassword(current, user.passwordHash)))
+      throw fieldProblem("currentPassword", "This is not your password.");
     await this.#throttle.succeeded(caller.name, signInId);
     const data = { passwordHash: await hashPassword(next), signIns: { deleteMany: { id: { not: signInId } } } };
     await this.database.user.update({ where: { id: user.id }, data });

@@ -54,7 +54,11 @@ export function admit(snapshot: Snapshot, route: Route, headers: IncomingHttpHea
   const { authorization } = headers;
   const inOwnHeader = route.keyHeader ? headers[route.keyHeader.toLowerCase()] : undefined;
   let refusal: Refusal | undefined;
-  for (const presented of [inOwnHeader, headers["x-api-key"], authorization && BEARER.test(authorization) && authorization]) {
+  for (const presented of [
+    inOwnHeader,
+    headers["x-api-key"],
+    authorization && BEARER.test(authorization) && authorization,
+  ]) {
     if (!presented || typeof presented !== "string") continue;
     const key = findKey(snapshot, presented);
     const reason = refusalOf(key, route);

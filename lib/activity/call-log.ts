@@ -1,28 +1,10 @@
 import type { Logger } from "pino";
-import type { CallStatus } from "@/lib/contracts/activity";
 import { LIMITS } from "@/lib/contracts/limits";
 import type { Database } from "@/lib/store/database";
 import type { EventBus } from "@/lib/store/event-bus";
-
-export interface CallRecord {
-  startedAt: number;
-  durationMs: number;
-  route: string | null;
-  server: string | null;
-  method: string;
-  tool: string | null;
-  name: string | null;
-  status: CallStatus;
-  errorCode: number | null;
-  error: string | null;
-  callerId: string;
-  callerName: string;
-  client: string;
-  sessionId: string;
-  arguments: string | null;
-  result: string | null;
-  truncated: boolean;
-}
+import type { CallRecord } from "./call-record";
+import { Rollups } from "./rollups";
+import { storable } from "./storable";
 
 const COLUMNS = [
   "startedAt",
@@ -51,17 +33,13 @@ const INSERT = `INSERT INTO "Call" ("id", ${COLUMNS.map((column) => `"${column}"
 const FLUSH_MS = 200;
 const BATCH_ROWS = 1000;
 
-/** Names and errors come from outside, and a database takes neither NUL nor half a surrogate pair as text. */
-function storable(value: unknown): unknown {
-  return typeof value === "string" ? value.toWellFormed().replaceAll("\0", "\uFFFD") : value;
-}
-
 function sizeOf(call: CallRecord): number {
   return (call.arguments?.length ?? 0) + (call.result?.length ?? 0);
 }
 
 /** Takes calls off the hot path: they wait in a bounded queue and are written in batches. */
 export class CallLog {
+  readonly rollups: Rollups;
   readonly #queue: CallRecord[] = [];
   #queuedChars = 0;
   #dropped = 0;
@@ -73,7 +51,9 @@ export class CallLog {
     private readonly events: EventBus,
     private readonly logger: Logger,
     private nextId: number,
-  ) {}
+  ) {
+    this.rollups = new Rollups(database);
+  }
 
   static async open(database: Database, events: EventBus, logger: Logger): Promise<CallLog> {
     const { _max } = await database.call.aggregate({ _max: { id: true } });
@@ -81,6 +61,7 @@ export class CallLog {
   }
 
   record(call: CallRecord): void {
+    this.rollups.add(call);
     if (this.#queue.length >= LIMITS.queuedCalls || this.#queuedChars >= LIMITS.queuedCallChars) this.#dropped++;
     else {
       this.#queue.push(call);
@@ -98,7 +79,9 @@ export class CallLog {
 
   async #writeQueue(): Promise<void> {
     try {
-      for (let left = this.#queue.length; left > 0; left -= BATCH_ROWS) await this.#writeBatch(this.#queue.slice(0, BATCH_ROWS));
+      for (let left = this.#queue.length; left > 0; left -= BATCH_ROWS)
+        await this.#writeBatch(this.#queue.slice(0, BATCH_ROWS));
+      await this.rollups.write();
     } catch (error) {
       this.logger.error({ err: error, queued: this.#queue.length }, "The call log could not be written");
       clearTimeout(this.#timer);

@@ -23,7 +23,11 @@ export class LogRetention {
 
   async change(patch: Partial<Retention>): Promise<void> {
     const value = JSON.stringify({ ...(await this.read()), ...patch });
-    await this.database.setting.upsert({ where: { name: SETTING }, create: { name: SETTING, value }, update: { value } });
+    await this.database.setting.upsert({
+      where: { name: SETTING },
+      create: { name: SETTING, value },
+      update: { value },
+    });
     this.events.emit("settings");
     await this.prune();
   }

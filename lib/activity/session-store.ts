@@ -38,16 +38,24 @@ export class SessionStore {
 
   async load(): Promise<SavedSession[]> {
     const rows = await this.database.session.findMany();
-    return rows.map(({ id, state, lastSeenAt }) => ({ id, state: parseJson(state) as SessionState, lastSeenAt: lastSeenAt.getTime() }));
+    return rows.map(({ id, state, lastSeenAt }) => ({
+      id,
+      state: parseJson(state) as SessionState,
+      lastSeenAt: lastSeenAt.getTime(),
+    }));
   }
 
   save(id: string, state: SessionState): Promise<void> {
     const data = { state: stringifyJson(state), lastSeenAt: new Date() };
-    return this.#attempt(this.database.session.upsert({ where: { id }, create: { id, ...data }, update: data, select: { id: true } }));
+    return this.#attempt(
+      this.database.session.upsert({ where: { id }, create: { id, ...data }, update: data, select: { id: true } }),
+    );
   }
 
   markSeen(ids: string[]): Promise<void> {
-    return this.#inPortions(ids, (some) => this.database.session.updateMany({ where: { id: { in: some } }, data: { lastSeenAt: new Date() } }));
+    return this.#inPortions(ids, (some) =>
+      this.database.session.updateMany({ where: { id: { in: some } }, data: { lastSeenAt: new Date() } }),
+    );
   }
 
   remove(ids: string[]): Promise<void> {

@@ -4,6 +4,7 @@ import type { KeyUsage } from "@/lib/access/key-usage";
 import type { CallHistory } from "@/lib/activity/call-history";
 import type { LogRetention } from "@/lib/activity/retention";
 import type { SessionDirectory } from "@/lib/activity/session-store";
+import type { Traffic } from "@/lib/activity/traffic";
 import type { Mediator } from "@/lib/mediator/mediator";
 import type { CatalogSearch } from "@/lib/registry/catalog-search";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
@@ -22,6 +23,7 @@ export interface Fleet {
   playground: Playground;
   sessions: SessionDirectory;
   history: CallHistory;
+  traffic: Traffic;
   retention: LogRetention;
   accounts: Accounts;
   keyUsage: KeyUsage;

@@ -21,7 +21,8 @@ class Components {
   convert(schema: z.ZodType, io: "input" | "output"): JsonObject {
     const text = JSON.stringify(z.toJSONSchema(z.object({ schema }), { io, unrepresentable: "any" }));
     const { $defs, properties } = JSON.parse(text.replaceAll('"#/$defs/', '"#/components/schemas/')) as JsonObject;
-    for (const [id, definition] of Object.entries(objectOf($defs))) this.schemas[id] = without(objectOf(definition), "id");
+    for (const [id, definition] of Object.entries(objectOf($defs)))
+      this.schemas[id] = without(objectOf(definition), "id");
     return objectOf(objectOf(properties).schema);
   }
 
@@ -31,24 +32,42 @@ class Components {
 }
 
 function parametersOf({ path, query }: Operation, components: Components): JsonObject[] {
-  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({ name, in: "path", required: true, schema: { type: "string" } }));
+  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+    name,
+    in: "path",
+    required: true,
+    schema: { type: "string" },
+  }));
   const { properties, required } = query ? components.convert(query, "input") : ({} as JsonObject);
-  const inQuery = Object.entries(objectOf(properties)).map(([name, schema]) => ({ name, in: "query", required: listOf(required).includes(name), schema }));
+  const inQuery = Object.entries(objectOf(properties)).map(([name, schema]) => ({
+    name,
+    in: "query",
+    required: listOf(required).includes(name),
+    schema,
+  }));
   return [...inPath, ...inQuery];
 }
 
 function describe(operation: Operation, components: Components): JsonObject {
   const { method, path, summary, permission, body, rawBody, response, produces, status } = operation;
-  const content = { ...(response && components.jsonContent(response, "output")), ...(produces && { [produces]: { schema: { type: "string" } } }) };
-  const success = response || produces ? { [status ?? 200]: { description: "Success", content } } : { 204: { description: "Done" } };
+  const content = {
+    ...(response && components.jsonContent(response, "output")),
+    ...(produces && { [produces]: { schema: { type: "string" } } }),
+  };
+  const success =
+    response || produces ? { [status ?? 200]: { description: "Success", content } } : { 204: { description: "Done" } };
   return {
-    operationId: method.toLowerCase() + path.replace(/\{(\w+)\}/g, "by-$1").replace(/\W+(\w)/g, (_all, letter: string) => letter.toUpperCase()),
+    operationId:
+      method.toLowerCase() +
+      path.replace(/\{(\w+)\}/g, "by-$1").replace(/\W+(\w)/g, (_all, letter: string) => letter.toUpperCase()),
     summary,
     tags: [path.split(/[/.]/)[1]],
     ...(permission === "anyone" && { security: [] }),
     parameters: parametersOf(operation, components),
     ...(body && { requestBody: { required: true, content: components.jsonContent(body, "input") } }),
-    ...(rawBody && { requestBody: { required: true, description: rawBody, content: { "application/octet-stream": {} } } }),
+    ...(rawBody && {
+      requestBody: { required: true, description: rawBody, content: { "application/octet-stream": {} } },
+    }),
     responses: { ...success, default: { description: "Failure", content: components.jsonContent(problem, "output") } },
   };
 }

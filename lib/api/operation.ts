@@ -43,19 +43,30 @@ export interface Operation extends Omit<Declaration<string, Permission, unknown,
 }
 
 /** One declaration gives an operation's routing, permission, validation and OpenAPI entry. */
-export function operation<const Path extends string, Allowed extends Permission, Body = undefined, Query = undefined, Result = void>(
-  declaration: Declaration<Path, Allowed, Body, Query, Result>,
-): Operation {
+export function operation<
+  const Path extends string,
+  Allowed extends Permission,
+  Body = undefined,
+  Query = undefined,
+  Result = void,
+>(declaration: Declaration<Path, Allowed, Body, Query, Result>): Operation {
   return declaration;
 }
 
 /** Pages by a unique sort key, so that a change between two pages skips and repeats nothing. */
-export function paginate<Item>(all: Iterable<Item>, { limit, cursor }: PageQuery, keyOf: (item: Item) => string): Page<Item> {
+export function paginate<Item>(
+  all: Iterable<Item>,
+  { limit, cursor }: PageQuery,
+  keyOf: (item: Item) => string,
+): Page<Item> {
   const rest = [...all]
     .map((item) => ({ item, key: keyOf(item) }))
     .filter(({ key }) => cursor === undefined || key > cursor)
     .sort((a, b) => (a.key < b.key ? -1 : 1));
-  return { items: rest.slice(0, limit).map(({ item }) => item), nextCursor: rest.length > limit ? rest[limit - 1]!.key : null };
+  return {
+    items: rest.slice(0, limit).map(({ item }) => item),
+    nextCursor: rest.length > limit ? rest[limit - 1]!.key : null,
+  };
 }
 
 export function mapPage<From, To>({ items, nextCursor }: Page<From>, map: (item: From) => To): Page<To> {

@@ -9,7 +9,8 @@ export async function readBytes({ body }: Request): Promise<Buffer> {
   for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
     if ((bytes += chunk.length) <= LIMITS.apiBodyBytes) chunks.push(chunk);
   }
-  if (bytes > LIMITS.apiBodyBytes) throw new Problem("too_large", `The body is too large: the limit is ${LIMITS.apiBodyBytes} bytes.`);
+  if (bytes > LIMITS.apiBodyBytes)
+    throw new Problem("too_large", `The body is too large: the limit is ${LIMITS.apiBodyBytes} bytes.`);
   return Buffer.concat(chunks);
 }
 
@@ -19,6 +20,9 @@ export async function readJson(request: Request): Promise<unknown> {
     return parseJson(text);
   } catch (error) {
     // The parser may quote the text around the fault, and that may be a secret.
-    throw new Problem("invalid_input", `The body is not valid JSON: ${messageOf(error).replace(/, (\.\.\.)?".*$/s, "")}.`);
+    throw new Problem(
+      "invalid_input",
+      `The body is not valid JSON: ${messageOf(error).replace(/, (\.\.\.)?".*$/s, "")}.`,
+    );
   }
 }

@@ -13,19 +13,33 @@ const PATTERNS = OPERATIONS.map((one) => {
 });
 
 function json(status: number, body: unknown, headers?: Record<string, string>): Response {
-  return new Response(stringifyJson(body), { status, headers: { "content-type": "application/json", "cache-control": "no-store", ...headers } });
+  return new Response(stringifyJson(body), {
+    status,
+    headers: { "content-type": "application/json", "cache-control": "no-store", ...headers },
+  });
 }
 
 function findOperation(method: string, path: string): { operation: Operation; params: Record<string, string> } {
   const matches = PATTERNS.filter(({ pattern }) => pattern.test(path));
   const match = matches.find(({ operation }) => operation.method === method);
   if (matches.length === 0) throw new Problem("not_found", "There is no such path. /api/v1/openapi.json lists them.");
-  if (!match) throw new Problem("method_not_allowed", `Use ${matches.map(({ operation }) => operation.method).join(" or ")} here.`);
+  if (!match)
+    throw new Problem(
+      "method_not_allowed",
+      `Use ${matches.map(({ operation }) => operation.method).join(" or ")} here.`,
+    );
   const found = Object.entries(match.pattern.exec(path)?.groups ?? {});
-  return { operation: match.operation, params: Object.fromEntries(found.map(([name, value]) => [name, decodeURIComponent(value)])) };
+  return {
+    operation: match.operation,
+    params: Object.fromEntries(found.map(([name, value]) => [name, decodeURIComponent(value)])),
+  };
 }
 
-async function identify({ accounts }: Fleet, request: Request, signInId: () => Promise<string | undefined>): Promise<Admin | undefined> {
+async function identify(
+  { accounts }: Fleet,
+  request: Request,
+  signInId: () => Promise<string | undefined>,
+): Promise<Admin | undefined> {
   const token = /^bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
   const byToken = token ? accounts.adminByToken(token) : undefined;
   const id = byToken ? undefined : await signInId();
@@ -38,7 +52,11 @@ function toResponse(fleet: Fleet, error: unknown): Response {
     return toResponse(fleet, new Problem("internal", "MCP Fleet could not do this; its log has the cause."));
   }
   const { code, message, fields } = error;
-  return json(PROBLEM_STATUS[code], { error: { code, message, fields } }, code === "unauthorized" ? { "www-authenticate": "Bearer" } : {});
+  return json(
+    PROBLEM_STATUS[code],
+    { error: { code, message, fields } },
+    code === "unauthorized" ? { "www-authenticate": "Bearer" } : {},
+  );
 }
 
 /** `advertise` turns the origin of a request into the address that clients should use. */
@@ -53,7 +71,9 @@ export function createApi(fleet: Fleet, advertise: (origin: string) => string): 
       }
       const query = operation.query && parseInput(operation.query, Object.fromEntries(url.searchParams));
       const body = operation.body && parseInput(operation.body, await readJson(request));
-      const baseUrl = advertise(`${request.headers.get("x-forwarded-proto")}://${request.headers.get("x-forwarded-host")}`);
+      const baseUrl = advertise(
+        `${request.headers.get("x-forwarded-proto")}://${request.headers.get("x-forwarded-host")}`,
+      );
 
       const result = await operation.run({ fleet, admin, params, body, query, request, baseUrl });
       if (result instanceof Response) return result;

@@ -27,5 +27,9 @@ export const entrySummary = z.object({
 });
 export type EntrySummary = z.output<typeof entrySummary>;
 
-export const entryPage = z.object({ items: z.array(entrySummary), nextCursor: z.string().nullable(), total: z.number() });
+export const entryPage = z.object({
+  items: z.array(entrySummary),
+  nextCursor: z.string().nullable(),
+  total: z.number(),
+});
 export type EntryPage = z.output<typeof entryPage>;

@@ -13,7 +13,11 @@ export const playgroundRequest = z
   .refine(({ server, route }) => !server !== !route, { error: "Name either a server or a route.", path: ["server"] });
 export type PlaygroundRequest = z.output<typeof playgroundRequest>;
 
-export const playgroundOutcome = z.object({ result: jsonObject.optional(), error: rpcError.optional(), durationMs: z.number() });
+export const playgroundOutcome = z.object({
+  result: jsonObject.optional(),
+  error: rpcError.optional(),
+  durationMs: z.number(),
+});
 export type PlaygroundOutcome = z.output<typeof playgroundOutcome>;
 
 export const playgroundAnswer = z.union([z.strictObject({ result: jsonObject }), z.strictObject({ error: rpcError })]);

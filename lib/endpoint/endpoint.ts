@@ -69,7 +69,8 @@ export class Endpoint {
       const { snapshot } = this.wiring.registry;
       let visit = this.#admit(request, response, slug);
       if (request.method !== "POST") return await this.#serveWithoutBody(visit, part);
-      if (part === "sse") throw methodNotAllowed("GET", `This URL is for HTTP+SSE. Streamable HTTP is at /mcp/${slug}.`);
+      if (part === "sse")
+        throw methodNotAllowed("GET", `This URL is for HTTP+SSE. Streamable HTTP is at /mcp/${slug}.`);
 
       const body = parseMessages(await readBody(request, this.wiring.settings.maxMessageBytes));
       if (!Array.isArray(body) && isRequest(body)) id = body.id;
@@ -99,7 +100,8 @@ export class Endpoint {
   #admit(request: IncomingMessage, response: ServerResponse, slug: string): Visit {
     const { snapshot } = this.wiring.registry;
     const route = snapshot.routesBySlug.get(slug);
-    if (!route) throw new Rejection(404, ErrorCode.notFound, "There is no route at this URL. Routes are served at /mcp/<slug>.");
+    if (!route)
+      throw new Rejection(404, ErrorCode.notFound, "There is no route at this URL. Routes are served at /mcp/<slug>.");
     const caller = admit(snapshot, route, request.headers);
     if (isRefusal(caller)) throw challenge(caller);
     this.wiring.keyUsage.note(caller);
@@ -109,14 +111,16 @@ export class Endpoint {
   #allow({ route, caller }: Visit, message: Message): void {
     if (!isRequest(message)) return;
     // A listen request is open to all; its resource subscriptions are checked one by one.
-    if (message.method !== "subscriptions/listen" && !mayRequest(route, caller, message.method)) throw challenge(NEEDS_CREDENTIALS);
+    if (message.method !== "subscriptions/listen" && !mayRequest(route, caller, message.method))
+      throw challenge(NEEDS_CREDENTIALS);
     // Answers and retries are let in, because the running calls need them to finish.
     if (this.#draining && !this.#modern.parked.isOurs(route.id, message.params?.requestState)) throw shuttingDown();
   }
 
   #serveWithoutBody(visit: Visit, part: string | undefined): Promise<void> | void {
     const { method, headers } = visit.request;
-    if (part === "messages" || headers["mcp-protocol-version"] === MODERN_REVISION) throw methodNotAllowed("POST", "Use POST here.");
+    if (part === "messages" || headers["mcp-protocol-version"] === MODERN_REVISION)
+      throw methodNotAllowed("POST", "Use POST here.");
     if (method === "GET" && this.#draining && !headers["last-event-id"]) throw shuttingDown();
     if (method === "GET") return part === "sse" ? this.#sse.open(visit) : this.#legacy.get(visit);
     if (method === "DELETE" && !part) return this.#legacy.delete(visit);

@@ -7,7 +7,10 @@ import type { Caller, Peer } from "@/lib/protocol/exchange";
 import { stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 
-export const TOO_MANY_CALLS = failure(ErrorCode.limitExceeded, `A session may run at most ${LIMITS.callsPerSession} requests at once.`);
+export const TOO_MANY_CALLS = failure(
+  ErrorCode.limitExceeded,
+  `A session may run at most ${LIMITS.callsPerSession} requests at once.`,
+);
 
 const NO_CAPABILITIES = profileOf({});
 

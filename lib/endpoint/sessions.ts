@@ -55,7 +55,10 @@ export class Sessions implements SessionDirectory {
   }
 
   endAllOf(callerId: string, reason: string): void {
-    void this.#endAll([...this.#live.values()].filter(({ caller }) => caller.id === callerId), reason);
+    void this.#endAll(
+      [...this.#live.values()].filter(({ caller }) => caller.id === callerId),
+      reason,
+    );
   }
 
   async saveActivity(): Promise<void> {
@@ -93,8 +96,12 @@ export class Sessions implements SessionDirectory {
     const idle = [...this.#live.values()].filter(({ isBusy }) => !isBusy);
     const own = idle.filter((one) => one.caller.id === caller.id);
     const candidates = own.length > 0 || caller.kind === "anonymous" ? own : idle;
-    if (candidates.length === 0) throw new Rejection(503, ErrorCode.limitExceeded, `The limit of ${LIMITS.sessions} sessions is reached.`);
-    void this.#endAll([candidates.reduce((a, b) => (a.lastSeenAt <= b.lastSeenAt ? a : b))], "There are too many sessions.");
+    if (candidates.length === 0)
+      throw new Rejection(503, ErrorCode.limitExceeded, `The limit of ${LIMITS.sessions} sessions is reached.`);
+    void this.#endAll(
+      [candidates.reduce((a, b) => (a.lastSeenAt <= b.lastSeenAt ? a : b))],
+      "There are too many sessions.",
+    );
   }
 
   async #endAll(sessions: Session[], reason: string): Promise<void> {

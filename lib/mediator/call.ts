@@ -24,15 +24,28 @@ export function invalidParams(message: string): Failure {
   return failure(ErrorCode.invalidParams, message);
 }
 
-export function connectionTo(supervisor: Supervisor, server: Server, peer: Peer, profile: ClientProfile): Connection | Failure {
+export function connectionTo(
+  supervisor: Supervisor,
+  server: Server,
+  peer: Peer,
+  profile: ClientProfile,
+): Connection | Failure {
   const running = supervisor.get(server.id);
   if (!running) return failure(ErrorCode.serverUnavailable, `Server "${server.name}" is disabled.`);
   return running.refusal ? explainToClient(server, running.refusal) : running.pool.obtain(peer, profile);
 }
 
-export function send(supervisor: Supervisor, call: Call, server: Server, params: JsonObject, tool?: JsonObject): Promise<Outcome> {
+export function send(
+  supervisor: Supervisor,
+  call: Call,
+  server: Server,
+  params: JsonObject,
+  tool?: JsonObject,
+): Promise<Outcome> {
   const { method, context } = call;
   call.server = server;
   const connection = connectionTo(supervisor, server, context.peer, context.profile);
-  return connection instanceof Connection ? connection.request({ method, params, tool }, context) : Promise.resolve(connection);
+  return connection instanceof Connection
+    ? connection.request({ method, params, tool }, context)
+    : Promise.resolve(connection);
 }

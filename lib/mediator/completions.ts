@@ -23,5 +23,7 @@ export async function complete(supervisor: Supervisor, resources: Resources, cal
   }
   const uri = ref.type === "ref/resource" ? stringOf(ref.uri) : undefined;
   const [target] = uri === undefined ? [] : resources.locate(offer, context.peer, uri);
-  return target ? ask(target.server, { uri: target.uri }) : invalidParams('"ref" names no prompt or resource template of this route.');
+  return target
+    ? ask(target.server, { uri: target.uri })
+    : invalidParams('"ref" names no prompt or resource template of this route.');
 }

@@ -19,13 +19,18 @@ const ROUTE_CAPABILITIES = {
 };
 
 function merge(a: JsonObject, b: JsonObject): JsonObject {
-  const merged = Object.entries(b).map(([key, value]) => [key, isObject(a[key]) && isObject(value) ? merge(a[key], value) : value]);
+  const merged = Object.entries(b).map(([key, value]) => [
+    key,
+    isObject(a[key]) && isObject(value) ? merge(a[key], value) : value,
+  ]);
   return { ...a, ...Object.fromEntries(merged) } as JsonObject;
 }
 
 /** Only the optional capabilities whose requests can be routed to the right server. */
 function routable({ tasks, extensions }: JsonObject): JsonObject {
-  const known = Object.entries(objectOf(extensions)).filter(([name]) => name === APPS_EXTENSION || name === TASKS_EXTENSION);
+  const known = Object.entries(objectOf(extensions)).filter(
+    ([name]) => name === APPS_EXTENSION || name === TASKS_EXTENSION,
+  );
   return { ...(isObject(tasks) && { tasks }), ...(known.length > 0 && { extensions: Object.fromEntries(known) }) };
 }
 
@@ -42,7 +47,9 @@ export function describeRoute({ route, sources, passThrough }: Offer): RouteDesc
     };
   }
 
-  const catalogs = sources.flatMap(({ server, catalog }) => (server.enabled && catalog ? [{ server, ...catalog }] : []));
+  const catalogs = sources.flatMap(({ server, catalog }) =>
+    server.enabled && catalog ? [{ server, ...catalog }] : [],
+  );
   const instructions = catalogs.flatMap(({ server, instructions: text }) => {
     const naming = route.prefix ? ` (tools and prompts named ${server.name}__…)` : "";
     return text ? [`# ${server.name}${naming}\n\n${text}`] : [];

@@ -14,7 +14,7 @@ import type { EventBus } from "@/lib/store/event-bus";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import { Announcer } from "./announcer";
 import { invalidParams, send, type Call } from "./call";
-import { recordOf } from "./call-record";
+import { recordOf } from "./record-call";
 import { complete } from "./completions";
 import { describeRoute, type RouteDescription } from "./describe-route";
 import { callNamed } from "./named-calls";
@@ -40,7 +40,12 @@ function list({ passThrough, lists, reaches }: Offer, kind: ListKind, params: Js
   const { method, capability } = LISTS[kind];
   if (passThrough?.catalog && !passThrough.catalog.capabilities[capability]) return methodNotFound(method);
   if (params.cursor) return invalidParams("This cursor was not issued here: every list fits in one page.");
-  return { result: { [kind]: lists[kind], ...(metaOf(params)[META.reaches] === true && { _meta: { [META.reaches]: reaches } }) } };
+  return {
+    result: {
+      [kind]: lists[kind],
+      ...(metaOf(params)[META.reaches] === true && { _meta: { [META.reaches]: reaches } }),
+    },
+  };
 }
 
 /** The one way from any client to any server. It knows neither transports nor protocol eras. */
@@ -77,7 +82,8 @@ export class Mediator {
     this.runningCalls++;
     try {
       outcome = await this.#route(call);
-      if (outcome.result && call.server) outcome = this.#tasks.note(call, call.server, this.#resources.expose(call, call.server, outcome.result));
+      if (outcome.result && call.server)
+        outcome = this.#tasks.note(call, call.server, this.#resources.expose(call, call.server, outcome.result));
     } catch (error) {
       this.parts.logger.error({ err: error, method }, "A call failed unexpectedly");
       outcome = failure(ErrorCode.internal, "MCP Fleet failed to handle this request; its log has the cause.");
@@ -136,7 +142,9 @@ export class Mediator {
       case "completion/complete":
         return complete(supervisor, this.#resources, call);
       case "tasks/list":
-        return offer.sources.some(({ catalog }) => catalog?.capabilities.tasks) ? this.#tasks.list(call) : methodNotFound(method);
+        return offer.sources.some(({ catalog }) => catalog?.capabilities.tasks)
+          ? this.#tasks.list(call)
+          : methodNotFound(method);
       case "tasks/get":
       case "tasks/result":
       case "tasks/update":

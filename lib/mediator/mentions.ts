@@ -12,13 +12,18 @@ function rewriteContent(content: unknown, rewrite: Rewrite): unknown {
   if (Array.isArray(content)) return content.map((block) => rewriteContent(block, rewrite));
   if (!isObject(content)) return content;
   if (content.type === "resource_link") return rewriteField(content, "uri", rewrite);
-  return content.type === "resource" ? { ...content, resource: rewriteField(content.resource, "uri", rewrite) } : content;
+  return content.type === "resource"
+    ? { ...content, resource: rewriteField(content.resource, "uri", rewrite) }
+    : content;
 }
 
 export function rewriteAppUri(holder: JsonObject, rewrite: Rewrite): JsonObject {
   if (!isObject(holder._meta)) return holder;
   const meta = rewriteField(holder._meta, "ui/resourceUri", rewrite) as JsonObject;
-  return { ...holder, _meta: isObject(meta.ui) ? { ...meta, ui: rewriteField(meta.ui, "resourceUri", rewrite) } : meta };
+  return {
+    ...holder,
+    _meta: isObject(meta.ui) ? { ...meta, ui: rewriteField(meta.ui, "resourceUri", rewrite) } : meta,
+  };
 }
 
 export function rewriteMentions(result: JsonObject, rewrite: Rewrite): JsonObject {
@@ -27,9 +32,12 @@ export function rewriteMentions(result: JsonObject, rewrite: Rewrite): JsonObjec
   if (content !== undefined) rewritten.content = rewriteContent(content, rewrite);
   if (Array.isArray(contents)) rewritten.contents = contents.map((item) => rewriteField(item, "uri", rewrite));
   if (Array.isArray(messages)) {
-    rewritten.messages = messages.map((one: unknown) => (isObject(one) ? { ...one, content: rewriteContent(one.content, rewrite) } : one));
+    rewritten.messages = messages.map((one: unknown) =>
+      isObject(one) ? { ...one, content: rewriteContent(one.content, rewrite) } : one,
+    );
   }
   // A finished task of 2026-07-28 carries the call's result inside.
-  if (typeof result.taskId === "string" && isObject(result.result)) rewritten.result = rewriteMentions(result.result, rewrite);
+  if (typeof result.taskId === "string" && isObject(result.result))
+    rewritten.result = rewriteMentions(result.result, rewrite);
   return rewritten;
 }

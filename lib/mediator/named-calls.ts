@@ -13,7 +13,9 @@ type Target = { server: Server; ownName: string; definition?: Entry["definition"
 
 /** A server that has never answered has no catalog, which is a better reason to give than "unknown". */
 function explainUnknown(supervisor: Supervisor, call: Call, kind: Kind, name: string): Failure {
-  const server = call.offer.sources.find((source) => !source.catalog && name.startsWith(`${source.server.name}__`))?.server;
+  const server = call.offer.sources.find(
+    (source) => !source.catalog && name.startsWith(`${source.server.name}__`),
+  )?.server;
   const running = server && supervisor.get(server.id);
   if (!server || !running) return invalidParams(`Unknown ${kind}: ${name}`);
   call.server = server;

@@ -52,7 +52,9 @@ export class Offer {
     this.prompts = this.#entries("prompts");
 
     const listed = (entries: ReadonlyMap<string, Entry>): JsonObject[] =>
-      [...entries.values()].filter(({ enabled, server }) => enabled && server.enabled).map(({ definition }) => definition);
+      [...entries.values()]
+        .filter(({ enabled, server }) => enabled && server.enabled)
+        .map(({ definition }) => definition);
     this.lists = {
       tools: listed(this.tools),
       prompts: listed(this.prompts),
@@ -76,7 +78,9 @@ export class Offer {
   findTool(name: string): Entry | undefined {
     const listed = this.tools.get(name);
     if (listed) return listed;
-    const namesakes = [...this.tools.values()].filter(({ ownName, definition }) => ownName === name && metaOf(definition).ui);
+    const namesakes = [...this.tools.values()].filter(
+      ({ ownName, definition }) => ownName === name && metaOf(definition).ui,
+    );
     return namesakes.length === 1 ? namesakes[0] : undefined;
   }
 
@@ -89,7 +93,11 @@ export class Offer {
         return { server, given, ownName, rule };
       }),
     );
-    const requests = found.map(({ server, ownName, rule }) => ({ server: server.name, name: ownName, renamed: rule.name }));
+    const requests = found.map(({ server, ownName, rule }) => ({
+      server: server.name,
+      name: ownName,
+      renamed: rule.name,
+    }));
     const names = assignNames(requests, this.route.prefix);
     return new Map(
       found.map(({ server, given, ownName, rule }, at) => {
@@ -105,6 +113,8 @@ export class Offer {
   #exposed(kind: "resources" | "resourceTemplates", field: string): JsonObject[] {
     return this.sources
       .filter(offersResources)
-      .flatMap(({ server, lists }) => lists[kind].map((one) => ({ ...one, [field]: this.resources.expose(server, keyOf(kind, one)) })));
+      .flatMap(({ server, lists }) =>
+        lists[kind].map((one) => ({ ...one, [field]: this.resources.expose(server, keyOf(kind, one)) })),
+      );
   }
 }

@@ -37,7 +37,8 @@ export class Offers {
   /** Never waits for a server: lists come from the saved catalog, or from the caller's own open connection. */
   forPeer(route: Route, peer: Peer, profile: ClientProfile): Offer {
     const last = this.#lastOfPeer.get(peer);
-    if (last?.version === this.#version && last.offer.route === route && last.profileKey === profile.key) return last.offer;
+    if (last?.version === this.#version && last.offer.route === route && last.profileKey === profile.key)
+      return last.offer;
 
     const offer = this.#build(route, (server) => {
       const catalog = this.catalogs.get(server.id);

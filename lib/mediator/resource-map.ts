@@ -68,7 +68,9 @@ export class ResourceMap {
     const own = this.#claims.find((claims) => claims.server === server);
     if (this.isTrivial || !own) return uri;
     const isClash = (own.uris.has(uri) || matches(own, uri)) && this.#ownerOf(uri) !== server;
-    return isClash || this.#untag(uri) ? `${schemeOf(uri)}fleet--${server.name}/${uri.slice(schemeOf(uri).length)}` : uri;
+    return isClash || this.#untag(uri)
+      ? `${schemeOf(uri)}fleet--${server.name}/${uri.slice(schemeOf(uri).length)}`
+      : uri;
   }
 
   resolve(uri: string): ResourceTarget | undefined {
@@ -80,11 +82,14 @@ export class ResourceMap {
   /** For a URI that nobody lists: the servers that use its scheme. */
   likelyOwners(uri: string): Server[] {
     const scheme = schemeOf(uri);
-    return this.#claims.filter(({ uris }) => [...uris].some((one) => schemeOf(one) === scheme)).map(({ server }) => server);
+    return this.#claims
+      .filter(({ uris }) => [...uris].some((one) => schemeOf(one) === scheme))
+      .map(({ server }) => server);
   }
 
   #ownerOf(uri: string): Server | undefined {
-    return (this.#claims.find(({ uris }) => uris.has(uri)) ?? this.#claims.find((claims) => matches(claims, uri)))?.server;
+    return (this.#claims.find(({ uris }) => uris.has(uri)) ?? this.#claims.find((claims) => matches(claims, uri)))
+      ?.server;
   }
 
   #untag(uri: string): ResourceTarget | undefined {

@@ -18,7 +18,11 @@ export function resourceNotFound(uri: string): Failure {
 
 /** Routes resource requests, including those for URIs that a server has only mentioned in a result. */
 export class Resources {
-  readonly #mentionedBy = new LRUCache<string, string>({ max: 50_000, maxSize: 2 ** 23, sizeCalculation: (_id, key) => key.length });
+  readonly #mentionedBy = new LRUCache<string, string>({
+    max: 50_000,
+    maxSize: 2 ** 23,
+    sizeCalculation: (_id, key) => key.length,
+  });
 
   constructor(private readonly supervisor: Supervisor) {}
 

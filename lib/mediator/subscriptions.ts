@@ -13,7 +13,10 @@ import { NEEDS_URI, resourceNotFound, type Resources } from "./resources";
 /** Where a subscription is held now. Undefined while it waits to be put in place again. */
 type Placement = { connection: Connection; ownUri: string } | undefined;
 
-const TOO_MANY = failure(ErrorCode.limitExceeded, `A session may have at most ${LIMITS.subscriptionsPerSession} subscriptions.`);
+const TOO_MANY = failure(
+  ErrorCode.limitExceeded,
+  `A session may have at most ${LIMITS.subscriptionsPerSession} subscriptions.`,
+);
 
 /** The resources that each session follows. They outlast connections, edits of a server, and restarts. */
 export class Subscriptions {
@@ -72,7 +75,14 @@ export class Subscriptions {
     }
   }
 
-  async #place(offer: Offer, peer: Peer, held: Map<string, Placement>, uri: string, target: ResourceTarget, context?: CallContext): Promise<Outcome> {
+  async #place(
+    offer: Offer,
+    peer: Peer,
+    held: Map<string, Placement>,
+    uri: string,
+    target: ResourceTarget,
+    context?: CallContext,
+  ): Promise<Outcome> {
     const connection = connectionTo(this.supervisor, target.server, peer, peer.profile);
     if (!(connection instanceof Connection)) return connection;
     const placement = { connection, ownUri: target.uri };

@@ -14,7 +14,10 @@ interface Ownership {
   peerId: string;
 }
 
-const CLASH = failure(ErrorCode.internal, "The server made a task under an id that another server of this route already uses.");
+const CLASH = failure(
+  ErrorCode.internal,
+  "The server made a task under an id that another server of this route already uses.",
+);
 
 function keyOf({ caller, routeId }: Peer, taskId: string): string {
   return `${caller.id} ${routeId} ${taskId}`;
@@ -49,7 +52,8 @@ export class Tasks {
   async list(call: Call): Promise<Outcome> {
     const { peer, profile } = call.context;
     const asked = call.offer.sources.filter(
-      ({ server, catalog }) => objectOf(catalog?.capabilities.tasks).list && this.supervisor.get(server.id)?.pool.find(peer, profile)?.isOpen,
+      ({ server, catalog }) =>
+        objectOf(catalog?.capabilities.tasks).list && this.supervisor.get(server.id)?.pool.find(peer, profile)?.isOpen,
     );
     const lists = await Promise.all(asked.map(({ server }) => this.#listOf(call, server)));
     return { result: { tasks: lists.flat() } };

@@ -73,7 +73,8 @@ export function headerMismatch(
     }
     const decoded = decodeHeaderValue(header);
     if (decoded === undefined) return `the ${name} header is not validly encoded`;
-    const agrees = typeof value === "number" ? decoded !== "" && Number(decoded) === value : decoded === value?.toString();
+    const agrees =
+      typeof value === "number" ? decoded !== "" && Number(decoded) === value : decoded === value?.toString();
     if (!agrees) return `the ${name} header does not match the body`;
   }
   return undefined;

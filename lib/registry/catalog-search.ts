@@ -21,7 +21,9 @@ const INDEXED_DESCRIPTION_CHARS = 600;
 
 /** Splits snake_case and camelCase too. Han and kana have no spaces, so each character is a word. */
 export function toWords(text: string): string[] {
-  const spaced = text.replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2").replace(/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/gu, " $& ");
+  const spaced = text
+    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
+    .replace(/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/gu, " $& ");
   return spaced.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
 }
 
@@ -53,7 +55,8 @@ export class CatalogSearch {
   /** Best match first; without words, everything in the order of the servers. */
   find(query: string): EntrySummary[] {
     this.#catchUp();
-    if (toWords(query).length === 0) return [...this.registry.snapshot.servers.keys()].flatMap((id) => this.#ofServer.get(id)?.documents ?? []);
+    if (toWords(query).length === 0)
+      return [...this.registry.snapshot.servers.keys()].flatMap((id) => this.#ofServer.get(id)?.documents ?? []);
 
     this.#index.addAll([...this.#unindexed]);
     this.#unindexed.clear();
@@ -76,7 +79,9 @@ export class CatalogSearch {
     for (const server of servers.values()) {
       const catalog = this.catalogs.get(server.id);
       if (!catalog || this.#ofServer.has(server.id)) continue;
-      const documents = LIST_KINDS.flatMap((kind) => catalog.lists[kind].map((one) => ({ id: ++this.#lastId, ...summarize(server, kind, one) })));
+      const documents = LIST_KINDS.flatMap((kind) =>
+        catalog.lists[kind].map((one) => ({ id: ++this.#lastId, ...summarize(server, kind, one) })),
+      );
       this.#ofServer.set(server.id, { catalog, name: server.name, documents });
       for (const document of documents) {
         this.#documents.set(document.id, document);

@@ -13,7 +13,11 @@ export class CatalogStore {
 
   static async open(database: Database, events: EventBus): Promise<CatalogStore> {
     const rows = await database.catalog.findMany();
-    return new CatalogStore(database, events, new Map(rows.map((row) => [row.serverId, parseJson(row.content) as Catalog])));
+    return new CatalogStore(
+      database,
+      events,
+      new Map(rows.map((row) => [row.serverId, parseJson(row.content) as Catalog])),
+    );
   }
 
   get(serverId: string): Catalog | undefined {

@@ -34,8 +34,10 @@ export interface Server extends ServerSettings {
   updatedAt: Date;
 }
 
-export interface RouteSettings
-  extends Pick<RouteView, "slug" | "description" | "access" | "auth" | "keyHeader" | "prefix" | "logPayloads"> {
+export interface RouteSettings extends Pick<
+  RouteView,
+  "slug" | "description" | "access" | "auth" | "keyHeader" | "prefix" | "logPayloads"
+> {
   serverIds: string[];
   /** By server id, then by the server's name for the tool. */
   rules: Map<string, Map<string, ToolRule>>;

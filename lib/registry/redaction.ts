@@ -4,8 +4,10 @@ import { isStdio, type Target } from "./records";
 import { urlSecrets } from "./secret-masks";
 
 const SHORTEST_SECRET = 6;
-const SECRET_NAME = /(pass(word|wd|phrase)?|secret|token|(api|access|private|secret)[-_]?key|authorization|credentials?|cookie)$/i;
-const PLAIN_SETTING = /^(production|development|default|verbose|warning|enabled|disabled|localhost|127\.0\.0\.1)$|^(~?\/|[A-Z]:\\)/;
+const SECRET_NAME =
+  /(pass(word|wd|phrase)?|secret|token|(api|access|private|secret)[-_]?key|authorization|credentials?|cookie)$/i;
+const PLAIN_SETTING =
+  /^(production|development|default|verbose|warning|enabled|disabled|localhost|127\.0\.0\.1)$|^(~?\/|[A-Z]:\\)/;
 
 export function isSecretName(name: string): boolean {
   return SECRET_NAME.test(name);

@@ -40,7 +40,8 @@ export class Registry {
     const commit = async (): Promise<Result> => {
       const { vault, snapshot: before } = this;
       const [result, after] = await this.database.$transaction(
-        async (database) => [await change({ database, vault, before }), await loadSnapshot(database, vault, before)] as const,
+        async (database) =>
+          [await change({ database, vault, before }), await loadSnapshot(database, vault, before)] as const,
         TRANSACTION_TIMES,
       );
       this.snapshot = after;

@@ -70,7 +70,9 @@ export function settleRoute(slug: string, patch: RoutePatch, servers: ServerIds,
     keyHeader: patch.keyHeader === undefined ? base.keyHeader : patch.keyHeader,
     prefix: patch.prefix ?? base.prefix,
     logPayloads: patch.logPayloads ?? base.logPayloads,
-    serverIds: patch.servers ? [...new Set(patch.servers)].map((name) => idOf(servers, name, "servers")) : base.serverIds,
+    serverIds: patch.servers
+      ? [...new Set(patch.servers)].map((name) => idOf(servers, name, "servers"))
+      : base.serverIds,
     rules,
   };
 }

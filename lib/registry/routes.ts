@@ -15,10 +15,14 @@ async function saveRoute({ database }: Writer, routeId: string, route: RouteSett
   const data = { ...columns, auth: JSON.stringify(auth) };
   await database.route.upsert({ where: { id: routeId }, create: { id: routeId, ...data }, update: data });
   await database.routeServer.deleteMany({ where: { routeId } });
-  await database.routeServer.createMany({ data: serverIds.map((serverId, position) => ({ routeId, serverId, position })) });
+  await database.routeServer.createMany({
+    data: serverIds.map((serverId, position) => ({ routeId, serverId, position })),
+  });
   await database.toolRule.deleteMany({ where: { routeId } });
   await database.toolRule.createMany({
-    data: [...rules].flatMap(([serverId, tools]) => [...tools].map(([tool, rule]) => ({ routeId, serverId, tool, ...rule }))),
+    data: [...rules].flatMap(([serverId, tools]) =>
+      [...tools].map(([tool, rule]) => ({ routeId, serverId, tool, ...rule })),
+    ),
   });
 }
 

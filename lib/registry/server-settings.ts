@@ -14,7 +14,11 @@ const DEFAULTS = {
 } as const;
 
 /** Merges by name. What an edit leaves out or sends back masked is kept; null removes. */
-function mergeSecrets(field: "env" | "headers", saved: Record<string, string>, patch: ServerPatch): Record<string, string> {
+function mergeSecrets(
+  field: "env" | "headers",
+  saved: Record<string, string>,
+  patch: ServerPatch,
+): Record<string, string> {
   const fold = (name: string): string => (field === "headers" ? name.toLowerCase() : name);
   const merged = new Map(Object.entries(saved).map((entry) => [fold(entry[0]), entry]));
   for (const [name, value] of Object.entries(patch[field] ?? {})) {
@@ -36,11 +40,20 @@ function stdioTarget(patch: ServerPatch, saved?: StdioTarget): StdioTarget {
   const command = patch.command ?? saved?.command;
   if (!command) throw fieldProblem("command", "A stdio server needs a command.");
   const cwd = patch.cwd === undefined ? saved?.cwd : patch.cwd;
-  return { command, args: patch.args ?? saved?.args ?? [], env: mergeSecrets("env", saved?.env ?? {}, patch), cwd: cwd || null };
+  return {
+    command,
+    args: patch.args ?? saved?.args ?? [],
+    env: mergeSecrets("env", saved?.env ?? {}, patch),
+    cwd: cwd || null,
+  };
 }
 
 function remoteTarget(patch: ServerPatch, saved?: RemoteTarget): RemoteTarget {
-  refuseFields(patch, ["command", "args", "env", "cwd"], "This is for stdio servers; a remote one has a URL and headers.");
+  refuseFields(
+    patch,
+    ["command", "args", "env", "cwd"],
+    "This is for stdio servers; a remote one has a URL and headers.",
+  );
   const url = patch.url === undefined ? saved?.url : unmaskUrl(patch.url, saved?.url);
   if (!url) throw fieldProblem("url", patch.type ? "A remote server needs a URL." : "Give a URL or a command.");
   return { url, headers: mergeSecrets("headers", saved?.headers ?? {}, patch) };

@@ -6,14 +6,17 @@ import type { Writer } from "./registry";
 import { settleServer } from "./server-settings";
 
 function refuseTakenName({ before }: Writer, name: string): void {
-  if (before.serversByName.has(name)) throw fieldProblem("name", `A server named "${name}" already exists.`, "conflict");
+  if (before.serversByName.has(name))
+    throw fieldProblem("name", `A server named "${name}" already exists.`, "conflict");
 }
 
 export async function createServer(writer: Writer, input: ServerInput): Promise<string> {
   refuseTakenName(writer, input.name);
   const id = newId();
   const { target, ...settings } = settleServer(input.name, input);
-  await writer.database.server.create({ data: { id, ...settings, target: writer.vault.seal(JSON.stringify(target), id) } });
+  await writer.database.server.create({
+    data: { id, ...settings, target: writer.vault.seal(JSON.stringify(target), id) },
+  });
   return id;
 }
 

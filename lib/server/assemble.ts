@@ -6,6 +6,7 @@ import { CallHistory } from "@/lib/activity/call-history";
 import { CallLog } from "@/lib/activity/call-log";
 import { LogRetention } from "@/lib/activity/retention";
 import { SessionStore } from "@/lib/activity/session-store";
+import { Traffic } from "@/lib/activity/traffic";
 import type { Fleet } from "@/lib/api/fleet";
 import { Playground } from "@/lib/api/playground/playground";
 import { Endpoint } from "@/lib/endpoint/endpoint";
@@ -65,6 +66,7 @@ export async function assemble(settings: Settings, packageRoot: string, logger: 
     sessions: endpoint.sessions,
     accounts: new Accounts(database, settings.adminToken),
     history: new CallHistory(database, callLog),
+    traffic: new Traffic(database, callLog),
     search: new CatalogSearch(registry, catalogs),
     playground: new Playground(registry, mediator, settings.inputTimeoutMs),
   };
@@ -72,7 +74,10 @@ export async function assemble(settings: Settings, packageRoot: string, logger: 
   const upkeep = async (...jobs: Array<Promise<void>>): Promise<void> => {
     await Promise.all(jobs).catch((error: unknown) => logger.error({ err: error }, "Upkeep of the database failed"));
   };
-  const timer = setInterval(() => void upkeep(keyUsage.save(), endpoint.upkeep(), retention.prune()), UPKEEP_MS);
+  const timer = setInterval(
+    () => void upkeep(keyUsage.save(), endpoint.upkeep(), retention.prune(), callLog.rollups.prune()),
+    UPKEEP_MS,
+  );
   process.once("exit", () => launcher.killAll());
 
   return {

@@ -21,7 +21,12 @@ function contentSecurityPolicy(nonce: string): string {
 
 function clientAddress({ headers, socket }: IncomingMessage, trustProxy: boolean): string {
   // Only the last entry is the proxy's own word; the client may have written the others.
-  const forwarded = trustProxy ? String(headers["x-forwarded-for"] ?? "").split(",").at(-1)?.trim() : undefined;
+  const forwarded = trustProxy
+    ? String(headers["x-forwarded-for"] ?? "")
+        .split(",")
+        .at(-1)
+        ?.trim()
+    : undefined;
   return forwarded || (socket.remoteAddress ?? "");
 }
 

@@ -21,7 +21,9 @@ const FOREIGN_HOST = "This host name is not known here. Set FLEET_PUBLIC_URL to 
 const OAUTH_PATH = /^\/(oauth|\.well-known|register$|authorize$|token$)/;
 
 function sendJson(response: ServerResponse, status: number, body: unknown): void {
-  response.writeHead(status, { "content-type": "application/json", "cache-control": "no-store" }).end(JSON.stringify(body));
+  response
+    .writeHead(status, { "content-type": "application/json", "cache-control": "no-store" })
+    .end(JSON.stringify(body));
 }
 
 function sendProblem(response: ServerResponse, code: ProblemCode, message: string): void {
@@ -29,12 +31,14 @@ function sendProblem(response: ServerResponse, code: ProblemCode, message: strin
 }
 
 function serveRoute({ endpoint, origins }: Targets, request: IncomingMessage, response: ServerResponse): void {
-  const refuse = (message: string): void => sendJson(response, 403, responseTo(null, failure(ErrorCode.forbidden, message)));
+  const refuse = (message: string): void =>
+    sendJson(response, 403, responseTo(null, failure(ErrorCode.forbidden, message)));
   const { headers } = request;
   const reachedAs = origins.of(headers);
   if (!reachedAs) return refuse(FOREIGN_HOST);
   if (headers.origin !== undefined) {
-    if (!origins.mayCallRoutes(headers.origin, reachedAs)) return refuse("This origin is not in FLEET_ALLOWED_ORIGINS.");
+    if (!origins.mayCallRoutes(headers.origin, reachedAs))
+      return refuse("This origin is not in FLEET_ALLOWED_ORIGINS.");
     response.setHeader("access-control-allow-origin", headers.origin);
     response.setHeader("access-control-expose-headers", "Mcp-Session-Id, WWW-Authenticate, Retry-After");
     response.setHeader("vary", "Origin");
@@ -49,7 +53,11 @@ function serveRoute({ endpoint, origins }: Targets, request: IncomingMessage, re
   response.end();
 }
 
-async function serveOther({ pages, origins, phase }: Targets, request: IncomingMessage, response: ServerResponse): Promise<void> {
+async function serveOther(
+  { pages, origins, phase }: Targets,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
   const [path = ""] = (request.url ?? "").split("?");
   if (path === "/healthz") return sendJson(response, 200, { status: "ok" });
   if (path === "/readyz") return sendJson(response, phase() === "ready" ? 200 : 503, { status: phase() });

@@ -15,7 +15,12 @@ import type { Settings } from "./settings";
 const IDLE_SOCKET_MS = 75_000;
 
 function createLogger(level: string): Logger {
-  const options = { level, base: undefined, timestamp: stdTimeFunctions.isoTime, formatters: { level: (label: string) => ({ level: label }) } };
+  const options = {
+    level,
+    base: undefined,
+    timestamp: stdTimeFunctions.isoTime,
+    formatters: { level: (label: string) => ({ level: label }) },
+  };
   return pino(options, destination({ dest: 2, sync: true }));
 }
 

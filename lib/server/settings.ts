@@ -28,7 +28,10 @@ const notYet = (what: string): z.ZodType => z.undefined(`This release does not s
 
 const variables = z.object({
   PORT: whole(0, 65_535).default(3000),
-  FLEET_HOST: z.string().regex(/^[\w.:%-]+$/, "Use an IP address or a host name.").default("127.0.0.1"),
+  FLEET_HOST: z
+    .string()
+    .regex(/^[\w.:%-]+$/, "Use an IP address or a host name.")
+    .default("127.0.0.1"),
   FLEET_DATA_DIR: z.string().default(join(homedir(), ".mcp-fleet")),
   FLEET_PUBLIC_URL: origin.optional(),
   FLEET_SECRET: longSecret.optional(),
@@ -41,7 +44,9 @@ const variables = z.object({
     .pipe(z.array(origin))
     .default([]),
   FLEET_TRUST_PROXY: toggle.default(false),
-  FLEET_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"], "Use debug, info, warn, error or silent.").default("info"),
+  FLEET_LOG_LEVEL: z
+    .enum(["debug", "info", "warn", "error", "silent"], "Use debug, info, warn, error or silent.")
+    .default("info"),
   FLEET_MAX_MESSAGE_BYTES: whole(1024, 2 ** 28).default(32 * 2 ** 20),
   FLEET_MAX_PROCESSES: whole(1).default(200),
   FLEET_CONNECT_TIMEOUT_MS: whole(1).default(30_000),
@@ -102,7 +107,8 @@ function parseVariables(flags: Flags, environment: Environment): z.output<typeof
 export function readSettings(flags: Flags, environment: Environment = process.env): Settings {
   const read = parseVariables(flags, environment);
   const { FLEET_ADMIN_EMAIL: adminEmail, FLEET_ADMIN_PASSWORD: adminPassword } = read;
-  if (!adminEmail !== !adminPassword) throw new Error("FLEET_ADMIN_EMAIL and FLEET_ADMIN_PASSWORD must be set together.");
+  if (!adminEmail !== !adminPassword)
+    throw new Error("FLEET_ADMIN_EMAIL and FLEET_ADMIN_PASSWORD must be set together.");
   return {
     port: read.PORT,
     host: read.FLEET_HOST,
@@ -123,7 +129,10 @@ export function readSettings(flags: Flags, environment: Environment = process.en
     allowSessionDelete: read.FLEET_ALLOW_SESSION_DELETE,
     inputTimeoutMs: read.FLEET_INPUT_TIMEOUT_MS,
     shutdownGraceMs: read.FLEET_SHUTDOWN_GRACE_MS,
-    childEnv: Object.fromEntries(Object.entries(environment).filter(([name]) => INHERITED.test(name))) as Record<string, string>,
+    childEnv: Object.fromEntries(Object.entries(environment).filter(([name]) => INHERITED.test(name))) as Record<
+      string,
+      string
+    >,
   };
 }
 

@@ -37,7 +37,8 @@ export async function applyMigrations(driver: Client, migrations: Migration[]): 
 
     for (const [name, checksum] of applied) {
       const known = migrations.find((migration) => migration.name === name);
-      if (!known) throw new Error(`The database is from a newer release (it has migration ${name}). Upgrade MCP Fleet.`);
+      if (!known)
+        throw new Error(`The database is from a newer release (it has migration ${name}). Upgrade MCP Fleet.`);
       if (checksumOf(known) !== checksum) throw new Error(`Migration ${name} was changed after it was applied.`);
     }
     for (const migration of migrations.filter(({ name }) => !applied.has(name))) {

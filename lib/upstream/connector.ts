@@ -40,13 +40,18 @@ const NOT_STREAMABLE = [400, 404, 405];
 
 function notModern({ result, error }: Outcome): Fault {
   const offered = listOf(result?.supportedVersions ?? objectOf(error?.data).supported).join(", ");
-  return new Fault("nonsense", `It does not speak ${MODERN_REVISION}: ${offered ? `it offers ${offered}` : error?.message}.`);
+  return new Fault(
+    "nonsense",
+    `It does not speak ${MODERN_REVISION}: ${offered ? `it offers ${offered}` : error?.message}.`,
+  );
 }
 
 /** A server that names its revisions, none of them ours, will not understand `initialize` either. */
 function rulesOutLegacy({ error }: Outcome): boolean {
   const offered = listOf(objectOf(error?.data).supported);
-  return error?.code === ErrorCode.unsupportedRevision && !offered.some((one) => LEGACY_REVISIONS.includes(one as string));
+  return (
+    error?.code === ErrorCode.unsupportedRevision && !offered.some((one) => LEGACY_REVISIONS.includes(one as string))
+  );
 }
 
 /** Opens links to servers, finding out their transport and era. */
@@ -78,7 +83,10 @@ export class Connector {
     cancellation.onCancel(() => void (isOpen || rpc.close()));
     try {
       const times = { callMs: server.timeoutMs, ownMs: this.settings.connectTimeoutMs };
-      const link = era === "legacy" ? await LegacyLink.open(rpc, introduction, times) : await this.#greet(rpc, era, times, request);
+      const link =
+        era === "legacy"
+          ? await LegacyLink.open(rpc, introduction, times)
+          : await this.#greet(rpc, era, times, request);
       isOpen = true;
       return link;
     } catch (error) {
@@ -116,7 +124,10 @@ export class Connector {
   async #openRpc(transport: Transport, { target }: ServerSettings, events: LinkEvents): Promise<Rpc> {
     const { maxMessageBytes } = this.settings;
     if (isStdio(target)) {
-      return this.launcher.launch(target, (tree) => new Rpc((on) => new StdioChannel(tree, target, maxMessageBytes, on), events));
+      return this.launcher.launch(
+        target,
+        (tree) => new Rpc((on) => new StdioChannel(tree, target, maxMessageBytes, on), events),
+      );
     }
     const RemoteChannel = transport === "sse" ? SseChannel : HttpChannel;
     return new Rpc((on) => new RemoteChannel(target, maxMessageBytes, on), events);

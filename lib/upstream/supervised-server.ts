@@ -71,7 +71,9 @@ export class SupervisedServer {
       lost: () => (this.#watcher && !this.#watcher.isOpen ? this.#readSoon() : events.emit("servers")),
     };
     this.pool = new ServerPool(server, host);
-    this.#watcher = isStdio(server.target) ? undefined : new Connection(server, gatewayOwner(server, "MCP Fleet"), host);
+    this.#watcher = isStdio(server.target)
+      ? undefined
+      : new Connection(server, gatewayOwner(server, "MCP Fleet"), host);
     this.#readIn(0);
   }
 
@@ -88,7 +90,10 @@ export class SupervisedServer {
     this.#stopped.cancel(reason);
     this.#reading?.cancel(reason);
     clearTimeout(this.#timer);
-    await Promise.all([this.#watcher?.close(reason), ...this.pool.connections.map((one) => this.pool.remove(one, reason))]);
+    await Promise.all([
+      this.#watcher?.close(reason),
+      ...this.pool.connections.map((one) => this.pool.remove(one, reason)),
+    ]);
   }
 
   #readSoon(): void {
@@ -132,7 +137,14 @@ export class SupervisedServer {
     const { server } = this;
     const { connector, catalogs } = this.supervision;
     const saved = catalogs.get(server.id);
-    const request = { connector, server, cancellation, log: this.#log, saved: this.isNew ? undefined : saved, verdict: this.#verdict(saved) };
+    const request = {
+      connector,
+      server,
+      cancellation,
+      log: this.#log,
+      saved: this.isNew ? undefined : saved,
+      verdict: this.#verdict(saved),
+    };
     const full = await readFullCatalog(request);
     const isLoop = full.reaches.includes(server.id);
     const catalog = isLoop ? { ...full, lists: EMPTY_LISTS } : await withNeeds(full, request);

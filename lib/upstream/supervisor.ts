@@ -24,7 +24,16 @@ export interface SupervisorSettings extends ConnectorSettings {
 const TEND_MS = 250;
 
 /** The settings that a running connection depends on. */
-function connectionSettings({ name, type, target, protocol, isolation, forwardRoots, timeoutMs, idleMs }: Server): unknown {
+function connectionSettings({
+  name,
+  type,
+  target,
+  protocol,
+  isolation,
+  forwardRoots,
+  timeoutMs,
+  idleMs,
+}: Server): unknown {
   return { name, type, target, protocol, isolation, forwardRoots, timeoutMs, idleMs };
 }
 
@@ -66,14 +75,16 @@ export class Supervisor {
     for (const [id, { server }] of this.#running) {
       const now = snapshot.servers.get(id);
       if (!now?.enabled) this.#stop(id, now ? "It was disabled." : "It was removed.");
-      else if (!isDeepStrictEqual(connectionSettings(now), connectionSettings(server))) this.#stop(id, "Its settings changed.");
+      else if (!isDeepStrictEqual(connectionSettings(now), connectionSettings(server)))
+        this.#stop(id, "Its settings changed.");
     }
     for (const id of before?.servers.keys() ?? []) {
       if (snapshot.servers.has(id)) continue;
       this.#supervision.catalogs.forget(id);
       this.logs.forget(id);
     }
-    for (const server of snapshot.servers.values()) if (!this.#running.has(server.id)) this.#start(server, before !== undefined);
+    for (const server of snapshot.servers.values())
+      if (!this.#running.has(server.id)) this.#start(server, before !== undefined);
   }
 
   restart(server: Server): void {
@@ -90,7 +101,11 @@ export class Supervisor {
       return { status: "ready", error: null, tools: lists.tools.map((tool) => keyOf("tools", tool)) };
     } catch (error) {
       const fault = faultOf(error);
-      return { status: fault.kind === "auth" ? "needs-auth" : "failed", error: explainToAdmin(server, fault), tools: [] };
+      return {
+        status: fault.kind === "auth" ? "needs-auth" : "failed",
+        error: explainToAdmin(server, fault),
+        tools: [],
+      };
     }
   }
 
@@ -99,7 +114,8 @@ export class Supervisor {
   }
 
   closeConnectionsOf(ownerId: string, reason: string): void {
-    for (const { pool } of this.#running.values()) for (const one of pool.ofOwner(ownerId)) void pool.remove(one, reason);
+    for (const { pool } of this.#running.values())
+      for (const one of pool.ofOwner(ownerId)) void pool.remove(one, reason);
   }
 
   async close(): Promise<void> {
@@ -111,7 +127,8 @@ export class Supervisor {
   }
 
   #start(server: Server, isNew: boolean): void {
-    if (server.enabled && !this.#closed) this.#running.set(server.id, new SupervisedServer(server, isNew, this.#supervision));
+    if (server.enabled && !this.#closed)
+      this.#running.set(server.id, new SupervisedServer(server, isNew, this.#supervision));
   }
 
   #stop(serverId: string, reason: string): void {
@@ -125,6 +142,8 @@ export class Supervisor {
       .flatMap(({ pool }) => pool.connections)
       .filter(({ isOpen, runningCalls, subscriptions }) => isOpen && runningCalls === 0 && !subscriptions.hasListener)
       .sort((a, b) => a.lastUsedAt - b.lastUsedAt);
-    return oldest && this.#running.get(oldest.server.id)?.pool.remove(oldest, "Its place was needed for another process.");
+    return (
+      oldest && this.#running.get(oldest.server.id)?.pool.remove(oldest, "Its place was needed for another process.")
+    );
   }
 }

@@ -1,6 +1,9 @@
-import { callDetail, callQuery, callSummary, sessionView, type Topic } from "@/lib/contracts/activity";
+import { Readable } from "node:stream";
+import { callsAsCsv } from "@/lib/activity/calls-csv";
+import { callDetail, callFilter, callQuery, callSummary, sessionView, type Topic } from "@/lib/contracts/activity";
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { notFound } from "@/lib/contracts/problem";
+import { toolUsage, trafficQuery, trafficView, usageQuery } from "@/lib/contracts/traffic";
 import { eventResponse } from "../event-response";
 import { operation, paginate } from "../operation";
 
@@ -53,6 +56,40 @@ export const activityOperations = [
     permission: "admin",
     response: callDetail,
     run: ({ fleet, params }) => fleet.history.get(params.id),
+  }),
+  operation({
+    method: "GET",
+    path: "/calls.csv",
+    summary: "Export calls as CSV, without arguments and results",
+    permission: "admin",
+    query: callFilter,
+    produces: "text/csv",
+    run({ fleet, query }) {
+      const body = Readable.toWeb(Readable.from(callsAsCsv(fleet.history, query), { objectMode: false }));
+      const headers = {
+        "content-type": "text/csv; charset=utf-8",
+        "content-disposition": 'attachment; filename="calls.csv"',
+      };
+      return new Response(body as ReadableStream, { headers });
+    },
+  }),
+  operation({
+    method: "GET",
+    path: "/traffic",
+    summary: "Get calls, errors and latency over time, and where the calls went",
+    permission: "admin",
+    query: trafficQuery,
+    response: trafficView,
+    run: ({ fleet, query }) => fleet.traffic.overview(query.range),
+  }),
+  operation({
+    method: "GET",
+    path: "/traffic/tool",
+    summary: "Get the use of one tool",
+    permission: "admin",
+    query: usageQuery,
+    response: toolUsage,
+    run: ({ fleet, query }) => fleet.traffic.usage(query.range, query.server, query.tool),
   }),
   operation({
     method: "GET",

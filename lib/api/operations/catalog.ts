@@ -11,9 +11,19 @@ export const catalogOperations = [
     query: entryQuery,
     response: entryPage,
     run({ fleet, query: { search = "", server, kind, limit, cursor } }) {
-      const found = fleet.search.find(search).filter((one) => (!server || one.server === server) && (!kind || one.kind === kind));
+      const found = fleet.search
+        .find(search)
+        .filter((one) => (!server || one.server === server) && (!kind || one.kind === kind));
       const [from, to] = [Number(cursor ?? 0), Number(cursor ?? 0) + limit];
-      const items = found.slice(from, to).map((one) => ({ server: one.server, kind: one.kind, name: one.name, description: one.description, effect: one.effect }));
+      const items = found
+        .slice(from, to)
+        .map((one) => ({
+          server: one.server,
+          kind: one.kind,
+          name: one.name,
+          description: one.description,
+          effect: one.effect,
+        }));
       return { items, nextCursor: to < found.length ? String(to) : null, total: found.length };
     },
   }),
@@ -23,7 +33,8 @@ export const catalogOperations = [
     summary: "Get what a server offers",
     permission: "admin",
     response: catalogView,
-    run: ({ fleet, params }) => fleet.catalogs.get(fleet.registry.snapshot.serverNamed(params.name).id)?.lists ?? EMPTY_LISTS,
+    run: ({ fleet, params }) =>
+      fleet.catalogs.get(fleet.registry.snapshot.serverNamed(params.name).id)?.lists ?? EMPTY_LISTS,
   }),
   operation({
     method: "GET",

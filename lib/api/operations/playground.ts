@@ -1,4 +1,9 @@
-import { playgroundAnswer, playgroundOutcome, playgroundRequest, type PlaygroundEvent } from "@/lib/contracts/playground";
+import {
+  playgroundAnswer,
+  playgroundOutcome,
+  playgroundRequest,
+  type PlaygroundEvent,
+} from "@/lib/contracts/playground";
 import { Cancellation } from "@/lib/protocol/cancellation";
 import { eventResponse } from "../event-response";
 import { operation } from "../operation";
@@ -18,7 +23,8 @@ export const playgroundOperations = [
       const route = playground.routeFor(body);
       const cancellation = new Cancellation();
       request.signal.addEventListener("abort", () => cancellation.cancel(GIVEN_UP));
-      if (!request.headers.get("accept")?.includes("text/event-stream")) return playground.run(route, body, caller, cancellation, undefined);
+      if (!request.headers.get("accept")?.includes("text/event-stream"))
+        return playground.run(route, body, caller, cancellation, undefined);
 
       return eventResponse<PlaygroundEvent>((sink) => {
         void playground.run(route, body, caller, cancellation, sink.send).then((outcome) => {

@@ -32,12 +32,22 @@ function refuseTakenNames({ registry, mediator }: Fleet, slug: string, patch: Ro
   if (renames.length === 0) return;
   const { serversByName } = registry.snapshot;
   const settings = settleRoute(slug, patch, serversByName, saved);
-  const { tools } = mediator.offers.forConsole({ id: "", createdAt: new Date(), updatedAt: new Date(), ...settings, rules: new Map() });
+  const { tools } = mediator.offers.forConsole({
+    id: "",
+    createdAt: new Date(),
+    updatedAt: new Date(),
+    ...settings,
+    rules: new Map(),
+  });
   for (const [key, rule] of renames) {
     const holder = tools.get(rule!.name!);
     const holderRule = holder && settings.rules.get(holder.server.id)?.get(holder.ownName);
     if (holder && !holderRule?.name && holderRule?.enabled !== false) {
-      throw fieldProblem(`tools.${key}.name`, `${holder.server.name}/${holder.ownName} already has this name.`, "conflict");
+      throw fieldProblem(
+        `tools.${key}.name`,
+        `${holder.server.name}/${holder.ownName} already has this name.`,
+        "conflict",
+      );
     }
   }
 }

@@ -21,7 +21,11 @@ export function viewServer({ registry, catalogs, supervisor }: Fleet, server: Se
     error: running?.fault ? explainToAdmin(server, running.fault) : null,
     era: catalog?.era ?? null,
     serverInfo: catalog
-      ? { name: stringOf(catalog.serverInfo.name) ?? "", version: stringOf(catalog.serverInfo.version) ?? "", revision: catalog.revision }
+      ? {
+          name: stringOf(catalog.serverInfo.name) ?? "",
+          version: stringOf(catalog.serverInfo.version) ?? "",
+          revision: catalog.revision,
+        }
       : null,
     counts: {
       tools: catalog?.lists.tools.length ?? 0,
@@ -110,7 +114,10 @@ export const serverOperations = [
     summary: "Get a server's latest output, oldest first",
     permission: "admin",
     response: pageOf(contract.serverLogLine),
-    run: ({ fleet, params }) => ({ items: fleet.supervisor.logs.read(fleet.registry.snapshot.serverNamed(params.name).id), nextCursor: null }),
+    run: ({ fleet, params }) => ({
+      items: fleet.supervisor.logs.read(fleet.registry.snapshot.serverNamed(params.name).id),
+      nextCursor: null,
+    }),
   }),
   operation({
     method: "GET",

@@ -22,7 +22,10 @@ export type Watcher = ((event: PlaygroundEvent) => void) | undefined;
 // The console answers questions, but runs no tasks on a server's behalf.
 const PROFILE = profileOf({ ...declare(FEATURES), tasks: {} });
 const NO_ROOTS = { result: { roots: [] } };
-const NOT_WATCHING = failure(ErrorCode.clientUnavailable, "Nobody is there to answer. Ask for text/event-stream to take questions.");
+const NOT_WATCHING = failure(
+  ErrorCode.clientUnavailable,
+  "Nobody is there to answer. Ask for text/event-stream to take questions.",
+);
 
 /** The console's own calls. They go through the mediator like any client's, as the person who is signed in. */
 export class Playground {
@@ -43,7 +46,13 @@ export class Playground {
     return { ...ROUTE_DEFAULTS, id: `server:${id}`, slug: "", prefix: false, serverIds: [id], createdAt, updatedAt };
   }
 
-  async run(route: Route, request: PlaygroundRequest, caller: Caller, cancellation: Cancellation, watcher: Watcher): Promise<PlaygroundOutcome> {
+  async run(
+    route: Route,
+    request: PlaygroundRequest,
+    caller: Caller,
+    cancellation: Cancellation,
+    watcher: Watcher,
+  ): Promise<PlaygroundOutcome> {
     const targets = this.registry.snapshot.serversOf(route).map(({ target }) => target);
     const show: Watcher = watcher && ((event) => watcher(redactValue(event, targets)));
     const context: CallContext = {
@@ -71,11 +80,17 @@ export class Playground {
     const offer = this.mediator.offers.forPeer(route, context.peer, PROFILE);
     const tool = method === "tools/call" ? offer.findTool(stringOf(params.name) ?? "") : undefined;
     const asTask = objectOf(tool?.definition.execution).taskSupport === "required" ? { task: {} } : undefined;
-    const outcome = await this.mediator.handle(route, method, withMeta({ ...asTask, ...params }, { progressToken: 1 }), context);
+    const outcome = await this.mediator.handle(
+      route,
+      method,
+      withMeta({ ...asTask, ...params }, { progressToken: 1 }),
+      context,
+    );
     const taskId = asTask && outcome.result && taskIdIn(outcome.result);
     if (!taskId) return outcome;
     const finished = await this.mediator.handle(route, "tasks/result", { taskId }, context);
-    if (context.cancellation.cancelled) await this.mediator.handle(route, "tasks/cancel", { taskId }, { ...context, cancellation: new Cancellation() });
+    if (context.cancellation.cancelled)
+      await this.mediator.handle(route, "tasks/cancel", { taskId }, { ...context, cancellation: new Cancellation() });
     return finished;
   }
 
@@ -89,7 +104,10 @@ export class Playground {
         if (this.#questions.delete(id)) show({ type: "withdrawn", id });
         resolve(outcome);
       };
-      const timer = setTimeout(() => settle(failure(ErrorCode.timeout, "Nobody answered in time.")), this.inputTimeoutMs).unref();
+      const timer = setTimeout(
+        () => settle(failure(ErrorCode.timeout, "Nobody answered in time.")),
+        this.inputTimeoutMs,
+      ).unref();
       this.#questions.set(id, { callerId: caller.id, settle });
       show({ type: "question", id, method, params });
       for (const ender of enders) ender.onCancel(() => settle(CANCELLED));

@@ -25,6 +25,7 @@ export class ClientMemory {
     else if (method === "logging/setLevel") this.#standing.set(method, request);
     else if (method === "resources/subscribe") this.#standing.set(resource, request);
     else if (method === "resources/unsubscribe") this.#standing.delete(resource);
-    else if (method === "tools/list") for (const tool of listOf(result.tools).map(objectOf)) this.#tools.set(String(tool.name), tool);
+    else if (method === "tools/list")
+      for (const tool of listOf(result.tools).map(objectOf)) this.#tools.set(String(tool.name), tool);
   }
 }

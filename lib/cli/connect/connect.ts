@@ -22,7 +22,8 @@ function readLine(line: string, relay: Relay): void {
   }
   for (const item of [value].flat()) {
     const message = readMessage(item);
-    if (typeof message === "string") write(responseTo(idOf(item), failure(ErrorCode.invalidRequest, `Invalid request: ${message}.`)));
+    if (typeof message === "string")
+      write(responseTo(idOf(item), failure(ErrorCode.invalidRequest, `Invalid request: ${message}.`)));
     else relay.take(message);
   }
 }
@@ -35,7 +36,8 @@ export async function connect(url: string, key: string | undefined): Promise<voi
   if (key && !/^[\x21-\x7e]+$/.test(key)) throw new Error("FLEET_KEY is not valid: a key is one word of ASCII.");
   const headers: Record<string, string> = key ? { authorization: `Bearer ${key}` } : {};
   const relay = new Relay({ url, headers }, MAX_BYTES, write, (text) => process.stderr.write(`mcp-fleet: ${text}\n`));
-  const tooLong = (): void => write(responseTo(null, failure(ErrorCode.limitExceeded, `A message is limited to ${MAX_BYTES} bytes.`)));
+  const tooLong = (): void =>
+    write(responseTo(null, failure(ErrorCode.limitExceeded, `A message is limited to ${MAX_BYTES} bytes.`)));
   const lines = new LineReader(MAX_BYTES, (line) => readLine(line, relay), tooLong);
 
   process.stdin.on("data", (chunk: Buffer) => lines.push(chunk));

@@ -68,7 +68,8 @@ export class Relay {
 
   #newChannel(): HttpChannel {
     const channel: HttpChannel = new HttpChannel(this.target, this.maxBytes, {
-      message: (message, cause) => (isResponse(message) ? this.#waiting.get(message.id!)?.(message) : this.#pass(message, cause)),
+      message: (message, cause) =>
+        isResponse(message) ? this.#waiting.get(message.id!)?.(message) : this.#pass(message, cause),
       lost: (id, fault) => this.#waiting.get(id)?.(fault),
       stale: (fault) => void this.#listenAgain(channel, fault),
       ended: () => undefined,
@@ -99,7 +100,9 @@ export class Relay {
   #exchange(channel: HttpChannel, request: RpcRequest): Promise<Answer> {
     const { id, method, params = {} } = request;
     const revision = stringOf(metaOf(params)[META.revision]);
-    const headers = revision ? { "mcp-protocol-version": revision, ...mirroredHeaders(method, params, this.#memory.toolOf(request)) } : {};
+    const headers = revision
+      ? { "mcp-protocol-version": revision, ...mirroredHeaders(method, params, this.#memory.toolOf(request)) }
+      : {};
     return new Promise<Answer>((resolve) => {
       this.#waiting.set(id, resolve);
       void channel.send(request, headers);
@@ -130,9 +133,13 @@ export class Relay {
     this.#open.delete(request.id);
     if (answer instanceof Fault) {
       const isAuth = answer.kind === "auth";
-      const message = isAuth ? `The route refused the request (HTTP ${answer.status}). Check FLEET_KEY.` : `MCP Fleet failed. ${answer.message}`;
+      const message = isAuth
+        ? `The route refused the request (HTTP ${answer.status}). Check FLEET_KEY.`
+        : `MCP Fleet failed. ${answer.message}`;
       this.report(message);
-      return this.write(responseTo(request.id, failure(isAuth ? ErrorCode.unauthorized : ErrorCode.serverUnavailable, message)));
+      return this.write(
+        responseTo(request.id, failure(isAuth ? ErrorCode.unauthorized : ErrorCode.serverUnavailable, message)),
+      );
     }
     this.#memory.learn(request, answer);
     if (request.method === "initialize" && answer.result) await this.#startSession(channel, answer);

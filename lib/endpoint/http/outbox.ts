@@ -66,7 +66,8 @@ export class Outbox {
     if (isGone(response)) return;
     // Judged before the write, so that one large message always fits.
     const isBehind = response.writableLength > this.maxMessageBytes;
-    if (isBehind || (this.#backlogs.get(response)?.events ?? 0) > LIMITS.unreadEventsPerStream) return void response.destroy();
+    if (isBehind || (this.#backlogs.get(response)?.events ?? 0) > LIMITS.unreadEventsPerStream)
+      return void response.destroy();
     response.write(text);
     if (response.writableLength > WATCHED_FROM_BYTES) this.#watch(response).events++;
     else this.#backlogs.delete(response);

@@ -21,7 +21,10 @@ interface PostReplyOptions {
 
 export function readAccept(accept = "*/*"): Accepted {
   const any = accept.includes("*/*");
-  const accepted = { json: any || accept.includes("application/"), stream: any || accept.includes("text/event-stream") };
+  const accepted = {
+    json: any || accept.includes("application/"),
+    stream: any || accept.includes("text/event-stream"),
+  };
   if (accepted.json || accepted.stream) return accepted;
   throw new Rejection(406, ErrorCode.invalidRequest, "Accept must list application/json and text/event-stream.");
 }
@@ -58,7 +61,11 @@ export class PostReply implements Reply {
     const fitsJson = status !== 200 || (accepted.json && this.#answers.length > 0);
     const stream = this.#stream ?? (fitsJson ? undefined : this.#openStream());
     if (stream) return stream.end();
-    this.outbox.sendJson(this.response, status, batchSize ? this.#answers : (this.#answers[0] ?? responseTo(null, CANCELLED)));
+    this.outbox.sendJson(
+      this.response,
+      status,
+      batchSize ? this.#answers : (this.#answers[0] ?? responseTo(null, CANCELLED)),
+    );
   }
 
   onDisconnect(listener: () => void): void {

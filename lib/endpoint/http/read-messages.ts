@@ -9,7 +9,11 @@ import { badRequest, Rejection } from "./rejection";
 const JSON_TYPE = /^application\/json\s*(;|$)/i;
 
 function tooLarge(maxBytes: number): Rejection {
-  return new Rejection(413, ErrorCode.limitExceeded, `The request is too large: the limit is ${maxBytes} bytes (FLEET_MAX_MESSAGE_BYTES).`);
+  return new Rejection(
+    413,
+    ErrorCode.limitExceeded,
+    `The request is too large: the limit is ${maxBytes} bytes (FLEET_MAX_MESSAGE_BYTES).`,
+  );
 }
 
 /** Past the limit, the rest is read and dropped: a client that is still sending would otherwise miss the answer. */
@@ -48,6 +52,7 @@ export function parseMessages(body: string): Message | Message[] {
     throw new Rejection(400, ErrorCode.parse, `Parse error: ${messageOf(error)}`);
   }
   if (!Array.isArray(value)) return checked(value);
-  if (value.length === 0 || value.length > LIMITS.batchMessages) throw badRequest(`A batch holds 1 to ${LIMITS.batchMessages} messages.`);
+  if (value.length === 0 || value.length > LIMITS.batchMessages)
+    throw badRequest(`A batch holds 1 to ${LIMITS.batchMessages} messages.`);
   return value.map(checked);
 }

@@ -37,7 +37,9 @@ export function unknownSession(): Rejection {
 }
 
 export function shuttingDown(): Rejection {
-  return new Rejection(503, ErrorCode.shuttingDown, "MCP Fleet is shutting down; the request was not run.").withHeaders({ "retry-after": "1" });
+  return new Rejection(503, ErrorCode.shuttingDown, "MCP Fleet is shutting down; the request was not run.").withHeaders(
+    { "retry-after": "1" },
+  );
 }
 
 export function challenge({ status, message, hadCredentials }: Refusal): Rejection {

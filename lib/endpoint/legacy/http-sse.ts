@@ -1,5 +1,12 @@
 import type { Caller } from "@/lib/protocol/exchange";
-import { isRequest, isResponse, responseTo, type Message, type RequestId, type RpcRequest } from "@/lib/protocol/messages";
+import {
+  isRequest,
+  isResponse,
+  responseTo,
+  type Message,
+  type RequestId,
+  type RpcRequest,
+} from "@/lib/protocol/messages";
 import { encodeSseEvent } from "@/lib/protocol/sse";
 import { newToken } from "@/lib/store/tokens";
 import { badRequest, Rejection } from "../http/rejection";
@@ -73,7 +80,9 @@ export class HttpSse {
   async #take(visit: Visit, session: SseSession, message: Message): Promise<void> {
     if (isRequest(message)) {
       const reply = session.replyTo(message.id);
-      return hasEnvelope(message) ? this.#serveModern(visit, message, reply) : session.serve(visit.route, message, reply);
+      return hasEnvelope(message)
+        ? this.#serveModern(visit, message, reply)
+        : session.serve(visit.route, message, reply);
     }
     const isCancellation = !isResponse(message) && message.method === "notifications/cancelled";
     if (isCancellation) session.disconnects.get(message.params?.requestId as RequestId)?.();

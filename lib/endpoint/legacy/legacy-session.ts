@@ -8,7 +8,15 @@ import type { CallContext, Caller } from "@/lib/protocol/exchange";
 import { isObject, objectOf, stringifyJson, type JsonObject } from "@/lib/protocol/json";
 import { isAtLeast, isLogLevel, LOG_LEVEL_HINT } from "@/lib/protocol/log-levels";
 import * as messages from "@/lib/protocol/messages";
-import type { Failure, Message, Outcome, RequestId, RpcNotification, RpcRequest, RpcResponse } from "@/lib/protocol/messages";
+import type {
+  Failure,
+  Message,
+  Outcome,
+  RequestId,
+  RpcNotification,
+  RpcRequest,
+  RpcResponse,
+} from "@/lib/protocol/messages";
 import { LATEST_LEGACY_REVISION, LEGACY_REVISIONS } from "@/lib/protocol/revisions";
 import type { Route } from "@/lib/registry/records";
 import type { EndpointParts } from "../parts";
@@ -20,9 +28,13 @@ import { toLegacyCapabilities, toLegacyResult } from "./results";
 const BY_CLIENT = "cancelled by the client";
 
 export function refuseInitialize(params: JsonObject | undefined): Failure | undefined {
-  if (typeof params?.protocolVersion !== "string") return failure(ErrorCode.invalidParams, 'initialize needs a "protocolVersion".');
+  if (typeof params?.protocolVersion !== "string")
+    return failure(ErrorCode.invalidParams, 'initialize needs a "protocolVersion".');
   if (stringifyJson(params).length <= LIMITS.sessionStateBytes) return undefined;
-  return failure(ErrorCode.limitExceeded, `The parameters of initialize are limited to ${LIMITS.sessionStateBytes} bytes.`);
+  return failure(
+    ErrorCode.limitExceeded,
+    `The parameters of initialize are limited to ${LIMITS.sessionStateBytes} bytes.`,
+  );
 }
 
 /** A client of 2024-11-05 to 2025-11-25. Subclasses add the transport. */
@@ -64,7 +76,16 @@ export abstract class LegacySession extends Session {
     const { routeId, caller, revision, clientInfo, startedAt } = this;
     const subscriptions = this.parts.mediator.subscriptionsOf(this);
     const capabilities = this.profile.declared;
-    await this.parts.store.save(this.id, { routeId, caller, revision, clientInfo, capabilities, logLevel: this.#logLevel, subscriptions, startedAt });
+    await this.parts.store.save(this.id, {
+      routeId,
+      caller,
+      revision,
+      clientInfo,
+      capabilities,
+      logLevel: this.#logLevel,
+      subscriptions,
+      startedAt,
+    });
   }
 
   greeting(route: Route): Outcome {
@@ -116,7 +137,11 @@ export abstract class LegacySession extends Session {
     if (method === "resources/subscribe" || method === "resources/unsubscribe") await this.save();
 
     const { reason } = cancellation;
-    const outcome = error ? (reason ? failure(ErrorCode.cancelled, reason) : { error }) : { result: toLegacyResult(method, result, this.revision) };
+    const outcome = error
+      ? reason
+        ? failure(ErrorCode.cancelled, reason)
+        : { error }
+      : { result: toLegacyResult(method, result, this.revision) };
     reply.finish(reason === BY_CLIENT ? undefined : messages.responseTo(id, outcome));
   }
 
@@ -133,14 +158,16 @@ export abstract class LegacySession extends Session {
       case "ping":
         return { result: {} };
       case "logging/setLevel":
-        if (!isLogLevel(params.level)) return failure(ErrorCode.invalidParams, `The log level is not known: ${LOG_LEVEL_HINT}.`);
+        if (!isLogLevel(params.level))
+          return failure(ErrorCode.invalidParams, `The log level is not known: ${LOG_LEVEL_HINT}.`);
         this.#logLevel = params.level;
         return this.save().then(() => ({ result: {} }));
       case "server/discover":
       case "subscriptions/listen":
         return methodNotFound(method);
       default:
-        if (params._meta != null && !isObject(params._meta)) return failure(ErrorCode.invalidParams, '"_meta" must be an object.');
+        if (params._meta != null && !isObject(params._meta))
+          return failure(ErrorCode.invalidParams, '"_meta" must be an object.');
         return this.running.size >= LIMITS.callsPerSession ? TOO_MANY_CALLS : undefined;
     }
   }

@@ -1,7 +1,14 @@
 import type { Cancellation } from "@/lib/protocol/cancellation";
 import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
 import type { JsonObject } from "@/lib/protocol/json";
-import { notification, outcomeOf, type Message, type Outcome, type RequestId, type RpcResponse } from "@/lib/protocol/messages";
+import {
+  notification,
+  outcomeOf,
+  type Message,
+  type Outcome,
+  type RequestId,
+  type RpcResponse,
+} from "@/lib/protocol/messages";
 import { newId } from "@/lib/store/tokens";
 
 /** The requests that servers have put to one client, under ids that no earlier run of the gateway has used. */

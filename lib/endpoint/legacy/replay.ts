@@ -27,7 +27,9 @@ export function parseEventId(eventId: string): EventPosition | undefined {
   const [, streamId, embedded, sequence] = /^([0-9a-f]{12}\.([\w-]*))\.(\d+)$/.exec(eventId) ?? [];
   try {
     const requestId: unknown = embedded ? JSON.parse(Buffer.from(embedded, "base64url").toString()) : undefined;
-    return streamId ? { streamId, sequence: Number(sequence), requestId: isRequestId(requestId) ? requestId : undefined } : undefined;
+    return streamId
+      ? { streamId, sequence: Number(sequence), requestId: isRequestId(requestId) ? requestId : undefined }
+      : undefined;
   } catch {
     return undefined;
   }
@@ -100,7 +102,11 @@ export class ResumableStream implements MessageStream {
 
   send(message: Message): void {
     if (this.isEnded) return;
-    const event = encodeSseEvent({ event: "message", id: `${this.id}.${++this.#sequence}`, data: stringifyJson(message) });
+    const event = encodeSseEvent({
+      event: "message",
+      id: `${this.id}.${++this.#sequence}`,
+      data: stringifyJson(message),
+    });
     this.#readers.at(-1)?.write(event);
     if (this.hasReader) this.#delivered = this.#sequence;
 

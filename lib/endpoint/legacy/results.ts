@@ -28,17 +28,24 @@ function withKnownContent(result: JsonObject, revision: string): JsonObject {
   const convert = (holder: JsonObject): JsonObject =>
     holder.content === undefined ? holder : { ...holder, content: toKnownContent(holder.content, revision) };
   const { messages } = result;
-  return Array.isArray(messages) ? { ...result, messages: messages.map((one) => convert(objectOf(one))) } : convert(result);
+  return Array.isArray(messages)
+    ? { ...result, messages: messages.map((one) => convert(objectOf(one))) }
+    : convert(result);
 }
 
 export function toLegacyResult(method: string, given: JsonObject, revision: string): JsonObject {
   if (method === "tools/list") {
     const tools = listOf(given.tools);
     if (!tools.some(hasLooseOutput)) return given;
-    return { ...given, tools: tools.map((tool) => (hasLooseOutput(tool) ? without(objectOf(tool), "outputSchema") : tool)) };
+    return {
+      ...given,
+      tools: tools.map((tool) => (hasLooseOutput(tool) ? without(objectOf(tool), "outputSchema") : tool)),
+    };
   }
   const isModern = given.resultType === "complete";
-  const result = isModern ? withObjectOutput(withoutMeta(without(given, "resultType", "ttlMs", "cacheScope"), [META.serverInfo])) : given;
+  const result = isModern
+    ? withObjectOutput(withoutMeta(without(given, "resultType", "ttlMs", "cacheScope"), [META.serverInfo]))
+    : given;
   const hasContent = method === "tools/call" || method === "prompts/get";
   return hasContent && revision < "2025-06-18" ? withKnownContent(result, revision) : result;
 }

@@ -23,7 +23,13 @@ export class LegacyStreamableHttp {
   constructor(private readonly parts: EndpointParts) {}
 
   restore(saved: SavedSession): void {
-    const session = new StreamableSession(saved.id, saved.state.routeId, saved.state.caller, this.parts, this.replayBudget);
+    const session = new StreamableSession(
+      saved.id,
+      saved.state.routeId,
+      saved.state.caller,
+      this.parts,
+      this.replayBudget,
+    );
     session.restore(saved);
     this.parts.sessions.add(session, saved.state.subscriptions);
   }
@@ -32,11 +38,13 @@ export class LegacyStreamableHttp {
     const isBatch = Array.isArray(body);
     if (!isBatch && isRequest(body) && body.method === "initialize") return this.#initialize(visit, body);
     const session = this.#sessionOf(visit);
-    if (isBatch && session.revision >= FIRST_REVISION_WITHOUT_BATCHES) throw badRequest(`Revision ${session.revision} has no batches.`);
+    if (isBatch && session.revision >= FIRST_REVISION_WITHOUT_BATCHES)
+      throw badRequest(`Revision ${session.revision} has no batches.`);
 
     const all = isBatch ? body : [body];
     const requests = all.filter(isRequest);
-    if (requests.some(({ method }) => method === "initialize")) throw badRequest("initialize cannot be part of a batch.");
+    if (requests.some(({ method }) => method === "initialize"))
+      throw badRequest("initialize cannot be part of a batch.");
     const reply = requests.length > 0 ? this.#replyTo(visit, session, requests, isBatch) : undefined;
     const serving = all.map((message) =>
       isRequest(message) ? session.serve(visit.route, message, reply!) : session.accept(visit.route, message),
@@ -48,13 +56,15 @@ export class LegacyStreamableHttp {
   get(visit: Visit): void {
     const { headers } = visit.request;
     const session = this.#sessionOf(visit);
-    if (!readAccept(headers.accept).stream) throw new Rejection(406, ErrorCode.invalidRequest, "Accept must list text/event-stream.");
+    if (!readAccept(headers.accept).stream)
+      throw new Rejection(406, ErrorCode.invalidRequest, "Accept must list text/event-stream.");
     session.listen(visit.response, stringOf(headers["last-event-id"]));
   }
 
   async delete(visit: Visit): Promise<void> {
     const session = this.#sessionOf(visit);
-    if (!this.parts.settings.allowSessionDelete) throw methodNotAllowed("GET, POST", "Clients may not end sessions here.");
+    if (!this.parts.settings.allowSessionDelete)
+      throw methodNotAllowed("GET, POST", "Clients may not end sessions here.");
     await this.parts.sessions.end(session.id, "The client ended the session.");
     visit.response.writeHead(200, { "content-length": 0 }).end();
   }
@@ -80,15 +90,27 @@ export class LegacyStreamableHttp {
     const [token, revision] = [stringOf(headers["mcp-session-id"]), stringOf(headers["mcp-protocol-version"])];
     if (revision !== undefined && !LEGACY_REVISIONS.includes(revision)) {
       const data = { supported: REVISIONS, requested: revision };
-      throw new Rejection(400, ErrorCode.unsupportedRevision, `Unsupported protocol version for a session: ${revision}`, data);
+      throw new Rejection(
+        400,
+        ErrorCode.unsupportedRevision,
+        `Unsupported protocol version for a session: ${revision}`,
+        data,
+      );
     }
     if (!token) {
-      throw badRequest(`The Mcp-Session-Id header is missing. POST initialize first, or use /mcp/${visit.route.slug}/sse for HTTP+SSE.`);
+      throw badRequest(
+        `The Mcp-Session-Id header is missing. POST initialize first, or use /mcp/${visit.route.slug}/sse for HTTP+SSE.`,
+      );
     }
     return findSession(this.parts, StreamableSession, token, visit);
   }
 
-  #replyTo({ request, response }: Visit, session: StreamableSession, requests: RpcRequest[], isBatch: boolean): PostReply {
+  #replyTo(
+    { request, response }: Visit,
+    session: StreamableSession,
+    requests: RpcRequest[],
+    isBatch: boolean,
+  ): PostReply {
     const { outbox } = this.parts;
     return new PostReply(response, outbox, {
       accepted: readAccept(request.headers.accept),

@@ -13,11 +13,19 @@ import type { EndpointParts } from "../parts";
 import type { Round } from "./modern-call";
 import type { Listener, ModernSession } from "./modern-session";
 
-const NEEDS_FILTER = failure(ErrorCode.invalidParams, '"notifications" must be an object that says what to listen for.');
+const NEEDS_FILTER = failure(
+  ErrorCode.invalidParams,
+  '"notifications" must be an object that says what to listen for.',
+);
 const NEEDS_STREAM = failure(ErrorCode.invalidRequest, "Accept must list text/event-stream.");
 
 /** Serves one `subscriptions/listen` request until either side ends it. */
-export async function listen({ mediator, events }: EndpointParts, route: Route, session: ModernSession, round: Round): Promise<void> {
+export async function listen(
+  { mediator, events }: EndpointParts,
+  route: Route,
+  session: ModernSession,
+  round: Round,
+): Promise<void> {
   const { id, envelope, reply } = round;
   const filter = envelope.params.notifications;
   if (!isObject(filter)) return reply.finish(responseTo(id, NEEDS_FILTER), 400);
@@ -59,7 +67,8 @@ export async function listen({ mediator, events }: EndpointParts, route: Route, 
 
   const asked = mayRequest(route, session.caller, "resources/subscribe") ? listOf(filter.resourceSubscriptions) : [];
   for (const uri of new Set(asked.slice(0, LIMITS.subscriptionsPerSession).flatMap((one) => stringOf(one) ?? []))) {
-    if (!cancellation.cancelled && (await mediator.handle(route, "resources/subscribe", { uri }, context)).result) listener.uris.push(uri);
+    if (!cancellation.cancelled && (await mediator.handle(route, "resources/subscribe", { uri }, context)).result)
+      listener.uris.push(uri);
   }
   const notifications = {
     ...Object.fromEntries(topics.map((topic) => [`${topic}ListChanged`, true])),

@@ -105,7 +105,8 @@ export class ModernCall implements CallContext {
 
   #advance(): void {
     if (!this.#round) return;
-    if (this.#outcome) return this.#endRound(toModernOutcome(this.method, this.params, this.#outcome, this.peer.caller));
+    if (this.#outcome)
+      return this.#endRound(toModernOutcome(this.method, this.params, this.#outcome, this.peer.caller));
     if (!this.#questions?.size) return;
 
     const requestState = this.park(this);

@@ -2,7 +2,14 @@ import type { SessionView } from "@/lib/contracts/activity";
 import { LIMITS } from "@/lib/contracts/limits";
 import { ErrorCode, failure, methodNotFound } from "@/lib/protocol/errors";
 import { stringOf, without } from "@/lib/protocol/json";
-import { isRequest, isResponse, responseTo, type Message, type Outcome, type RpcRequest } from "@/lib/protocol/messages";
+import {
+  isRequest,
+  isResponse,
+  responseTo,
+  type Message,
+  type Outcome,
+  type RpcRequest,
+} from "@/lib/protocol/messages";
 import { headerMismatch } from "@/lib/protocol/mirrored-headers";
 import { META, REVISIONS } from "@/lib/protocol/revisions";
 import type { Route } from "@/lib/registry/records";
@@ -28,7 +35,10 @@ const REMOVED_METHODS = new Set([
   "tasks/list",
   "tasks/result",
 ]);
-const STALE_STATE = failure(ErrorCode.invalidParams, "This requestState has expired, was already used, or belongs to another request.");
+const STALE_STATE = failure(
+  ErrorCode.invalidParams,
+  "This requestState has expired, was already used, or belongs to another request.",
+);
 
 function mismatch(cause: string): Rejection {
   return new Rejection(400, ErrorCode.headerMismatch, `Header mismatch: ${cause}.`);
@@ -45,15 +55,18 @@ export class ModernRequests {
   post(visit: Visit, message: Message): Promise<void> | void {
     const { request, response, route } = visit;
     const { headers } = request;
-    if (isResponse(message)) throw badRequest("A client of this revision sends no responses. Retry the request with inputResponses.");
+    if (isResponse(message))
+      throw badRequest("A client of this revision sends no responses. Retry the request with inputResponses.");
     if (!isRequest(message)) return void response.writeHead(202).end();
-    if (revisionOf(message) !== headers["mcp-protocol-version"]) throw mismatch("MCP-Protocol-Version is not the version in _meta");
+    if (revisionOf(message) !== headers["mcp-protocol-version"])
+      throw mismatch("MCP-Protocol-Version is not the version in _meta");
 
     const { mediator, outbox } = this.parts;
     const envelope = readEnvelope(message);
     const session = this.sessionFor(visit, envelope, "streamable-http");
     const name = message.method === "tools/call" ? stringOf(envelope.params.name) : undefined;
-    const tool = name === undefined ? undefined : mediator.offers.forPeer(route, session, envelope.profile).findTool(name);
+    const tool =
+      name === undefined ? undefined : mediator.offers.forPeer(route, session, envelope.profile).findTool(name);
     const cause = headerMismatch(headers, message.method, envelope.params, tool?.enabled ? tool.definition : undefined);
     if (cause) throw mismatch(cause);
 
@@ -65,7 +78,11 @@ export class ModernRequests {
     return this.serve(route, session, message, envelope, reply);
   }
 
-  sessionFor({ route, caller }: Visit, { clientInfo, profile }: Envelope, transport: SessionView["transport"]): ModernSession {
+  sessionFor(
+    { route, caller }: Visit,
+    { clientInfo, profile }: Envelope,
+    transport: SessionView["transport"],
+  ): ModernSession {
     const { sessions } = this.parts;
     const id = hashToken(`${route.id} ${caller.id} ${stringOf(clientInfo.name)}`).slice(0, 24);
     const known = sessions.get(id);
@@ -78,7 +95,13 @@ export class ModernRequests {
     return session;
   }
 
-  async serve(route: Route, session: ModernSession, { id, method }: RpcRequest, envelope: Envelope, reply: Reply): Promise<void> {
+  async serve(
+    route: Route,
+    session: ModernSession,
+    { id, method }: RpcRequest,
+    envelope: Envelope,
+    reply: Reply,
+  ): Promise<void> {
     const { params } = envelope;
     const round = { id, envelope, reply };
     const answer = (inner: Outcome): void => {
@@ -101,11 +124,19 @@ export class ModernRequests {
     call.finish(outcome);
   }
 
-  #answerLocally(route: Route, session: ModernSession, method: string, { profile, params }: Envelope): Outcome | undefined {
+  #answerLocally(
+    route: Route,
+    session: ModernSession,
+    method: string,
+    { profile, params }: Envelope,
+  ): Outcome | undefined {
     if (REMOVED_METHODS.has(method)) return methodNotFound(method);
-    if (method !== "server/discover") return session.running.size >= LIMITS.callsPerSession ? TOO_MANY_CALLS : declinedVisit(params);
+    if (method !== "server/discover")
+      return session.running.size >= LIMITS.callsPerSession ? TOO_MANY_CALLS : declinedVisit(params);
     const { serverInfo, capabilities, instructions } = this.parts.mediator.describe(route, session, profile);
     const _meta = { [META.serverInfo]: serverInfo };
-    return { result: { supportedVersions: REVISIONS, capabilities: without(capabilities, "tasks"), instructions, _meta } };
+    return {
+      result: { supportedVersions: REVISIONS, capabilities: without(capabilities, "tasks"), instructions, _meta },
+    };
   }
 }

@@ -5,7 +5,14 @@ import { listOf, objectOf, without, type JsonObject } from "@/lib/protocol/json"
 import type { Failure, Outcome, RpcError } from "@/lib/protocol/messages";
 import { INTERACTIVE_METHODS } from "@/lib/protocol/revisions";
 
-const CACHEABLE = new Set(["server/discover", "tools/list", "prompts/list", "resources/list", "resources/templates/list", "resources/read"]);
+const CACHEABLE = new Set([
+  "server/discover",
+  "tools/list",
+  "prompts/list",
+  "resources/list",
+  "resources/templates/list",
+  "resources/read",
+]);
 const VISIT_KEY = "fleet-visit-";
 
 const HTTP_STATUS = new Map<number, number>([
@@ -25,15 +32,22 @@ export function inputRequest(method: string, params: JsonObject): JsonObject {
 
 /** 2025-11-25's "visit these URLs, then call again" error is an `input_required` result in this era. */
 function askToVisit({ data }: RpcError): JsonObject | undefined {
-  const requests = listOf(objectOf(data).elicitations).map((one, at) => [VISIT_KEY + at, inputRequest("elicitation/create", objectOf(one))]);
-  return requests.length > 0 ? { resultType: "input_required", inputRequests: Object.fromEntries(requests) } : undefined;
+  const requests = listOf(objectOf(data).elicitations).map((one, at) => [
+    VISIT_KEY + at,
+    inputRequest("elicitation/create", objectOf(one)),
+  ]);
+  return requests.length > 0
+    ? { resultType: "input_required", inputRequests: Object.fromEntries(requests) }
+    : undefined;
 }
 
 /** For the retry after `askToVisit`: the call is made again only if the person agreed to every visit. */
 export function declinedVisit({ inputResponses }: JsonObject): Failure | undefined {
   const answers = Object.entries(objectOf(inputResponses));
   const isDeclined = answers.some(([key, answer]) => key.startsWith(VISIT_KEY) && objectOf(answer).action !== "accept");
-  return isDeclined ? failure(ErrorCode.cancelled, "The server needs a URL to be visited, and that was declined.") : undefined;
+  return isDeclined
+    ? failure(ErrorCode.cancelled, "The server needs a URL to be visited, and that was declined.")
+    : undefined;
 }
 
 function toModernError(method: string, params: JsonObject, error: RpcError): Outcome {
@@ -45,7 +59,12 @@ function toModernError(method: string, params: JsonObject, error: RpcError): Out
   return result ? { result } : { error: { ...error, code: ErrorCode.invalidParams } };
 }
 
-export function toModernOutcome(method: string, params: JsonObject, { result, error }: Outcome, caller: Caller): Outcome {
+export function toModernOutcome(
+  method: string,
+  params: JsonObject,
+  { result, error }: Outcome,
+  caller: Caller,
+): Outcome {
   if (error) return toModernError(method, params, error);
   const { resultType = "complete", ttlMs = 0, cacheScope } = result;
   if (resultType !== "complete" || !CACHEABLE.has(method)) return { result: { ...result, resultType } };

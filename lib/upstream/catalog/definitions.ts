@@ -20,14 +20,20 @@ function asObjectSchema(schema: JsonObject): JsonObject {
   const spelled: JsonObject = { ...withoutNulls(schema, ["properties", "required"]), type: schema.type ?? "object" };
   if (!isObject(spelled.properties) || Object.values(spelled.properties).every(isObject)) return spelled;
   const expand = (child: unknown): unknown => (typeof child === "boolean" ? (child ? {} : { not: {} }) : child);
-  return { ...spelled, properties: Object.fromEntries(Object.entries(spelled.properties).map(([key, child]) => [key, expand(child)])) };
+  return {
+    ...spelled,
+    properties: Object.fromEntries(Object.entries(spelled.properties).map(([key, child]) => [key, expand(child)])),
+  };
 }
 
 function hasDanglingRef(root: JsonObject, node: unknown = root): boolean {
   if (typeof node !== "object" || node === null) return false;
   const { $ref } = node as JsonObject;
   if (typeof $ref === "string" && $ref.startsWith("#/") && !$ref.includes("%")) {
-    const steps = $ref.slice(2).split("/").map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+    const steps = $ref
+      .slice(2)
+      .split("/")
+      .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
     if (steps.reduce<unknown>((at, step) => (at as JsonObject | undefined)?.[step], root) === undefined) return true;
   }
   return Object.values(node).some((child) => child !== undefined && hasDanglingRef(root, child));
@@ -35,7 +41,10 @@ function hasDanglingRef(root: JsonObject, node: unknown = root): boolean {
 
 function mendTool(tool: JsonObject): JsonObject {
   const { inputSchema, outputSchema } = tool;
-  const mended = { ...tool, inputSchema: isObject(inputSchema) ? asObjectSchema(inputSchema) : (inputSchema ?? { type: "object" }) };
+  const mended = {
+    ...tool,
+    inputSchema: isObject(inputSchema) ? asObjectSchema(inputSchema) : (inputSchema ?? { type: "object" }),
+  };
   if (outputSchema === undefined) return mended;
   if (!isObject(outputSchema) || hasDanglingRef(outputSchema)) return without(mended, "outputSchema");
   return outputSchema.type === "object" ? { ...mended, outputSchema: asObjectSchema(outputSchema) } : mended;
@@ -54,7 +63,10 @@ export function acceptDefinition(kind: ListKind, entry: unknown): JsonObject | s
   const issues = issuesOf(kind, given);
   if (issues.length === 0) return given;
 
-  const mended = withoutNulls(given, issues.flatMap(({ path }) => path.slice(0, 1)));
+  const mended = withoutNulls(
+    given,
+    issues.flatMap(({ path }) => path.slice(0, 1)),
+  );
   const [issue] = issuesOf(kind, mended);
   return issue ? `${issue.path.join(".")}: ${issue.message}` : mended;
 }

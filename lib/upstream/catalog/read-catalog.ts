@@ -77,9 +77,11 @@ export async function withNeeds(full: Catalog, request: CatalogRequest): Promise
   if (dependent.length === 0) return full;
 
   const needs: Catalog["needs"] = {};
-  const leaveOut = async (feature: Feature): Promise<Set<string>> => entriesOf(await listTo(features.filter((one) => one !== feature)));
+  const leaveOut = async (feature: Feature): Promise<Set<string>> =>
+    entriesOf(await listTo(features.filter((one) => one !== feature)));
   const remaining: Array<Set<string>> = [];
-  for (let at = 0; at < features.length; at += 3) remaining.push(...(await Promise.all(features.slice(at, at + 3).map(leaveOut))));
+  for (let at = 0; at < features.length; at += 3)
+    remaining.push(...(await Promise.all(features.slice(at, at + 3).map(leaveOut))));
   for (const entry of dependent) {
     const needed = features.filter((_feature, at) => !remaining[at]!.has(entry));
     // An entry that goes missing whatever is left out differs from visit to visit, not by capability.
@@ -88,6 +90,9 @@ export async function withNeeds(full: Catalog, request: CatalogRequest): Promise
   if (Object.keys(needs).length === 0) return full;
 
   const plainOnly = [...inPlain].filter((entry) => !inFull.has(entry));
-  const lists = mapLists((kind) => [...full.lists[kind], ...plain[kind].filter((one) => !inFull.has(`${kind}:${keyOf(kind, one)}`))]);
+  const lists = mapLists((kind) => [
+    ...full.lists[kind],
+    ...plain[kind].filter((one) => !inFull.has(`${kind}:${keyOf(kind, one)}`)),
+  ]);
   return { ...full, lists, needs, plainOnly };
 }

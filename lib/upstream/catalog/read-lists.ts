@@ -16,7 +16,7 @@ export interface Listing {
 async function* pagesOf(link: Link, kind: ListKind, warn: (text: string) => void): AsyncGenerator<JsonObject> {
   const { method } = LISTS[kind];
   const cursors = new Set<string>();
-  for (let cursor: string | undefined; ; ) {
+  for (let cursor: string | undefined; ;) {
     const params = { ...(cursor && { cursor }), ...(kind === "tools" && { _meta: { [META.reaches]: true } }) };
     const { result, error } = await link.request({ method, params });
     if (error?.code === ErrorCode.methodNotFound) return;
@@ -26,18 +26,29 @@ async function* pagesOf(link: Link, kind: ListKind, warn: (text: string) => void
     cursor = stringOf(result.nextCursor);
     if (!cursor) return;
     if (cursors.has(cursor)) return warn(`${method} repeated a cursor, so the list ends here.`);
-    if (cursors.add(cursor).size === LIMITS.listPages) return warn(`${method} was cut off at ${LIMITS.listPages} pages.`);
+    if (cursors.add(cursor).size === LIMITS.listPages)
+      return warn(`${method} was cut off at ${LIMITS.listPages} pages.`);
   }
 }
 
-async function readList(link: Link, kind: ListKind, reaches: string[], warn: (text: string) => void): Promise<JsonObject[]> {
+async function readList(
+  link: Link,
+  kind: ListKind,
+  reaches: string[],
+  warn: (text: string) => void,
+): Promise<JsonObject[]> {
   const { method, key } = LISTS[kind];
   const found = new Map<string, JsonObject>();
   for await (const page of pagesOf(link, kind, warn)) {
-    reaches.push(...listOf(metaOf(page)[META.reaches]).flatMap((id) => stringOf(id) ?? []).slice(0, LIMITS.listItems));
+    reaches.push(
+      ...listOf(metaOf(page)[META.reaches])
+        .flatMap((id) => stringOf(id) ?? [])
+        .slice(0, LIMITS.listItems),
+    );
     for (const entry of listOf(page[kind])) {
       const definition = acceptDefinition(kind, entry);
-      if (typeof definition === "string") warn(`${method}: left out "${stringOf(objectOf(entry)[key]) ?? ""}" (${definition}).`);
+      if (typeof definition === "string")
+        warn(`${method}: left out "${stringOf(objectOf(entry)[key]) ?? ""}" (${definition}).`);
       else if (!found.has(keyOf(kind, definition))) found.set(keyOf(kind, definition), definition);
       if (found.size < LIMITS.listItems) continue;
       warn(`${method} was cut off at ${LIMITS.listItems} entries.`);

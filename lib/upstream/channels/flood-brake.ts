@@ -18,7 +18,8 @@ export class FloodBrake {
     this.#messages += messages;
     this.#bytes += bytes;
     const isFlood =
-      this.#messages > LIMITS.unsolicitedMessagesPerSecond * SHARE || this.#bytes > LIMITS.unsolicitedBytesPerSecond * SHARE;
+      this.#messages > LIMITS.unsolicitedMessagesPerSecond * SHARE ||
+      this.#bytes > LIMITS.unsolicitedBytesPerSecond * SHARE;
     if (!isFlood || this.stream.isPaused()) return;
     this.stream.pause();
     setTimeout(() => this.stream.resume(), WINDOW_MS).unref();

@@ -1,6 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { stringifyJson } from "@/lib/protocol/json";
-import { isRequest, isResponse, readMessage, type Message, type RequestId, type RpcError } from "@/lib/protocol/messages";
+import {
+  isRequest,
+  isResponse,
+  readMessage,
+  type Message,
+  type RequestId,
+  type RpcError,
+} from "@/lib/protocol/messages";
 import type { RemoteTarget } from "@/lib/registry/records";
 import { Fault } from "../fault";
 import { backoffMs, within } from "../waiting";
@@ -102,8 +109,6 @@ export class HttpChannel implements Channel {
       .catch(() => undefined);
   }
 
-  
-
   /** The specification says 404, but the SDK's own examples answer 400. */
   #isSessionLost(status: number, body: string): boolean {
     if (!this.#sessionHeaders["mcp-session-id"]) return false;
@@ -133,7 +138,7 @@ export class HttpChannel implements Channel {
   /** Reads a request's stream, and resumes it while the server gives event ids to resume from. */
   async #followStream(first: HttpResponse, id: RequestId, signal: AbortSignal): Promise<void> {
     const position: StreamPosition = {};
-    for (let response = first, fruitless = 0; ; ) {
+    for (let response = first, fruitless = 0; ;) {
       const before = position.lastEventId;
       await this.#readStream(response, position, id);
       if (!this.#running.has(id)) return;
@@ -163,7 +168,11 @@ export class HttpChannel implements Channel {
   }
 
   #openStream({ lastEventId }: StreamPosition, signal: AbortSignal): Promise<HttpResponse> {
-    const headers = { accept: EVENT_STREAM, ...this.#sessionHeaders, ...(lastEventId && { "last-event-id": lastEventId }) };
+    const headers = {
+      accept: EVENT_STREAM,
+      ...this.#sessionHeaders,
+      ...(lastEventId && { "last-event-id": lastEventId }),
+    };
     return this.#client.send({ method: "GET", headers, signal });
   }
 
@@ -176,7 +185,8 @@ export class HttpChannel implements Channel {
         if (response.statusCode !== 200 || mediaTypeOf(response) !== EVENT_STREAM) {
           await response.body.dump();
           // A server need not offer this stream. One that stops offering it has lost the session.
-          if (wasOpen) throw new Fault("session-lost", `It refused to reopen its stream (HTTP ${response.statusCode}).`);
+          if (wasOpen)
+            throw new Fault("session-lost", `It refused to reopen its stream (HTTP ${response.statusCode}).`);
           return;
         }
         opened();

@@ -17,7 +17,12 @@ interface Exchange {
 const MAX_REDIRECTS = 3;
 
 // Silence is judged by each server's own `timeoutMs`; undici's default would end a quiet stream at 300 s.
-const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0, connect: { timeout: 10_000 }, autoSelectFamily: true });
+const dispatcher = new Agent({
+  headersTimeout: 0,
+  bodyTimeout: 0,
+  connect: { timeout: 10_000 },
+  autoSelectFamily: true,
+});
 
 const CONNECT_FAILURES = new Map([
   ["ECONNREFUSED", "refused the connection"],
@@ -44,7 +49,9 @@ export function statusFault(status: number, body: string): Fault {
     const detail = "Give it valid credentials, usually in an Authorization header.";
     return new Fault("auth", `It refused our credentials (HTTP ${status}).`, { status, detail });
   }
-  const detail = /^\s*</.test(body) ? "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse." : body;
+  const detail = /^\s*</.test(body)
+    ? "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse."
+    : body;
   return new Fault("unreachable", `It answered with HTTP ${status}.`, { status, detail });
 }
 

@@ -37,7 +37,8 @@ export class SseChannel implements Channel {
       const headers = { "content-type": "application/json" };
       const response = await this.#client.send({ method: "POST", url, headers, body, signal });
       const text = await readText(response, this.maxBytes);
-      if (response.statusCode === 404) throw new Fault("session-lost", "It no longer knows our session.", { notRun: true });
+      if (response.statusCode === 404)
+        throw new Fault("session-lost", "It no longer knows our session.", { notRun: true });
       if (response.statusCode >= 300) throw statusFault(response.statusCode, text);
     } catch (error) {
       if (isRequest(message) && !signal.aborted) this.events.lost(message.id, networkFault(this.#client.url, error));

@@ -17,8 +17,10 @@ const LOOKS_LIKE_JSON = /^[\s\uFEFF]*(\{|\[\s*\{)/;
 
 function spawnFault({ command, cwd }: StdioTarget, { code, message }: NodeJS.ErrnoException): Fault {
   const fault = (text: string, detail: string): Fault => new Fault("unreachable", text, { notRun: true, detail });
-  if (cwd && !existsSync(cwd)) return fault(`The working directory ${cwd} does not exist.`, "Create it, or choose another.");
-  if (code === "EACCES") return fault(`The command "${command}" may not be run (EACCES).`, "Check that it is executable.");
+  if (cwd && !existsSync(cwd))
+    return fault(`The working directory ${cwd} does not exist.`, "Create it, or choose another.");
+  if (code === "EACCES")
+    return fault(`The command "${command}" may not be run (EACCES).`, "Check that it is executable.");
   if (code !== "ENOENT") return fault(`The command "${command}" could not be started.`, message);
   const advice = /\s/.test(command)
     ? "Give only the program as the command, and the rest as arguments."

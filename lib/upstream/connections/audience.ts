@@ -73,7 +73,10 @@ export class Audience {
    * Lets a call that is not yet sent take the questions that `prepare` provokes, and waits for the answers.
    * On a direct connection, a server has long had the client's roots by the time of the first call.
    */
-  async host<Result>(context: CallContext | undefined, prepare: (asked: Promise<void>) => Promise<Result>): Promise<Result> {
+  async host<Result>(
+    context: CallContext | undefined,
+    prepare: (asked: Promise<void>) => Promise<Result>,
+  ): Promise<Result> {
     if (this.isShared || !context) return prepare(Promise.resolve());
     const before = this.rootsFrom;
     this.#host = context;

@@ -140,7 +140,8 @@ export class Connection {
       for (let attempt = 1; ; attempt++) {
         const link = (!this.#opening && this.#live?.link) || (await this.#openFor(context));
         if (!link) return CANCELLED;
-        if (context && this.audience.rootsFrom && this.audience.rootsFrom !== peer) await this.#switchRoots(link, context);
+        if (context && this.audience.rootsFrom && this.audience.rootsFrom !== peer)
+          await this.#switchRoots(link, context);
         try {
           const outcome = await send(link);
           // A call that changed the lists answers after they are read, so that the client's next list shows it.
@@ -216,7 +217,10 @@ export class Connection {
     this.#failed = undefined;
     host.opened();
     await link.listen();
-    await within(FIRST_LISTS_MS, Promise.allSettled([lists.refresh(), ...this.subscriptions.uris.map((uri) => link.subscribe(uri))]));
+    await within(
+      FIRST_LISTS_MS,
+      Promise.allSettled([lists.refresh(), ...this.subscriptions.uris.map((uri) => link.subscribe(uri))]),
+    );
     return link;
   }
 
@@ -244,7 +248,10 @@ export class Connection {
     this.#live = undefined;
     this.audience.rootsFrom = undefined;
     link.retire();
-    this.host.log("fleet", `The connection of ${this.owner.name} was lost. ${explainToAdmin(this.server, new Fault(fault.kind, fault.message))}`);
+    this.host.log(
+      "fleet",
+      `The connection of ${this.owner.name} was lost. ${explainToAdmin(this.server, new Fault(fault.kind, fault.message))}`,
+    );
     if (hadOwnLists) this.host.listsChanged();
     this.host.lost();
   }

@@ -76,11 +76,18 @@ export class ServerPool {
     const owner: Owner =
       isolation === "shared"
         ? gatewayOwner(this.server, "Everyone")
-        : { id: this.#ownerId(peer), name: peer.caller.name, isShared: false, introduction: { clientInfo: peer.clientInfo, capabilities } };
+        : {
+            id: this.#ownerId(peer),
+            name: peer.caller.name,
+            isShared: false,
+            introduction: { clientInfo: peer.clientInfo, capabilities },
+          };
 
     const siblings = this.ofOwner(owner.id);
     if (siblings.length >= LIMITS.connectionsPerCallerAndServer) {
-      const [oldest] = siblings.filter(({ runningCalls }) => runningCalls === 0).sort((a, b) => a.lastUsedAt - b.lastUsedAt);
+      const [oldest] = siblings
+        .filter(({ runningCalls }) => runningCalls === 0)
+        .sort((a, b) => a.lastUsedAt - b.lastUsedAt);
       if (oldest) void this.remove(oldest, "Its caller has too many connections.");
     }
     const connection = new Connection(this.server, owner, this.host);

@@ -31,7 +31,6 @@ export class Subscriptions {
     return Boolean(peers?.delete(peer) && peers.size === 0 && this.#byUri.delete(uri));
   }
 
-  
   deliver(params: JsonObject): void {
     const updated = stringOf(params.uri) ?? "";
     const listeners = new Map<Peer, UpdateListener>();

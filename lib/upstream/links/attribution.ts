@@ -19,7 +19,10 @@ export function partyOf({ peer }: CallContext): string {
  * Finds the call behind a message that does not name one, among calls in the order of sending.
  * It never guesses between callers. `lateParties` gave up on calls that the server may still be running.
  */
-export function attribute<Call extends RunningCall>(calls: Call[], lateParties: string[]): Call | "ambiguous" | undefined {
+export function attribute<Call extends RunningCall>(
+  calls: Call[],
+  lateParties: string[],
+): Call | "ambiguous" | undefined {
   if (calls.length === 0) return undefined;
   if (new Set([...calls.map(({ context }) => partyOf(context)), ...lateParties]).size > 1) return "ambiguous";
 

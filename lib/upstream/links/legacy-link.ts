@@ -32,7 +32,8 @@ export class LegacyLink implements Link {
     const { result, error } = await rpc.request("initialize", params, { timeoutMs: times.ownMs });
     if (error) throw new Fault("nonsense", `It refused to initialize: ${error.message}`);
     const revision = stringOf(result.protocolVersion);
-    if (!revision || !/^[\w.-]+$/.test(revision)) throw new Fault("nonsense", "Its answer to initialize names no revision.");
+    if (!revision || !/^[\w.-]+$/.test(revision))
+      throw new Fault("nonsense", "Its answer to initialize names no revision.");
 
     rpc.channel.startSession?.(revision);
     await rpc.notify("notifications/initialized");

@@ -16,7 +16,12 @@ export interface LinkRequest {
 /** `call` is the client's request that caused the message, where that is known. */
 export interface LinkEvents {
   notification(method: string, params: JsonObject | undefined, call: CallContext | "ambiguous" | undefined): void;
-  question(method: string, params: JsonObject, withdrawn: Cancellation, call: CallContext | undefined): Promise<Outcome>;
+  question(
+    method: string,
+    params: JsonObject,
+    withdrawn: Cancellation,
+    call: CallContext | undefined,
+  ): Promise<Outcome>;
   /** The link takes no more requests. */
   ended(fault: Fault): void;
   log: Log;

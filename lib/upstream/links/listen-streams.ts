@@ -42,7 +42,8 @@ export class ListenStreams {
   async followLists(capabilities: JsonObject): Promise<void> {
     const topics = CHANGE_TOPICS.filter((topic) => objectOf(capabilities[topic]).listChanged);
     const filter = Object.fromEntries(topics.map((topic) => [`${topic}ListChanged`, true]));
-    const catchUp = (): void => topics.forEach((topic) => this.rpc.events.notification(listChangedMethod(topic), undefined, undefined));
+    const catchUp = (): void =>
+      topics.forEach((topic) => this.rpc.events.notification(listChangedMethod(topic), undefined, undefined));
     if (topics.length > 0) await within(500, this.#keepOpen("lists", filter, catchUp));
   }
 
@@ -73,7 +74,7 @@ export class ListenStreams {
     const first = await this.#openOnce(filter, cancellation);
 
     const reopen = async (): Promise<void> => {
-      for (let stream = first, shortLived = 0; stream.acknowledged.result; ) {
+      for (let stream = first, shortLived = 0; stream.acknowledged.result;) {
         const openedAt = Date.now();
         await stream.ended;
         shortLived = Date.now() - openedAt < 1000 ? shortLived + 1 : 1;
@@ -88,14 +89,20 @@ export class ListenStreams {
     return first.acknowledged;
   }
 
-  #openOnce(filter: JsonObject, cancellation: Cancellation): Promise<{ acknowledged: Outcome; ended: Promise<unknown> }> {
+  #openOnce(
+    filter: JsonObject,
+    cancellation: Cancellation,
+  ): Promise<{ acknowledged: Outcome; ended: Promise<unknown> }> {
     const open = async (): Promise<{ acknowledged: Outcome; ended: Promise<unknown> }> => {
       const acknowledgement = new Promise<Outcome>((resolve) => (this.#acknowledge = resolve));
       const ended = this.listen(filter, cancellation).catch((error: unknown) =>
         failure(ErrorCode.serverUnavailable, faultOf(error).message),
       );
       const acknowledged = await within(ACKNOWLEDGEMENT_MS, Promise.race([acknowledgement, ended]));
-      return { acknowledged: acknowledged ?? failure(ErrorCode.timeout, "The server did not confirm the subscription."), ended };
+      return {
+        acknowledged: acknowledged ?? failure(ErrorCode.timeout, "The server did not confirm the subscription."),
+        ended,
+      };
     };
     return this.#opening.add(open, { throwOnTimeout: true });
   }

@@ -16,7 +16,13 @@ import type { Introduction, Link, LinkRequest } from "./link";
 import { ListenStreams } from "./listen-streams";
 import type { RequestOptions, Rpc } from "./rpc";
 
-function send(rpc: Rpc, request: LinkRequest, who: Introduction, options: RequestOptions, logLevel?: string): Promise<Outcome> {
+function send(
+  rpc: Rpc,
+  request: LinkRequest,
+  who: Introduction,
+  options: RequestOptions,
+  logLevel?: string,
+): Promise<Outcome> {
   const { method, params, tool } = request;
   const envelope = {
     [META.revision]: MODERN_REVISION,
@@ -66,7 +72,10 @@ export class ModernLink implements Link {
       instructions: stringOf(discovered.instructions),
     };
     this.#streams = new ListenStreams(rpc, (notifications: JsonObject, cancellation: Cancellation) =>
-      send(rpc, { method: "subscriptions/listen", params: { notifications } }, introduction, { timeoutMs: 0, cancellation }),
+      send(rpc, { method: "subscriptions/listen", params: { notifications } }, introduction, {
+        timeoutMs: 0,
+        cancellation,
+      }),
     );
   }
 
@@ -76,7 +85,9 @@ export class ModernLink implements Link {
 
   async request(request: LinkRequest, context?: CallContext): Promise<Outcome> {
     if (!context) return send(this.rpc, request, this.introduction, { timeoutMs: this.times.ownMs });
-    const outcome = await (context.retriesWithInput ? this.#call(request, context) : this.#callAndAnswer(request, context));
+    const outcome = await (context.retriesWithInput
+      ? this.#call(request, context)
+      : this.#callAndAnswer(request, context));
     const { error } = outcome;
     const isMissingResource =
       request.method === "resources/read" && error?.code === ErrorCode.invalidParams && "uri" in objectOf(error.data);
@@ -118,7 +129,13 @@ export class ModernLink implements Link {
     const capabilities = retriesWithInput ? declared : withoutExtension(declared, TASKS_EXTENSION);
     // An older client that set no level expects whatever the server sees fit to log.
     const level = logLevel ?? (retriesWithInput ? undefined : "info");
-    return send(this.rpc, request, { clientInfo: peer.clientInfo, capabilities }, { timeoutMs: this.times.callMs, context }, level);
+    return send(
+      this.rpc,
+      request,
+      { clientInfo: peer.clientInfo, capabilities },
+      { timeoutMs: this.times.callMs, context },
+      level,
+    );
   }
 
   /** Does the round trips on behalf of a client that can only be asked. */

@@ -31,7 +31,10 @@ interface Pending extends Omit<RunningCall, "context"> {
 }
 
 const LATE_CALL_MS = 30_000;
-const AMBIGUOUS = failure(ErrorCode.clientUnavailable, "Calls of several callers are running, so it is unclear whom to ask.");
+const AMBIGUOUS = failure(
+  ErrorCode.clientUnavailable,
+  "Calls of several callers are running, so it is unclear whom to ask.",
+);
 const TOO_MANY_QUESTIONS = failure(ErrorCode.limitExceeded, "Too many requests to the client are unanswered.");
 
 /** Pairs requests with answers on one channel, under ids and progress tokens of its own. */
@@ -66,7 +69,8 @@ export class Rpc {
   request(method: string, params: JsonObject, options: RequestOptions): Promise<Outcome> {
     const { timeoutMs, context, headers, cancellation = context?.cancellation } = options;
     if (cancellation?.cancelled) return Promise.resolve(CANCELLED);
-    if (this.#closedBy) return Promise.reject(new Fault("ended", this.#closedBy.message, { ...this.#closedBy, notRun: true }));
+    if (this.#closedBy)
+      return Promise.reject(new Fault("ended", this.#closedBy.message, { ...this.#closedBy, notRun: true }));
 
     return new Promise((resolve, reject) => {
       const id = ++this.#lastId;

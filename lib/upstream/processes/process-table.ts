@@ -44,7 +44,9 @@ let reading: Promise<RunningProcess[]> | undefined;
 /** Callers that come together share one reading. Empty where the system gives no table. */
 export function readProcessTable(): Promise<RunningProcess[]> {
   if (process.platform === "win32") return Promise.resolve([]);
-  reading ??= (process.platform === "linux" ? readProc() : readPs()).catch(() => []).finally(() => (reading = undefined));
+  reading ??= (process.platform === "linux" ? readProc() : readPs())
+    .catch(() => [])
+    .finally(() => (reading = undefined));
   return reading;
 }
 

@@ -49,7 +49,8 @@ export class ProcessTree {
     const { pid } = this.child;
     if (pid === undefined) return;
     // `taskkill` finds a tree through its root, so the root must not exit first.
-    if (isWindows) return new Promise((resolve) => execFile("taskkill", ["/pid", `${pid}`, "/t", "/f"], () => resolve()));
+    if (isWindows)
+      return new Promise((resolve) => execFile("taskkill", ["/pid", `${pid}`, "/t", "/f"], () => resolve()));
 
     this.child.stdin.end();
     await within(EXIT_BY_ITSELF_MS, this.#exited);

@@ -1,4 +1,4 @@
-import type { CallRecord } from "@/lib/activity/call-log";
+import type { CallRecord } from "@/lib/activity/call-record";
 import { capturePayload } from "@/lib/activity/payloads";
 import type { CallStatus } from "@/lib/contracts/activity";
 import { ErrorCode } from "@/lib/protocol/errors";
@@ -27,9 +27,12 @@ export function recordOf(call: Call, outcome: Outcome, durationMs: number): Call
   const { peer } = context;
   const { slug, logPayloads } = offer.route;
   const redactor = redactorFor(server?.target);
-  const clean = (text: string | undefined, chars: number): string | null => (text === undefined ? null : redactor.clean(text, chars));
+  const clean = (text: string | undefined, chars: number): string | null =>
+    text === undefined ? null : redactor.clean(text, chars);
   const hasArguments = method === "tools/call" || method === "prompts/get";
-  const sent = logPayloads ? capturePayload(hasArguments ? (params.arguments ?? {}) : without(params, "_meta"), redactor) : undefined;
+  const sent = logPayloads
+    ? capturePayload(hasArguments ? (params.arguments ?? {}) : without(params, "_meta"), redactor)
+    : undefined;
   const received = logPayloads ? capturePayload(outcome.result ?? outcome.error, redactor) : undefined;
   const name = stringOf(params.name ?? params.uri)?.slice(0, NAME_CHARS) ?? null;
   return {

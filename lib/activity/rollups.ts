@@ -1,0 +1,96 @@
+import { LIMITS } from "@/lib/contracts/limits";
+import type { Database } from "@/lib/store/database";
+import type { CallRecord } from "./call-record";
+import { binOf } from "./latency-bins";
+import { storable } from "./storable";
+
+export const MINUTE = 60;
+export const HOUR = 3600;
+export const DAY = 86_400;
+
+/** How long the rollups of each span are kept, in seconds: a little more than the longest range that reads them. */
+const KEPT_SECONDS = new Map([
+  [MINUTE, 2 * HOUR],
+  [HOUR, 8 * DAY],
+  [DAY, 32 * DAY],
+]);
+
+type Key = Array<string | number>;
+
+interface Sum {
+  minute: number;
+  key: Key;
+  calls: number;
+  errors: number;
+  totalMs: number;
+}
+
+/** Sums that wait to be added to one table. */
+class Tally {
+  readonly #sums = new Map<string, Sum>();
+  readonly #statement: string;
+
+  constructor(table: string, keyColumns: string[]) {
+    const keys = ["span", "start", ...keyColumns].map((column) => `"${column}"`);
+    const counters = ['"calls"', '"errors"', '"totalMs"'];
+    this.#statement = `INSERT INTO "${table}" (${[...keys, ...counters].join(", ")})
+      SELECT ${[...keys, ...counters].map((_column, at) => `value ->> ${at}`).join(", ")} FROM json_each(?) WHERE true
+      ON CONFLICT (${keys.join(", ")}) DO UPDATE SET ${counters.map((one) => `${one} = ${one} + excluded.${one}`).join(", ")}`;
+  }
+
+  add(minute: number, key: Key, { status, durationMs }: CallRecord): void {
+    const id = `${minute}\n${key.join("\n")}`;
+    let sum = this.#sums.get(id);
+    if (!sum && this.#sums.size >= LIMITS.queuedCalls) return;
+    if (!sum) this.#sums.set(id, (sum = { minute, key, calls: 0, errors: 0, totalMs: 0 }));
+    sum.calls++;
+    sum.totalMs += durationMs;
+    if (status === "error") sum.errors++;
+  }
+
+  async write(database: Database): Promise<void> {
+    const sums = [...this.#sums.values()];
+    this.#sums.clear();
+    const rows = sums.flatMap(({ minute, key, calls, errors, totalMs }) =>
+      [...KEPT_SECONDS.keys()].map((span) => [
+        span,
+        minute - (minute % span),
+        ...key.map(storable),
+        calls,
+        errors,
+        totalMs,
+      ]),
+    );
+    if (rows.length > 0) await database.$executeRawUnsafe(this.#statement, JSON.stringify(rows));
+  }
+}
+
+/** Sums of calls by minute, hour and day. Charts read these and never the log, so they outlast its retention. */
+export class Rollups {
+  readonly #latency = new Tally("LatencyRollup", ["bin"]);
+  readonly #flows = new Tally("FlowRollup", ["client", "route", "server"]);
+  readonly #tools = new Tally("ToolRollup", ["server", "tool"]);
+
+  constructor(private readonly database: Database) {}
+
+  add(call: CallRecord): void {
+    const minute = Math.floor((call.startedAt + call.durationMs) / 60_000) * MINUTE;
+    this.#latency.add(minute, [binOf(call.durationMs)], call);
+    if (call.route !== null) this.#flows.add(minute, [call.client, call.route, call.server ?? ""], call);
+    if (call.method === "tools/call" && call.server !== null)
+      this.#tools.add(minute, [call.server, call.tool ?? ""], call);
+  }
+
+  async write(): Promise<void> {
+    for (const tally of [this.#latency, this.#flows, this.#tools]) await tally.write(this.database);
+  }
+
+  async prune(now = Date.now()): Promise<void> {
+    const where = {
+      OR: [...KEPT_SECONDS].map(([span, seconds]) => ({ span, start: { lt: Math.floor(now / 1000) - seconds } })),
+    };
+    await this.database.latencyRollup.deleteMany({ where });
+    await this.database.flowRollup.deleteMany({ where });
+    await this.database.toolRollup.deleteMany({ where });
+  }
+}
