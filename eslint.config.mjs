@@ -7,6 +7,7 @@ import typescript from "typescript-eslint";
 /** The folders of lib/. Each may import only those after it. */
 const LAYERS = [
   "cli",
+  "demo",
   "server",
   "endpoint",
   "api",
@@ -21,7 +22,7 @@ const LAYERS = [
   "contracts",
 ];
 /** These use nothing of Node, so the browser may have them. */
-const PURE = ["contracts/", "protocol/json$", "client-config/(snippets|clients|command-line|placeholders)$"];
+const PURE = ["contracts/", "protocol/json$", "client-config/(clients|command-line)$"];
 const TESTS = ["**/*.test.ts", "e2e/**"];
 
 const noNext = { regex: "^next(-auth)?(/|$)", message: "Only lib/server and app/ know of Next." };

@@ -7,10 +7,10 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { ADMIN_TOKEN } from "../support/fleet.mjs";
 import { answerOf, follow, initialize, openSession, post, postModern, request, sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { clientOf, remoteFixture, useFleet } from "../support/vitest.mjs";
+import { clientOf, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
 const BROWSER = "https://app.example.com";
-const fleet = useFleet({
+const fleet = sharedFleet({
   env: { FLEET_PUBLIC_URL: "https://mcp.example.com/", FLEET_ALLOWED_ORIGINS: BROWSER, FLEET_LOG_LEVEL: "debug" },
 });
 const statusWith = async ({ url }, headers) => (await post({ url, headers }, initialize())).status;

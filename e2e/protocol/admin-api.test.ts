@@ -2,9 +2,9 @@ import { describe, expect, test } from "vitest";
 import { follow, openSession } from "../support/raw.mjs";
 import { ADMIN_TOKEN } from "../support/fleet.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, useFleet } from "../support/vitest.mjs";
+import { clientOf, ownFleet, sharedFleet } from "../support/vitest.mjs";
 
-const fleet = useFleet();
+const fleet = sharedFleet();
 const parked = (name, more) => fleet.api("POST", "/servers", { name, command: "unused", enabled: false, ...more });
 
 test("every operation but two refuses a stranger", async () => {
@@ -34,7 +34,10 @@ test("responses match the schemas of the OpenAPI document", async () => {
   const checked = Object.entries(paths).filter(([, { get }]) => get?.responses[200].content["application/json"]);
   expect(checked.length).toBeGreaterThan(15);
   for (const [path, { get }] of checked) {
-    const body = await fleet.get(path.replace(/\{\w+\}/, examples[path.split("/")[1]]));
+    const query = get.parameters.some((one) => one.in === "query" && one.required)
+      ? `?server=${route.servers[0]}&name=rich&tool=recall`
+      : "";
+    const body = await fleet.get(path.replace(/\{\w+\}/, examples[path.split("/")[1]]) + query);
     const { schema } = get.responses[200].content["application/json"];
     expect([path, new Validator({ ...schema, components }, "2020-12").validate(body).errors]).toEqual([path, []]);
   }

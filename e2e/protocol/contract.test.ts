@@ -4,11 +4,11 @@ import { serveFixture } from "../fixtures/server/http.mjs";
 import { RICH_RESULT, RICH_TOOL } from "../fixtures/server/probe-offer.mjs";
 import { ALL_CAPABILITIES, connect } from "../support/clients.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { useFleet } from "../support/vitest.mjs";
+import { sharedFleet } from "../support/vitest.mjs";
 
 const ENDS = ["http", "sse", "stdio"].flatMap((transport) => ["legacy", "modern"].map((era) => ({ transport, era })));
 const NOTE = "probe://note";
-const fleet = useFleet();
+const fleet = sharedFleet();
 
 describe.each(ENDS)("a $era server over $transport", (serverEnd) => {
   let remote, server, route;

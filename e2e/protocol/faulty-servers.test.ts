@@ -5,9 +5,9 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { temporaryDirectory } from "../support/fleet.mjs";
 import { openSession } from "../support/raw.mjs";
 import { isRunning, pidsIn, stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, remoteFixture, useFleet } from "../support/vitest.mjs";
+import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
-const fleet = useFleet({ env: { FLEET_POLL_MS: "300" } });
+const fleet = sharedFleet({ env: { FLEET_POLL_MS: "300" } });
 const logOf = async (name) => (await fleet.get(`/servers/${name}/log`)).items;
 
 async function webServer(handler) {

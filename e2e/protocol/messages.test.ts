@@ -3,9 +3,9 @@ import { RICH_RESULT, RICH_TOOL } from "../fixtures/server/probe-offer.mjs";
 import { textOf } from "../support/clients.mjs";
 import { answerOf, follow, openSession, post, postModern, request, sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, remoteFixture, useFleet } from "../support/vitest.mjs";
+import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
-const fleet = useFleet();
+const fleet = sharedFleet();
 const tool = (name) => ({ name, inputSchema: { type: "object" } });
 const LONG = ["a", "b"].map((end) => "x".repeat(69) + end);
 let both, only;

@@ -3,9 +3,11 @@ import { describe, expect, test } from "vitest";
 import { temporaryDirectory } from "../support/fleet.mjs";
 import { openSession } from "../support/raw.mjs";
 import { isRunning, pidsIn, stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, useFleet } from "../support/vitest.mjs";
+import { clientOf, ownFleet, sharedFleet } from "../support/vitest.mjs";
 
-const fleet = useFleet({ env: { FLEET_SECRET: "the-root-secret-of-32-characters-or-more", UNRELATED_TOKEN: "ours" } });
+const fleet = sharedFleet({
+  env: { FLEET_SECRET: "the-root-secret-of-32-characters-or-more", UNRELATED_TOKEN: "ours" },
+});
 const newFile = () => join(temporaryDirectory(), "pids");
 const pidOf = async (peer) => (await peer.json("inspect")).pid;
 const running = (file) => pidsIn(file).filter(isRunning);

@@ -3,9 +3,9 @@ import { describe, expect, test } from "vitest";
 import { ALL_CAPABILITIES, textOf } from "../support/clients.mjs";
 import { sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, remoteFixture, useFleet } from "../support/vitest.mjs";
+import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
-const fleet = useFleet();
+const fleet = sharedFleet();
 const capabilities = ALL_CAPABILITIES;
 const ASK = { name: "ask_name", arguments: {} };
 

@@ -8,9 +8,9 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { ALL_CAPABILITIES } from "../support/clients.mjs";
 import { ROOT, temporaryDirectory } from "../support/fleet.mjs";
 import { everything, filesystem, sdkServer, serveEverything, serveSdkServer } from "../support/servers.mjs";
-import { clientOf, closedAfterTest, useFleet } from "../support/vitest.mjs";
+import { clientOf, closedAfterTest, sharedFleet } from "../support/vitest.mjs";
 
-const fleet = useFleet();
+const fleet = sharedFleet();
 const directory = realpathSync(temporaryDirectory());
 let route;
 

@@ -4,9 +4,9 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { textOf } from "../support/clients.mjs";
 import { answerOf, follow, initialize, openSession, post, postModern, request, sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, remoteFixture, useFleet } from "../support/vitest.mjs";
+import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
-const fleet = useFleet({ env: { FLEET_KEEP_ALIVE_MS: "100" } });
+const fleet = sharedFleet({ env: { FLEET_KEEP_ALIVE_MS: "100" } });
 const slow = (steps, ms) =>
   request("tools/call", { name: "slow", arguments: { steps, ms }, _meta: { progressToken: 1 } }, 7);
 let route;

@@ -4,7 +4,7 @@ import { connect } from "./clients.mjs";
 import { Fleet } from "./fleet.mjs";
 
 /** One gateway for all the tests of a file. */
-export function useFleet(options) {
+export function sharedFleet(options) {
   const fleet = new Fleet(options);
   beforeAll(() => fleet.start());
   afterAll(() => fleet.stop());

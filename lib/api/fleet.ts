@@ -29,5 +29,6 @@ export interface Fleet {
   keyUsage: KeyUsage;
   events: EventBus;
   logger: Logger;
-  packageRoot: string;
+  /** How to run this very `mcp-fleet`. */
+  ownCommand: string[];
 }

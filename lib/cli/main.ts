@@ -18,6 +18,7 @@ program
   .option("--port <number>", "the port to listen on (PORT, default 3000)")
   .option("--host <address>", "the address to listen on (FLEET_HOST, default 127.0.0.1)")
   .option("--data-dir <directory>", "where the database and the secret are kept (FLEET_DATA_DIR, default ~/.mcp-fleet)")
+  .option("--config <file>", "servers and routes to apply at start")
   .action(async (flags: Flags) => {
     const settings = readSettings(flags);
     // Loaded on demand, so that `connect` starts without the database and Next.
@@ -33,6 +34,11 @@ program
     const { connect } = await import("./connect/connect");
     await connect(url, readVariable("FLEET_KEY")?.trim());
   });
+
+program
+  .command("demo")
+  .description("act as the demo shop, a stdio MCP server with made-up data")
+  .action(async () => (await import("@/lib/demo/serve-demo")).serveDemo());
 
 try {
   await program.parseAsync();

@@ -27,6 +27,15 @@ export const entrySummary = z.object({
 });
 export type EntrySummary = z.output<typeof entrySummary>;
 
+export const entryName = z.object({ server: z.string(), kind: entryKind.default("tools"), name: z.string() });
+
+export const entryDetail = entrySummary.extend({
+  definition: z.record(z.string(), z.unknown()),
+  routes: z.array(z.object({ slug: z.string(), name: z.string(), enabled: z.boolean() })),
+  advice: z.array(z.string()).describe("What makes a tool hard for a model to choose or call."),
+});
+export type EntryDetail = z.output<typeof entryDetail>;
+
 export const entryPage = z.object({
   items: z.array(entrySummary),
   nextCursor: z.string().nullable(),

@@ -67,6 +67,7 @@ export const routeTool = z.object({
   name: z.string().describe("The name that clients see."),
   description: z.string(),
   enabled: z.boolean(),
+  hasRootUnion: z.boolean().describe("Whether the input schema is a union at its root, which some clients skip."),
   tokens: z.number().describe("An estimate: one token for four bytes of the definition."),
 });
 export type RouteTool = z.output<typeof routeTool>;

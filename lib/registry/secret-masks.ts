@@ -9,7 +9,7 @@ function queryPairs(url: URL): Array<[name: string, value: string]> {
   return pairs.map((pair) => [pair.slice(0, pair.indexOf("=") + 1), pair.slice(pair.indexOf("=") + 1)]);
 }
 
-function replaceSecrets(text: string, replace: (place: string, value: string) => string): string {
+export function replaceUrlSecrets(text: string, replace: (place: string, value: string) => string): string {
   const url = new URL(text);
   if (!url.search && !url.username && !url.password) return text;
   if (url.password) url.password = replace("password", url.password);
@@ -27,7 +27,7 @@ function replaceSecrets(text: string, replace: (place: string, value: string) =>
 /** The password and the query values, by their place in the URL. */
 export function urlSecrets(url: string): Map<string, string> {
   const secrets = new Map<string, string>();
-  replaceSecrets(url, (place, value) => {
+  replaceUrlSecrets(url, (place, value) => {
     secrets.set(place, value);
     return value;
   });
@@ -35,13 +35,13 @@ export function urlSecrets(url: string): Map<string, string> {
 }
 
 export function maskUrl(url: string): string {
-  return replaceSecrets(url, () => MASK);
+  return replaceUrlSecrets(url, () => MASK);
 }
 
 export function unmaskUrl(url: string, savedUrl: string | undefined): string {
   if (!url.includes(MASK)) return url;
   const saved = savedUrl ? urlSecrets(savedUrl) : undefined;
-  return replaceSecrets(url, (place, value) => {
+  return replaceUrlSecrets(url, (place, value) => {
     const secret = value === MASK ? saved?.get(place) : value;
     if (secret === undefined) throw fieldProblem("url", `Replace ${MASK} with the real value.`);
     return secret;

@@ -3,7 +3,7 @@ import { MASK, type ServerPatch } from "@/lib/contracts/server";
 import { isStdio, type RemoteTarget, type ServerSettings, type StdioTarget, type Target } from "./records";
 import { unmaskUrl } from "./secret-masks";
 
-const DEFAULTS = {
+export const SERVER_DEFAULTS = {
   description: "",
   enabled: true,
   protocol: "auto",
@@ -68,7 +68,7 @@ function chooseTarget(patch: ServerPatch, saved?: Target): Target {
 
 /** The settings that result from applying an edit to a saved server, or to the defaults. */
 export function settleServer(name: string, patch: ServerPatch, saved?: ServerSettings): ServerSettings {
-  const base = saved ?? DEFAULTS;
+  const base = saved ?? SERVER_DEFAULTS;
   const target = chooseTarget(patch, saved?.target);
   const keptType = saved?.type === "stdio" ? null : (saved?.type ?? null);
   return {

@@ -20,6 +20,7 @@ import { EventBus } from "@/lib/store/event-bus";
 import { checkSecret, Vault } from "@/lib/store/vault";
 import { Launcher } from "@/lib/upstream/processes/launcher";
 import { Supervisor } from "@/lib/upstream/supervisor";
+import { applyConfigFile } from "./config-file";
 import type { Settings } from "./settings";
 
 export interface Assembly {
@@ -42,9 +43,11 @@ export async function assemble(settings: Settings, packageRoot: string, logger: 
 
   const events = new EventBus();
   const registry = await Registry.open(database, vault, events);
+  if (settings.configFile) await applyConfigFile(settings.configFile, registry, logger);
   const catalogs = await CatalogStore.open(database, events);
   const callLog = await CallLog.open(database, events, logger);
-  const launcher = new Launcher({ ...settings, dataDir: directory.path });
+  const ownCommand = [process.execPath, join(packageRoot, "dist", "cli.js")];
+  const launcher = new Launcher({ ...settings, ownCommand, dataDir: directory.path });
   const supervisor = new Supervisor(launcher, catalogs, events, logger, settings);
   const mediator = new Mediator({ registry, catalogs, supervisor, callLog, events, logger });
   const keyUsage = new KeyUsage(database, events);
@@ -62,7 +65,7 @@ export async function assemble(settings: Settings, packageRoot: string, logger: 
     retention,
     events,
     logger,
-    packageRoot,
+    ownCommand,
     sessions: endpoint.sessions,
     accounts: new Accounts(database, settings.adminToken),
     history: new CallHistory(database, callLog),

@@ -10,6 +10,7 @@ export interface Flags {
   port?: string;
   host?: string;
   dataDir?: string;
+  config?: string;
 }
 
 function whole(min: number, max = 2 ** 31 - 1): z.ZodType<number, string> {
@@ -71,6 +72,7 @@ export interface Settings {
   port: number;
   host: string;
   dataDir: string;
+  configFile: string | undefined;
   publicUrl: string | undefined;
   secret: string | undefined;
   firstAdmin: { email: string; password: string } | undefined;
@@ -113,6 +115,7 @@ export function readSettings(flags: Flags, environment: Environment = process.en
     port: read.PORT,
     host: read.FLEET_HOST,
     dataDir: resolve(read.FLEET_DATA_DIR.replace(/^~(?=\/|$)/, homedir())),
+    configFile: flags.config,
     publicUrl: read.FLEET_PUBLIC_URL,
     secret: read.FLEET_SECRET,
     firstAdmin: adminEmail && adminPassword ? { email: adminEmail, password: adminPassword } : undefined,

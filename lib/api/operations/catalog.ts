@@ -1,6 +1,29 @@
-import { catalogView, entryPage, entryQuery } from "@/lib/contracts/catalog";
-import { EMPTY_LISTS } from "@/lib/protocol/catalog";
+import { catalogView, entryDetail, entryName, entryPage, entryQuery } from "@/lib/contracts/catalog";
+import type { EntryDetail, EntrySummary } from "@/lib/contracts/catalog";
+import { notFound } from "@/lib/contracts/problem";
+import { EMPTY_LISTS, keyOf } from "@/lib/protocol/catalog";
+import { adviseOn } from "@/lib/registry/advice";
+import type { Server } from "@/lib/registry/records";
+import type { Fleet } from "../fleet";
 import { operation } from "../operation";
+
+function viewEntry({ server, kind, name, description, effect }: EntrySummary): EntrySummary {
+  return { server, kind, name, description, effect };
+}
+
+function routesOffering(
+  { registry, mediator }: Fleet,
+  server: Server,
+  { kind, name }: EntrySummary,
+): EntryDetail["routes"] {
+  return registry.snapshot.routesWith(server).flatMap((route) => {
+    const offer = mediator.offers.forConsole(route);
+    if (kind !== "tools" && kind !== "prompts")
+      return { slug: route.slug, name: offer.resources.expose(server, name), enabled: true };
+    const entry = [...offer[kind].values()].find((one) => one.server.id === server.id && one.ownName === name);
+    return entry ? { slug: route.slug, name: entry.name, enabled: entry.enabled } : [];
+  });
+}
 
 export const catalogOperations = [
   operation({
@@ -15,16 +38,25 @@ export const catalogOperations = [
         .find(search)
         .filter((one) => (!server || one.server === server) && (!kind || one.kind === kind));
       const [from, to] = [Number(cursor ?? 0), Number(cursor ?? 0) + limit];
-      const items = found
-        .slice(from, to)
-        .map((one) => ({
-          server: one.server,
-          kind: one.kind,
-          name: one.name,
-          description: one.description,
-          effect: one.effect,
-        }));
+      const items = found.slice(from, to).map(viewEntry);
       return { items, nextCursor: to < found.length ? String(to) : null, total: found.length };
+    },
+  }),
+  operation({
+    method: "GET",
+    path: "/tools/entry",
+    summary: "Get one tool, prompt or resource, with its routes and advice on its definition",
+    permission: "admin",
+    query: entryName,
+    response: entryDetail,
+    run({ fleet, query: { server: serverName, kind, name } }) {
+      const server = fleet.registry.snapshot.serverNamed(serverName);
+      const all = fleet.search.find("");
+      const own = all.find((one) => one.server === serverName && one.kind === kind && one.name === name);
+      const definition = fleet.catalogs.get(server.id)?.lists[kind].find((one) => keyOf(kind, one) === name);
+      if (!own || !definition) throw notFound("entry", name);
+      const advice = kind === "tools" ? adviseOn(own, definition, all) : [];
+      return { ...viewEntry(own), definition, routes: routesOffering(fleet, server, own), advice };
     },
   }),
   operation({

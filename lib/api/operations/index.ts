@@ -4,6 +4,7 @@ import { operation, type Operation } from "../operation";
 import { accountOperations } from "./account";
 import { activityOperations } from "./activity";
 import { catalogOperations } from "./catalog";
+import { configOperations } from "./config";
 import { keyOperations } from "./keys";
 import { playgroundOperations } from "./playground";
 import { routeOperations } from "./routes";
@@ -15,6 +16,7 @@ export const OPERATIONS: Operation[] = [
   ...routeOperations,
   ...keyOperations,
   ...catalogOperations,
+  ...configOperations,
   ...playgroundOperations,
   ...activityOperations,
   ...settingsOperations,

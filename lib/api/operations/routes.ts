@@ -1,7 +1,7 @@
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { fieldProblem } from "@/lib/contracts/problem";
 import { routeInput, routePatch, routeTool, routeView, type RoutePatch, type RouteView } from "@/lib/contracts/route";
-import { stringifyJson, stringOf } from "@/lib/protocol/json";
+import { objectOf, stringifyJson, stringOf } from "@/lib/protocol/json";
 import type { Route } from "@/lib/registry/records";
 import { namedRules, settleRoute } from "@/lib/registry/route-settings";
 import { createRoute, deleteRoute, updateRoute } from "@/lib/registry/routes";
@@ -122,6 +122,7 @@ export const routeOperations = [
         name,
         description: stringOf(definition.description) ?? "",
         enabled,
+        hasRootUnion: ["anyOf", "oneOf", "allOf"].some((keyword) => keyword in objectOf(definition.inputSchema)),
         tokens: Math.ceil(Buffer.byteLength(stringifyJson(definition)) / 4),
       }));
       return { items, nextCursor: null };

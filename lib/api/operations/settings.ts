@@ -1,7 +1,16 @@
-import { settingsPatch, settingsView } from "@/lib/contracts/settings";
+import { aboutView, settingsPatch, settingsView } from "@/lib/contracts/settings";
+import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import { operation } from "../operation";
 
 export const settingsOperations = [
+  operation({
+    method: "GET",
+    path: "/about",
+    summary: "Get the version and the public address",
+    permission: "admin",
+    response: aboutView,
+    run: ({ fleet, baseUrl }) => ({ version: GATEWAY_INFO.version, url: baseUrl, ownCommand: fleet.ownCommand }),
+  }),
   operation({
     method: "GET",
     path: "/settings",

@@ -7,6 +7,8 @@ import { ProcessTree } from "./process-tree";
 export interface LauncherSettings {
   dataDir: string;
   maxProcesses: number;
+  /** What the command `mcp-fleet` stands for, so that it works without being installed. */
+  ownCommand: string[];
   /** The allow-listed part of our own environment. */
   childEnv: Record<string, string>;
 }
@@ -25,7 +27,7 @@ export class Launcher {
 
   /** `attach` runs in the same turn as the spawn, so that it misses no event. */
   async launch<Result>(target: StdioTarget, attach: (tree: ProcessTree) => Result): Promise<Result> {
-    const { maxProcesses, childEnv } = this.settings;
+    const { maxProcesses, childEnv, ownCommand } = this.settings;
     while (this.#trees.size >= maxProcesses) {
       const freeing = this.makeRoom();
       if (!freeing) throw new Fault("limit", `All ${maxProcesses} processes are busy (FLEET_MAX_PROCESSES).`);
@@ -33,7 +35,13 @@ export class Launcher {
     }
     if (this.#closed) throw new Fault("ended", "MCP Fleet is shutting down.");
     const mark = `${this.#installation}.${process.pid}.${newId()}`;
-    const tree: ProcessTree = new ProcessTree(target, childEnv, mark, () => this.#trees.delete(tree));
+    const [command = "", ...args] = [
+      ...(target.command === "mcp-fleet" ? ownCommand : [target.command]),
+      ...target.args,
+    ];
+    const tree: ProcessTree = new ProcessTree({ ...target, command, args }, childEnv, mark, () =>
+      this.#trees.delete(tree),
+    );
     this.#trees.add(tree);
     return attach(tree);
   }

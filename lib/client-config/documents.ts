@@ -1,0 +1,87 @@
+import { getNodeValue, parseTree, printParseErrorCode, type Node, type ParseError } from "jsonc-parser";
+import { parse as parseToml, TomlError } from "smol-toml";
+import { unreadable } from "./decode";
+
+const FENCE = /^[ \t]*(?:```+|~~~+)[ \t]*(\w*).*\n([^]*?)(?:^[ \t]*(?:```+|~~~+)[ \t]*$|(?![^]))/gm;
+const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[^]*?\*\//.source;
+/** What web pages and READMEs put between the values: odd spaces, and "..." for what was left out. */
+const FILLER = new RegExp(`(${STRING_OR_COMMENT})|[\\u00a0\\u2000-\\u200b\\u202f\\u3000\\ufeff]|(?:\\.{3}|…),?`, "g");
+const TOML_START = /^\s*(\[[\w."' /:\\-]+\]|[\w."-]+\s*=)/;
+
+const JSON_CAUSES: Record<string, string> = {
+  CommaExpected: "a comma is missing before this",
+  ColonExpected: "a colon is missing",
+  CloseBraceExpected: "a closing } is missing",
+  CloseBracketExpected: "a closing ] is missing",
+  PropertyNameExpected: "a name in double quotes is expected",
+  ValueExpected: "a value is expected",
+  EndOfFileExpected: "there is more after the last closing brace",
+  UnexpectedEndOfString: "a string is not closed",
+  InvalidEscapeCharacter: "a backslash must be written twice, as in C:\\\\Users",
+  InvalidUnicode: "a backslash must be written twice, as in C:\\\\users",
+  InvalidCharacter: "a string holds a tab or another control character",
+  InvalidSymbol: "this is not JSON. Names and text need straight double quotes",
+};
+
+function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split("\n").length;
+}
+
+/** JSON keeps only the last of two equal names, which would drop a server without a word. */
+function refuseRepeatedNames(node: Node, text: string): void {
+  const seen = new Set<unknown>();
+  for (const child of node.children ?? []) {
+    const name: unknown = child.type === "property" ? child.children?.[0]?.value : undefined;
+    if (name !== undefined && seen.has(name))
+      throw unreadable(lineAt(text, child.offset), `${JSON.stringify(name)} appears twice. Remove or rename one.`);
+    seen.add(name);
+    refuseRepeatedNames(child, text);
+  }
+}
+
+function withoutComments(text: string): string {
+  return text.replace(/^(\s|\/\/.*|#.*|\/\*[^]*?\*\/)+/, "");
+}
+
+function readJson(given: string): unknown {
+  const cleaned = given.replace(FILLER, (all, kept?: string) => kept ?? " ".repeat(all.length)).replace(/,\s*$/, "");
+  // A fragment such as `"name": {…}` lacks only its outer braces.
+  const text = withoutComments(cleaned).startsWith('"') ? `{${cleaned}\n}` : cleaned;
+  const errors: ParseError[] = [];
+  const tree = parseTree(text, errors, { allowTrailingComma: true });
+  const [error] = errors;
+  if (error) {
+    const code = printParseErrorCode(error.error);
+    throw unreadable(
+      Math.min(lineAt(text, error.offset), lineAt(given, given.trimEnd().length)),
+      `${JSON_CAUSES[code] ?? code}.`,
+    );
+  }
+  refuseRepeatedNames(tree!, text);
+  return getNodeValue(tree!);
+}
+
+function readDocument(text: string): unknown {
+  try {
+    return TOML_START.test(withoutComments(text)) ? parseToml(text) : readJson(text);
+  } catch (error) {
+    if (error instanceof RangeError) throw unreadable(1, "the file is nested too deeply.");
+    // The lines after the first quote the file, secrets and all.
+    if (error instanceof TomlError)
+      throw unreadable(error.line, `${error.message.split("\n")[0]?.replace(/^Invalid TOML document: /, "")}.`);
+    throw error;
+  }
+}
+
+/** The JSON or TOML in a text: all of it, or what its code fences hold. Errors name lines of the text as given. */
+export function readDocuments(text: string, warn: (warning: string) => void): unknown[] {
+  if (!text.trim()) throw unreadable(1, "the file is empty.");
+  const fences = [...text.matchAll(FENCE)];
+  if (fences.length === 0) return [readDocument(text)];
+  return fences.flatMap(({ 1: language = "", 2: content = "", index }) => {
+    const line = lineAt(text, index);
+    if (/^(json[c5]?|toml|js|javascript|)$/i.test(language)) return [readDocument("\n".repeat(line) + content)];
+    warn(`The ${language} block on line ${line} is not a config, so it was not read.`);
+    return [];
+  });
+}

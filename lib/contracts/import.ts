@@ -1,0 +1,52 @@
+import { z } from "zod";
+import { serverType } from "./server";
+
+export const clashChoice = z.enum(["skip", "replace", "rename"]);
+export type ClashChoice = z.output<typeof clashChoice>;
+
+export const importQuery = z.object({
+  dryRun: z.stringbool().default(false).describe("Only say what would happen."),
+  onClash: clashChoice.optional().describe("What to do where a name is taken. Without it, a clash refuses the import."),
+});
+
+export const importOptions = z.strictObject({
+  values: z.record(z.string(), z.string()).default({}).describe("By placeholder, such as `input:token`."),
+  choices: z.record(z.string(), clashChoice).default({}).describe("By the `id` of a server or route in the preview."),
+});
+export type ImportOptions = z.output<typeof importOptions> & { onClash?: ClashChoice };
+
+const planned = {
+  id: z.string(),
+  action: z.enum(["create", "unchanged", "clash", ...clashChoice.options]),
+  isTaken: z.boolean().describe("Whether something else is saved under this name."),
+};
+export type ImportAction = z.output<typeof planned.action>;
+
+export const importResult = z.object({
+  servers: z.array(
+    z.object({
+      ...planned,
+      name: z.string(),
+      type: serverType.nullable(),
+      enabled: z.boolean(),
+      command: z.string().optional(),
+      args: z.array(z.string()).optional(),
+      env: z.record(z.string(), z.string()).optional(),
+      cwd: z.string().nullable().optional(),
+      url: z.string().optional(),
+      headers: z.record(z.string(), z.string()).optional(),
+    }),
+  ),
+  routes: z.array(z.object({ ...planned, slug: z.string(), servers: z.array(z.string()), access: z.string() })),
+  placeholders: z.array(
+    z.object({ name: z.string(), description: z.string(), isSecret: z.boolean(), isFilled: z.boolean() }),
+  ),
+  warnings: z.array(z.string()),
+});
+export type ImportResult = z.output<typeof importResult>;
+
+export const exportView = z.object({
+  mcpServers: z.record(z.string(), z.record(z.string(), z.unknown())),
+  routes: z.record(z.string(), z.record(z.string(), z.unknown())),
+});
+export type ExportView = z.output<typeof exportView>;

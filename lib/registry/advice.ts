@@ -1,0 +1,55 @@
+// Points out what makes a tool hard for a model to choose or to call.
+import type { EntrySummary } from "@/lib/contracts/catalog";
+import { isObject, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { toWords } from "./catalog-search";
+
+const FEWEST_WORDS = 4;
+const NEAR_DUPLICATE = 0.75;
+
+function* arraysWithoutItems(schema: unknown, path: string): Generator<string> {
+  if (!isObject(schema)) return;
+  if ([schema.type].flat().includes("array") && !schema.items && !schema.prefixItems) yield path;
+  for (const [name, child] of Object.entries(objectOf(schema.properties)))
+    yield* arraysWithoutItems(child, path ? `${path}.${name}` : name);
+  for (const child of [schema.items, schema.anyOf, schema.oneOf].flat()) yield* arraysWithoutItems(child, path);
+}
+
+function wordsOf({ name, description }: EntrySummary): Set<string> {
+  return new Set(toWords(`${name} ${description}`));
+}
+
+function overlap(a: Set<string>, b: Set<string>): number {
+  const shared = [...a].filter((word) => b.has(word)).length;
+  return shared / (a.size + b.size - shared);
+}
+
+export function adviseOn(own: EntrySummary, tool: JsonObject, fleet: EntrySummary[]): string[] {
+  const nameWords = toWords(own.name);
+  const addedWords = toWords(own.description).filter((word) => !nameWords.includes(word));
+  const undescribed = Object.entries(objectOf(objectOf(tool.inputSchema).properties))
+    .filter(([, schema]) => !stringOf(objectOf(schema).description) && !objectOf(schema).$ref)
+    .map(([name]) => name);
+  const untyped = [...new Set(arraysWithoutItems(tool.inputSchema, ""))];
+  const words = wordsOf(own);
+  const alike = fleet
+    .filter(
+      (other) =>
+        other !== own &&
+        other.kind === "tools" &&
+        Math.abs(other.description.length - own.description.length) <= 40 + own.description.length / 2,
+    )
+    .filter((other) => overlap(words, wordsOf(other)) >= NEAR_DUPLICATE)
+    .slice(0, 3);
+  return [
+    !own.description.trim() &&
+      "It has no description, so a model can only guess from the name. A route can give it one.",
+    !!own.description.trim() &&
+      addedWords.length < FEWEST_WORDS &&
+      "The description says little more than the name. Say what it returns, and when to use it.",
+    undescribed.length > 0 && `These parameters have no description: ${undescribed.join(", ")}.`,
+    untyped.length > 0 &&
+      `These arrays do not say what their items are, which some clients refuse: ${untyped.join(", ")}.`,
+    alike.length > 0 &&
+      `It reads almost like ${alike.map(({ server, name }) => `${server}/${name}`).join(", ")}. A model may pick the wrong one.`,
+  ].filter((advice) => advice !== false);
+}

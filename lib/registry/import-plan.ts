@@ -1,0 +1,216 @@
+import { isDeepStrictEqual } from "node:util";
+import { unreadable } from "@/lib/client-config/decode";
+import { toServerFields } from "@/lib/client-config/entries";
+import { fillPlaceholders } from "@/lib/client-config/placeholders";
+import { freeName, type Config, type ConfigEntry } from "@/lib/client-config/read-config";
+import type { ImportAction, ImportOptions, ImportResult } from "@/lib/contracts/import";
+import { isProblem, parseInput } from "@/lib/contracts/problem";
+import { routeInput, type RouteInput } from "@/lib/contracts/route";
+import { serverInput, type ServerInput } from "@/lib/contracts/server";
+import { toSlug } from "@/lib/contracts/slug";
+import { canonicalJson, isObject, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { exportServer } from "./export";
+import { isStdio, type Server } from "./records";
+import { isSecretName } from "./redaction";
+import { settleRoute } from "./route-settings";
+import { maskTarget } from "./secret-masks";
+import { settleServer } from "./server-settings";
+import type { Snapshot } from "./snapshot";
+
+export interface Step<Input> {
+  action: ImportAction;
+  input: Input;
+}
+
+export interface ImportPlan {
+  servers: Array<Step<ServerInput>>;
+  routes: Array<Step<RouteInput>>;
+  /** Why the plan cannot be carried out as it is. */
+  obstacles: string[];
+  result: ImportResult;
+}
+
+const LAUNCH_FIELDS = ["command", "args", "env", "cwd", "url", "headers"];
+const STAND_IN_URL = "http://unfilled.invalid/";
+
+function atLine<Value>({ line, givenName, name }: ConfigEntry, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    throw isProblem(error) ? unreadable(line, `in "${givenName || name}", ${error.message}`) : error;
+  }
+}
+
+/** An edit merges variables and headers, but an imported entry stands for all of them. */
+function replacing(input: ServerInput, { target }: Server): ServerInput {
+  const cleared = (saved: Record<string, string>): Record<string, null> =>
+    Object.fromEntries(Object.keys(saved).map((name) => [name, null]));
+  if (input.command) return { cwd: null, ...input, env: { ...(isStdio(target) && cleared(target.env)), ...input.env } };
+  return {
+    ...input,
+    type: input.type ?? null,
+    headers: { ...(!isStdio(target) && cleared(target.headers)), ...input.headers },
+  };
+}
+
+/** Works out what importing a config would do, and changes nothing. */
+class Planner {
+  readonly plan: ImportPlan;
+  /** From the names in the file to the names here. */
+  readonly #serverNames = new Map<string, string>();
+
+  constructor(
+    private readonly config: Config,
+    private readonly snapshot: Snapshot,
+    private readonly options: ImportOptions,
+  ) {
+    const result = { servers: [], routes: [], placeholders: [], warnings: [...config.warnings] };
+    this.plan = { servers: [], routes: [], obstacles: [], result };
+    for (const entry of config.servers) atLine(entry, () => this.#addServer(entry));
+    for (const entry of config.routes) atLine(entry, () => this.#addRoute(entry));
+  }
+
+  #decide(id: string, exists: boolean, isSame: boolean): { id: string; action: ImportAction; isTaken: boolean } {
+    const { choices, onClash } = this.options;
+    const choice = Object.hasOwn(choices, id) ? choices[id] : undefined;
+    const isTaken = exists && !isSame;
+    const action = isTaken
+      ? (choice ?? onClash ?? "clash")
+      : exists
+        ? "unchanged"
+        : choice === "skip"
+          ? "skip"
+          : "create";
+    if (action === "clash")
+      this.plan.obstacles.push(`The ${id} already exists with other settings. Choose onClash=skip, replace or rename.`);
+    if (isTaken && action !== "replace")
+      this.plan.result.warnings.push(`The ${id} already exists with other settings, and is left as it is.`);
+    return { id, action, isTaken };
+  }
+
+  #fill(fields: JsonObject): { filled: JsonObject; names: Map<string, boolean> } {
+    const { values } = this.options;
+    const names = new Map<string, boolean>();
+    const launch = Object.fromEntries(Object.entries(fields).filter(([field]) => LAUNCH_FIELDS.includes(field)));
+    const filled = fillPlaceholders(launch, (name, fallback) => {
+      const given = Object.hasOwn(values, name) ? values[name] : undefined;
+      const value = (fallback === undefined ? given : given || fallback) ?? stringOf(this.#inputFor(name)?.default);
+      names.set(name, value !== undefined && names.get(name) !== false);
+      return value;
+    });
+    return { filled: { ...fields, ...filled }, names };
+  }
+
+  #inputFor(name: string): JsonObject | undefined {
+    return this.config.inputs.find(({ id }) => `input:${String(id)}` === name);
+  }
+
+  #notePlaceholders(names: Map<string, boolean>): void {
+    const { placeholders } = this.plan.result;
+    for (const [name, isFilled] of names) {
+      const known = placeholders.find((one) => one.name === name);
+      const { description, password } = this.#inputFor(name) ?? {};
+      if (known) known.isFilled &&= isFilled;
+      else
+        placeholders.push({
+          name,
+          description: stringOf(description) ?? "",
+          isSecret: password === true || isSecretName(name),
+          isFilled,
+        });
+    }
+  }
+
+  #addServer(entry: ConfigEntry): void {
+    const { plan, snapshot } = this;
+    const { filled, names } = this.#fill(entry.fields);
+    const missing = [...names].filter(([, isFilled]) => !isFilled).map(([name]) => `\${${name}}`);
+    const lacksUrl = missing.length > 0 && typeof filled.url === "string" && !URL.canParse(filled.url);
+    const given = parseInput(serverInput, {
+      ...filled,
+      name: entry.name,
+      ...(lacksUrl && { url: STAND_IN_URL }),
+      ...(missing.length > 0 && { enabled: false }),
+    });
+
+    const saved = snapshot.serversByName.get(entry.name);
+    // Our own export of a saved server has placeholders where that has its secrets.
+    const isOwnExport =
+      saved &&
+      missing.length > 0 &&
+      canonicalJson(entry.fields) === canonicalJson(toServerFields(exportServer(saved), () => undefined));
+    const isSame =
+      saved &&
+      (isOwnExport ||
+        isDeepStrictEqual(saved, { ...saved, ...settleServer(entry.name, replacing(given, saved), saved) }));
+    const decision = this.#decide(`server ${entry.name}`, Boolean(saved), Boolean(isSame));
+    const { action } = decision;
+    const isUsed = (one: string): boolean =>
+      snapshot.serversByName.has(one) ||
+      this.config.servers.some((other) => other.name === one) ||
+      [...this.#serverNames.values()].includes(one);
+    const name = action === "rename" ? freeName(entry.name, isUsed) : entry.name;
+    const input = saved && action === "replace" ? replacing(given, saved) : { ...given, name };
+    const { type, enabled, target } =
+      saved && isSame ? saved : settleServer(name, input, action === "replace" ? saved : undefined);
+
+    if (action !== "unchanged" && action !== "skip") {
+      this.#notePlaceholders(names);
+      if (lacksUrl) plan.obstacles.push(`The URL of ${name} needs a value for ${missing.join(", ")}.`);
+      if (missing.length > 0)
+        plan.result.warnings.push(`${name}: with no value for ${missing.join(", ")}, it is imported disabled.`);
+    }
+    this.#serverNames.set(entry.givenName, name).set(entry.name, name);
+    plan.servers.push({ action, input });
+    plan.result.servers.push({
+      ...decision,
+      name,
+      type,
+      enabled,
+      ...maskTarget(target),
+      ...(lacksUrl && { url: missing.join(" ") }),
+    });
+  }
+
+  #addRoute({ name: wanted, fields }: ConfigEntry): void {
+    const { plan, snapshot } = this;
+    const here = (name: string): string => this.#serverNames.get(name) ?? toSlug(name);
+    const { servers, tools } = fields;
+    const renameRule = ([key, rule]: [string, unknown]): [string, unknown] => [key.replace(/^[^/]+(?=\/)/, here), rule];
+    const given = parseInput(routeInput, {
+      ...fields,
+      slug: wanted,
+      servers: Array.isArray(servers)
+        ? servers.map((one: unknown) => (typeof one === "string" ? here(one) : one))
+        : servers,
+      tools: isObject(tools) ? Object.fromEntries(Object.entries(tools).map(renameRule)) : tools,
+    });
+    const created = plan.servers.filter(({ action }) => action === "create" || action === "rename");
+    const ids = new Map<string, { id: string }>([
+      ...snapshot.serversByName,
+      ...created.map(({ input }) => [input.name, { id: input.name }] as const),
+    ]);
+    const saved = snapshot.routesBySlug.get(wanted);
+    const isSkipped = this.options.choices[`route ${wanted}`] === "skip";
+    const settings = isSkipped ? undefined : settleRoute(wanted, given, ids, saved);
+    const decision = this.#decide(
+      `route ${wanted}`,
+      Boolean(saved),
+      Boolean(settings) && isDeepStrictEqual(saved, { ...saved, ...settings }),
+    );
+    const isUsed = (one: string): boolean =>
+      snapshot.routesBySlug.has(one) || this.config.routes.some(({ name }) => name === one);
+    const slug = decision.action === "rename" ? freeName(wanted, isUsed) : wanted;
+    plan.routes.push({ action: decision.action, input: { ...given, slug } });
+    plan.result.routes.push({
+      ...decision,
+      slug,
+      servers: given.servers ?? [],
+      access: given.access ?? saved?.access ?? "protected",
+    });
+  }
+}
+
+export function planImport(config: Config, snapshot: Snapshot, options: ImportOptions): ImportPlan {
+  return new Planner(config, snapshot, options).plan;
+}

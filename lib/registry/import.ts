@@ -1,0 +1,27 @@
+import type { Config } from "@/lib/client-config/read-config";
+import type { ImportOptions, ImportResult } from "@/lib/contracts/import";
+import { Problem } from "@/lib/contracts/problem";
+import { planImport } from "./import-plan";
+import type { Writer } from "./registry";
+import { createRoute, updateRoute } from "./routes";
+import { createServer, updateServer } from "./servers";
+
+/** Runs inside one write, so a config is imported whole or not at all. */
+export async function importConfig(writer: Writer, config: Config, options: ImportOptions): Promise<ImportResult> {
+  const { servers, routes, obstacles, result } = planImport(config, writer.before, options);
+  if (obstacles.length > 0) {
+    const isClash = [...servers, ...routes].some(({ action }) => action === "clash");
+    throw new Problem(isClash ? "conflict" : "invalid_input", `Nothing was imported. ${obstacles.join(" ")}`);
+  }
+
+  const ids = new Map<string, { id: string }>(writer.before.serversByName);
+  for (const { action, input } of servers) {
+    if (action === "replace") await updateServer(writer, input.name, input);
+    else if (action === "create" || action === "rename") ids.set(input.name, { id: await createServer(writer, input) });
+  }
+  for (const { action, input } of routes) {
+    if (action === "replace") await updateRoute(writer, input.slug, input, ids);
+    else if (action === "create" || action === "rename") await createRoute(writer, input, ids);
+  }
+  return result;
+}

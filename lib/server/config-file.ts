@@ -1,0 +1,30 @@
+import { readFile } from "node:fs/promises";
+import type { Logger } from "pino";
+import { fillPlaceholders } from "@/lib/client-config/placeholders";
+import { readConfig } from "@/lib/client-config/read-config";
+import { messageOf } from "@/lib/contracts/problem";
+import { importConfig } from "@/lib/registry/import";
+import { planImport } from "@/lib/registry/import-plan";
+import type { Registry } from "@/lib/registry/registry";
+import { readVariable } from "./settings";
+
+/** Applies `--config`. What the file states wins; servers, routes and fields that it leaves out are kept. */
+export async function applyConfigFile(file: string, registry: Registry, logger: Logger): Promise<void> {
+  try {
+    const config = readConfig(await readFile(file));
+    const values: Record<string, string> = {};
+    fillPlaceholders(config.servers, (name) => {
+      const value = readVariable(name);
+      return value === undefined ? undefined : (values[name] = value);
+    });
+    const options = { values, choices: {}, onClash: "replace" } as const;
+    const unset = planImport(config, registry.snapshot, options).result.placeholders.filter(
+      ({ isFilled }) => !isFilled,
+    );
+    if (unset.length > 0) throw new Error(`set ${unset.map(({ name }) => name).join(", ")} in the environment.`);
+    const { warnings } = await registry.write((writer) => importConfig(writer, config, options));
+    for (const warning of warnings) logger.warn({ file }, warning);
+  } catch (error) {
+    throw new Error(`--config ${file}: ${messageOf(error)}`);
+  }
+}
