@@ -22,7 +22,11 @@ const LAYERS = [
   "contracts",
 ];
 /** These use nothing of Node, so the browser may have them. */
-const PURE = ["contracts/", "protocol/json$", "client-config/(clients|command-line)$"];
+const PURE = [
+  "contracts/",
+  "protocol/(json|revisions|catalog|mirrored-headers)$",
+  "client-config/(clients|command-line)$",
+];
 const TESTS = ["**/*.test.ts", "e2e/**"];
 
 const noNext = { regex: "^next(-auth)?(/|$)", message: "Only lib/server and app/ know of Next." };

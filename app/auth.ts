@@ -1,8 +1,9 @@
 import NextAuth, { CredentialsSignin, type NextAuthConfig } from "next-auth";
 import Credentials from "next-auth/providers/credentials";
 import { headers } from "next/headers";
-import { ADDRESS_HEADER, backend } from "@/lib/api/backend";
+import { backend } from "@/lib/api/backend";
 import { email, SIGN_IN_SECONDS } from "@/lib/contracts/account";
+import { ADDRESS_HEADER } from "@/lib/contracts/headers";
 
 class Throttled extends CredentialsSignin {
   override code = "throttled";

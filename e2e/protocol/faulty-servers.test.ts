@@ -198,6 +198,28 @@ test.each([true, false])("a remote change (silent: %s) reaches a client that has
   expect(await peer.toolNames()).toContain("new");
 });
 
+test("a tool's own HTTP 400 about a session is its answer, and no reason to run it again", async () => {
+  const remote = await remoteFixture();
+  const peer = await clientOf(await fleet.addPassThrough({ url: remote.url }));
+  await expect(peer.call("expire")).rejects.toMatchObject({ code: -32051 });
+  expect(remote.server.history.calls).toEqual(["expire"]);
+});
+
+test("a wedged process is replaced though calls keep it busy", async () => {
+  const own = await ownFleet({ env: { FLEET_CONNECT_TIMEOUT_MS: "2500" } });
+  const session = await openSession(await own.addPassThrough({ ...stdioFixture(), timeoutMs: 600 }));
+  const { pid } = JSON.parse((await session.call("inspect")).result.content[0].text);
+  process.kill(pid, "SIGSTOP");
+  const answers = [];
+  const callAgain = () =>
+    void session.call("recall").then(
+      (answer) => answers.push(answer),
+      () => {},
+    );
+  await expect.poll(() => callAgain() ?? answers.some(({ result }) => result), { interval: 200 }).toBe(true);
+  await expect.poll(() => isRunning(pid)).toBe(false);
+});
+
 test("a cursor that repeats ends the list with a warning", async () => {
   const { name, counts } = await fleet.addServer(stdioFixture({ repeatCursor: true }));
   expect(counts.tools).toBe((await fleet.addServer(stdioFixture())).counts.tools);

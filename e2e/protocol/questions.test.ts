@@ -1,7 +1,7 @@
 // Elicitation between callers and between eras, where it can go wrong.
 import { describe, expect, test } from "vitest";
 import { ALL_CAPABILITIES, textOf } from "../support/clients.mjs";
-import { sendModern } from "../support/raw.mjs";
+import { openSession, postModern, sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
@@ -84,6 +84,16 @@ describe("on a connection that callers share", () => {
     expect(bob.questions).toEqual([]);
   });
 
+  test("a task's question goes to the task's owner, whoever has a call running", async () => {
+    const route = await fleet.addPassThrough({ ...stdioFixture(), isolation: "shared" });
+    const owner = await openSession(route, { capabilities });
+    const [stream, other] = [await owner.listen(), await clientOf(await fleet.addKey(route), { capabilities })];
+    await owner.send("tools/call", { name: "ask_later", arguments: { afterMs: 300 }, task: {} });
+    await other.call("slow", { ms: 800 });
+    await expect.poll(() => stream.messages).toMatchObject([{ method: "elicitation/create" }]);
+    expect(other.questions).toEqual([]);
+  });
+
   test("an HTTP server's questions each reach their own caller", async () => {
     const peers = await twoCallers({ url: (await remoteFixture()).url });
     expect(await Promise.all(peers.map((peer) => peer.text("ask_name", { afterMs: 100 })))).toEqual([
@@ -107,6 +117,26 @@ test("a question goes to the session that caused it, not to its caller's long-ru
 test.each(["legacy", "modern"])("a client without the capability is not asked by a %s server", async (era) => {
   const peer = await clientOf(await fleet.addPassThrough(stdioFixture({ era })));
   await expect(peer.call("ask_name")).rejects.toThrow(/declare/);
+});
+
+test("anonymous requests under one client name are not taken for one person", async () => {
+  const { url } = await fleet.addPassThrough(stdioFixture(), { access: "public" });
+  const controller = new AbortController();
+  await postModern(
+    { url },
+    "tools/call",
+    { name: "hang", _meta: { progressToken: 1 } },
+    { capabilities, signal: controller.signal },
+  );
+  expect((await sendModern({ url }, "tools/call", ASK, { capabilities })).error.message).toMatch(/several callers/);
+  controller.abort();
+});
+
+test("a call whose server dies while the person answers is not started over", async () => {
+  const peer = await clientOf(await fleet.addPassThrough(stdioFixture({ era: "modern" })), { capabilities });
+  peer.answers["elicitation/create"] = () => peer.call("crash").catch(() => ({ action: "decline" }));
+  await expect(peer.call("ask_name")).rejects.toThrow(/exited/);
+  expect(peer.questions).toHaveLength(1);
 });
 
 test("the time that a person takes to answer does not count as the server's silence", async () => {

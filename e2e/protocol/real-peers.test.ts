@@ -56,12 +56,23 @@ describe.each(["legacy", "modern"])("the official %s client", (era) => {
     const keyed = await fleet.addKey(route);
     const folders = [1, 2].map(() => realpathSync(temporaryDirectory()));
     const peers = await Promise.all(
-      folders.map((one) =>
-        clientOf(keyed, { era, name: one, capabilities: { roots: {} }, root: pathToFileURL(one).href }),
-      ),
+      folders.map((one) => clientOf(keyed, { era, capabilities: { roots: {} }, root: pathToFileURL(one).href })),
     );
     for (const at of [0, 1, 0]) expect(await peers[at].text("files__list_allowed_directories")).toContain(folders[at]);
   });
+});
+
+test("a session gets its own roots while another session's call is running", async () => {
+  const keyed = await fleet.addKey(route);
+  const [first, second] = await Promise.all(
+    ["file:///first", "file:///second"].map((root) =>
+      clientOf(keyed, { capabilities: { roots: { listChanged: true } }, root }),
+    ),
+  );
+  expect(await first.text("everything__get-roots-list")).toContain("file:///first");
+  const running = first.call("everything__trigger-long-running-operation", { duration: 1, steps: 1 });
+  expect(await second.text("everything__get-roots-list")).toContain("file:///second");
+  await running;
 });
 
 test("a server with forwardRoots off keeps the directories that the admin gave it", async () => {

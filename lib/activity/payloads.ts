@@ -6,6 +6,8 @@ import { isSecretName, type Redactor } from "@/lib/registry/redaction";
 export interface Payload {
   json: string;
   truncated: boolean;
+  /** The values that were masked because of their field's name. */
+  masked: string[];
 }
 
 const CUT = "…";
@@ -13,6 +15,7 @@ const CUT = "…";
 /** Copies a value up to a budget of characters, so that a 20 MB result costs the log no more than a small one. */
 class Excerpt {
   truncated = false;
+  readonly masked: string[] = [];
 
   constructor(
     private readonly redactor: Redactor,
@@ -30,6 +33,7 @@ class Excerpt {
       if (this.#isSpent()) break;
       const item = value[key];
       const isSecret = typeof item === "string" && isSecretName(key);
+      if (isSecret) this.masked.push(item);
       copy[this.#copyText(key)] = isSecret ? MASK : this.copy(item);
     }
     return copy;
@@ -62,5 +66,5 @@ class Excerpt {
 /** Arguments or a result as the log keeps them: valid JSON of bounded size, without secrets. */
 export function capturePayload(value: unknown, redactor: Redactor): Payload {
   const excerpt = new Excerpt(redactor, LIMITS.payloadChars);
-  return { json: stringifyJson(excerpt.copy(value ?? null)), truncated: excerpt.truncated };
+  return { json: stringifyJson(excerpt.copy(value ?? null)), truncated: excerpt.truncated, masked: excerpt.masked };
 }

@@ -1,8 +1,5 @@
 import type { Accounts } from "@/lib/access/accounts";
 
-/** Set by the server on each request that it hands to Next, over anything that the client sent. */
-export const ADDRESS_HEADER = "x-fleet-client-address";
-
 /** All that Next's bundle may use of the server's. The database and the rest stay behind it. */
 export interface Backend {
   accounts: Accounts;

@@ -42,6 +42,7 @@ export class Endpoint {
   readonly #modern: ModernRequests;
   readonly #sse: HttpSse;
   #draining = false;
+  #closed = false;
 
   constructor(private readonly wiring: Wiring) {
     const { settings } = wiring;
@@ -91,6 +92,7 @@ export class Endpoint {
     this.#draining = true;
     const deadline = Date.now() + graceMs;
     while (this.wiring.mediator.runningCalls > 0 && Date.now() < deadline) await sleep(20);
+    this.#closed = true;
     await this.sessions.close();
     // Lets the cancelled calls write their errors.
     await sleep(20);
@@ -98,6 +100,8 @@ export class Endpoint {
   }
 
   #admit(request: IncomingMessage, response: ServerResponse, slug: string): Visit {
+    // The sessions are out of memory by now, and a 404 would make clients give up ids that the next start knows.
+    if (this.#closed) throw shuttingDown();
     const { snapshot } = this.wiring.registry;
     const route = snapshot.routesBySlug.get(slug);
     if (!route)

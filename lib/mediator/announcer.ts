@@ -14,7 +14,7 @@ const UNKNOWN: Digests = { tools: "", prompts: "", resources: "" };
 /** Brings sessions up to date after a change: tells them which lists differ, and moves their subscriptions. */
 export class Announcer {
   readonly #known = new Map<Peer, Digests>();
-  #timer: NodeJS.Timeout | undefined;
+  #isDue = false;
 
   constructor(
     private readonly registry: Registry,
@@ -24,9 +24,10 @@ export class Announcer {
     events: EventBus,
   ) {
     events.subscribe((topic) => {
-      if (topic !== "catalogs" && topic !== "servers") return;
-      this.#timer ??= setTimeout(() => {
-        this.#timer = undefined;
+      if (this.#isDue || (topic !== "catalogs" && topic !== "servers")) return;
+      this.#isDue = true;
+      setTimeout(() => {
+        this.#isDue = false;
         for (const peer of this.#known.keys()) if (peer.listening) this.update(peer);
       }, GATHER_MS).unref();
     });

@@ -26,14 +26,14 @@ export function recordOf(call: Call, outcome: Outcome, durationMs: number): Call
   const { method, params, server, context, offer } = call;
   const { peer } = context;
   const { slug, logPayloads } = offer.route;
-  const redactor = redactorFor(server?.target);
-  const clean = (text: string | undefined, chars: number): string | null =>
-    text === undefined ? null : redactor.clean(text, chars);
-  const hasArguments = method === "tools/call" || method === "prompts/get";
-  const sent = logPayloads
-    ? capturePayload(hasArguments ? (params.arguments ?? {}) : without(params, "_meta"), redactor)
-    : undefined;
+  const ofServer = redactorFor(server?.target);
+  const given =
+    method === "tools/call" || method === "prompts/get" ? (params.arguments ?? {}) : without(params, "_meta");
+  const sent = logPayloads ? capturePayload(given, ofServer) : undefined;
+  // A server often repeats its arguments, the secret ones too.
+  const redactor = ofServer.including(sent?.masked ?? []);
   const received = logPayloads ? capturePayload(outcome.result ?? outcome.error, redactor) : undefined;
+  const error = errorTextOf(outcome, logPayloads);
   const name = stringOf(params.name ?? params.uri)?.slice(0, NAME_CHARS) ?? null;
   return {
     startedAt: Math.round(Date.now() - durationMs),
@@ -46,7 +46,7 @@ export function recordOf(call: Call, outcome: Outcome, durationMs: number): Call
     status: statusOf(outcome),
     // The column holds 32 bits.
     errorCode: outcome.error && Math.abs(outcome.error.code) < 2 ** 31 ? outcome.error.code : null,
-    error: clean(errorTextOf(outcome, logPayloads), ERROR_CHARS),
+    error: error === undefined ? null : redactor.clean(error, ERROR_CHARS),
     callerId: peer.caller.id,
     callerName: peer.caller.name,
     client: stringOf(peer.clientInfo.name)?.slice(0, NAME_CHARS) ?? "unknown",

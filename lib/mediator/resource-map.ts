@@ -1,4 +1,3 @@
-import { UriTemplate } from "@modelcontextprotocol/sdk/shared/uriTemplate.js";
 import { keyOf, type Lists } from "@/lib/protocol/catalog";
 import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { metaOf } from "@/lib/protocol/revisions";
@@ -12,13 +11,12 @@ export interface ResourceTarget {
 interface Claims {
   server: Server;
   uris: Set<string>;
-  templates: UriTemplate[];
+  /** Of each template, the text between its variables. */
+  templates: string[][];
 }
 
 const SCHEME = /^[A-Za-z][A-Za-z0-9+.-]*:(?:\/\/)?/;
 const TAGGED = /^((?:[A-Za-z][A-Za-z0-9+.-]*:(?:\/\/)?)?)fleet--([a-z0-9-]+)\/(.*)$/s;
-// Matching a template backtracks, so it is not tried on input of any length.
-const LONGEST_MATCHED_URI = 2048;
 
 export function schemeOf(uri: string): string {
   return SCHEME.exec(uri)?.[0] ?? "";
@@ -29,23 +27,28 @@ export function appUriOf(tool: JsonObject): string | undefined {
   return stringOf(objectOf(metaOf(tool).ui).resourceUri ?? metaOf(tool)["ui/resourceUri"]);
 }
 
-function compile(template: string): UriTemplate[] {
-  try {
-    return [new UriTemplate(template)];
-  } catch {
-    return [];
-  }
-}
-
 function claimsOf(server: Server, { tools, resources, resourceTemplates }: Lists): Claims {
   const templates = resourceTemplates.map((template) => keyOf("resourceTemplates", template));
   const listed = resources.map((resource) => keyOf("resources", resource));
   const uris = new Set([...listed, ...templates, ...tools.flatMap((tool) => appUriOf(tool) ?? [])]);
-  return { server, uris, templates: templates.flatMap(compile) };
+  return { server, uris, templates: templates.map((template) => template.split(/\{[^{}]*\}/)) };
+}
+
+/** Looks for the fixed parts in order. A regular expression would backtrack for seconds on a crafted URI. */
+function fits(literals: string[], uri: string): boolean {
+  const [first = "", last = ""] = [literals[0], literals.at(-1)];
+  if (literals.length === 1 || !uri.startsWith(first) || !uri.endsWith(last)) return false;
+  let at = first.length;
+  for (const literal of literals.slice(1, -1)) {
+    const found = uri.indexOf(literal, at);
+    if (found < 0) return false;
+    at = found + literal.length;
+  }
+  return at <= uri.length - last.length;
 }
 
 function matches({ templates }: Claims, uri: string): boolean {
-  return uri.length <= LONGEST_MATCHED_URI && templates.some((template) => template.match(uri) !== null);
+  return templates.some((literals) => fits(literals, uri));
 }
 
 /**

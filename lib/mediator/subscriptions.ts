@@ -13,6 +13,10 @@ import { NEEDS_URI, resourceNotFound, type Resources } from "./resources";
 /** Where a subscription is held now. Undefined while it waits to be put in place again. */
 type Placement = { connection: Connection; ownUri: string } | undefined;
 
+const TOO_LONG = failure(
+  ErrorCode.limitExceeded,
+  `A subscribed URI is limited to ${LIMITS.subscribedUriChars} characters.`,
+);
 const TOO_MANY = failure(
   ErrorCode.limitExceeded,
   `A session may have at most ${LIMITS.subscriptionsPerSession} subscriptions.`,
@@ -42,6 +46,7 @@ export class Subscriptions {
     const held = this.#ofPeer.get(context.peer) ?? new Map<string, Placement>();
     this.#ofPeer.set(context.peer, held);
     if (held.size >= LIMITS.subscriptionsPerSession) return TOO_MANY;
+    if (uri.length > LIMITS.subscribedUriChars) return TOO_LONG;
     const [target] = this.resources.locate(offer, context.peer, uri);
     if (!target) return resourceNotFound(uri);
     call.server = target.server;

@@ -1,5 +1,5 @@
 import type { Feature } from "./capabilities";
-import type { JsonObject } from "./json";
+import { objectOf, type JsonObject } from "./json";
 import type { Era } from "./revisions";
 
 /** The four lists, each under the field that its result uses. */
@@ -31,6 +31,12 @@ export function changeTopicOf(method: string): ChangeTopic | undefined {
 
 export function keyOf(kind: ListKind, definition: JsonObject): string {
   return definition[LISTS[kind].key] as string;
+}
+
+/** What a tool does to the world, as far as its annotations say. */
+export function effectOf({ annotations }: JsonObject): "read-only" | "destructive" | null {
+  const { readOnlyHint, destructiveHint } = objectOf(annotations);
+  return readOnlyHint === true ? "read-only" : destructiveHint === true ? "destructive" : null;
 }
 
 export function mapLists(make: (kind: ListKind) => JsonObject[]): Lists {

@@ -4,3 +4,8 @@ import { objectOf, stringOf, type JsonObject } from "./json";
 export function taskIdIn(result: JsonObject): string | undefined {
   return stringOf(result.resultType === "task" ? result.taskId : objectOf(result.task).taskId);
 }
+
+/** The task that a server's request or notification belongs to. */
+export function relatedTaskId(params: JsonObject | undefined): string | undefined {
+  return stringOf(objectOf(objectOf(params?._meta)["io.modelcontextprotocol/related-task"]).taskId ?? params?.taskId);
+}

@@ -1,7 +1,7 @@
 import MiniSearch from "minisearch";
 import type { EntrySummary } from "@/lib/contracts/catalog";
-import { keyOf, LIST_KINDS, type Catalog, type ListKind } from "@/lib/protocol/catalog";
-import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { effectOf, keyOf, LIST_KINDS, type Catalog, type ListKind } from "@/lib/protocol/catalog";
+import { stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { CatalogStore } from "./catalog-store";
 import type { Server } from "./records";
 import type { Registry } from "./registry";
@@ -28,14 +28,13 @@ export function toWords(text: string): string[] {
 }
 
 function summarize(server: Server, kind: ListKind, definition: JsonObject): Omit<Document, "id"> {
-  const { readOnlyHint, destructiveHint } = objectOf(definition.annotations);
   return {
     server: server.name,
     kind,
     name: keyOf(kind, definition),
     title: stringOf(definition.title) ?? (kind.startsWith("resource") ? (stringOf(definition.name) ?? "") : ""),
     description: stringOf(definition.description)?.slice(0, INDEXED_DESCRIPTION_CHARS) ?? "",
-    effect: readOnlyHint === true ? "read-only" : destructiveHint === true ? "destructive" : null,
+    effect: effectOf(definition),
   };
 }
 

@@ -4,6 +4,7 @@ import { isStdio, type Target } from "./records";
 import { urlSecrets } from "./secret-masks";
 
 const SHORTEST_SECRET = 6;
+const LONGEST_ADDED = 8192;
 const SECRET_NAME =
   /(pass(word|wd|phrase)?|secret|token|(api|access|private|secret)[-_]?key|authorization|credentials?|cookie)$/i;
 const PLAIN_SETTING =
@@ -29,6 +30,14 @@ function namedValues(target: Target): Array<[string, string]> {
   return [...inUrl, ...inHeaders].map((value) => ["secret", value]);
 }
 
+function secretsOf(target: Target): string[] {
+  const isSecret = ([name, value]: [string, string]): boolean =>
+    value.length >= SHORTEST_SECRET && (isSecretName(name) || !PLAIN_SETTING.test(value));
+  return namedValues(target)
+    .filter(isSecret)
+    .map(([, value]) => value);
+}
+
 /** The forms in which a value turns up in output: as it is, line by line, in JSON, and in a URL. */
 function spellings(value: string): string[] {
   const lines = value.includes("\n") ? value.split(/\r?\n/) : [];
@@ -41,13 +50,16 @@ export class Redactor {
   readonly longestSecret: number;
   readonly #secrets: string[];
 
-  constructor(target?: Target) {
-    const values = (target ? namedValues(target) : [])
-      .filter(([name, value]) => value.length >= SHORTEST_SECRET && (isSecretName(name) || !PLAIN_SETTING.test(value)))
-      .flatMap(([, value]) => spellings(value))
-      .filter((spelling) => spelling.length >= SHORTEST_SECRET);
+  constructor(private readonly given: string[]) {
+    const values = given.flatMap(spellings).filter((spelling) => spelling.length >= SHORTEST_SECRET);
     this.#secrets = [...new Set(values)].sort((a, b) => b.length - a.length);
     this.longestSecret = this.#secrets[0]?.length ?? 0;
+  }
+
+  including(more: string[]): Redactor {
+    return more.length === 0
+      ? this
+      : new Redactor([...this.given, ...more.filter(({ length }) => length <= LONGEST_ADDED)]);
   }
 
   /** Redacts, then cuts to `maxLength`. */
@@ -61,11 +73,11 @@ export class Redactor {
 }
 
 const redactors = new WeakMap<Target, Redactor>();
-const NO_SECRETS = new Redactor();
+const NO_SECRETS = new Redactor([]);
 
 export function redactorFor(target: Target | undefined): Redactor {
   if (!target) return NO_SECRETS;
-  const redactor = redactors.get(target) ?? new Redactor(target);
+  const redactor = redactors.get(target) ?? new Redactor(secretsOf(target));
   redactors.set(target, redactor);
   return redactor;
 }

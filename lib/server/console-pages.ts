@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { RequestHandler } from "next/dist/server/next";
-import { ADDRESS_HEADER } from "@/lib/api/backend";
+import { ADDRESS_HEADER, PATH_HEADER } from "@/lib/contracts/headers";
 import { prepareEnvironmentForNext, type Settings } from "./settings";
 
 function contentSecurityPolicy(nonce: string): string {
@@ -52,6 +52,7 @@ export class ConsolePages {
     const policy = contentSecurityPolicy(randomBytes(16).toString("base64"));
     Object.assign(request.headers, {
       [ADDRESS_HEADER]: clientAddress(request, this.settings.trustProxy),
+      [PATH_HEADER]: request.url,
       "x-forwarded-host": host,
       "x-forwarded-proto": protocol.slice(0, -1),
       // Next takes the nonce for its scripts from here.

@@ -9,6 +9,8 @@ export type FaultKind = "unreachable" | "ended" | "session-lost" | "auth" | "tim
 interface FaultDetails {
   /** The request certainly did not run, so it may be sent again. */
   notRun?: boolean;
+  /** Nothing at all came from the server while the request waited. */
+  wasSilent?: boolean;
   status?: number;
   /** Output and advice for the admin; clients are not shown it. */
   detail?: string;
@@ -17,16 +19,18 @@ interface FaultDetails {
 /** A failure to get an answer from a server, as opposed to an error that the server answered with. */
 export class Fault extends Error {
   readonly notRun: boolean;
+  readonly wasSilent: boolean;
   readonly status: number | undefined;
   readonly detail: string | undefined;
 
   constructor(
     readonly kind: FaultKind,
     message: string,
-    { notRun = false, status, detail }: FaultDetails = {},
+    { notRun = false, wasSilent = false, status, detail }: FaultDetails = {},
   ) {
     super(message);
     this.notRun = notRun;
+    this.wasSilent = wasSilent;
     this.status = status;
     this.detail = detail;
   }
@@ -34,6 +38,11 @@ export class Fault extends Error {
 
 export function faultOf(error: unknown): Fault {
   return error instanceof Fault ? error : new Fault("unreachable", messageOf(error));
+}
+
+/** The same fault, for a call that may have run in part and so must not be sent again. */
+export function mayHaveRun(fault: Fault): Fault {
+  return new Fault(fault.kind, fault.message, { ...fault, notRun: false });
 }
 
 export function oversized(maxBytes: number): Fault {

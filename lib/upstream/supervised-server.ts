@@ -68,6 +68,7 @@ export class SupervisedServer {
       drifted: () => this.#readSoon(),
       opened: () => (this.fault ? this.#readSoon() : events.emit("servers")),
       failedToOpen: (fault) => this.#fail(fault),
+      closed: () => events.emit("servers"),
       lost: () => (this.#watcher && !this.#watcher.isOpen ? this.#readSoon() : events.emit("servers")),
     };
     this.pool = new ServerPool(server, host);
@@ -122,8 +123,10 @@ export class SupervisedServer {
     this.#reading = undefined;
     this.#lastReadAt = Date.now();
     if (cancellation.cancelled) return;
-    // A full process table says nothing about this server.
-    if (fault?.kind === "limit" && this.status === "ready") return this.#readIn(this.supervision.pollMs);
+    // A full process table says nothing about this server; nor does a second process that fails beside a working one.
+    const isWorking = !this.#watcher && fault?.kind !== "loop" && this.pool.connections.some(({ isOpen }) => isOpen);
+    if (fault && this.status === "ready" && (fault.kind === "limit" || isWorking))
+      return this.#readIn(this.supervision.pollMs);
     if (fault) return this.#fail(fault);
 
     this.#failures = 0;
@@ -137,6 +140,11 @@ export class SupervisedServer {
     const { server } = this;
     const { connector, catalogs } = this.supervision;
     const saved = catalogs.get(server.id);
+    const shared =
+      server.isolation === "shared" && !this.#watcher ? this.pool.connections.find(({ isOpen }) => isOpen) : undefined;
+    // A shared server may be one that cannot run twice, and its one process knows what there is to list.
+    if (shared && saved?.reaches.length === 0 && !this.isNew)
+      return this.#save({ ...saved, lists: shared.lists ?? saved.lists });
     const request = {
       connector,
       server,

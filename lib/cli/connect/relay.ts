@@ -31,7 +31,7 @@ export class Relay {
   /** Keeps messages behind the handshake, or behind its repetition. */
   #handshake: Promise<unknown> = Promise.resolve();
   #renewing: Promise<void> | undefined;
-  #listening = false;
+  readonly #relistening = new WeakSet<HttpChannel>();
 
   constructor(
     private readonly target: RemoteTarget,
@@ -68,10 +68,13 @@ export class Relay {
 
   #newChannel(): HttpChannel {
     const channel: HttpChannel = new HttpChannel(this.target, this.maxBytes, {
-      message: (message, cause) =>
-        isResponse(message) ? this.#waiting.get(message.id!)?.(message) : this.#pass(message, cause),
+      message: (message, cause) => {
+        if (isResponse(message)) this.#waiting.get(message.id!)?.(message);
+        else this.#pass(message, cause);
+        return isResponse(message);
+      },
       lost: (id, fault) => this.#waiting.get(id)?.(fault),
-      stale: (fault) => void this.#listenAgain(channel, fault),
+      stale: () => void this.#listenAgain(channel),
       ended: () => undefined,
       log: (_source, text) => this.report(text),
     });
@@ -148,14 +151,19 @@ export class Relay {
 
   async #startSession(channel: HttpChannel, { result }: RpcResponse): Promise<void> {
     channel.startSession(String(result?.protocolVersion));
-    this.#listening = true;
     await channel.listen();
   }
 
-  async #listenAgain(channel: HttpChannel, fault: Fault): Promise<void> {
-    await sleep(500);
-    if (channel !== this.#channel || !this.#listening) return;
-    await (fault.kind === "session-lost" ? this.#renew(channel) : channel.listen());
+  async #listenAgain(channel: HttpChannel): Promise<void> {
+    if (this.#relistening.has(channel)) return;
+    this.#relistening.add(channel);
+    for (let attempt = 1; channel === this.#channel && !channel.isListening; attempt++) {
+      await sleep(backoffMs(attempt, 250, 2000));
+      const answer = await this.#exchange(channel, { jsonrpc: "2.0", id: newId(), method: "ping" });
+      if (answer instanceof Fault && answer.kind === "session-lost") await this.#renew(channel);
+      else if (!(answer instanceof Fault) && answer.result) await channel.listen();
+    }
+    this.#relistening.delete(channel);
   }
 
   /** Replaces a session that the gateway no longer knows. */

@@ -3,13 +3,6 @@ import { LIMITS } from "@/lib/contracts/limits";
 import { stringifyJson } from "@/lib/protocol/json";
 import { SSE_HEADERS, SSE_KEEP_ALIVE } from "@/lib/protocol/sse";
 
-interface Backlog {
-  events: number;
-  bytes: number;
-  /** When the client last read anything. */
-  movedAt: number;
-}
-
 /** An open `text/event-stream` response. */
 export interface EventStream {
   write(text: string): void;
@@ -26,14 +19,16 @@ export function isGone(response: ServerResponse): boolean {
 /** All writing to MCP clients: keeps idle streams alive, and cuts off a client that has stopped reading. */
 export class Outbox {
   readonly #streams = new Set<ServerResponse>();
-  readonly #backlogs = new Map<ServerResponse, Backlog>();
-  readonly #timers: NodeJS.Timeout[];
+  /** The responses with unread data, and the number of events written since that began. */
+  readonly #backlogs = new Map<ServerResponse, number>();
+  readonly #watched = new WeakSet<ServerResponse>();
+  readonly #timer: NodeJS.Timeout;
 
   constructor(
     readonly keepAliveMs: number,
     private readonly maxMessageBytes: number,
   ) {
-    this.#timers = [setInterval(() => this.#keepAlive(), keepAliveMs), setInterval(() => this.#cutStalled(), 1000)];
+    this.#timer = setInterval(() => this.#keepAlive(), keepAliveMs);
   }
 
   sendJson(response: ServerResponse, status: number, body: unknown): void {
@@ -58,7 +53,7 @@ export class Outbox {
   }
 
   close(): void {
-    this.#timers.forEach(clearInterval);
+    clearInterval(this.#timer);
     for (const response of this.#streams) response.end();
   }
 
@@ -66,17 +61,20 @@ export class Outbox {
     if (isGone(response)) return;
     // Judged before the write, so that one large message always fits.
     const isBehind = response.writableLength > this.maxMessageBytes;
-    if (isBehind || (this.#backlogs.get(response)?.events ?? 0) > LIMITS.unreadEventsPerStream)
-      return void response.destroy();
+    if (isBehind || (this.#backlogs.get(response) ?? 0) > LIMITS.unreadEventsPerStream) return void response.destroy();
     response.write(text);
-    if (response.writableLength > WATCHED_FROM_BYTES) this.#watch(response).events++;
+    if (response.writableLength > WATCHED_FROM_BYTES) this.#watch(response);
     else this.#backlogs.delete(response);
   }
 
-  #watch(response: ServerResponse): Backlog {
-    const backlog = this.#backlogs.get(response) ?? { events: 0, bytes: 0, movedAt: Date.now() };
-    backlog.bytes = response.writableLength;
-    this.#backlogs.set(response, backlog);
+  #watch(response: ServerResponse): void {
+    this.#backlogs.set(response, (this.#backlogs.get(response) ?? 0) + 1);
+    if (!this.#watched.has(response)) {
+      this.#watched.add(response);
+      response.once("close", () => this.#backlogs.delete(response));
+      // A socket's own timeout sees progress within one large write, so a slow reader is not taken for a stalled one.
+      response.setTimeout(LIMITS.unreadMs, () => response.writableLength > 0 && this.#cut(response));
+    }
 
     let total = 0;
     for (const watched of this.#backlogs.keys()) total += watched.destroyed ? 0 : watched.writableLength;
@@ -85,16 +83,6 @@ export class Outbox {
       if (total <= Math.max(LIMITS.unreadBytes, 2 * this.maxMessageBytes) || watched === response) break;
       total -= watched.destroyed ? 0 : watched.writableLength;
       this.#cut(watched);
-    }
-    return backlog;
-  }
-
-  #cutStalled(): void {
-    for (const [response, backlog] of this.#backlogs) {
-      const bytes = response.writableLength;
-      if (response.destroyed || bytes === 0) this.#backlogs.delete(response);
-      else if (bytes < backlog.bytes) Object.assign(backlog, { bytes, events: 0, movedAt: Date.now() });
-      else if (Date.now() - backlog.movedAt > LIMITS.unreadMs) this.#cut(response);
     }
   }
 

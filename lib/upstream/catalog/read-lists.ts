@@ -1,7 +1,7 @@
 import { LIMITS } from "@/lib/contracts/limits";
 import { EMPTY_LISTS, keyOf, LIST_KINDS, LISTS, type ListKind, type Lists } from "@/lib/protocol/catalog";
 import { ErrorCode } from "@/lib/protocol/errors";
-import { listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { listOf, objectOf, stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { META, metaOf } from "@/lib/protocol/revisions";
 import type { Log } from "../channels/channel";
 import { Fault, faultOf } from "../fault";
@@ -16,11 +16,13 @@ export interface Listing {
 async function* pagesOf(link: Link, kind: ListKind, warn: (text: string) => void): AsyncGenerator<JsonObject> {
   const { method } = LISTS[kind];
   const cursors = new Set<string>();
-  for (let cursor: string | undefined; ;) {
+  for (let cursor: string | undefined, bytes = 0; ;) {
     const params = { ...(cursor && { cursor }), ...(kind === "tools" && { _meta: { [META.reaches]: true } }) };
     const { result, error } = await link.request({ method, params });
     if (error?.code === ErrorCode.methodNotFound) return;
     if (error) throw new Fault("nonsense", `It answered ${method} with an error: ${error.message}`);
+    bytes += stringifyJson(result).length;
+    if (bytes > LIMITS.listBytes) return warn(`${method} was cut off at ${LIMITS.listBytes} bytes.`);
     yield result;
 
     cursor = stringOf(result.nextCursor);

@@ -2,14 +2,14 @@ import { messageOf } from "@/lib/contracts/problem";
 import type { ServerLogLine } from "@/lib/contracts/server";
 import type { Greeting } from "@/lib/protocol/catalog";
 import { isObject, NestingError, parseJson } from "@/lib/protocol/json";
-import { idOf, isResponse, readMessage, type Message, type RequestId } from "@/lib/protocol/messages";
+import { idOf, readMessage, type Message, type RequestId } from "@/lib/protocol/messages";
 import { Fault } from "../fault";
 
 export type Log = (source: ServerLogLine["source"], text: string) => void;
 
 export interface ChannelEvents {
-  /** `cause` is the request on whose stream the message came, where the transport can tell. */
-  message(message: Message, cause?: RequestId): void;
+  /** `cause` is the request on whose stream it came, where the transport can tell. Says whether it was an awaited answer. */
+  message(message: Message, cause?: RequestId): boolean;
   /** This request will get no answer. */
   lost(id: RequestId, fault: Fault): void;
   /** Running requests may still end well, but new ones need a new channel. */
@@ -63,8 +63,7 @@ export function deliver(text: string, events: ChannelEvents, cause?: RequestId):
   for (const item of Array.isArray(value) ? (value as unknown[]) : [value]) {
     const message = readMessage(item);
     if (typeof message !== "string") {
-      answered ||= isResponse(message);
-      events.message(message, cause);
+      if (events.message(message, cause)) answered = true;
       continue;
     }
     events.log("stdout", text);

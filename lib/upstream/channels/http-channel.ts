@@ -18,6 +18,9 @@ import { readEvents, type StreamPosition } from "./read-events";
 const POST_HEADERS = { "content-type": "application/json", accept: "application/json, text/event-stream" };
 const EVENT_STREAM = "text/event-stream";
 const RESUME_ATTEMPTS = 3;
+const TRANSPORT_ERRORS = [-32000, -32001, -32600];
+const HANDLER_ERRORS = [-32002, -32601, -32602, -32603];
+const UNKNOWN_SESSION = /no valid session id|(invalid|missing|unknown) session id|server not initialized/i;
 
 function rpcErrorIn(body: string): RpcError | undefined {
   try {
@@ -31,6 +34,8 @@ function rpcErrorIn(body: string): RpcError | undefined {
 /** Streamable HTTP in both eras. Unlike the SDK's transport, it tells which request a message or a failure belongs to. */
 export class HttpChannel implements Channel {
   readonly transport = "http";
+  /** Whether the stream for messages that belong to no request is being kept open. */
+  isListening = false;
   readonly #client: HttpClient;
   readonly #running = new Map<RequestId, AbortController>();
   readonly #closing = new AbortController();
@@ -49,7 +54,7 @@ export class HttpChannel implements Channel {
         // An error about a request that the server could not read has no id, but the stream tells.
         const answered = isResponse(message) ? (message.id ??= cause) : undefined;
         if (answered !== undefined) this.#running.delete(answered);
-        events.message(message, cause);
+        return events.message(message, cause);
       },
       lost: (id, fault) => {
         this.abandon(id);
@@ -109,10 +114,12 @@ export class HttpChannel implements Channel {
       .catch(() => undefined);
   }
 
-  /** The specification says 404, but the SDK's own examples answer 400. */
+  /** The specification says 404, but the SDK's own examples answer 400. A tool's own error must never pass for this. */
   #isSessionLost(status: number, body: string): boolean {
     if (!this.#sessionHeaders["mcp-session-id"]) return false;
-    return status === 404 || (status === 400 && /session|not initialized/i.test(body));
+    const code = rpcErrorIn(body)?.code;
+    if (status === 404) return code === undefined || !HANDLER_ERRORS.includes(code);
+    return status === 400 && (code === undefined || TRANSPORT_ERRORS.includes(code)) && UNKNOWN_SESSION.test(body);
   }
 
   async #readRefusal(response: HttpResponse, id: RequestId | undefined): Promise<void> {
@@ -189,6 +196,7 @@ export class HttpChannel implements Channel {
             throw new Fault("session-lost", `It refused to reopen its stream (HTTP ${response.statusCode}).`);
           return;
         }
+        this.isListening = true;
         opened();
         const openedAt = Date.now();
         await this.#readStream(response, position);
@@ -196,6 +204,7 @@ export class HttpChannel implements Channel {
         await sleep(Math.max(position.retryMs ?? 0, backoffMs(shortLived, 250, 30_000)), undefined, { signal });
       }
     } catch (error) {
+      this.isListening = false;
       if (!signal.aborted) this.#events.stale(networkFault(this.#client.url, error));
     }
   }

@@ -31,7 +31,8 @@ export class SseChannel implements Channel {
   }
 
   async send(message: Message): Promise<void> {
-    const { signal } = this.#closing;
+    // A request has its server's time limit; nothing else would end the wait for any other message.
+    const signal = isRequest(message) ? this.#closing.signal : AbortSignal.timeout(30_000);
     try {
       const [url, body] = [await this.#endpoint, stringifyJson(message)];
       const headers = { "content-type": "application/json" };

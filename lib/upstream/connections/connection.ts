@@ -14,6 +14,7 @@ import type { Introduction, Link, LinkEvents, LinkRequest } from "../links/link"
 import { backoffMs, within } from "../waiting";
 import { Audience } from "./audience";
 import { LiveLists } from "./live-lists";
+import { Roots } from "./roots";
 import { Subscriptions, type UpdateListener } from "./subscriptions";
 
 export interface Owner {
@@ -29,16 +30,18 @@ export interface ConnectionHost {
   connector: Connector;
   log: Log;
   catalog(): Catalog | undefined;
-  listsChanged(): void;
-  drifted(): void;
+  listsChanged: () => void;
+  drifted: () => void;
   opened(): void;
   failedToOpen(fault: Fault): void;
   lost(): void;
+  closed(): void;
 }
 
 const FIRST_LISTS_MS = 2000;
 const CHANGED_LISTS_MS = 1000;
-const ASKS_FOR_ROOTS_MS = 300;
+/** A link that ends sooner than this counts as a failed start. */
+const SETTLED_MS = 10_000;
 
 /** One owner's connection to a server. It opens on first use, and opens again after it is lost. */
 export class Connection {
@@ -50,6 +53,9 @@ export class Connection {
   #live: { link: Link; lists: LiveLists; openedAt: Date } | undefined;
   #opening: Promise<Link> | undefined;
   #failed: { fault: Fault; count: number; retryAt: number } | undefined;
+  readonly #roots: Roots;
+  #earlyEnds = 0;
+  #reopenAt = 0;
   #checking = false;
 
   constructor(
@@ -57,7 +63,8 @@ export class Connection {
     readonly owner: Owner,
     private readonly host: ConnectionHost,
   ) {
-    this.audience = new Audience(owner.isShared, server.forwardRoots);
+    this.audience = new Audience(owner.isShared);
+    this.#roots = new Roots(this.audience, server.forwardRoots);
   }
 
   get isOpen(): boolean {
@@ -103,23 +110,26 @@ export class Connection {
 
   /** Opens without a call. A failure has been reported to the host, so it is not thrown. */
   async open(): Promise<void> {
-    if (!this.#live) await this.#open(undefined).catch(() => undefined);
+    if (!this.#live && Date.now() >= this.#reopenAt) await this.#open(undefined).catch(() => undefined);
   }
 
   rereadLists(): void {
     void this.#live?.lists.refresh(true);
   }
 
-  /** Pings, and reads the lists for silent changes. A server that is busy with a call may rightly not answer. */
-  async checkHealth(): Promise<void> {
+  /** Pings, and reads the lists for silent changes. A busy server may rightly not answer, until a call has timed out. */
+  async checkHealth(afterTimeout = false): Promise<void> {
     const live = this.#live;
-    if (!live || this.runningCalls > 0 || this.#checking) return;
+    if (!live || this.#checking || (this.runningCalls > 0 && !afterTimeout)) return;
     this.#checking = true;
     try {
       await live.link.ping();
       await live.lists.refresh();
     } catch (error) {
-      if (this.runningCalls === 0) this.#lose(live.link, faultOf(error));
+      const fault = faultOf(error);
+      const isWedged = afterTimeout && fault.wasSilent;
+      if (isWedged || this.runningCalls === 0) this.#lose(live.link, fault);
+      if (isWedged) await live.link.close(fault);
     } finally {
       this.#checking = false;
     }
@@ -140,8 +150,7 @@ export class Connection {
       for (let attempt = 1; ; attempt++) {
         const link = (!this.#opening && this.#live?.link) || (await this.#openFor(context));
         if (!link) return CANCELLED;
-        if (context && this.audience.rootsFrom && this.audience.rootsFrom !== peer)
-          await this.#switchRoots(link, context);
+        if (context && this.#roots.areStaleFor(context)) await this.#roots.renew(link, context);
         try {
           const outcome = await send(link);
           // A call that changed the lists answers after they are read, so that the client's next list shows it.
@@ -155,7 +164,7 @@ export class Connection {
       }
     } catch (error) {
       const fault = faultOf(error);
-      if (fault.kind === "timeout") setImmediate(() => void this.checkHealth());
+      if (fault.kind === "timeout") setImmediate(() => void this.checkHealth(true));
       return explainToClient(this.server, fault);
     } finally {
       this.runningCalls--;
@@ -169,21 +178,10 @@ export class Connection {
     return Promise.race([this.#open(context), cancelled]);
   }
 
-  /** Two sessions of one caller may have different roots, and the server holds one set. */
-  async #switchRoots(link: Link, context: CallContext): Promise<void> {
-    if (link.greeting.era !== "legacy") return;
-    await this.audience.host(context, (asked) => {
-      link.notify("notifications/roots/list_changed");
-      return within(ASKS_FOR_ROOTS_MS, asked);
-    });
-    // A server that did not ask again never will, so later calls need not wait for it.
-    if (this.audience.rootsFrom !== context.peer) this.audience.rootsFrom = undefined;
-  }
-
   #open(context: CallContext | undefined): Promise<Link> {
     if (this.#opening) return this.#opening;
     if (this.#failed && Date.now() < this.#failed.retryAt) return Promise.reject(this.#failed.fault);
-    const opening = this.audience.host(context, () => this.#connect());
+    const opening = this.#roots.askedDuring(this.owner.isShared ? undefined : context, () => this.#connect());
     return (this.#opening = opening.finally(() => (this.#opening = undefined)));
   }
 
@@ -227,7 +225,10 @@ export class Connection {
   #eventsFor(opened: () => Link | undefined): LinkEvents {
     return {
       notification: (method, params, call) => this.#route(method, params, call),
-      question: (method, params, withdrawn, call) => this.audience.ask(method, params, withdrawn, call),
+      question: (method, params, withdrawn, call) =>
+        method === "roots/list"
+          ? this.#roots.ask(params, withdrawn, call)
+          : this.audience.ask(method, params, withdrawn, call),
       ended: (fault) => this.#lose(opened(), fault),
       log: this.host.log,
     };
@@ -236,8 +237,6 @@ export class Connection {
   #route(method: string, params: JsonObject | undefined, call: CallContext | "ambiguous" | undefined): void {
     if (changeTopicOf(method)) return void this.#live?.lists.refresh();
     if (method === "notifications/resources/updated") return this.subscriptions.deliver(params ?? {});
-    // A task's news is for its owner, who need not be the one whose call is running on a shared connection.
-    if (this.owner.isShared && method.startsWith("notifications/tasks")) return;
     if (call && call !== "ambiguous") return call.notify(method, params);
     if (!this.audience.notify(method, params)) this.host.log("server", `${method} ${stringifyJson(params ?? {})}`);
   }
@@ -245,8 +244,10 @@ export class Connection {
   #lose(link: Link | undefined, fault: Fault): void {
     if (!link || this.#live?.link !== link) return;
     const hadOwnLists = this.lists !== undefined;
+    this.#earlyEnds = Date.now() - this.#live.openedAt.getTime() < SETTLED_MS ? this.#earlyEnds + 1 : 0;
+    this.#reopenAt = Date.now() + backoffMs(this.#earlyEnds, 250, 60_000);
     this.#live = undefined;
-    this.audience.rootsFrom = undefined;
+    this.#roots.forget();
     link.retire();
     this.host.log(
       "fleet",

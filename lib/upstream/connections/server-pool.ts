@@ -48,7 +48,9 @@ export class ServerPool {
     const variants = this.#owners.get(connection.owner.id);
     for (const [variant, one] of variants ?? []) if (one === connection) variants?.delete(variant);
     if (variants?.size === 0) this.#owners.delete(connection.owner.id);
-    return connection.close(reason);
+    const closing = connection.close(reason);
+    this.host.closed();
+    return closing;
   }
 
   /** Closes what has been idle for too long, and reopens what a subscriber is waiting on. */

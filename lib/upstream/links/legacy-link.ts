@@ -6,6 +6,7 @@ import { isAtLeast } from "@/lib/protocol/log-levels";
 import type { Outcome } from "@/lib/protocol/messages";
 import { LATEST_LEGACY_REVISION } from "@/lib/protocol/revisions";
 import { Fault } from "../fault";
+import { within } from "../waiting";
 import type { Introduction, Link, LinkRequest } from "./link";
 import type { Rpc } from "./rpc";
 
@@ -36,7 +37,7 @@ export class LegacyLink implements Link {
       throw new Fault("nonsense", "Its answer to initialize names no revision.");
 
     rpc.channel.startSession?.(revision);
-    await rpc.notify("notifications/initialized");
+    await within(times.ownMs, rpc.notify("notifications/initialized"));
     const greeting: Greeting = {
       transport: rpc.channel.transport,
       era: "legacy",

@@ -10,7 +10,7 @@ import { listOf, objectOf, stringOf, without, type JsonObject } from "@/lib/prot
 import type { Outcome } from "@/lib/protocol/messages";
 import { mirroredHeaders } from "@/lib/protocol/mirrored-headers";
 import { META, metaOf, MODERN_REVISION, TASKS_EXTENSION, withMeta } from "@/lib/protocol/revisions";
-import type { Fault } from "../fault";
+import { faultOf, mayHaveRun, type Fault } from "../fault";
 import type { LinkTimes } from "./legacy-link";
 import type { Introduction, Link, LinkRequest } from "./link";
 import { ListenStreams } from "./listen-streams";
@@ -142,7 +142,9 @@ export class ModernLink implements Link {
   async #callAndAnswer(request: LinkRequest, context: CallContext): Promise<Outcome> {
     let { params } = request;
     for (let round = 0; round < LIMITS.inputRounds; round++) {
-      const outcome = await this.#call({ ...request, params }, context);
+      const outcome = await this.#call({ ...request, params }, context).catch((error: unknown) => {
+        throw round > 0 ? mayHaveRun(faultOf(error)) : error;
+      });
       if (outcome.result?.resultType !== "input_required") return outcome;
 
       const { inputRequests, requestState } = outcome.result;

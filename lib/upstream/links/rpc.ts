@@ -1,4 +1,3 @@
-import { LRUCache } from "lru-cache";
 import { LIMITS } from "@/lib/contracts/limits";
 import { Cancellation } from "@/lib/protocol/cancellation";
 import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
@@ -7,10 +6,11 @@ import type { JsonObject } from "@/lib/protocol/json";
 import * as messages from "@/lib/protocol/messages";
 import type { Message, Outcome, RequestId, RpcNotification, RpcRequest } from "@/lib/protocol/messages";
 import { metaOf, withMeta } from "@/lib/protocol/revisions";
-import { taskIdIn } from "@/lib/protocol/tasks";
+import { relatedTaskId, taskIdIn } from "@/lib/protocol/tasks";
 import type { Channel, ChannelEvents } from "../channels/channel";
-import { Fault } from "../fault";
-import { attribute, partyOf, type RunningCall } from "./attribution";
+import { Fault, mayHaveRun } from "../fault";
+import { Afterlife } from "./afterlife";
+import { attribute, type RunningCall } from "./attribution";
 import type { LinkEvents } from "./link";
 
 export interface RequestOptions {
@@ -30,7 +30,7 @@ interface Pending extends Omit<RunningCall, "context"> {
   reject(fault: Fault): void;
 }
 
-const LATE_CALL_MS = 30_000;
+const MOST_UNDELIVERED_ANSWERS = 100;
 const AMBIGUOUS = failure(
   ErrorCode.clientUnavailable,
   "Calls of several callers are running, so it is unclear whom to ask.",
@@ -44,8 +44,9 @@ export class Rpc {
   cancelsByClosing = false;
   readonly #pending = new Map<RequestId, Pending>();
   readonly #questions = new Map<RequestId, Cancellation>();
-  readonly #lateParties = new Map<RequestId, string>();
-  #taskProgress: LRUCache<RequestId, Pending> | undefined;
+  readonly #afterlife = new Afterlife<Pending>();
+  #heard = 0;
+  #undeliveredAnswers = 0;
   #lastId = 0;
   #retired = false;
   #closedBy: Fault | undefined;
@@ -75,7 +76,8 @@ export class Rpc {
     return new Promise((resolve, reject) => {
       const id = ++this.#lastId;
       const { progressToken } = metaOf(params);
-      const timer = timeoutMs > 0 ? setTimeout(() => this.#timeOut(id, timeoutMs), timeoutMs) : undefined;
+      const heard = this.#heard;
+      const timer = timeoutMs > 0 ? setTimeout(() => this.#timeOut(id, timeoutMs, heard), timeoutMs) : undefined;
       const startedAt = performance.now();
       this.#pending.set(id, { context, method, progressToken, timer, startedAt, openQuestions: 0, resolve, reject });
       cancellation?.onCancel((reason) => this.#giveUp(id, reason)?.resolve(CANCELLED));
@@ -96,7 +98,7 @@ export class Rpc {
   close(reason = new Fault("ended", "The connection was closed.")): Promise<void> {
     this.#closedBy ??= reason;
     // Requests that were already sent may have run, whatever ended the channel.
-    const fault = new Fault(reason.kind, reason.message, { ...reason, notRun: false });
+    const fault = mayHaveRun(reason);
     for (const id of [...this.#pending.keys()]) this.#take(id)?.reject(fault);
     for (const question of this.#questions.values()) question.cancel(reason.message);
     return this.channel.close();
@@ -110,11 +112,13 @@ export class Rpc {
     return pending;
   }
 
-  #timeOut(id: RequestId, timeoutMs: number): void {
+  #timeOut(id: RequestId, timeoutMs: number, heardBefore: number): void {
     const pending = this.#pending.get(id);
     // While a person is being asked, the silence is not the server's. The answer restarts the timer.
     if (!pending || pending.openQuestions > 0) return;
-    const fault = new Fault("timeout", `It did not answer ${pending.method} within ${timeoutMs} ms.`);
+    const fault = new Fault("timeout", `It did not answer ${pending.method} within ${timeoutMs} ms.`, {
+      wasSilent: this.#heard === heardBefore,
+    });
     this.#giveUp(id, "timed out")?.reject(fault);
   }
 
@@ -124,42 +128,55 @@ export class Rpc {
     const isHandshake = pending.method === "initialize" || pending.method === "server/discover";
     if (!this.cancelsByClosing && !isHandshake) void this.notify("notifications/cancelled", { requestId: id, reason });
     this.channel.abandon?.(id);
-    if (pending.context) {
-      this.#lateParties.set(id, partyOf(pending.context));
-      setTimeout(() => this.#lateParties.delete(id), LATE_CALL_MS).unref();
-    }
+    if (pending.context) this.#afterlife.linger(id, pending.context);
     return pending;
   }
 
-  #receive(message: Message, cause: RequestId | undefined): void {
-    if (this.#closedBy) return;
-    if (messages.isResponse(message)) this.#receiveAnswer(message);
-    else if (messages.isRequest(message)) void this.#receiveQuestion(message, cause);
+  #receive(message: Message, cause: RequestId | undefined): boolean {
+    if (this.#closedBy) return false;
+    this.#heard++;
+    if (messages.isResponse(message)) return this.#receiveAnswer(message);
+    if (messages.isRequest(message)) void this.#receiveQuestion(message, cause);
     else this.#receiveNotification(message, cause);
+    return false;
   }
 
-  #receiveAnswer(response: messages.RpcResponse): void {
+  #receiveAnswer(response: messages.RpcResponse): boolean {
     const { id, result, error } = response;
-    if (id == null) return this.events.log("server", `An error for no request: ${error?.message}`);
-    const pending = this.#take(id);
-    if (!pending) return void this.#lateParties.delete(id);
-    // A task goes on reporting progress under the token of the request that made it.
-    if (pending.progressToken !== undefined && result && taskIdIn(result)) {
-      (this.#taskProgress ??= new LRUCache({ max: LIMITS.callsPerSession })).set(id, pending);
-    }
+    if (id == null) this.events.log("server", `An error for no request: ${error?.message}`);
+    const pending = id == null ? undefined : this.#take(id);
+    if (id != null && !pending) this.#afterlife.end(id);
+    if (id == null || !pending) return false;
+    const taskId = result && taskIdIn(result);
+    if (taskId && pending.context) this.#afterlife.becameTask(id, taskId, pending, pending.context);
     pending.resolve(messages.outcomeOf(response));
+    return true;
   }
 
-  #callBehind(cause: RequestId | undefined): Pending | "ambiguous" | undefined {
+  #callBehind(cause: RequestId | undefined, params: JsonObject | undefined): Pending | "ambiguous" | undefined {
     if (cause !== undefined) return this.#pending.get(cause);
     const calls = [...this.#pending.values()].filter((pending): pending is Pending & RunningCall => !!pending.context);
-    return attribute(calls, [...this.#lateParties.values()]);
+    const task = this.#afterlife.taskNamed(relatedTaskId(params));
+    // The owner's open `tasks/result` has a stream to put the message on.
+    if (task)
+      return (
+        calls.find(({ context, method }) => method === "tasks/result" && context.peer === task.context?.peer) ?? task
+      );
+    return attribute(calls, this.#afterlife.callers);
+  }
+
+  #answer(id: RequestId, outcome: Outcome): void {
+    // Over HTTP each answer holds a socket until the server takes it.
+    if (this.#undeliveredAnswers >= MOST_UNDELIVERED_ANSWERS) return;
+    const delivering = this.channel.send(messages.responseTo(id, outcome));
+    if (delivering) this.#undeliveredAnswers++;
+    void delivering?.then(() => this.#undeliveredAnswers--);
   }
 
   #receiveNotification({ method, params }: RpcNotification, cause: RequestId | undefined): void {
     if (method === "notifications/progress") {
       const token = params?.progressToken as RequestId;
-      const pending = this.#pending.get(token) ?? this.#taskProgress?.get(token);
+      const pending = this.#pending.get(token) ?? this.#afterlife.taskFrom(token);
       if (pending?.progressToken === undefined) return;
       if (this.#pending.has(token)) pending.timer?.refresh();
       pending.context?.notify(method, { ...params, progressToken: pending.progressToken });
@@ -169,15 +186,15 @@ export class Rpc {
       if (this.#pending.get(id)?.method === "subscriptions/listen") this.#take(id)?.resolve(CANCELLED);
     } else {
       if (cause !== undefined) this.#pending.get(cause)?.timer?.refresh();
-      const call = this.#callBehind(cause);
+      const call = this.#callBehind(cause, params);
       this.events.notification(method, params, call === "ambiguous" ? call : call?.context);
     }
   }
 
   async #receiveQuestion({ id, method, params }: RpcRequest, cause: RequestId | undefined): Promise<void> {
-    const answer = (outcome: Outcome): void => void this.channel.send(messages.responseTo(id, outcome));
+    const answer = (outcome: Outcome): void => this.#answer(id, outcome);
     if (method === "ping") return answer({ result: {} });
-    const call = this.#callBehind(cause);
+    const call = this.#callBehind(cause, params);
     if (call === "ambiguous") return answer(AMBIGUOUS);
     if (this.#questions.size >= LIMITS.callsPerSession) return answer(TOO_MANY_QUESTIONS);
 

@@ -1,0 +1,77 @@
+import { ChevronRight } from "lucide-react";
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { useKeys } from "@/components/data/queries";
+import { Dot, type Tone } from "@/components/ui/badge";
+import { Card } from "@/components/ui/page";
+import { useNow } from "@/components/ui/time-ago";
+import type { RouteView } from "@/lib/contracts/route";
+import type { ServerView } from "@/lib/contracts/server";
+
+const SOON_MS = 7 * 86_400_000;
+const MOST_SHOWN = 4;
+
+interface Matter {
+  tone: Tone;
+  subject: string;
+  text: string;
+  href: string;
+}
+
+export function Attention({ servers, routes }: { servers: ServerView[]; routes: RouteView[] }): ReactNode {
+  const [keys, now] = [useKeys().data ?? [], useNow()];
+  const matters: Matter[] = [
+    ...servers.flatMap(({ name, status, error }): Matter[] =>
+      error
+        ? [{ tone: status === "failed" ? "bad" : "warn", subject: name, text: error, href: `/servers/${name}` }]
+        : [],
+    ),
+    ...routes
+      .filter((route) => route.servers.length === 0)
+      .map(({ slug }): Matter => ({
+        tone: "warn",
+        subject: slug,
+        text: "This route has no servers.",
+        href: `/routes/${slug}?tab=settings`,
+      })),
+    ...keys
+      .filter(({ expiresAt }) => expiresAt && Math.abs(Date.parse(expiresAt) - now) < SOON_MS)
+      .map(({ name, expiresAt }): Matter => ({
+        tone: "warn",
+        subject: name,
+        text: Date.parse(expiresAt!) <= now ? "This key has expired." : "This key expires within a week.",
+        href: "/keys",
+      })),
+  ];
+  if (routes.length === 0)
+    matters.push({
+      tone: "accent",
+      subject: "No route yet",
+      text: "Clients reach servers through a route. Create one to get a URL.",
+      href: "/routes?add=1",
+    });
+  if (matters.length === 0) return null;
+  return (
+    <Card>
+      <ul aria-label="Needs attention" className="divide-y">
+        {matters.slice(0, MOST_SHOWN).map(({ tone, subject, text, href }, at) => (
+          <li key={at}>
+            <Link
+              href={href}
+              prefetch={false}
+              className="flex h-9 items-center gap-2.5 px-4 -outline-offset-2 hover:bg-sunken"
+            >
+              <Dot tone={tone} />
+              <span className="max-w-1/2 shrink-0 truncate font-medium">{subject}</span>
+              <span className="flex-1 truncate text-muted">{text}</span>
+              <ChevronRight aria-hidden className="size-4 shrink-0 text-muted" />
+            </Link>
+          </li>
+        ))}
+        {matters.length > MOST_SHOWN && (
+          <li className="px-4 py-2 text-muted">And {matters.length - MOST_SHOWN} more.</li>
+        )}
+      </ul>
+    </Card>
+  );
+}

@@ -1,0 +1,105 @@
+import Link from "next/link";
+import { Fragment, type ReactNode } from "react";
+import { formatCount } from "@/components/format";
+import { Dot } from "@/components/ui/badge";
+import { layOut, type Fleet, type MapColumn, type MapEdge } from "./map-layout";
+
+const ROW_PX = 38;
+const HEADING_PX = 24;
+
+function Column({ column: { title, href, nodes, hidden }, rows }: { column: MapColumn; rows: number }): ReactNode {
+  return (
+    <div className="min-w-0">
+      <h3 style={{ height: HEADING_PX }} className="flex justify-between text-xs font-medium text-muted">
+        {title}
+        {hidden > 0 && (
+          <Link href={href} className="font-normal link">
+            {hidden} more
+          </Link>
+        )}
+      </h3>
+      <ul style={{ "--rows": `${rows * ROW_PX}px` } as object} className="flex flex-col justify-center sm:h-(--rows)">
+        {nodes.map((node) => (
+          <li key={node.name} style={{ height: ROW_PX }} className="py-0.75">
+            <Link
+              href={node.href}
+              prefetch={false}
+              title={node.state}
+              className="flex h-full items-center gap-2 rounded-md border bg-surface px-2.5 shadow-xs hover:border-line-strong"
+            >
+              <Dot tone={node.tone} />
+              <span className="truncate font-mono text-xs">{node.name}</span>
+              <span className="sr-only">{node.state}, calls:</span>
+              <span className="ml-auto text-xs text-muted tabular-nums">{formatCount(node.calls)}</span>
+            </Link>
+          </li>
+        ))}
+        {nodes.length === 0 && (
+          <li className="rounded-md border border-dashed py-1.5 text-center text-xs text-muted">None yet</li>
+        )}
+      </ul>
+    </div>
+  );
+}
+
+function Wires({
+  edges,
+  left,
+  right,
+  rows,
+}: {
+  edges: MapEdge[];
+  left: MapColumn;
+  right: MapColumn;
+  rows: number;
+}): ReactNode {
+  const busiest = Math.max(1, ...edges.map(({ calls }) => calls));
+  const heightOf = ({ nodes }: MapColumn, row: number): number => ((rows - nodes.length) / 2 + row + 0.5) * ROW_PX;
+  return (
+    <svg
+      aria-hidden
+      viewBox={`0 0 100 ${rows * ROW_PX}`}
+      preserveAspectRatio="none"
+      style={{ height: rows * ROW_PX, marginTop: HEADING_PX }}
+      className="w-full fill-none max-sm:hidden"
+    >
+      {edges.map(({ from, to, calls }) => {
+        const [start, end] = [heightOf(left, from), heightOf(right, to)];
+        const path = { d: `M0 ${start} C50 ${start} 50 ${end} 100 ${end}`, vectorEffect: "non-scaling-stroke" };
+        if (calls === 0)
+          return (
+            <path
+              key={`${from} ${to}`}
+              {...path}
+              className={right.nodes[to]?.tone === "bad" ? "stroke-bad/60" : "stroke-line-strong"}
+              strokeDasharray="3 3"
+            />
+          );
+        return (
+          <path
+            key={`${from} ${to}`}
+            {...path}
+            strokeWidth={1 + 4 * Math.sqrt(calls / busiest)}
+            className={right.nodes[to]?.tone === "bad" ? "stroke-bad/45" : "stroke-accent/45"}
+          />
+        );
+      })}
+    </svg>
+  );
+}
+
+/** Clients, routes and servers, joined by lines as thick as their traffic. */
+export function FleetMap(fleet: Fleet): ReactNode {
+  const { columns, edges } = layOut(fleet);
+  const rows = Math.max(1, ...columns.map(({ nodes }) => nodes.length));
+  return (
+    <div className="grid grid-cols-1 gap-y-3 p-4 sm:grid-cols-[minmax(0,3fr)_minmax(0,2fr)_minmax(0,3fr)_minmax(0,2fr)_minmax(0,3fr)]">
+      {columns.map((column, at) => (
+        <Fragment key={column.title}>
+          {at > 0 && <Wires edges={edges[at - 1]!} left={columns[at - 1]!} right={column} rows={rows} />}
+          <Column column={column} rows={rows} />
+        </Fragment>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,160 @@
+"use client";
+
+import { KeyRound, Plus, RefreshCw, Trash2 } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { ConfirmButton } from "@/components/confirm-button";
+import { api } from "@/components/data/api";
+import { useKeys, useSessions } from "@/components/data/queries";
+import { plural } from "@/components/format";
+import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { CodeBlock } from "@/components/ui/copy";
+import { Actions, Dialog } from "@/components/ui/dialog";
+import { Empty } from "@/components/ui/empty";
+import { Loaded } from "@/components/ui/loaded";
+import { Card, Page } from "@/components/ui/page";
+import { Table, type Column } from "@/components/ui/table";
+import { TimeAgo, useNow } from "@/components/ui/time-ago";
+import type { IssuedKey, KeyView } from "@/lib/contracts/key";
+import { KeyForm } from "./key-form";
+
+function KeyActions({
+  view: { id, name, routes },
+  sessions,
+  onIssued,
+}: {
+  view: KeyView;
+  sessions: number;
+  onIssued: (key: IssuedKey) => void;
+}): ReactNode {
+  const affected = `It opens ${routes.join(", ") || "no route"}, and has ${plural(sessions, "live session")}.`;
+  return (
+    <>
+      <ConfirmButton
+        variant="quiet"
+        small
+        icon={RefreshCw}
+        label={`Rotate ${name}`}
+        question={`Rotate ${name}?`}
+        consequence={`${affected} The present secret stops working at once, and you get a new one.`}
+        verb="Rotate"
+        act={() => api<IssuedKey>("POST", `/keys/${id}/rotate`).then(onIssued)}
+      />
+      <ConfirmButton
+        variant="quiet"
+        small
+        icon={Trash2}
+        label={`Revoke ${name}`}
+        question={`Revoke ${name}?`}
+        consequence={`${affected} Its clients are cut off at once.`}
+        verb="Revoke"
+        act={() => api("DELETE", `/keys/${id}`)}
+      />
+    </>
+  );
+}
+
+export default function KeysPage(): ReactNode {
+  const [keys, sessions, now] = [useKeys(), useSessions().data ?? [], useNow()];
+  const [editing, setEditing] = useState<KeyView | "new">();
+  const [issued, setIssued] = useState<IssuedKey>();
+  const saved = (key: KeyView | IssuedKey): void => {
+    setEditing(undefined);
+    if ("key" in key) setIssued(key);
+  };
+  const columns: Array<Column<KeyView>> = [
+    {
+      title: "Name",
+      cell: (key) => (
+        <button
+          type="button"
+          data-opens
+          onClick={() => setEditing(key)}
+          className="max-w-full truncate align-middle font-medium"
+        >
+          {key.name}
+        </button>
+      ),
+    },
+    {
+      title: "Starts with",
+      className: "w-40 max-lg:hidden",
+      cell: ({ id }) => <code className="text-xs text-muted">{id}</code>,
+    },
+    {
+      title: "Routes",
+      className: "max-sm:hidden",
+      cell: ({ routes }) => <span className="text-muted">{routes.join(", ") || "None"}</span>,
+    },
+    {
+      title: "Last used",
+      className: "w-24",
+      cell: ({ lastUsedAt }) =>
+        lastUsedAt ? <TimeAgo time={lastUsedAt} /> : <span className="text-muted">Never</span>,
+    },
+    {
+      title: "Expires",
+      className: "w-24 max-sm:hidden",
+      cell: ({ expiresAt }) =>
+        !expiresAt ? (
+          <span className="text-muted">Never</span>
+        ) : Date.parse(expiresAt) <= now ? (
+          <Badge tone="bad">Expired</Badge>
+        ) : (
+          <TimeAgo time={expiresAt} />
+        ),
+    },
+    {
+      title: "Actions",
+      untitled: true,
+      className: "w-22 text-right",
+      cell: (key) => (
+        <KeyActions
+          view={key}
+          sessions={sessions.filter(({ caller }) => caller.id === `key:${key.id}`).length}
+          onIssued={setIssued}
+        />
+      ),
+    },
+  ];
+  const add = (
+    <Button variant="primary" icon={Plus} onClick={() => setEditing("new")}>
+      New key
+    </Button>
+  );
+  return (
+    <Page title="Keys" description="A client sends its key as Authorization: Bearer, or as X-API-Key." actions={add}>
+      <Card>
+        <Loaded
+          query={keys}
+          empty={
+            <Empty icon={KeyRound} title="No keys yet" action={add}>
+              Make one for each person or client, so that each can be revoked alone.
+            </Empty>
+          }
+        >
+          {(all) => <Table label="Keys" rows={all} columns={columns} keyOf={({ id }) => id} />}
+        </Loaded>
+      </Card>
+      {editing && (
+        <Dialog title={editing === "new" ? "New key" : "Edit key"} onClose={() => setEditing(undefined)}>
+          <KeyForm saved={editing === "new" ? undefined : editing} onSaved={saved} />
+        </Dialog>
+      )}
+      {issued && (
+        <Dialog
+          title={issued.name}
+          description="Copy the key now. Only its hash is stored, so it cannot be shown again."
+          onClose={() => setIssued(undefined)}
+        >
+          <CodeBlock text={issued.key} label="key" />
+          <Actions>
+            <Button variant="primary" onClick={() => setIssued(undefined)}>
+              Done
+            </Button>
+          </Actions>
+        </Dialog>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,69 @@
+"use client";
+
+import { FlaskConical } from "lucide-react";
+import type { ReactNode } from "react";
+import { useRoutes, useServers } from "@/components/data/queries";
+import { useUrlState } from "@/components/data/use-url-state";
+import type { Target } from "@/components/playground/subject";
+import { ButtonLink } from "@/components/ui/button";
+import { Empty } from "@/components/ui/empty";
+import { Select } from "@/components/ui/field";
+import { Loaded } from "@/components/ui/loaded";
+import { Card, Page } from "@/components/ui/page";
+import { Playground } from "./playground";
+
+export default function PlaygroundPage(): ReactNode {
+  const [get, set] = useUrlState();
+  const [servers, routes] = [useServers(), useRoutes().data ?? []];
+  const first = servers.data?.find(({ status }) => status === "ready") ?? servers.data?.[0];
+  const target: Target = get("route") ? { route: get("route") } : { server: get("server") || first?.name };
+  const choose = (value: string): void => {
+    const [type = "", name = ""] = value.split(" ");
+    set({ server: null, route: null, kind: null, name: null, call: null, kept: null, search: null, [type]: name });
+  };
+  const chooser = first && (
+    <Select
+      aria-label="Server or route"
+      value={target.route ? `route ${target.route}` : `server ${target.server}`}
+      onChange={(event) => choose(event.target.value)}
+      className="w-60"
+    >
+      <optgroup label="Directly on a server">
+        {servers.data?.map(({ name }) => (
+          <option key={name} value={`server ${name}`}>
+            {name}
+          </option>
+        ))}
+      </optgroup>
+      <optgroup label="Through a route">
+        {routes.map(({ slug }) => (
+          <option key={slug} value={`route ${slug}`}>
+            /mcp/{slug}
+          </option>
+        ))}
+      </optgroup>
+    </Select>
+  );
+  const empty = (
+    <Card>
+      <Empty
+        icon={FlaskConical}
+        title="Nothing to try yet"
+        action={
+          <ButtonLink variant="primary" href="/servers?add=1">
+            Add a server
+          </ButtonLink>
+        }
+      >
+        Add a server, and call its tools here before any client does.
+      </Empty>
+    </Card>
+  );
+  return (
+    <Page full title="Playground" badge={chooser && <div className="ml-2">{chooser}</div>}>
+      <Loaded query={servers} empty={empty}>
+        {() => <Playground target={target} />}
+      </Loaded>
+    </Page>
+  );
+}

@@ -1,0 +1,98 @@
+import { MousePointerClick } from "lucide-react";
+import { useMemo, useState, type ReactNode } from "react";
+import { useApi } from "@/components/data/queries";
+import { useUrlState } from "@/components/data/use-url-state";
+import { useKeptCalls, type KeptCall, type Shelf } from "@/components/playground/kept-calls";
+import type { Subject, Target } from "@/components/playground/subject";
+import { ChoiceBar } from "@/components/ui/choice-bar";
+import { Empty } from "@/components/ui/empty";
+import { Loaded, Loading } from "@/components/ui/loaded";
+import type { CallDetail } from "@/lib/contracts/activity";
+import type { CatalogView } from "@/lib/contracts/catalog";
+import { keyOf, LIST_KINDS } from "@/lib/protocol/catalog";
+import { objectOf, stringifyJson } from "@/lib/protocol/json";
+import { KeptList } from "./kept-list";
+import { SubjectList } from "./subject-list";
+import { Workbench } from "./workbench";
+
+function cautionAbout(call: CallDetail | undefined): string | undefined {
+  if (call?.arguments === null) return "The route keeps no arguments, so fill them in again.";
+  if (call && (call.truncated || stringifyJson(call.arguments).includes("********")))
+    return "The log masks secrets and cuts long values. Check the arguments before you run this.";
+  return undefined;
+}
+
+export function Playground({ target }: { target: Target }): ReactNode {
+  const [get, set] = useUrlState();
+  const [shelf, setShelf] = useState<Shelf | "catalog">("catalog");
+  const path = target.route
+    ? `/routes/${encodeURIComponent(target.route)}`
+    : `/servers/${encodeURIComponent(target.server ?? "")}`;
+  const catalog = useApi<CatalogView>(`${path}/catalog`, ["catalogs", "routes"]);
+  const subjects = useMemo(
+    () =>
+      LIST_KINDS.flatMap(
+        (kind) =>
+          catalog.data?.[kind].map((definition): Subject => ({ kind, name: keyOf(kind, definition), definition })) ??
+          [],
+      ),
+    [catalog.data],
+  );
+  const replayed = useApi<CallDetail>(get("call") ? `/calls/${encodeURIComponent(get("call"))}` : null, []);
+  const kept = [...useKeptCalls("saved"), ...useKeptCalls("history")].find(({ id }) => id === get("kept"));
+
+  const [kind, name] = [get("kind") || "tools", get("name")];
+  // A resource that was read through a template or a link is in no list.
+  const unlisted: Subject | undefined = kind === "resources" ? { kind, name, definition: {} } : undefined;
+  const subject = name ? (subjects.find((one) => one.kind === kind && one.name === name) ?? unlisted) : subjects[0];
+  const values = replayed.data?.arguments && kind !== "resources" ? objectOf(replayed.data.arguments) : kept?.values;
+  const open = (call: KeptCall): void =>
+    set({ server: null, route: null, ...call.target, kind: call.kind, name: call.name, kept: call.id, call: null });
+
+  return (
+    <div className="grid min-h-0 flex-1 grid-cols-1 overflow-clip rounded-lg border bg-surface lg:grid-cols-[minmax(12rem,17rem)_minmax(0,1fr)_minmax(0,1fr)] lg:grid-rows-1">
+      <div className="flex min-h-0 min-w-0 flex-col gap-2">
+        <div className="mx-3 mt-3">
+          <ChoiceBar
+            label="List"
+            options={{ catalog: "Catalog", history: "History", saved: "Saved" }}
+            value={shelf}
+            onChange={setShelf}
+          />
+        </div>
+        {shelf === "catalog" ? (
+          <Loaded query={catalog}>
+            {() => (
+              <SubjectList
+                subjects={subjects}
+                chosen={subject}
+                onChoose={(one) => set({ kind: one.kind, name: one.name, call: null, kept: null })}
+              />
+            )}
+          </Loaded>
+        ) : (
+          <KeptList shelf={shelf} onChoose={open} />
+        )}
+      </div>
+      {subject && !replayed.isLoading ? (
+        <Workbench
+          key={[path, subject.kind, subject.name, get("call"), get("kept")].join()}
+          target={target}
+          subject={subject}
+          values={values}
+          caution={replayed.error?.message ?? cautionAbout(replayed.data)}
+        />
+      ) : (
+        <div className="max-lg:border-t lg:col-span-2 lg:border-l">
+          {catalog.isLoading || replayed.isLoading ? (
+            <Loading />
+          ) : (
+            <Empty icon={MousePointerClick} title={name ? `${name} is not on offer here` : "Nothing to try here"}>
+              Choose from the list, or pick another server or route.
+            </Empty>
+          )}
+        </div>
+      )}
+    </div>
+  );
+}

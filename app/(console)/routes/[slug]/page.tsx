@@ -1,0 +1,85 @@
+"use client";
+
+import { FlaskConical, Trash2 } from "lucide-react";
+import { useParams, useRouter } from "next/navigation";
+import type { ReactNode } from "react";
+import { toast } from "sonner";
+import { ConfirmButton } from "@/components/confirm-button";
+import { api } from "@/components/data/api";
+import { useApi, useKeys, useSessions } from "@/components/data/queries";
+import { useUrlState } from "@/components/data/use-url-state";
+import { plural } from "@/components/format";
+import { ConnectPanel } from "@/components/routes/connect-panel";
+import { ButtonLink } from "@/components/ui/button";
+import { Tabs } from "@/components/ui/choice-bar";
+import { CopyButton } from "@/components/ui/copy";
+import { Loaded } from "@/components/ui/loaded";
+import { Card, Page } from "@/components/ui/page";
+import type { RouteView } from "@/lib/contracts/route";
+import { AccessBadge } from "../access-badge";
+import { RouteForm } from "../route-form";
+import { RouteTools } from "./route-tools";
+
+const TABS = { tools: "Tools", connect: "Connect", settings: "Settings" };
+
+function RouteActions({ route: { slug, url } }: { route: RouteView }): ReactNode {
+  const router = useRouter();
+  const keys = useKeys().data?.filter(({ routes }) => routes.includes(slug)) ?? [];
+  const sessions = useSessions().data?.filter(({ route }) => route === slug) ?? [];
+  return (
+    <>
+      <CopyButton text={url}>Copy URL</CopyButton>
+      <ButtonLink icon={FlaskConical} href={`/playground?route=${slug}`}>
+        Try
+      </ButtonLink>
+      <ConfirmButton
+        icon={Trash2}
+        label="Delete route"
+        question={`Delete ${slug}?`}
+        consequence={`Its URL stops working for ${plural(keys.length, "key")} and ${plural(sessions.length, "live session")}. The servers stay.`}
+        verb="Delete"
+        act={() => api("DELETE", `/routes/${slug}`).then(() => router.push("/routes"))}
+      />
+    </>
+  );
+}
+
+export default function RoutePage(): ReactNode {
+  const router = useRouter();
+  const { slug } = useParams<{ slug: string }>();
+  const query = useApi<RouteView>(`/routes/${slug}`, ["routes"]);
+  const [get, set] = useUrlState();
+  const tab = (get("tab") in TABS ? get("tab") : "tools") as keyof typeof TABS;
+  const saved = (now: RouteView): void => {
+    toast("Saved. Connected clients have been told.");
+    if (now.slug !== slug) router.replace(`/routes/${now.slug}?tab=settings`);
+  };
+  return (
+    <Page
+      title={slug}
+      parent={{ title: "Routes", href: "/routes" }}
+      badge={query.data && <AccessBadge access={query.data.access} />}
+      description={query.data?.description}
+      actions={query.data && <RouteActions route={query.data} />}
+    >
+      <Loaded query={query}>
+        {(route) => (
+          <Tabs label="Route" options={TABS} value={tab} onChange={(next) => set({ tab: next })}>
+            {tab === "tools" && <RouteTools route={route} />}
+            {/* Kept mounted: a key is shown only once, and must survive a look at another tab. */}
+            <div hidden={tab !== "connect"}>
+              <Card padded className="max-w-4xl">
+                <ConnectPanel route={route} />
+              </Card>
+            </div>
+            {tab === "settings" && (
+              <Card padded className="max-w-3xl">
+                <RouteForm key={route.updatedAt} saved={route} onSaved={saved} />
+              </Card>
+            )}
+          </Tabs>
+        )}
+      </Loaded>
+    </Page>
+  );
+}

@@ -1,0 +1,134 @@
+import { useQueryClient } from "@tanstack/react-query";
+import { Wrench } from "lucide-react";
+import type { ReactNode } from "react";
+import { api } from "@/components/data/api";
+import { useItems } from "@/components/data/queries";
+import { useAction } from "@/components/data/use-action";
+import { useUrlState } from "@/components/data/use-url-state";
+import { formatCount, matchesSearch, plural } from "@/components/format";
+import { Button } from "@/components/ui/button";
+import { Empty } from "@/components/ui/empty";
+import { FilterSelect } from "@/components/ui/filter-select";
+import { Loaded } from "@/components/ui/loaded";
+import { Notice } from "@/components/ui/notice";
+import { Card, Toolbar } from "@/components/ui/page";
+import { SearchInput } from "@/components/ui/search-input";
+import { Switch } from "@/components/ui/switch";
+import { Table, type Column } from "@/components/ui/table";
+import { CLIENTS, limitWarnings } from "@/lib/client-config/clients";
+import type { RouteTool, RouteView, ToolRulePatch } from "@/lib/contracts/route";
+import { InlineEdit } from "./inline-edit";
+
+const keyOf = ({ server, tool }: RouteTool): string => `${server}/${tool}`;
+
+function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }): ReactNode {
+  const client = useQueryClient();
+  const [get, set] = useUrlState();
+  const change = (some: RouteTool[], rule: ToolRulePatch): Promise<unknown> =>
+    api("PATCH", `/routes/${route.slug}`, { tools: Object.fromEntries(some.map((tool) => [keyOf(tool), rule])) });
+  const edit = (tool: RouteTool, rule: ToolRulePatch): Promise<unknown> =>
+    change([tool], rule).then(() => client.invalidateQueries());
+  const switching = useAction(({ some, on }: { some: RouteTool[]; on: boolean }) =>
+    change(some, { enabled: on ? null : false }),
+  );
+  const pending = switching.isPending ? switching.variables : undefined;
+
+  const shown = tools.filter(
+    (tool) =>
+      [tool.server, ""].includes(get("server")) && matchesSearch(get("search"), tool.name, tool.tool, tool.description),
+  );
+  const enabled = tools.filter((tool) => tool.enabled);
+  const warnings = CLIENTS.flatMap((one) => limitWarnings(one, route.slug, tools));
+  const scope = shown.length === tools.length ? "all" : `these ${shown.length}`;
+  const columns: Array<Column<RouteTool>> = [
+    {
+      title: "On",
+      className: "w-14",
+      cell: (tool) => (
+        <Switch
+          label={`Offer ${keyOf(tool)}`}
+          checked={pending?.some.includes(tool) ? pending.on : tool.enabled}
+          onChange={(on) => switching.mutate({ some: [tool], on })}
+        />
+      ),
+    },
+    {
+      title: "Name that clients see",
+      className: "lg:w-80",
+      cell: (tool) => (
+        <InlineEdit
+          mono
+          label={`name of ${keyOf(tool)}`}
+          value={tool.name}
+          isChanged={route.tools[keyOf(tool)]?.name !== undefined}
+          save={(name) => edit(tool, { name })}
+        />
+      ),
+    },
+    {
+      title: "Description",
+      cell: (tool) => (
+        <InlineEdit
+          label={`description of ${keyOf(tool)}`}
+          value={tool.description}
+          isChanged={route.tools[keyOf(tool)]?.description !== undefined}
+          save={(description) => edit(tool, { description })}
+        />
+      ),
+    },
+    {
+      title: "Tokens",
+      className: "w-20 text-right text-muted tabular-nums max-sm:hidden",
+      cell: ({ tokens }) => formatCount(tokens),
+    },
+  ];
+  return (
+    <>
+      <Toolbar>
+        <SearchInput label="Filter tools" value={get("search")} onChange={(search) => set({ search })} />
+        <FilterSelect
+          label="Server"
+          all="All servers"
+          options={route.servers}
+          value={get("server")}
+          onChange={(server) => set({ server })}
+        />
+        <Button variant="quiet" onClick={() => switching.mutate({ some: shown, on: true })}>
+          Switch {scope} on
+        </Button>
+        <Button variant="quiet" onClick={() => switching.mutate({ some: shown, on: false })}>
+          Switch {scope} off
+        </Button>
+        <p role="status" className="ml-auto text-muted tabular-nums">
+          {enabled.length.toLocaleString("en")} of {plural(tools.length, "tool")} on, about{" "}
+          {formatCount(enabled.reduce((sum, { tokens }) => sum + tokens, 0))} tokens
+        </p>
+      </Toolbar>
+      {warnings.length > 0 && <Notice tone="warn">{warnings.join("\n")}</Notice>}
+      <Card>
+        <Table label="Tools" rows={shown} columns={columns} keyOf={keyOf} />
+      </Card>
+    </>
+  );
+}
+
+export function RouteTools({ route }: { route: RouteView }): ReactNode {
+  const [, set] = useUrlState();
+  const tools = useItems<RouteTool>(`/routes/${route.slug}/tools`, ["routes", "catalogs"]);
+  const empty = (
+    <Card>
+      <Empty
+        icon={Wrench}
+        title="No tools on this route"
+        action={<Button onClick={() => set({ tab: "settings" })}>Choose servers</Button>}
+      >
+        {route.servers.length === 0 ? "It has no servers yet." : "Its servers are not ready, or offer no tools."}
+      </Empty>
+    </Card>
+  );
+  return (
+    <Loaded query={tools} empty={empty}>
+      {(all) => <ToolsTable route={route} tools={all} />}
+    </Loaded>
+  );
+}

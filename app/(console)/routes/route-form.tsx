@@ -1,0 +1,105 @@
+"use client";
+
+import type { ReactNode } from "react";
+import { api } from "@/components/data/api";
+import { useServers } from "@/components/data/queries";
+import { useApiForm } from "@/components/data/use-api-form";
+import { Button } from "@/components/ui/button";
+import { CheckList } from "@/components/ui/check-list";
+import { Actions } from "@/components/ui/dialog";
+import { Checkbox, Field, FieldGroup, Input, Select } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
+import type { RouteView } from "@/lib/contracts/route";
+import { toSlug } from "@/lib/contracts/slug";
+
+interface Props {
+  saved?: RouteView;
+  /** For a new route: the servers that start out chosen. */
+  servers?: string[];
+  onSaved: (route: RouteView) => void;
+}
+
+export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
+  const all = useServers().data ?? [];
+  const defaults = {
+    slug: saved?.slug ?? "",
+    description: saved?.description ?? "",
+    servers: saved?.servers ?? servers,
+    access: saved?.access ?? "protected",
+    keyHeader: saved?.keyHeader ?? "",
+    prefix: saved?.prefix ?? true,
+    logPayloads: saved?.logPayloads ?? true,
+  };
+  const form = useApiForm(defaults, async (values) => {
+    const body = { ...values, keyHeader: values.keyHeader.trim() || null };
+    onSaved(
+      await (saved ? api<RouteView>("PATCH", `/routes/${saved.slug}`, body) : api<RouteView>("POST", "/routes", body)),
+    );
+  });
+  const { register, errorOf } = form;
+  const [slug, chosen, access] = form.watch(["slug", "servers", "access"]);
+  const isMoved = saved && toSlug(slug) !== saved.slug;
+
+  return (
+    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+      <div className="grid gap-4 sm:grid-cols-[2fr_3fr]">
+        <Field
+          label="Name"
+          error={errorOf("slug")}
+          hint={`Served at /mcp/${toSlug(slug) || "…"}${isMoved ? ". Clients will need the new URL." : ""}`}
+        >
+          <Input autoFocus={!saved} placeholder="team" {...register("slug")} />
+        </Field>
+        <Field label="Description" error={errorOf("description")}>
+          <Input placeholder="Optional" {...register("description")} />
+        </Field>
+      </div>
+      <FieldGroup
+        label="Servers"
+        error={errorOf("servers")}
+        hint={
+          chosen.length > 1 &&
+          `In the order of choosing: ${chosen.slice(0, 12).join(", ")}${chosen.length > 12 ? ", …" : ""}`
+        }
+      >
+        <CheckList
+          options={all.map(({ name }) => ({ value: name, label: <span className="font-mono text-xs">{name}</span> }))}
+          chosen={chosen}
+          onChange={(next) => form.setValue("servers", next)}
+          empty="There are no servers yet. You can add them to the route later."
+        />
+      </FieldGroup>
+      <div className="grid gap-4 sm:grid-cols-2">
+        <Field label="Access">
+          <Select {...register("access")}>
+            <option value="protected">Protected: a key for everything</option>
+            <option value="public-list">Public list: a key to call</option>
+            <option value="public">Public: no key</option>
+          </Select>
+        </Field>
+        <Field label="Further header for keys" error={errorOf("keyHeader")}>
+          <Input mono placeholder="Optional, such as X-Team-Token" {...register("keyHeader")} />
+        </Field>
+        <Checkbox
+          label="Prefix names with the server"
+          hint="As in files__read_file. If off, only names that clash get one."
+          {...register("prefix")}
+        />
+        <Checkbox
+          label="Log arguments and results"
+          hint="Kept up to a size limit, with known secrets taken out."
+          {...register("logPayloads")}
+        />
+      </div>
+      {access === "public" && (
+        <Notice tone="warn">Anyone who can reach this gateway will be able to call these tools.</Notice>
+      )}
+      {form.failure && <Notice tone="bad">{form.failure}</Notice>}
+      <Actions>
+        <Button type="submit" variant="primary" busy={form.isBusy}>
+          {saved ? "Save" : "Create route"}
+        </Button>
+      </Actions>
+    </form>
+  );
+}

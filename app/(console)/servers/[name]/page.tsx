@@ -1,0 +1,127 @@
+"use client";
+
+import { FlaskConical, RotateCw, Trash2 } from "lucide-react";
+import Link from "next/link";
+import { useParams, useRouter } from "next/navigation";
+import type { ReactNode } from "react";
+import { toast } from "sonner";
+import { ConfirmButton } from "@/components/confirm-button";
+import { api } from "@/components/data/api";
+import { useApi } from "@/components/data/queries";
+import { useAction } from "@/components/data/use-action";
+import { useUrlState } from "@/components/data/use-url-state";
+import { ServerForm } from "@/components/servers/server-form";
+import { ServerStatus, targetOf } from "@/components/servers/server-status";
+import { Button, ButtonLink } from "@/components/ui/button";
+import { Tabs } from "@/components/ui/choice-bar";
+import { Loaded } from "@/components/ui/loaded";
+import { Notice } from "@/components/ui/notice";
+import { Card, Facts, Page } from "@/components/ui/page";
+import { Switch } from "@/components/ui/switch";
+import type { ServerView } from "@/lib/contracts/server";
+import { ServerCatalog } from "./server-catalog";
+import { ServerConnections } from "./server-connections";
+import { ServerLog } from "./server-log";
+
+const TABS = { catalog: "Catalog", log: "Log", connections: "Connections", settings: "Settings" };
+
+function ServerActions({ server: { name, enabled, routes } }: { server: ServerView }): ReactNode {
+  const router = useRouter();
+  const restart = useAction(() => api("POST", `/servers/${name}/restart`));
+  const toggle = useAction((on: boolean) => api("PATCH", `/servers/${name}`, { enabled: on }));
+  return (
+    <>
+      <span className="mr-2 flex items-center gap-2 text-muted">
+        <Switch label="Enabled" checked={enabled} onChange={toggle.mutate} />
+        <span aria-hidden>Enabled</span>
+      </span>
+      <ButtonLink icon={FlaskConical} href={`/playground?server=${name}`}>
+        Try
+      </ButtonLink>
+      <Button icon={RotateCw} disabled={!enabled} busy={restart.isPending} onClick={() => restart.mutate()}>
+        Restart
+      </Button>
+      <ConfirmButton
+        icon={Trash2}
+        label="Delete server"
+        question={`Delete ${name}?`}
+        consequence={
+          routes.length > 0
+            ? `Its tools disappear from ${routes.join(", ")}, and its saved secrets are deleted.`
+            : "No route uses it. Its saved secrets are deleted."
+        }
+        verb="Delete"
+        act={() => api("DELETE", `/servers/${name}`).then(() => router.push("/servers"))}
+      />
+    </>
+  );
+}
+
+function ServerDetails({ server }: { server: ServerView }): ReactNode {
+  const router = useRouter();
+  const [get, set] = useUrlState();
+  const tab = (get("tab") in TABS ? get("tab") : "catalog") as keyof typeof TABS;
+  const { name, serverInfo, routes } = server;
+  const saved = (now: ServerView): void => {
+    toast("Saved.");
+    if (now.name !== name) router.replace(`/servers/${now.name}?tab=settings`);
+  };
+  return (
+    <>
+      {server.error && (
+        <Notice
+          tone={server.status === "failed" ? "bad" : "warn"}
+        >{`${server.error.trim()}\nMCP Fleet keeps trying. The log has the full output.`}</Notice>
+      )}
+      <Facts
+        facts={{
+          [server.url ? "URL" : "Command"]: <code className="text-xs">{targetOf(server)}</code>,
+          Speaks:
+            serverInfo && `${serverInfo.revision} over ${server.type}, as ${serverInfo.name} ${serverInfo.version}`,
+          Routes:
+            routes.length > 0 ? (
+              routes.map((slug) => (
+                <Link key={slug} href={`/routes/${slug}`} className="mr-2 link">
+                  {slug}
+                </Link>
+              ))
+            ) : (
+              <>
+                None yet.{" "}
+                <Link href={`/routes?add=1&server=${name}`} className="link">
+                  Put it on a route
+                </Link>
+              </>
+            ),
+        }}
+      />
+      <Tabs label="Server" options={TABS} value={tab} onChange={(next) => set({ tab: next })}>
+        {tab === "catalog" && <ServerCatalog server={server} />}
+        {tab === "log" && <ServerLog name={name} />}
+        {tab === "connections" && <ServerConnections name={name} />}
+        {tab === "settings" && (
+          <Card padded className="max-w-3xl">
+            <ServerForm key={server.updatedAt} initial={server} isEdit onSaved={saved} />
+          </Card>
+        )}
+      </Tabs>
+    </>
+  );
+}
+
+export default function ServerPage(): ReactNode {
+  const { name } = useParams<{ name: string }>();
+  const query = useApi<ServerView>(`/servers/${name}`, ["servers", "catalogs"]);
+  const server = query.data;
+  return (
+    <Page
+      title={name}
+      parent={{ title: "Servers", href: "/servers" }}
+      badge={server && <ServerStatus status={server.status} />}
+      description={server?.description}
+      actions={server && <ServerActions server={server} />}
+    >
+      <Loaded query={query}>{(loaded) => <ServerDetails server={loaded} />}</Loaded>
+    </Page>
+  );
+}

@@ -1,0 +1,31 @@
+import { Wrench } from "lucide-react";
+import type { ReactNode } from "react";
+import { EntriesTable } from "@/components/tools/entries-table";
+import { useEntries } from "@/components/tools/use-entries";
+import { Empty } from "@/components/ui/empty";
+import { Loaded } from "@/components/ui/loaded";
+import { Card } from "@/components/ui/page";
+import type { ServerView } from "@/lib/contracts/server";
+
+export function ServerCatalog({ server }: { server: ServerView }): ReactNode {
+  const [entries, more] = useEntries({ server: server.name });
+  const reason =
+    server.status === "ready"
+      ? "It lists no tools, prompts or resources. Its log may say why."
+      : "The catalog is read as soon as the server is ready.";
+  return (
+    <Card>
+      <Loaded query={entries}>
+        {({ items }) =>
+          items.length > 0 ? (
+            <EntriesTable entries={items} more={more} />
+          ) : (
+            <Empty icon={Wrench} title="Nothing on offer">
+              {reason}
+            </Empty>
+          )
+        }
+      </Loaded>
+    </Card>
+  );
+}

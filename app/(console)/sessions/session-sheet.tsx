@@ -1,0 +1,107 @@
+import { Unplug } from "lucide-react";
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { CallStatus } from "@/components/calls/call-status";
+import { ConfirmButton } from "@/components/confirm-button";
+import { api, withQuery } from "@/components/data/api";
+import { useApi } from "@/components/data/queries";
+import { formatClock, formatMs } from "@/components/format";
+import { Dialog } from "@/components/ui/dialog";
+import { Loaded } from "@/components/ui/loaded";
+import { Notice } from "@/components/ui/notice";
+import { Facts, Section, Toolbar } from "@/components/ui/page";
+import { TimeAgo } from "@/components/ui/time-ago";
+import type { CallSummary, SessionView } from "@/lib/contracts/activity";
+import type { Page } from "@/lib/contracts/fields";
+
+export const TRANSPORT_TITLES = { "streamable-http": "Streamable HTTP", sse: "HTTP+SSE" };
+
+function Timeline({ id, startedAt }: { id: string; startedAt: string | undefined }): ReactNode {
+  const calls = useApi<Page<CallSummary>>(withQuery("/calls", { session: id, limit: 50 }), ["calls"]);
+  const row = "grid grid-cols-[4rem_5.5rem_minmax(0,1fr)_auto] items-center gap-2 px-3 py-2";
+  return (
+    <Loaded query={calls}>
+      {({ items, nextCursor }) => (
+        <ol aria-label="Timeline" className="divide-y rounded-md border empty:hidden">
+          {items.map((call) => (
+            <li key={call.id}>
+              <Link
+                href={withQuery("/calls", { session: id, open: call.id })}
+                prefetch={false}
+                className={`${row} hover:bg-sunken`}
+              >
+                <span className="text-muted tabular-nums">{formatClock(call.startedAt)}</span>
+                <CallStatus status={call.status} />
+                <code className="truncate text-xs">{call.name ?? call.method}</code>
+                <span className="text-muted tabular-nums">{formatMs(call.durationMs)}</span>
+              </Link>
+            </li>
+          ))}
+          {nextCursor && (
+            <li className="px-3 py-2">
+              <Link href={withQuery("/calls", { session: id })} className="link">
+                Earlier calls
+              </Link>
+            </li>
+          )}
+          {!nextCursor && startedAt && (
+            <li className={`${row} text-muted`}>
+              <span className="tabular-nums">{formatClock(startedAt)}</span>Connected
+            </li>
+          )}
+        </ol>
+      )}
+    </Loaded>
+  );
+}
+
+export function SessionSheet({
+  id,
+  session,
+  onClose,
+}: {
+  id: string;
+  session: SessionView | undefined;
+  onClose: () => void;
+}): ReactNode {
+  return (
+    <Dialog
+      shape="sheet"
+      title={session ? `${session.client.name} ${session.client.version}` : "Session"}
+      onClose={onClose}
+    >
+      {session ? (
+        <>
+          <Facts
+            facts={{
+              Route: (
+                <Link href={`/routes/${session.route}`} className="link">
+                  {session.route}
+                </Link>
+              ),
+              Caller: session.caller.name,
+              Speaks: `${session.revision} over ${TRANSPORT_TITLES[session.transport]}`,
+              "Last active": <TimeAgo time={session.lastSeenAt} />,
+            }}
+          />
+          <Toolbar>
+            <ConfirmButton
+              icon={Unplug}
+              question="End this session?"
+              consequence="Its running calls are cancelled. The client may connect again; to keep it out, revoke its key."
+              verb="End"
+              act={() => api("DELETE", `/sessions/${id}`).then(onClose)}
+            >
+              End session
+            </ConfirmButton>
+          </Toolbar>
+        </>
+      ) : (
+        <Notice>This session has ended.</Notice>
+      )}
+      <Section title="Timeline, newest first">
+        <Timeline id={id} startedAt={session?.startedAt} />
+      </Section>
+    </Dialog>
+  );
+}

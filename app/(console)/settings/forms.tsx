@@ -1,0 +1,64 @@
+import type { ReactNode } from "react";
+import { toast } from "sonner";
+import { api, ApiError } from "@/components/data/api";
+import { useApiForm } from "@/components/data/use-api-form";
+import { Button } from "@/components/ui/button";
+import { Field, Input } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
+import type { Retention } from "@/lib/contracts/settings";
+
+const ROW = "grid items-start gap-4 sm:grid-cols-[1fr_1fr_auto]";
+
+export function RetentionForm({ retention }: { retention: Retention }): ReactNode {
+  const form = useApiForm({ days: String(retention.days), rows: String(retention.rows) }, async ({ days, rows }) => {
+    await api("PATCH", "/settings", { retention: { days: Number(days), rows: Number(rows) } }).catch(
+      (error: ApiError) => {
+        const fields = Object.entries(error.fields).map(
+          ([path, message]) => [path.replace("retention.", ""), message] as const,
+        );
+        throw new ApiError(error.message, error.status, Object.fromEntries(fields));
+      },
+    );
+    toast("Saved.");
+  });
+  return (
+    <>
+      <form onSubmit={form.submit} className={ROW}>
+        <Field label="Days to keep" error={form.errorOf("days")}>
+          <Input type="number" {...form.register("days")} />
+        </Field>
+        <Field label="Most calls to keep" error={form.errorOf("rows")}>
+          <Input type="number" {...form.register("rows")} />
+        </Field>
+        <Button type="submit" busy={form.isBusy} className="sm:mt-6.5">
+          Save
+        </Button>
+      </form>
+      {form.failure && <Notice tone="bad">{form.failure}</Notice>}
+    </>
+  );
+}
+
+export function PasswordForm(): ReactNode {
+  const form = useApiForm({ currentPassword: "", newPassword: "" }, async (values) => {
+    await api("POST", "/account/password", values);
+    form.reset();
+    toast("Your password is changed.");
+  });
+  return (
+    <>
+      <form method="post" onSubmit={form.submit} className={ROW}>
+        <Field label="Current password" error={form.errorOf("currentPassword")}>
+          <Input type="password" autoComplete="current-password" {...form.register("currentPassword")} />
+        </Field>
+        <Field label="New password" error={form.errorOf("newPassword")}>
+          <Input type="password" autoComplete="new-password" {...form.register("newPassword")} />
+        </Field>
+        <Button type="submit" busy={form.isBusy} className="sm:mt-6.5">
+          Change
+        </Button>
+      </form>
+      {form.failure && <Notice tone="bad">{form.failure}</Notice>}
+    </>
+  );
+}

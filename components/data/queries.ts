@@ -1,0 +1,49 @@
+import { keepPreviousData, useQuery, type UseQueryResult } from "@tanstack/react-query";
+import type { SessionView, Topic } from "@/lib/contracts/activity";
+import type { Page } from "@/lib/contracts/fields";
+import type { KeyView } from "@/lib/contracts/key";
+import type { RouteView } from "@/lib/contracts/route";
+import type { ServerView } from "@/lib/contracts/server";
+import type { AboutView } from "@/lib/contracts/settings";
+import { api, withQuery } from "./api";
+
+interface Options {
+  /** Keeps the last answer on screen while a changed path loads, as for a search. */
+  keepLast?: boolean;
+  refetchInterval?: number;
+}
+
+/** Reads a path, and reads it again whenever one of the topics changes. A null path reads nothing. */
+export function useApi<Result>(path: string | null, topics: Topic[], options: Options = {}): UseQueryResult<Result> {
+  return useQuery<Result>({
+    queryKey: [path],
+    queryFn: ({ signal }) => api<Result>("GET", path!, undefined, { signal }),
+    enabled: path !== null,
+    meta: { topics },
+    placeholderData: options.keepLast ? keepPreviousData : undefined,
+    refetchInterval: options.refetchInterval,
+  });
+}
+
+/** Every page of a collection. */
+export function useItems<Item>(path: string, topics: Topic[]): UseQueryResult<Item[]> {
+  return useQuery({
+    queryKey: [path, "items"],
+    meta: { topics },
+    async queryFn({ signal }) {
+      const items: Item[] = [];
+      for (let cursor: string | null | undefined; cursor !== null;) {
+        const page: Page<Item> = await api("GET", withQuery(path, { limit: 5000, cursor }), undefined, { signal });
+        items.push(...page.items);
+        cursor = page.nextCursor;
+      }
+      return items;
+    },
+  });
+}
+
+export const useServers = (): UseQueryResult<ServerView[]> => useItems("/servers", ["servers", "catalogs"]);
+export const useRoutes = (): UseQueryResult<RouteView[]> => useItems("/routes", ["routes"]);
+export const useKeys = (): UseQueryResult<KeyView[]> => useItems("/keys", ["keys", "sessions"]);
+export const useSessions = (): UseQueryResult<SessionView[]> => useItems("/sessions", ["sessions", "calls"]);
+export const useAbout = (): UseQueryResult<AboutView> => useApi("/about", []);

@@ -1,0 +1,63 @@
+import { useQueryClient } from "@tanstack/react-query";
+import { useEffect, useState } from "react";
+import type { Topic } from "@/lib/contracts/activity";
+
+const RECONNECT_MS = 2000;
+/** Under heavy traffic the log changes all the time; reading it more often than this helps nobody. */
+const BUSY_PAUSE_MS = 750;
+
+/** Keeps the query cache fresh from the one event stream. Says whether that stream is connected. */
+export function useLiveUpdates(): boolean {
+  const client = useQueryClient();
+  const [isLive, setLive] = useState(true);
+
+  useEffect(() => {
+    const changed = new Set<Topic>();
+    let source: EventSource | undefined;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let isRefreshing = false;
+
+    async function refresh(): Promise<void> {
+      isRefreshing = true;
+      while (changed.size > 0) {
+        const topics = new Set(changed);
+        changed.clear();
+        await client.invalidateQueries({
+          predicate: ({ meta }) => (meta?.topics as Topic[]).some((topic) => topics.has(topic)),
+        });
+        if (topics.has("calls")) await new Promise((resolve) => setTimeout(resolve, BUSY_PAUSE_MS));
+      }
+      isRefreshing = false;
+    }
+
+    function connect(): void {
+      source?.close();
+      clearTimeout(timer);
+      // A browser allows six connections to a host, so hidden tabs give theirs up.
+      if (document.hidden) return;
+      source = new EventSource("/api/v1/events");
+      source.onopen = () => {
+        setLive(true);
+        void client.invalidateQueries(undefined, { cancelRefetch: false });
+      };
+      source.onmessage = ({ data }: MessageEvent<string>) => {
+        for (const topic of JSON.parse(data) as Topic[]) changed.add(topic);
+        if (!isRefreshing) void refresh();
+      };
+      source.onerror = () => {
+        source?.close();
+        setLive(false);
+        timer = setTimeout(connect, RECONNECT_MS);
+      };
+    }
+
+    connect();
+    document.addEventListener("visibilitychange", connect);
+    return () => {
+      document.removeEventListener("visibilitychange", connect);
+      source?.close();
+      clearTimeout(timer);
+    };
+  }, [client]);
+  return isLive;
+}

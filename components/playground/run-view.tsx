@@ -1,0 +1,119 @@
+"use client";
+
+import { Play } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { formatMs } from "../format";
+import { Badge, Status } from "../ui/badge";
+import { ChoiceBar } from "../ui/choice-bar";
+import { Empty } from "../ui/empty";
+import { JsonView } from "../ui/json-view";
+import { Notice } from "../ui/notice";
+import { Section } from "../ui/page";
+import { ResultContent } from "./content";
+import { QuestionCard } from "./question-card";
+import type { Run } from "./use-run";
+
+function RunStatus({ run: { outcome, interruption, openQuestions } }: { run: Run }): ReactNode {
+  if (interruption) return <Status tone="neutral">Stopped</Status>;
+  if (!outcome)
+    return (
+      <Status tone="accent" pulse>
+        {openQuestions.length > 0 ? "Waiting for you" : "Running"}
+      </Status>
+    );
+  const isError = Boolean(outcome.error ?? outcome.result?.isError);
+  return (
+    <Status tone={isError ? "bad" : "good"}>
+      {outcome.error ? "Failed" : isError ? "The tool reported an error" : "Done"}
+      <span className="text-muted tabular-nums">{formatMs(outcome.durationMs)}</span>
+    </Status>
+  );
+}
+
+function Progress({ params: { progress, total, message } }: { params: JsonObject }): ReactNode {
+  const share =
+    typeof total === "number" && total > 0 ? Math.min(100, Math.round((100 * Number(progress)) / total)) : undefined;
+  return (
+    <div className="grid gap-1.5">
+      <div
+        role="progressbar"
+        aria-label="Progress"
+        aria-valuenow={share}
+        className="h-1.5 overflow-clip rounded-full bg-hover"
+      >
+        <div className="h-full bg-accent-solid transition-[width]" style={{ width: `${share ?? 100}%` }} />
+      </div>
+      <p className="text-xs wrap-anywhere text-muted">
+        {stringOf(message) ?? `${Number(progress)}${share === undefined ? "" : ` of ${Number(total)}`}`}
+      </p>
+    </div>
+  );
+}
+
+function Rendered({ run: { events, outcome, interruption } }: { run: Run }): ReactNode {
+  const progress = events.findLast(({ method }) => method === "notifications/progress")?.params;
+  const logs = events.filter(({ method }) => method === "notifications/message");
+  return (
+    <>
+      {progress && !outcome && !interruption && <Progress params={progress} />}
+      {interruption && <Notice>{interruption}</Notice>}
+      {outcome?.error && <Notice tone="bad">{`${outcome.error.message} (${outcome.error.code})`}</Notice>}
+      {outcome?.error?.data !== undefined && <JsonView value={outcome.error.data} label="error data" />}
+      {outcome?.result && <ResultContent result={outcome.result} />}
+      {logs.length > 0 && (
+        <Section title="Log">
+          {logs.map(({ params = {} }, at) => (
+            <p key={at} className="font-mono text-xs wrap-anywhere">
+              <Badge>{stringOf(params.level)}</Badge> {stringOf(params.data) ?? stringifyJson(params.data ?? null)}
+            </p>
+          ))}
+        </Section>
+      )}
+    </>
+  );
+}
+
+function RawMessages({ run: { request, events, outcome } }: { run: Run }): ReactNode {
+  return (
+    <>
+      <Section title="Request">
+        <JsonView label="request" value={{ method: request.method, params: request.params }} />
+      </Section>
+      {events.length > 0 && (
+        <Section title="From the server meanwhile">
+          <JsonView label="messages" value={events.map(({ method, params }) => ({ method, params }))} />
+        </Section>
+      )}
+      {outcome && (
+        <Section title="Response">
+          <JsonView label="response" value={{ result: outcome.result, error: outcome.error }} />
+        </Section>
+      )}
+    </>
+  );
+}
+
+export function RunView({ run }: { run: Run | undefined }): ReactNode {
+  const [view, setView] = useState<"rendered" | "raw">("rendered");
+  if (!run)
+    return (
+      <Empty icon={Play} title="Nothing has run yet">
+        Progress, questions and the result will show here.
+      </Empty>
+    );
+  return (
+    <div className="grid grid-cols-1 gap-4">
+      <div className="flex flex-wrap items-center justify-between gap-2">
+        <p role="status" className="font-medium">
+          <RunStatus run={run} />
+        </p>
+        <ChoiceBar label="View" options={{ rendered: "Result", raw: "Messages" }} value={view} onChange={setView} />
+      </div>
+      {run.openQuestions.map((question) => (
+        <QuestionCard key={question.id} question={question} />
+      ))}
+      {view === "rendered" ? <Rendered run={run} /> : <RawMessages run={run} />}
+    </div>
+  );
+}

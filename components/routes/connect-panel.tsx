@@ -1,0 +1,108 @@
+"use client";
+
+import { ExternalLink, KeyRound } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { CLIENTS, limitWarnings } from "@/lib/client-config/clients";
+import type { IssuedKey } from "@/lib/contracts/key";
+import type { RouteTool, RouteView } from "@/lib/contracts/route";
+import { api } from "../data/api";
+import { useAbout, useItems, useSessions } from "../data/queries";
+import { useAction } from "../data/use-action";
+import { Status } from "../ui/badge";
+import { Button, buttonClass } from "../ui/button";
+import { ChoiceBar } from "../ui/choice-bar";
+import { CodeBlock } from "../ui/copy";
+import { Notice } from "../ui/notice";
+import { Section, Toolbar } from "../ui/page";
+
+const CLIENT_TITLES = Object.fromEntries(CLIENTS.map(({ id, title }) => [id, title]));
+
+/** Watches for the first session that uses the new key, or on a public route, for any new one. */
+function Arrival({ route, callerId }: { route: string; callerId: string }): ReactNode {
+  const sessions = useSessions().data?.filter((session) => session.route === route && session.caller.id === callerId);
+  const [earlier, setEarlier] = useState(callerId === "anonymous" ? undefined : new Set<string>());
+  const [arrived, setArrived] = useState<string>();
+  if (sessions && !earlier) setEarlier(new Set(sessions.map(({ id }) => id)));
+  const first = earlier && sessions?.find(({ id, client }) => !earlier.has(id) && client.name !== "unknown");
+  if (first && !arrived) setArrived(first.client.name);
+  return arrived ? (
+    <Notice tone="good">{arrived} has connected.</Notice>
+  ) : (
+    <p role="status" className="text-muted">
+      <Status tone="accent" pulse>
+        Waiting for the client to connect…
+      </Status>
+    </p>
+  );
+}
+
+export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
+  const [clientId, setClientId] = useState(CLIENTS[0]!.id);
+  const client = CLIENTS.find(({ id }) => id === clientId)!;
+  const [about, tools] = [
+    useAbout().data,
+    useItems<RouteTool>(`/routes/${route.slug}/tools`, ["routes", "catalogs"]).data,
+  ];
+  const issuing = useAction(() =>
+    api<IssuedKey>("POST", "/keys", { name: `${client.title} on ${route.slug}`, routes: [route.slug] }),
+  );
+  const issued = issuing.data;
+
+  const needsKey = route.access !== "public";
+  const isLocal = /^https?:\/\/(localhost|127\.0\.0\.1|\[::1\])[:/]/.test(route.url);
+  const bridge = isLocal && about ? about.ownCommand : ["mcp-fleet"];
+  const setup = client.setup({
+    name: route.slug,
+    url: route.url,
+    key: issued?.key ?? (needsKey ? "YOUR_KEY" : undefined),
+    bridge,
+  });
+  const isReady = Boolean(issued) || !needsKey;
+  const warnings = limitWarnings(client, route.slug, tools ?? []);
+
+  return (
+    <>
+      <Section title="URL">
+        <CodeBlock text={route.url} label="URL" />
+      </Section>
+      <Section title="Client">
+        <ChoiceBar label="Client" options={CLIENT_TITLES} value={clientId} onChange={setClientId} />
+      </Section>
+      {needsKey && !route.auth.includes("key") && <Notice tone="warn">This route does not accept keys.</Notice>}
+      {!isReady && (
+        <Toolbar>
+          <Button variant="primary" icon={KeyRound} busy={issuing.isPending} onClick={() => issuing.mutate()}>
+            Create a key for {client.title}
+          </Button>
+          <span className="text-muted">It is filled in below.</span>
+        </Toolbar>
+      )}
+      {issued && (
+        <Section title="Key, shown only now">
+          <CodeBlock text={issued.key} label="key" />
+        </Section>
+      )}
+      {isReady && setup.installLink && (
+        <Toolbar>
+          <a href={setup.installLink} className={buttonClass({ variant: "primary" })}>
+            <ExternalLink aria-hidden className="size-3.5" />
+            Add to {client.title}
+          </a>
+        </Toolbar>
+      )}
+      {setup.command && (
+        <Section title="Run this">
+          <CodeBlock text={setup.command} label="command" />
+        </Section>
+      )}
+      <Section title={`${setup.command || (isReady && setup.installLink) ? "Or add" : "Add"} this to ${setup.file}`}>
+        <CodeBlock text={setup.snippet} label="snippet" />
+      </Section>
+      {client.id === "claude-desktop" && !isLocal && (
+        <Notice>Claude Desktop starts only local programs, so its machine needs the mcp-fleet command.</Notice>
+      )}
+      {warnings.length > 0 && <Notice tone="warn">{warnings.join("\n")}</Notice>}
+      {isReady && <Arrival route={route.slug} callerId={issued ? `key:${issued.id}` : "anonymous"} />}
+    </>
+  );
+}

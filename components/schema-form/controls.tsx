@@ -1,0 +1,102 @@
+// The controls that edit one plain value. An empty control gives undefined, so the field is left out.
+import { useState, type ChangeEvent, type ReactNode } from "react";
+import { parseJson, stringifyJson } from "@/lib/protocol/json";
+import { CheckList } from "../ui/check-list";
+import { Input, Select, Textarea } from "../ui/field";
+import type { Option } from "./shape";
+
+export interface ControlProps {
+  value: unknown;
+  onChange: (value: unknown) => void;
+  placeholder?: string;
+}
+
+type TextControl = HTMLInputElement | HTMLTextAreaElement;
+
+function readNumber(text: string): unknown {
+  if (/^-?[1-9]\d*$/.test(text)) return parseJson(text);
+  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) || !Number.isFinite(Number(text)))
+    throw new Error("not a number");
+  return Number(text);
+}
+
+/** Keeps text such as "-0." as it was typed. Text that cannot be read marks the control invalid, which stops the form. */
+function useDraft(
+  { value, onChange }: ControlProps,
+  read: (text: string) => unknown,
+  complaint: string,
+): { value: string; onChange: (event: ChangeEvent<TextControl>) => void } {
+  const [draft, setDraft] = useState<{ text: string; value: unknown }>();
+  return {
+    value: draft && draft.value === value ? draft.text : value === undefined ? "" : stringifyJson(value, 2),
+    onChange({ target }) {
+      let parsed: unknown;
+      try {
+        parsed = target.value.trim() ? read(target.value.trim()) : undefined;
+        target.setCustomValidity("");
+      } catch {
+        target.setCustomValidity(complaint);
+      }
+      setDraft({ text: target.value, value: parsed });
+      onChange(parsed);
+    },
+  };
+}
+
+export function TextControl({ value, onChange, placeholder }: ControlProps): ReactNode {
+  return (
+    <Textarea
+      placeholder={placeholder}
+      value={typeof value === "string" ? value : ""}
+      onChange={({ target }) => onChange(target.value || undefined)}
+    />
+  );
+}
+
+export function NumberControl(props: ControlProps): ReactNode {
+  return (
+    <Input mono placeholder={props.placeholder} {...useDraft(props, readNumber, "Type a number, such as -0.5.")} />
+  );
+}
+
+export function JsonControl(props: ControlProps): ReactNode {
+  return (
+    <Textarea
+      mono
+      placeholder={props.placeholder ?? "JSON"}
+      {...useDraft(props, parseJson, "Type valid JSON. Text needs double quotes.")}
+    />
+  );
+}
+
+function indexOf(options: Option[], value: unknown): number {
+  return options.findIndex((option) => stringifyJson(option.value) === stringifyJson(value));
+}
+
+export function ChoiceControl({
+  options,
+  value,
+  onChange,
+  placeholder,
+}: ControlProps & { options: Option[] }): ReactNode {
+  return (
+    <Select value={indexOf(options, value)} onChange={({ target }) => onChange(options[Number(target.value)]?.value)}>
+      <option value={-1}>{placeholder ?? "Not set"}</option>
+      {options.map(({ title }, at) => (
+        <option key={at} value={at}>
+          {title}
+        </option>
+      ))}
+    </Select>
+  );
+}
+
+export function ChoicesControl({ options, value, onChange }: ControlProps & { options: Option[] }): ReactNode {
+  return (
+    <CheckList
+      options={options.map(({ title }, at) => ({ value: String(at), label: title }))}
+      chosen={Array.isArray(value) ? value.map((one) => String(indexOf(options, one))) : []}
+      onChange={(chosen) => onChange(chosen.map((at) => options[Number(at)]?.value))}
+    />
+  );
+}

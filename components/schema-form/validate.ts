@@ -1,0 +1,42 @@
+import { Validator, type Schema } from "@cfworker/json-schema";
+
+const SUMMARY_KEYWORDS = new Set([
+  "properties",
+  "items",
+  "prefixItems",
+  "$ref",
+  "allOf",
+  "additionalProperties",
+  "if",
+  "false",
+]);
+
+/** What is wrong with a value, by JSON pointer. This validator needs no `eval`, which the pages' policy forbids. */
+export function findFaults(schema: unknown, value: unknown): Map<string, string> {
+  const faults = new Map<string, string>();
+  try {
+    // Copied, because the validator writes into the schema and knows only plain JSON.
+    const [plainSchema, plainValue] = JSON.parse(JSON.stringify([schema, value])) as [Schema, unknown];
+    for (const { keyword, instanceLocation, error } of new Validator(plainSchema, "2020-12", false).validate(plainValue)
+      .errors) {
+      const missing = keyword === "required" ? /"(.*)"/s.exec(error)?.[1] : undefined;
+      const pointer = decodeURI(instanceLocation.slice(1)) + (missing === undefined ? "" : pointerStep(missing));
+      const isUnion = keyword === "anyOf" || keyword === "oneOf";
+      const message =
+        missing !== undefined
+          ? "This is required."
+          : isUnion
+            ? "This fits none of the allowed forms."
+            : error.replace(/^Instance/, "This");
+      if (keyword === "false" && !faults.has(pointer)) faults.set(pointer, "This is not allowed here.");
+      else if (!SUMMARY_KEYWORDS.has(keyword) && !faults.has(pointer)) faults.set(pointer, message);
+    }
+  } catch {
+    // A schema that cannot be compiled is the server's to judge.
+  }
+  return faults;
+}
+
+export function pointerStep(name: string | number): string {
+  return `/${String(name).replaceAll("~", "~0").replaceAll("/", "~1")}`;
+}

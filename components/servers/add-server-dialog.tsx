@@ -1,0 +1,138 @@
+"use client";
+
+import clsx from "clsx";
+import { FileUp } from "lucide-react";
+import { useRef, useState, type DragEvent, type ReactNode } from "react";
+import { toast } from "sonner";
+import { looksLikeConfig, readPastedServer } from "@/lib/client-config/command-line";
+import type { ImportResult } from "@/lib/contracts/import";
+import { messageOf } from "@/lib/contracts/problem";
+import type { ServerPatch } from "@/lib/contracts/server";
+import { plural } from "../format";
+import { Button } from "../ui/button";
+import { Dialog } from "../ui/dialog";
+import { Field, Textarea } from "../ui/field";
+import { Section, Toolbar } from "../ui/page";
+import { ImportPreview } from "./import-preview";
+import { ServerForm } from "./server-form";
+import { WELL_KNOWN } from "./well-known";
+
+type Step = { file: Blob } | { server: ServerPatch };
+
+interface Props {
+  onClose: () => void;
+  /** A file that was dropped on the page. */
+  file?: Blob;
+  onAdded?: (name: string) => void;
+}
+
+/** Handlers that make an element take a dropped file, and whether one is being held over it. */
+export function useFileDrop(onFile: (file: File) => void): [Record<string, (event: DragEvent) => void>, boolean] {
+  const [isOver, setOver] = useState(false);
+  const track =
+    (over: boolean) =>
+    (event: DragEvent): void => {
+      if (!event.dataTransfer.types.includes("Files")) return;
+      event.preventDefault();
+      event.stopPropagation();
+      setOver(over);
+      const file = event.type === "drop" ? event.dataTransfer.files[0] : undefined;
+      if (file) onFile(file);
+    };
+  return [{ onDragOver: track(true), onDragLeave: track(false), onDrop: track(false) }, isOver];
+}
+
+function Sources({
+  text,
+  onText,
+  onStep,
+}: {
+  text: string;
+  onText: (text: string) => void;
+  onStep: (step: Step) => void;
+}): ReactNode {
+  const picker = useRef<HTMLInputElement>(null);
+  const [error, setError] = useState<string>();
+  const [dropHandlers, isOver] = useFileDrop((file) => onStep({ file }));
+  const read = (): void => {
+    try {
+      onStep(looksLikeConfig(text) ? { file: new Blob([text]) } : { server: readPastedServer(text) });
+    } catch (thrown) {
+      setError(messageOf(thrown));
+    }
+  };
+  return (
+    <div {...dropHandlers} className="grid grid-cols-1 gap-5">
+      <form onSubmit={(event) => (event.preventDefault(), read())} className="grid grid-cols-1 gap-3">
+        <Field label="Paste a URL, a command line or a client's config" error={error}>
+          <Textarea
+            mono
+            autoFocus
+            value={text}
+            onChange={({ target }) => onText(target.value)}
+            onKeyDown={(event) =>
+              event.key === "Enter" && text.trim() && !looksLikeConfig(text) && (event.preventDefault(), read())
+            }
+            placeholder={'https://example.com/mcp\nnpx -y @modelcontextprotocol/server-memory\n{ "mcpServers": { … } }'}
+            className={clsx("min-h-28", isOver && "bg-accent-soft!")}
+          />
+        </Field>
+        <Toolbar>
+          <Button icon={FileUp} onClick={() => picker.current?.click()}>
+            Choose or drop a file
+          </Button>
+          <input
+            ref={picker}
+            type="file"
+            hidden
+            onChange={({ target }) => target.files?.[0] && onStep({ file: target.files[0] })}
+          />
+          <Button variant="quiet" onClick={() => onStep({ server: {} })}>
+            Fill in a form
+          </Button>
+          <Button type="submit" variant="primary" disabled={!text.trim()} className="ml-auto">
+            Continue
+          </Button>
+        </Toolbar>
+      </form>
+      <Section title="Or start from a well-known server">
+        <div className="grid gap-2 sm:grid-cols-3">
+          {WELL_KNOWN.map(({ title, server }) => (
+            <button
+              key={title}
+              type="button"
+              onClick={() => onStep({ server })}
+              className="grid content-start rounded-md border px-3 py-2 text-left hover:border-line-strong hover:bg-sunken"
+            >
+              <span className="font-medium">{title}</span>
+              <span className="text-xs text-muted">{server.description}</span>
+            </button>
+          ))}
+        </div>
+      </Section>
+    </div>
+  );
+}
+
+export function AddServerDialog({ onClose, file, onAdded }: Props): ReactNode {
+  const [step, setStep] = useState<Step | undefined>(file && { file });
+  const [text, setText] = useState("");
+  const added = (name: string | undefined): void => {
+    onClose();
+    if (name) onAdded?.(name);
+  };
+  const imported = ({ servers }: ImportResult): void => {
+    const changed = servers.filter(({ action }) => action !== "skip" && action !== "unchanged");
+    toast(`Imported ${plural(changed.length, "server")}.`);
+    added(changed.find(({ enabled }) => enabled)?.name);
+  };
+  return (
+    <Dialog shape="wide" title={step && "file" in step ? "Import a config" : "Add a server"} onClose={onClose}>
+      {!step && <Sources text={text} onText={setText} onStep={setStep} />}
+      {step && "file" in step && (
+        <ImportPreview file={step.file} onBack={() => setStep(undefined)} onImported={imported} />
+      )}
+      {step && "server" in step && <ServerForm initial={step.server} onSaved={({ name }) => added(name)} />}
+    </Dialog>
+  );
+}

@@ -1,0 +1,146 @@
+"use client";
+
+import { useState, type BaseSyntheticEvent, type ReactNode } from "react";
+import type { ServerCheck, ServerPatch, ServerView } from "@/lib/contracts/server";
+import { toSlug } from "@/lib/contracts/slug";
+import { api } from "../data/api";
+import { useApiForm, type ApiForm } from "../data/use-api-form";
+import { plural } from "../format";
+import { Button } from "../ui/button";
+import { ChoiceBar } from "../ui/choice-bar";
+import { Actions } from "../ui/dialog";
+import { Checkbox, Field, Input, Select, Textarea } from "../ui/field";
+import { Notice } from "../ui/notice";
+import { SecretPairs } from "./secret-pairs";
+import { toSettings, toValues, type ServerValues } from "./server-values";
+
+interface Props {
+  initial: ServerPatch;
+  /** Whether `initial` is a saved server. */
+  isEdit?: boolean;
+  onSaved: (server: ServerView) => void;
+}
+
+function Advanced({ form }: { form: ApiForm<ServerValues> }): ReactNode {
+  const { register, errorOf } = form;
+  return (
+    <details open={["timeoutMs", "idleMs", "cwd"].some(errorOf) || undefined}>
+      <summary className="w-fit font-medium text-muted">Advanced</summary>
+      <div className="mt-4 grid gap-4 sm:grid-cols-2">
+        <Field label="Connections" hint="Callers never see each other's state unless they share one.">
+          <Select {...register("isolation")}>
+            <option value="caller">One for each caller</option>
+            <option value="session">One for each session</option>
+            <option value="shared">One shared by all</option>
+          </Select>
+        </Field>
+        <Field label="Protocol">
+          <Select {...register("protocol")}>
+            <option value="auto">Detect</option>
+            <option value="legacy">Legacy, up to 2025-11-25</option>
+            <option value="modern">Modern, 2026-07-28</option>
+          </Select>
+        </Field>
+        <Field label="Longest silence in a call, in seconds" error={errorOf("timeoutMs")}>
+          <Input inputMode="decimal" {...register("timeoutMs")} />
+        </Field>
+        <Field label="Close when idle, after seconds" error={errorOf("idleMs")}>
+          <Input inputMode="decimal" {...register("idleMs")} />
+        </Field>
+        {form.watch("place") === "local" ? (
+          <Field label="Working directory" error={errorOf("cwd")}>
+            <Input mono {...register("cwd")} />
+          </Field>
+        ) : (
+          <Field label="Transport">
+            <Select {...register("type")}>
+              <option value="">Detect</option>
+              <option value="http">Streamable HTTP</option>
+              <option value="sse">HTTP+SSE</option>
+            </Select>
+          </Field>
+        )}
+        <Checkbox
+          label="Forward clients' roots"
+          hint="A filesystem server then works in the folders that a client names, in place of yours."
+          {...register("forwardRoots")}
+        />
+      </div>
+    </details>
+  );
+}
+
+export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
+  const [check, setCheck] = useState<ServerCheck>();
+  const [intent, setIntent] = useState<"save" | "check">("save");
+  const form = useApiForm(toValues(initial), async (values, event?: BaseSyntheticEvent) => {
+    const settings = toSettings(values, isEdit ? initial : undefined);
+    const isCheck = event?.type === "click";
+    setIntent(isCheck ? "check" : "save");
+    setCheck(undefined);
+    if (isCheck)
+      setCheck(await api("POST", "/server-checks", { ...settings, name: isEdit ? initial.name : undefined }));
+    else
+      onSaved(
+        await (isEdit
+          ? api<ServerView>("PATCH", `/servers/${initial.name}`, settings)
+          : api<ServerView>("POST", "/servers", settings)),
+      );
+  });
+  const { register, errorOf } = form;
+  const [name, place] = form.watch(["name", "place"]);
+
+  return (
+    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+      <div className="grid gap-4 sm:grid-cols-[2fr_3fr]">
+        <Field
+          label="Name"
+          error={errorOf("name")}
+          hint={toSlug(name) !== name && toSlug(name) && `Saved as ${toSlug(name)}.`}
+        >
+          <Input autoFocus={!isEdit} {...register("name")} />
+        </Field>
+        <Field label="Description" error={errorOf("description")}>
+          <Input placeholder="Optional" {...register("description")} />
+        </Field>
+      </div>
+      <ChoiceBar
+        label="Kind of server"
+        options={{ local: "Command", remote: "URL" }}
+        value={place}
+        onChange={(next) => form.setValue("place", next)}
+      />
+      {place === "local" ? (
+        <div key="local" className="grid gap-4 sm:grid-cols-[2fr_3fr]">
+          <Field label="Program" error={errorOf("command")}>
+            <Input mono placeholder="npx" {...register("command")} />
+          </Field>
+          <Field label="Arguments" error={errorOf("args")} hint="Quote one that has spaces. No shell is involved.">
+            <Textarea mono placeholder="-y some-mcp-server" {...register("args")} />
+          </Field>
+        </div>
+      ) : (
+        <Field key="remote" label="Server URL" error={errorOf("url")}>
+          <Input mono placeholder="https://example.com/mcp" {...register("url")} />
+        </Field>
+      )}
+      <SecretPairs key={`secrets ${place}`} form={form} field={place === "local" ? "env" : "headers"} />
+      <Advanced form={form} />
+      {form.failure && <Notice tone="bad">{form.failure}</Notice>}
+      {check && (
+        <Notice tone={check.error ? "bad" : "good"}>
+          {check.error ??
+            `It works, and offers ${plural(check.tools.length, "tool")}. ${check.tools.slice(0, 8).join(", ")}${check.tools.length > 8 ? ", …" : ""}`}
+        </Notice>
+      )}
+      <Actions>
+        <Button busy={form.isBusy && intent === "check"} onClick={form.submit}>
+          Test
+        </Button>
+        <Button type="submit" variant="primary" busy={form.isBusy && intent === "save"}>
+          {isEdit ? "Save" : "Add server"}
+        </Button>
+      </Actions>
+    </form>
+  );
+}

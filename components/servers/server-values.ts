@@ -1,0 +1,89 @@
+// Between a server's settings and what its form holds.
+import { joinCommandLine, splitCommandLine } from "@/lib/client-config/command-line";
+import { messageOf } from "@/lib/contracts/problem";
+import type { ServerInput, ServerPatch } from "@/lib/contracts/server";
+import { ApiError } from "../data/api";
+
+export interface ServerValues {
+  name: string;
+  description: string;
+  place: "local" | "remote";
+  command: string;
+  args: string;
+  cwd: string;
+  env: Array<{ name: string; value: string }>;
+  url: string;
+  type: "" | "http" | "sse";
+  headers: ServerValues["env"];
+  protocol: NonNullable<ServerInput["protocol"]>;
+  isolation: NonNullable<ServerInput["isolation"]>;
+  forwardRoots: boolean;
+  timeoutMs: string;
+  idleMs: string;
+}
+
+type Secrets = Record<string, string | null>;
+
+function toPairs(values: Secrets = {}): ServerValues["env"] {
+  return Object.entries(values).map(([name, value]) => ({ name, value: value ?? "" }));
+}
+
+export function toValues(server: ServerPatch): ServerValues {
+  return {
+    name: server.name ?? "",
+    description: server.description ?? "",
+    place: server.url === undefined ? "local" : "remote",
+    command: server.command ?? "",
+    args: joinCommandLine(server.args ?? []),
+    cwd: server.cwd ?? "",
+    env: toPairs(server.env),
+    url: server.url ?? "",
+    type: server.type === "http" || server.type === "sse" ? server.type : "",
+    headers: toPairs(server.headers),
+    protocol: server.protocol ?? "auto",
+    isolation: server.isolation ?? "caller",
+    forwardRoots: server.forwardRoots ?? true,
+    timeoutMs: String((server.timeoutMs ?? 300_000) / 1000),
+    idleMs: String((server.idleMs ?? 600_000) / 1000),
+  };
+}
+
+function refuse(field: string, message: string): never {
+  throw new ApiError(message, 400, { [field]: message });
+}
+
+/** A row that was removed from the form must be named, because the API keeps what an edit leaves out. */
+function fromPairs(field: string, pairs: ServerValues["env"], saved: Secrets = {}): Secrets {
+  const filled = pairs
+    .filter(({ name, value }) => name || value)
+    .map(({ name, value }) => [name.trim(), value] as const);
+  const repeated = filled.find(([name], at) => filled.findIndex(([other]) => other === name) !== at);
+  if (repeated) refuse(field, `${repeated[0]} is given twice.`);
+  return Object.fromEntries([...Object.keys(saved).map((name) => [name, null] as const), ...filled]);
+}
+
+function readArgs(line: string): string[] {
+  try {
+    return splitCommandLine(line);
+  } catch (error) {
+    return refuse("args", messageOf(error));
+  }
+}
+
+export function toSettings(values: ServerValues, saved?: ServerPatch): ServerPatch {
+  const { place, command, args, cwd, env, url, type, headers, timeoutMs, idleMs, ...rest } = values;
+  // A saved server shows its detected transport; sending that back would fix it for good.
+  const keepsType = saved?.url !== undefined && saved.type === type && saved.url === url;
+  return {
+    ...rest,
+    ...(place === "local"
+      ? { type: "stdio", command, args: readArgs(args), cwd: cwd || null, env: fromPairs("env", env, saved?.env) }
+      : {
+          type: keepsType ? undefined : type || null,
+          url: url.trim(),
+          headers: fromPairs("headers", headers, saved?.headers),
+        }),
+    timeoutMs: Math.round(Number(timeoutMs) * 1000),
+    idleMs: Math.round(Number(idleMs) * 1000),
+  };
+}

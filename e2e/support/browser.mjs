@@ -1,0 +1,14 @@
+export const ADMIN = { email: "admin@example.com", password: "a long password" };
+export const ADMIN_ENV = { FLEET_ADMIN_EMAIL: ADMIN.email, FLEET_ADMIN_PASSWORD: ADMIN.password };
+
+export async function fillCredentials(page, { email, password } = ADMIN) {
+  await page.getByLabel("Email").fill(email);
+  await page.getByLabel("Password").fill(password);
+  await page.getByLabel("Password").press("Enter");
+}
+
+export async function signIn(page) {
+  await page.goto("/login");
+  await fillCredentials(page);
+  await page.getByRole("heading", { name: "Overview" }).waitFor();
+}

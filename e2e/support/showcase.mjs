@@ -1,0 +1,171 @@
+// A gateway that looks lived in, and the way to each state of each page. For screenshots and the accessibility test.
+import { join } from "node:path";
+import { connect } from "./clients.mjs";
+import { temporaryDirectory } from "./fleet.mjs";
+import { writeHistory } from "./history.mjs";
+import { everything, filesystem, memory } from "./servers.mjs";
+
+const CLIENTS = [
+  { client: "claude-code", caller: "Claude Code on the laptop", route: "coding", era: "modern" },
+  { client: "cursor", caller: "Cursor on the laptop", route: "coding", era: "legacy" },
+  { client: "vscode", caller: "VS Code at the office", route: "testing", era: "legacy" },
+  { client: "support-agent", caller: "Support agent", route: "support", era: "modern" },
+];
+
+const TOOLS_BY_ROUTE = {
+  coding: [
+    {
+      server: "files",
+      tool: "read_text_file",
+      weight: 14,
+      ms: 6,
+      errorShare: 0.02,
+      error: "ENOENT: no such file or directory",
+    },
+    { server: "files", tool: "search_files", weight: 5, ms: 60 },
+    {
+      server: "files",
+      tool: "edit_file",
+      weight: 4,
+      ms: 12,
+      errorShare: 0.04,
+      error: "Could not find exact match for edit",
+    },
+    { server: "memory", tool: "search_nodes", weight: 4, ms: 9 },
+  ],
+  testing: [{ server: "everything", tool: "echo", weight: 5, ms: 2 }],
+  support: [
+    { server: "demo-shop", tool: "list_orders", weight: 12, ms: 4 },
+    {
+      server: "demo-shop",
+      tool: "refund_payment",
+      weight: 2,
+      ms: 30,
+      errorShare: 0.1,
+      error: "Order 1003 is unpaid, not paid.",
+    },
+    { server: "memory", tool: "add_observations", weight: 3, ms: 11 },
+  ],
+};
+
+export async function stageFleet(fleet) {
+  const folder = temporaryDirectory();
+  await Promise.all([
+    fleet.addServer({
+      name: "demo-shop",
+      description: "Demo: a small shop with made-up orders, payments and stock.",
+      command: "mcp-fleet",
+      args: ["demo"],
+    }),
+    fleet.addServer({ name: "files", description: "The project's files", forwardRoots: false, ...filesystem(folder) }),
+    fleet.addServer({
+      name: "memory",
+      description: "Shared notes as a knowledge graph",
+      isolation: "shared",
+      ...memory(join(folder, "memory.json")),
+    }),
+    fleet.addServer({ name: "everything", description: "The reference server", ...everything() }),
+    fleet.addServer({ name: "warehouse", command: "warehouse-mcp" }, "failed"),
+  ]);
+  const routes = {
+    coding: ["files", "memory"],
+    support: ["demo-shop", "memory", "warehouse"],
+    testing: ["everything"],
+  };
+  const tools = { "files/move_file": { enabled: false }, "files/read_text_file": { name: "read" } };
+  for (const [slug, servers] of Object.entries(routes))
+    await fleet.api("POST", "/routes", {
+      slug,
+      servers,
+      ...(slug === "coding" && { tools, description: "For the IDEs" }),
+    });
+  await writeHistory(
+    fleet.dataDir,
+    CLIENTS.flatMap((client) => TOOLS_BY_ROUTE[client.route].map((tool) => ({ ...client, ...tool }))),
+    8000,
+    23,
+  );
+  // The running log must go on from the ids that were just written.
+  await fleet.stop();
+  await fleet.start();
+  await fleet.waitForStatus("warehouse", "failed");
+
+  const peers = [];
+  for (const { client, caller, route, era } of CLIENTS) {
+    peers.push(
+      await connect(await fleet.addKey({ slug: route, url: `${fleet.url}/mcp/${route}` }, { name: caller }), {
+        name: client,
+        era,
+      }),
+    );
+  }
+  await peers[1].call("files__list_allowed_directories");
+  await peers[3].call("demo-shop__charge_payment", { orderId: 1001 });
+  await peers[3].call("demo-shop__check_stock", { sku: "MUG" });
+  return { close: () => Promise.all(peers.map((peer) => peer.close())) };
+}
+
+const button = (name) => (page) => page.getByRole("button", { name, exact: true }).first().click();
+const shown = (text) => (page) => page.getByText(text).filter({ visible: true }).first().waitFor();
+const type = (label, text) => (page) => page.getByLabel(label).fill(text);
+
+function state(path, ...steps) {
+  return async (page) => {
+    await page.goto(path);
+    for (const step of steps) await step(page);
+    await page.waitForFunction(() => !document.querySelector('[aria-label="Loading"]'));
+  };
+}
+
+const CONFIG = `{ "inputs": [{ "id": "token", "description": "A token for the docs", "password": true }], "servers": {
+  "Team Docs": { "url": "http://127.0.0.1:9/mcp", "headers": { "Authorization": "Bearer \${input:token}" } },
+  "files": { "command": "npx", "args": ["-y", "@modelcontextprotocol/server-filesystem", "/srv/my projects"] } } }`;
+
+export const PAGE_STATES = {
+  overview: state("/", (page) => page.locator(".recharts-line").first().waitFor({ state: "attached" })),
+  welcome: state("/welcome?server=demo-shop", button("Run"), shown("Done")),
+  servers: state("/servers", shown("warehouse")),
+  "add-server": state("/servers?add=1", shown("well-known")),
+  "server-form": state(
+    "/servers?add=1",
+    type("Paste a URL", "KEY=1 no-such-program --flag"),
+    button("Continue"),
+    button("Test"),
+    shown("was not found (ENOENT)."),
+    shown("Advanced"),
+  ),
+  import: state("/servers?add=1", type("Paste a URL", CONFIG), button("Continue"), shown("Name is taken")),
+  server: state("/servers/demo-shop", shown("check_stock")),
+  "server-log": state("/servers/warehouse?tab=log", shown("keeps trying")),
+  routes: state("/routes", shown("For the IDEs")),
+  "route-form": state("/routes?add=1", shown("demo-shop")),
+  route: state("/routes/coding", shown("files__edit_file")),
+  connect: state("/routes/coding?tab=connect", shown("claude mcp add")),
+  tools: state("/tools", shown("check_stock")),
+  tool: state("/tools?open=files/tools/edit_file", shown("calls,")),
+  playground: state(
+    "/playground?route=support&name=demo-shop__refund_payment",
+    type("orderId", "1002"),
+    button("Run"),
+    shown("Refund 59.00"),
+  ),
+  "playground-json": state(
+    "/playground?server=demo-shop&name=list_orders",
+    (page) => page.getByRole("radio", { name: "JSON" }).click(),
+    button("Run"),
+    shown("totalCents"),
+  ),
+  sessions: state("/sessions", shown("cursor")),
+  session: state("/sessions", button("support-agent"), shown("demo-shop__check_stock")),
+  calls: state("/calls", shown("check_stock")),
+  call: state("/calls?status=error", button("charge_payment"), shown("Replay")),
+  keys: state("/keys", shown("Support agent")),
+  settings: state("/settings", shown("Days to keep")),
+  search: state(
+    "/keys",
+    shown("Support agent"),
+    (page) => page.keyboard.press("Control+k"),
+    (page) => page.getByRole("combobox").fill("file"),
+    shown("edit_file"),
+  ),
+};

@@ -1,0 +1,43 @@
+// Takes the README's screenshots of a real gateway with real servers and clients. Its history of calls is generated.
+// Usage: screenshots.mjs [--all DIRECTORY]   With --all: every page, in both themes and at phone width.
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { chromium } from "@playwright/test";
+import { ADMIN_ENV, signIn } from "../e2e/support/browser.mjs";
+import { Fleet } from "../e2e/support/fleet.mjs";
+import { PAGE_STATES, stageFleet } from "../e2e/support/showcase.mjs";
+import { findChromium } from "./chromium.mjs";
+import { root } from "./prepare-checkout.mjs";
+
+const everyPageTo = process.argv[2] === "--all" ? process.argv[3] : undefined;
+const directory = everyPageTo ?? join(root, "docs/images");
+const DESKTOP = { width: 1360, height: 900 };
+const shots = everyPageTo
+  ? Object.keys(PAGE_STATES).flatMap((state) => [
+      { state, file: `${state}-light`, colorScheme: "light", viewport: DESKTOP },
+      { state, file: `${state}-dark`, colorScheme: "dark", viewport: DESKTOP },
+      { state, file: `${state}-phone`, colorScheme: "light", viewport: { width: 375, height: 800 } },
+    ])
+  : [
+      { state: "overview", file: "overview", colorScheme: "light", viewport: DESKTOP },
+      { state: "playground", file: "playground", colorScheme: "dark", viewport: { ...DESKTOP, height: 700 } },
+    ];
+
+mkdirSync(directory, { recursive: true });
+const fleet = await Fleet.start({ env: ADMIN_ENV });
+const browser = await chromium.launch({ executablePath: findChromium() });
+try {
+  const stage = await stageFleet(fleet);
+  const page = await browser.newPage({ baseURL: fleet.url, deviceScaleFactor: everyPageTo ? 1 : 1.5 });
+  await signIn(page);
+  for (const { state, file, colorScheme, viewport } of shots) {
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize(viewport);
+    await PAGE_STATES[state](page);
+    await page.screenshot({ path: join(directory, `${file}.png`), animations: "disabled" });
+  }
+  await stage.close();
+} finally {
+  await browser.close();
+  await fleet.stop();
+}
