@@ -144,6 +144,14 @@ export const PAGE_STATES = {
   tools: state("/tools", shown("check_stock")),
   tool: state("/tools?open=files/tools/edit_file", shown("calls,")),
   playground: state(
+    "/playground?server=demo-shop&name=create_order",
+    button("Add to items"),
+    (page) => page.getByLabel("sku").first().selectOption("BEANS-250"),
+    (page) => page.getByLabel("sku").last().selectOption("FILTER-100"),
+    button("Run"),
+    shown("totalCents"),
+  ),
+  question: state(
     "/playground?route=support&name=demo-shop__refund_payment",
     type("orderId", "1002"),
     button("Run"),

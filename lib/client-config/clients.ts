@@ -1,6 +1,5 @@
 // What each IDE client needs to reach a route, and where its limits lie.
 import type { RouteTool } from "@/lib/contracts/route";
-import { joinCommandLine } from "./command-line";
 
 export interface Access {
   name: string;
@@ -36,8 +35,13 @@ function jsonFile(file: string, topKey: string, { name }: Access, entry: unknown
   return { file, snippet: JSON.stringify({ [topKey]: { [name]: entry } }, null, 2) };
 }
 
-function headerFlag({ key }: Access): string[] {
-  return key ? ["--header", `Authorization: Bearer ${key}`] : [];
+/** Double quotes, because those work in Windows shells too. Nothing in a slug, a key or an origin needs escaping. */
+function headerFlag({ key }: Access): string {
+  return key ? ` --header "Authorization: Bearer ${key}"` : "";
+}
+
+function quoted(url: string): string {
+  return url.includes("[") ? `"${url}"` : url;
 }
 
 export const CLIENTS: Client[] = [
@@ -47,16 +51,7 @@ export const CLIENTS: Client[] = [
     maxDescription: 2048,
     setup: (access) => ({
       ...jsonFile(".mcp.json", "mcpServers", access, remote(access, { type: "http", url: access.url })),
-      command: joinCommandLine([
-        "claude",
-        "mcp",
-        "add",
-        "--transport",
-        "http",
-        access.name,
-        access.url,
-        ...headerFlag(access),
-      ]),
+      command: `claude mcp add --transport http ${access.name} ${quoted(access.url)}${headerFlag(access)}`,
     }),
   },
   {
@@ -105,7 +100,7 @@ export const CLIENTS: Client[] = [
     setup: ({ name, url, key }) => ({
       file: "~/.codex/config.toml",
       snippet: `[mcp_servers.${name}]\nurl = ${JSON.stringify(url)}${key ? `\nhttp_headers = { Authorization = ${JSON.stringify(`Bearer ${key}`)} }` : ""}`,
-      command: key ? undefined : joinCommandLine(["codex", "mcp", "add", name, "--url", url]),
+      command: key ? undefined : `codex mcp add ${name} --url ${quoted(url)}`,
     }),
   },
   {
@@ -114,16 +109,7 @@ export const CLIENTS: Client[] = [
     maxName: (route) => 63 - `mcp_${route}_`.length,
     setup: (access) => ({
       ...jsonFile("~/.gemini/settings.json", "mcpServers", access, remote(access, { type: "http", url: access.url })),
-      command: joinCommandLine([
-        "gemini",
-        "mcp",
-        "add",
-        "--transport",
-        "http",
-        ...headerFlag(access),
-        access.name,
-        access.url,
-      ]),
+      command: `gemini mcp add --transport http${headerFlag(access)} ${access.name} ${quoted(access.url)}`,
     }),
   },
   {

@@ -81,10 +81,9 @@ class Planner {
         : choice === "skip"
           ? "skip"
           : "create";
-    if (action === "clash")
-      this.plan.obstacles.push(`The ${id} already exists with other settings. Choose onClash=skip, replace or rename.`);
-    if (isTaken && action !== "replace")
-      this.plan.result.warnings.push(`The ${id} already exists with other settings, and is left as it is.`);
+    const taken = `A ${id.replace(" ", ' named "')}" already exists with other settings.`;
+    if (action === "clash") this.plan.obstacles.push(`${taken} Choose onClash=skip, replace or rename.`);
+    if (isTaken && action !== "replace") this.plan.result.warnings.push(taken);
     return { id, action, isTaken };
   }
 

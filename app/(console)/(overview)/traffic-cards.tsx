@@ -97,7 +97,7 @@ export function ToolRanking({ title, tools, by, empty }: RankingProps): ReactNod
                 {usage.tool}
               </span>
               <span className="ml-auto whitespace-nowrap text-muted tabular-nums">
-                {by === "calls" ? formatMs(usage.meanMs) : `of ${formatCount(usage.calls)}`}
+                {by === "calls" ? formatMs(usage.meanMs) : `${((100 * usage.errors) / usage.calls).toFixed(1)}%`}
               </span>
               <span className="w-12 text-right font-medium tabular-nums">{formatCount(usage[by])}</span>
             </Link>

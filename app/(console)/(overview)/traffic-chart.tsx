@@ -31,7 +31,7 @@ export default function TrafficChart({ series, range, shows }: Props): ReactNode
       <ComposedChart
         title={shows === "calls" ? "Calls over time" : "Latency over time"}
         data={series.map((point) => ({ ...point, fine: point.calls - point.errors }))}
-        margin={{ top: 8, right: 8 }}
+        margin={{ top: 16, right: 8 }}
         barCategoryGap="18%"
       >
         <CartesianGrid vertical={false} stroke="var(--color-line)" />

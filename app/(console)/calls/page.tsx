@@ -58,7 +58,7 @@ export default function CallsPage(): ReactNode {
       cell: (call) => (
         <>
           <RowButton onClick={() => set({ open: call.id })}>{call.tool ?? call.method}</RowButton>
-          {call.error && <span className="ml-3 text-xs text-muted">{call.error}</span>}
+          {call.error && <span className="ml-3 text-xs text-muted max-sm:hidden">{call.error}</span>}
         </>
       ),
     },

@@ -60,7 +60,7 @@ export default function PlaygroundPage(): ReactNode {
     </Card>
   );
   return (
-    <Page full title="Playground" badge={chooser && <div className="ml-2">{chooser}</div>}>
+    <Page full title="Playground" badge={chooser && <div className="sm:ml-2">{chooser}</div>}>
       <Loaded query={servers} empty={empty}>
         {() => <Playground target={target} />}
       </Loaded>

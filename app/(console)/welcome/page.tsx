@@ -82,7 +82,7 @@ export default function WelcomePage(): ReactNode {
               </Step>
               <Step number={2} current={current} title="Try a tool">
                 {server && <TryStep server={server} />}
-                <div className="flex justify-end border-t pt-4">
+                <div className="sticky bottom-0 -mx-4 -mb-4 flex justify-end rounded-b-lg border-t bg-surface px-4 py-3">
                   <Button icon={ArrowRight} busy={routing.isPending} onClick={() => routing.mutate()}>
                     Next: connect a client
                   </Button>

@@ -11,12 +11,13 @@ interface Props {
   value: string;
   /** Whether the route has changed it from what the server says. */
   isChanged: boolean;
+  remark?: string;
   mono?: boolean;
   /** Null goes back to what the server says. */
   save: (value: string | null) => Promise<unknown>;
 }
 
-export function InlineEdit({ label, value, isChanged, mono, save }: Props): ReactNode {
+export function InlineEdit({ label, value, isChanged, remark, mono, save }: Props): ReactNode {
   const [draft, setDraft] = useState<string>();
   const [error, setError] = useState<string>();
   const close = (holder: Element | null): void => {
@@ -57,6 +58,7 @@ export function InlineEdit({ label, value, isChanged, mono, save }: Props): Reac
           >
             {value || "No description"}
           </span>
+          {remark && <span className="shrink-9 truncate text-xs text-muted">{remark}</span>}
           <Pencil
             aria-hidden
             className="size-3 shrink-0 text-muted opacity-0 group-hover:opacity-100 group-focus-visible:opacity-100"

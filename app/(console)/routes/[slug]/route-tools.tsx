@@ -60,6 +60,7 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
           mono
           label={`name of ${keyOf(tool)}`}
           value={tool.name}
+          remark={tool.name === `${tool.server}__${tool.tool}` ? undefined : keyOf(tool)}
           isChanged={route.tools[keyOf(tool)]?.name !== undefined}
           save={(name) => edit(tool, { name })}
         />
@@ -67,6 +68,7 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
     },
     {
       title: "Description",
+      className: "max-sm:w-24",
       cell: (tool) => (
         <InlineEdit
           label={`description of ${keyOf(tool)}`}
