@@ -58,7 +58,12 @@ export default defineConfig(
   next,
   {
     languageOptions: { globals: globals.node },
-    rules: { eqeqeq: ["error", "smart"], "import/no-cycle": ["error", { ignoreExternal: true }] },
+    rules: {
+      // The only images are data URLs from servers, which have nothing to optimise.
+      "@next/next/no-img-element": "off",
+      eqeqeq: ["error", "smart"],
+      "import/no-cycle": ["error", { ignoreExternal: true }],
+    },
   },
   { files: ["**/*.{ts,tsx}"], extends: [typescript.configs.recommended] },
   {

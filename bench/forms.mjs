@@ -20,11 +20,11 @@ async function fillAndRun(name) {
   await until(() => document.querySelector('[aria-label="Request"] h2')?.textContent === name);
   const form = document.querySelector('form[aria-label="Arguments"]');
 
-  const pressed = new WeakSet();
-  const nextOpener = () =>
-    [...form.querySelectorAll('[aria-label^="Set "], [aria-label^="Add to "]')].find((one) => !pressed.has(one));
-  for (let count = 0, opener; count < 60 && (opener = nextOpener()); count++, await tick())
-    pressed.add(opener) && opener.click();
+  // A schema that contains itself is followed twice.
+  const pressed = [];
+  const isDue = (one) => !pressed.includes(one) && pressed.filter(({ title }) => title === one.title).length < 2;
+  const nextOpener = () => [...form.querySelectorAll('[aria-label^="Set "], [aria-label^="Add to "]')].find(isDue);
+  for (let opener; (opener = nextOpener()); await tick()) pressed.push(opener) && opener.click();
 
   const enter = async (control, value) => {
     Object.getOwnPropertyDescriptor(Object.getPrototypeOf(control), "value").set.call(control, value);

@@ -2,7 +2,7 @@ import { keepPreviousData, useQuery, type UseQueryResult } from "@tanstack/react
 import type { SessionView, Topic } from "@/lib/contracts/activity";
 import type { Page } from "@/lib/contracts/fields";
 import type { KeyView } from "@/lib/contracts/key";
-import type { RouteView } from "@/lib/contracts/route";
+import type { RouteTool, RouteView } from "@/lib/contracts/route";
 import type { ServerView } from "@/lib/contracts/server";
 import type { AboutView } from "@/lib/contracts/settings";
 import { api, withQuery } from "./api";
@@ -47,3 +47,5 @@ export const useRoutes = (): UseQueryResult<RouteView[]> => useItems("/routes", 
 export const useKeys = (): UseQueryResult<KeyView[]> => useItems("/keys", ["keys", "sessions"]);
 export const useSessions = (): UseQueryResult<SessionView[]> => useItems("/sessions", ["sessions", "calls"]);
 export const useAbout = (): UseQueryResult<AboutView> => useApi("/about", []);
+export const useRouteTools = (slug: string): UseQueryResult<RouteTool[]> =>
+  useItems(`/routes/${slug}/tools`, ["routes", "catalogs"]);

@@ -5,6 +5,7 @@ import type { Topic } from "@/lib/contracts/activity";
 const RECONNECT_MS = 2000;
 /** Under heavy traffic the log changes all the time; reading it more often than this helps nobody. */
 const BUSY_PAUSE_MS = 750;
+const LONGEST_PAUSE_MS = 5000;
 
 /** Keeps the query cache fresh from the one event stream. Says whether that stream is connected. */
 export function useLiveUpdates(): boolean {
@@ -22,10 +23,13 @@ export function useLiveUpdates(): boolean {
       while (changed.size > 0) {
         const topics = new Set(changed);
         changed.clear();
+        const started = performance.now();
         await client.invalidateQueries({
           predicate: ({ meta }) => (meta?.topics as Topic[]).some((topic) => topics.has(topic)),
         });
-        if (topics.has("calls")) await new Promise((resolve) => setTimeout(resolve, BUSY_PAUSE_MS));
+        // Queries share the gateway's event loop with calls, so slow ones are repeated less often.
+        const pause = Math.min(LONGEST_PAUSE_MS, Math.max(BUSY_PAUSE_MS, 10 * (performance.now() - started)));
+        if (topics.has("calls")) await new Promise((resolve) => setTimeout(resolve, pause));
       }
       isRefreshing = false;
     }

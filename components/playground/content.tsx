@@ -27,7 +27,6 @@ function Text({ text }: { text: string }): ReactNode {
 
 function Media({ data, mimeType = "" }: { data: string; mimeType?: string }): ReactNode {
   const source = `data:${mimeType};base64,${data}`;
-  // eslint-disable-next-line @next/next/no-img-element -- a data URL of unknown size has nothing to optimise
   if (/^image\/[\w.+-]+$/.test(mimeType))
     return (
       <img

@@ -4,9 +4,9 @@ import { ExternalLink, KeyRound } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { CLIENTS, limitWarnings } from "@/lib/client-config/clients";
 import type { IssuedKey } from "@/lib/contracts/key";
-import type { RouteTool, RouteView } from "@/lib/contracts/route";
+import type { RouteView } from "@/lib/contracts/route";
 import { api } from "../data/api";
-import { useAbout, useItems, useSessions } from "../data/queries";
+import { useAbout, useRouteTools, useSessions } from "../data/queries";
 import { useAction } from "../data/use-action";
 import { Status } from "../ui/badge";
 import { Button, buttonClass } from "../ui/button";
@@ -39,10 +39,7 @@ function Arrival({ route, callerId }: { route: string; callerId: string }): Reac
 export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
   const [clientId, setClientId] = useState(CLIENTS[0]!.id);
   const client = CLIENTS.find(({ id }) => id === clientId)!;
-  const [about, tools] = [
-    useAbout().data,
-    useItems<RouteTool>(`/routes/${route.slug}/tools`, ["routes", "catalogs"]).data,
-  ];
+  const [about, tools] = [useAbout().data, useRouteTools(route.slug).data];
   const issuing = useAction(() =>
     api<IssuedKey>("POST", "/keys", { name: `${client.title} on ${route.slug}`, routes: [route.slug] }),
   );

@@ -8,7 +8,7 @@ import { Field, FieldGroup, Select } from "../ui/field";
 import { ChoiceControl, ChoicesControl, JsonControl, NumberControl, TextControl, type ControlProps } from "./controls";
 import { canShow, DEEPEST_LEVEL, shapeOf, startingValue, type Property, type Shape } from "./shape";
 import { pointerStep } from "./validate";
-import { variantOf, variantTitle } from "./variants";
+import { switchVariant, variantOf, variantTitle } from "./variants";
 
 interface NodeProps extends ControlProps {
   /** Where the value sits, as a JSON pointer. */
@@ -80,7 +80,7 @@ function UnionFields({ variants, name, ...node }: NodeProps & { variants: JsonOb
   const shape = shapeOf(variants[chosen], root);
   const pick = (at: number): void => {
     setPicked(at);
-    node.onChange(startingValue(variants[at], root));
+    node.onChange(switchVariant(variants[chosen], variants[at], root, node.value));
   };
   return (
     <>
@@ -111,7 +111,9 @@ function SchemaField({ name, schema, isRequired, onRemove, value, onChange, poin
   const [isAdded, setAdded] = useState(false);
   const described = shapeOf(schema, root);
   const isNull = value === null && described.isNullable;
-  const fits = isNull || (canShow(described, value) && pointer.split("/").length <= DEEPEST_LEVEL);
+  // A schema that requires itself would unfold for ever.
+  const isTooDeep = described.kind === "object" && value === undefined && pointer.split("/").length > DEEPEST_LEVEL;
+  const fits = isNull || (canShow(described, value) && !isTooDeep);
   const shape: Shape = fits ? described : { ...described, kind: "json" };
   const { default: preset, description, title, type, format } = shape.schema;
   const control = {
@@ -171,7 +173,7 @@ function SchemaField({ name, schema, isRequired, onRemove, value, onChange, poin
     );
   }
   if (!isGroup) {
-    const Control = PLAIN_CONTROLS[shape.kind as keyof typeof PLAIN_CONTROLS];
+    const Control = PLAIN_CONTROLS[shape.kind];
     return (
       <Field {...frame}>
         <Control {...control} />

@@ -28,7 +28,9 @@ export function findFaults(schema: unknown, value: unknown): Map<string, string>
           : isUnion
             ? "This fits none of the allowed forms."
             : error.replace(/^Instance/, "This");
-      if (keyword === "false" && !faults.has(pointer)) faults.set(pointer, "This is not allowed here.");
+      // The validator also calls a described field "additional" when something inside it is wrong.
+      const isExplained = [...faults.keys()].some((known) => `${known}/`.startsWith(`${pointer}/`));
+      if (keyword === "false" && !isExplained) faults.set(pointer, "This is not allowed here.");
       else if (!SUMMARY_KEYWORDS.has(keyword) && !faults.has(pointer)) faults.set(pointer, message);
     }
   } catch {

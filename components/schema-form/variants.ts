@@ -1,5 +1,5 @@
 import { isObject, stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
-import { canShow, shapeOf, type Shape } from "./shape";
+import { canShow, shapeOf, startingValue, type Shape } from "./shape";
 
 /** The constant that tells a variant from its siblings, as in `{type: "circle"}`. */
 function tagOf(shape: Shape, root: unknown): { name: string; title: string; value: unknown } | undefined {
@@ -18,6 +18,16 @@ export function variantTitle(variant: JsonObject, root: unknown): string {
   if (shape.kind !== "object") return stringOf(variant.type) ?? "JSON";
   const required = shape.properties.filter(({ isRequired }) => isRequired);
   return `with ${(required.length > 0 ? required : shape.properties).map(({ name }) => name).join(", ") || "nothing"}`;
+}
+
+/** The value for another variant. What was typed into a field that both have is kept. */
+export function switchVariant(from: unknown, to: unknown, root: unknown, value: unknown): unknown {
+  const [before, after, fresh] = [shapeOf(from, root), shapeOf(to, root), startingValue(to, root)];
+  if (before.kind !== "object" || after.kind !== "object" || !isObject(value) || !isObject(fresh)) return fresh;
+  const kept = after.properties.filter(
+    ({ name, schema }) => Object.hasOwn(value, name) && canShow(shapeOf(schema, root), value[name]),
+  );
+  return { ...fresh, ...Object.fromEntries(kept.map(({ name }) => [name, value[name]])) };
 }
 
 /** The index of the variant that a value fits best. */

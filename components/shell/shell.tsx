@@ -47,7 +47,10 @@ export function Shell(props: { email: string; children: ReactNode }): ReactNode 
   const [client] = useState(
     () =>
       new QueryClient({
-        defaultOptions: { queries: { retry: false, networkMode: "always" }, mutations: { networkMode: "always" } },
+        defaultOptions: {
+          queries: { retry: false, staleTime: 2000, networkMode: "always" },
+          mutations: { networkMode: "always" },
+        },
       }),
   );
   return (

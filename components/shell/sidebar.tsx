@@ -55,6 +55,7 @@ export function Sidebar({ email, onSearch }: { email: string; onSearch: () => vo
             <Link
               key={href}
               href={href}
+              prefetch={false}
               aria-current={href === section ? "page" : undefined}
               onClick={() => setOpen(false)}
               className="flex h-8 items-center gap-2.5 rounded-md px-2.25 font-medium text-muted hover:bg-hover hover:text-ink aria-[current]:bg-hover aria-[current]:text-ink"

@@ -126,7 +126,7 @@ test("a malformed tool is mended or left out, and hides no other from the offici
     null,
     { description: "no name" },
     { name: "bad-schema", inputSchema: "text" },
-    { name: "no-schema", description: null },
+    { name: "no-schema", description: null, annotations: { title: null, readOnlyHint: true } },
     { ...tool("dangling"), outputSchema: { type: "object", properties: { a: { $ref: "#/$defs/missing" } } } },
     tool("last"),
   ];

@@ -1,4 +1,4 @@
-import type { Figures, ToolUsage, TrafficRange, TrafficView } from "@/lib/contracts/traffic";
+import type { Figures, ToolRankings, ToolUsage, TrafficRange, TrafficView } from "@/lib/contracts/traffic";
 import type { Database } from "@/lib/store/database";
 import type { CallLog } from "./call-log";
 import { percentile } from "./latency-bins";
@@ -75,8 +75,6 @@ export class Traffic {
         ...figuresOf(bins.filter((one) => one.point === point)),
       })),
       flows: flows.map(({ _sum: sums, ...flow }) => ({ ...flow, ...countsOf(sums) })),
-      busiest: await this.#topTools(where, "calls"),
-      failing: (await this.#topTools(where, "errors")).filter(({ errors }) => errors > 0),
     };
   }
 
@@ -89,14 +87,22 @@ export class Traffic {
     return usageOf(server, tool, sums);
   }
 
-  async #topTools(where: ReturnType<typeof periodOf>, by: "calls" | "errors"): Promise<ToolUsage[]> {
-    const rows = await this.database.toolRollup.groupBy({
-      by: ["server", "tool"],
-      where,
-      _sum,
-      orderBy: { _sum: by === "calls" ? { calls: "desc" } : { errors: "desc" } },
-      take: TOP_TOOLS,
-    });
-    return rows.map((row) => usageOf(row.server, row.tool, row._sum));
+  /** Apart from the overview, because with thousands of tools this is the slow part. */
+  async rankings(range: TrafficRange): Promise<ToolRankings> {
+    await this.log.flush();
+    const { span, start } = periodOf(range, Date.now());
+    const rows = await this.database.$queryRaw<Array<Sums & { list: string; server: string; tool: string }>>`
+      WITH "sums" AS MATERIALIZED (
+        SELECT "server", "tool", SUM("calls") AS "calls", SUM("errors") AS "errors", SUM("totalMs") AS "totalMs"
+        FROM "ToolRollup" WHERE "span" = ${span} AND "start" >= ${start.gte} GROUP BY "server", "tool")
+      SELECT * FROM (SELECT 'calls' AS "list", * FROM "sums" ORDER BY "calls" DESC LIMIT ${TOP_TOOLS}) AS "busiest"
+      UNION ALL
+      SELECT * FROM (SELECT 'errors', * FROM "sums" WHERE "errors" > 0 ORDER BY "errors" DESC LIMIT ${TOP_TOOLS}) AS "failing"`;
+    const top = (by: "calls" | "errors"): ToolUsage[] =>
+      rows
+        .filter(({ list }) => list === by)
+        .map((row) => usageOf(row.server, row.tool, row))
+        .sort((a, b) => b[by] - a[by]);
+    return { busiest: top("calls"), failing: top("errors") };
   }
 }

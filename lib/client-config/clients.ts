@@ -58,7 +58,7 @@ export const CLIENTS: Client[] = [
     id: "claude-desktop",
     title: "Claude Desktop",
     maxName: () => 64,
-    setup(access) {
+    setup(access: Access): Setup {
       const [command, ...args] = [...access.bridge, "connect", access.url];
       return jsonFile("claude_desktop_config.json", "mcpServers", access, {
         command,
@@ -71,7 +71,7 @@ export const CLIENTS: Client[] = [
     id: "cursor",
     title: "Cursor",
     maxName: (route) => 59 - route.length,
-    setup(access) {
+    setup(access: Access): Setup {
       const entry = remote(access, { url: access.url });
       const config = encodeURIComponent(btoa(JSON.stringify(entry)));
       const installLink = `cursor://anysphere.cursor-deeplink/mcp/install?name=${access.name}&config=${config}`;
@@ -82,7 +82,7 @@ export const CLIENTS: Client[] = [
     id: "vscode",
     title: "VS Code",
     maxTools: 128,
-    setup(access) {
+    setup(access: Access): Setup {
       const entry = remote(access, { type: "http", url: access.url });
       const installLink = `vscode:mcp/install?${encodeURIComponent(JSON.stringify({ name: access.name, ...entry }))}`;
       return { ...jsonFile(".vscode/mcp.json", "servers", access, entry), installLink };

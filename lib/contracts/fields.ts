@@ -1,4 +1,12 @@
 import { z } from "zod";
+import { SLUG_LENGTH, toSlug } from "./slug";
+
+export const slug = z
+  .string()
+  .overwrite(toSlug)
+  .min(1, "Use at least one letter from a to z, or a digit.")
+  .max(SLUG_LENGTH, `Use at most ${SLUG_LENGTH} characters.`)
+  .describe('Becomes lower-case letters, digits and hyphens: "My Docs" is saved as `my-docs`.');
 
 /** NUL cannot be stored by PostgreSQL or passed to a process. */
 export function text(maxLength: number): z.ZodString {

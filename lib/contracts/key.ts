@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { readOnly, text, timestamp } from "./fields";
-import { slug } from "./slug";
+import { readOnly, slug, text, timestamp } from "./fields";
 
 const editable = z.strictObject({
   name: text(100).trim().min(1, "Give the key a name."),

@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { headerName, readOnly, text, timestamp } from "./fields";
-import { slug } from "./slug";
+import { headerName, readOnly, slug, text, timestamp } from "./fields";
 
 const PROTOCOL_HEADERS = /^(host|origin|cookie|accept|connection|content-.*|transfer-encoding|last-event-id|mcp-.*)$/i;
 

@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { headerName, readOnly, text, timestamp } from "./fields";
-import { slug } from "./slug";
+import { headerName, readOnly, slug, text, timestamp } from "./fields";
 
 /** Stands for a saved secret in responses. Sent back, it keeps that secret. */
 export const MASK = "********";

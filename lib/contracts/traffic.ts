@@ -19,7 +19,8 @@ export const trafficView = z.object({
   total: figures,
   series: z.array(figures.extend({ start: timestamp })),
   flows: z.array(z.object({ client: z.string(), route: z.string(), server: z.string(), ...counts })),
-  busiest: z.array(toolUsage),
-  failing: z.array(toolUsage),
 });
 export type TrafficView = z.output<typeof trafficView>;
+
+export const toolRankings = z.object({ busiest: z.array(toolUsage), failing: z.array(toolUsage) });
+export type ToolRankings = z.output<typeof toolRankings>;

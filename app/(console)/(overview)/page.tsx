@@ -13,7 +13,8 @@ import { Card, Page } from "@/components/ui/page";
 import type { TrafficRange, TrafficView } from "@/lib/contracts/traffic";
 import { Attention } from "./attention";
 import { FleetMap } from "./fleet-map";
-import { ToolRanking, TrafficCards } from "./traffic-cards";
+import { Rankings } from "./rankings";
+import { TrafficCards } from "./traffic-cards";
 
 const RANGES: Record<TrafficRange, string> = { "1h": "Hour", "24h": "Day", "7d": "Week", "30d": "Month" };
 
@@ -68,18 +69,7 @@ export default function OverviewPage(): ReactNode {
                   </Card>
                 </div>
                 <TrafficCards traffic={figures} range={range} />
-                <ToolRanking
-                  title="Busiest tools"
-                  tools={figures.busiest}
-                  by="calls"
-                  empty="No tool was called in this period."
-                />
-                <ToolRanking
-                  title="Failing tools"
-                  tools={figures.failing}
-                  by="errors"
-                  empty="No tool failed in this period."
-                />
+                <Rankings range={range} />
               </div>
             )}
           </Loaded>

@@ -1,10 +1,8 @@
 import dynamic from "next/dynamic";
-import Link from "next/link";
 import type { ReactNode } from "react";
-import { withQuery } from "@/components/data/api";
 import { formatCount, formatMs } from "@/components/format";
 import { Card } from "@/components/ui/page";
-import type { ToolUsage, TrafficRange, TrafficView } from "@/lib/contracts/traffic";
+import type { TrafficRange, TrafficView } from "@/lib/contracts/traffic";
 
 const TrafficChart = dynamic(() => import("./traffic-chart"));
 
@@ -62,48 +60,4 @@ export function TrafficCards({
       </div>
     </Card>
   ));
-}
-
-interface RankingProps {
-  title: string;
-  tools: ToolUsage[];
-  by: "calls" | "errors";
-  empty: string;
-}
-
-export function ToolRanking({ title, tools, by, empty }: RankingProps): ReactNode {
-  return (
-    <Card title={title}>
-      {tools.length === 0 && <p className="p-6 text-center text-muted">{empty}</p>}
-      <ol className="grid grid-cols-1 gap-1 p-2 empty:hidden">
-        {tools.map((usage) => (
-          <li key={`${usage.server}/${usage.tool}`}>
-            <Link
-              prefetch={false}
-              href={withQuery("/calls", {
-                server: usage.server,
-                tool: usage.tool,
-                status: by === "errors" ? "error" : null,
-              })}
-              className="relative isolate flex h-7 items-center gap-2 rounded px-2 text-xs hover:bg-sunken"
-            >
-              <span
-                aria-hidden
-                style={{ width: `${(100 * usage[by]) / tools[0]![by]}%` }}
-                className={`absolute inset-y-0 left-0 -z-10 rounded ${by === "calls" ? "bg-accent-soft" : "bg-bad-soft"}`}
-              />
-              <span className="truncate font-mono">
-                <span className="text-muted">{usage.server}/</span>
-                {usage.tool}
-              </span>
-              <span className="ml-auto whitespace-nowrap text-muted tabular-nums">
-                {by === "calls" ? formatMs(usage.meanMs) : `${((100 * usage.errors) / usage.calls).toFixed(1)}%`}
-              </span>
-              <span className="w-12 text-right font-medium tabular-nums">{formatCount(usage[by])}</span>
-            </Link>
-          </li>
-        ))}
-      </ol>
-    </Card>
-  );
 }

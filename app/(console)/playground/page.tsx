@@ -61,9 +61,7 @@ export default function PlaygroundPage(): ReactNode {
   );
   return (
     <Page full title="Playground" badge={chooser && <div className="sm:ml-2">{chooser}</div>}>
-      <Loaded query={servers} empty={empty}>
-        {() => <Playground target={target} />}
-      </Loaded>
+      {target.route || target.server ? <Playground target={target} /> : <Loaded query={servers}>{() => empty}</Loaded>}
     </Page>
   );
 }

@@ -39,10 +39,10 @@ export function RetentionForm({ retention }: { retention: Retention }): ReactNod
   );
 }
 
-export function PasswordForm(): ReactNode {
+export function PasswordForm({ onChanged }: { onChanged: () => void }): ReactNode {
   const form = useApiForm({ currentPassword: "", newPassword: "" }, async (values) => {
     await api("POST", "/account/password", values);
-    form.reset();
+    onChanged();
     toast("Your password is changed.");
   });
   return (

@@ -24,6 +24,7 @@ async function downloadExport(): Promise<void> {
 export default function SettingsPage(): ReactNode {
   const [settings, about] = [useApi<SettingsView>("/settings", ["settings"]), useAbout()];
   const [isImporting, setImporting] = useState(false);
+  const [changes, setChanges] = useState(0);
   const exporting = useAction(downloadExport);
   return (
     <Page title="Settings">
@@ -50,7 +51,7 @@ export default function SettingsPage(): ReactNode {
         </Card>
         <Card title="Your password" padded>
           <p className="text-muted">Changing it signs your other browsers out.</p>
-          <PasswordForm />
+          <PasswordForm key={changes} onChanged={() => setChanges(changes + 1)} />
         </Card>
         <Card title="This gateway" padded>
           <Loaded query={about}>

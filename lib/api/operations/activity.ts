@@ -3,7 +3,7 @@ import { callsAsCsv } from "@/lib/activity/calls-csv";
 import { callDetail, callFilter, callQuery, callSummary, sessionView, type Topic } from "@/lib/contracts/activity";
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { notFound } from "@/lib/contracts/problem";
-import { toolUsage, trafficQuery, trafficView, usageQuery } from "@/lib/contracts/traffic";
+import { toolRankings, toolUsage, trafficQuery, trafficView, usageQuery } from "@/lib/contracts/traffic";
 import { eventResponse } from "../event-response";
 import { operation, paginate } from "../operation";
 
@@ -81,6 +81,15 @@ export const activityOperations = [
     query: trafficQuery,
     response: trafficView,
     run: ({ fleet, query }) => fleet.traffic.overview(query.range),
+  }),
+  operation({
+    method: "GET",
+    path: "/traffic/rankings",
+    summary: "Get the busiest and the failing tools",
+    permission: "admin",
+    query: trafficQuery,
+    response: toolRankings,
+    run: ({ fleet, query }) => fleet.traffic.rankings(query.range),
   }),
   operation({
     method: "GET",

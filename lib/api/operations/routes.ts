@@ -1,6 +1,15 @@
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { fieldProblem } from "@/lib/contracts/problem";
-import { routeInput, routePatch, routeTool, routeView, type RoutePatch, type RouteView } from "@/lib/contracts/route";
+import {
+  routeInput,
+  routePatch,
+  routeTool,
+  routeView,
+  type RoutePatch,
+  type RouteTool,
+  type RouteView,
+} from "@/lib/contracts/route";
+import type { Offer } from "@/lib/mediator/offer";
 import { objectOf, stringifyJson, stringOf } from "@/lib/protocol/json";
 import type { Route } from "@/lib/registry/records";
 import { namedRules, settleRoute } from "@/lib/registry/route-settings";
@@ -24,6 +33,24 @@ function viewRoute({ registry: { snapshot } }: Fleet, route: Route, baseUrl: str
     createdAt: route.createdAt.toISOString(),
     updatedAt: route.updatedAt.toISOString(),
   };
+}
+
+const toolViews = new WeakMap<Offer, RouteTool[]>();
+
+function viewTools(offer: Offer): RouteTool[] {
+  const views =
+    toolViews.get(offer) ??
+    [...offer.tools.values()].map(({ server, ownName, name, definition, enabled }) => ({
+      server: server.name,
+      tool: ownName,
+      name,
+      description: stringOf(definition.description) ?? "",
+      enabled,
+      hasRootUnion: ["anyOf", "oneOf", "allOf"].some((keyword) => keyword in objectOf(definition.inputSchema)),
+      tokens: Math.ceil(Buffer.byteLength(stringifyJson(definition)) / 4),
+    }));
+  toolViews.set(offer, views);
+  return views;
 }
 
 /** A rename must not take the name that clients know another enabled tool by. */
@@ -114,18 +141,9 @@ export const routeOperations = [
     summary: "List a route's tools under the names that clients see, disabled ones included",
     permission: "admin",
     response: pageOf(routeTool),
-    run({ fleet, params }) {
-      const { tools } = fleet.mediator.offers.forConsole(fleet.registry.snapshot.routeNamed(params.slug));
-      const items = [...tools.values()].map(({ server, ownName, name, definition, enabled }) => ({
-        server: server.name,
-        tool: ownName,
-        name,
-        description: stringOf(definition.description) ?? "",
-        enabled,
-        hasRootUnion: ["anyOf", "oneOf", "allOf"].some((keyword) => keyword in objectOf(definition.inputSchema)),
-        tokens: Math.ceil(Buffer.byteLength(stringifyJson(definition)) / 4),
-      }));
-      return { items, nextCursor: null };
-    },
+    run: ({ fleet, params }) => ({
+      items: viewTools(fleet.mediator.offers.forConsole(fleet.registry.snapshot.routeNamed(params.slug))),
+      nextCursor: null,
+    }),
   }),
 ];

@@ -11,13 +11,16 @@ const SCHEMAS: Record<ListKind, z.ZodType> = {
   resourceTemplates: ResourceTemplateSchema,
 };
 
-function withoutNulls(object: JsonObject, fields: PropertyKey[]): JsonObject {
-  return without(object, ...fields.map(String).filter((field) => object[field] === null));
+/** Removes the field at a path if it is null, which is how Python servers often write "not set". */
+function withoutNullAt(holder: unknown, [step, ...rest]: PropertyKey[]): unknown {
+  if (Array.isArray(holder)) return holder.map((item: unknown, at) => (at === step ? withoutNullAt(item, rest) : item));
+  if (!isObject(holder) || typeof step !== "string" || !(step in holder)) return holder;
+  return holder[step] === null ? without(holder, step) : { ...holder, [step]: withoutNullAt(holder[step], rest) };
 }
 
 /** Spells a schema in the way that those clients accept, without changing what it means for an object. */
 function asObjectSchema(schema: JsonObject): JsonObject {
-  const spelled: JsonObject = { ...withoutNulls(schema, ["properties", "required"]), type: schema.type ?? "object" };
+  const spelled: JsonObject = { ...schema, type: schema.type ?? "object" };
   if (!isObject(spelled.properties) || Object.values(spelled.properties).every(isObject)) return spelled;
   const expand = (child: unknown): unknown => (typeof child === "boolean" ? (child ? {} : { not: {} }) : child);
   return {
@@ -63,10 +66,7 @@ export function acceptDefinition(kind: ListKind, entry: unknown): JsonObject | s
   const issues = issuesOf(kind, given);
   if (issues.length === 0) return given;
 
-  const mended = withoutNulls(
-    given,
-    issues.flatMap(({ path }) => path.slice(0, 1)),
-  );
+  const mended = issues.reduce<unknown>((definition, { path }) => withoutNullAt(definition, path), given) as JsonObject;
   const [issue] = issuesOf(kind, mended);
   return issue ? `${issue.path.join(".")}: ${issue.message}` : mended;
 }

@@ -6,7 +6,7 @@ import type { ReactNode } from "react";
 import { toast } from "sonner";
 import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
-import { useApi, useKeys, useSessions } from "@/components/data/queries";
+import { useApi, useKeys, useRouteTools, useSessions } from "@/components/data/queries";
 import { useUrlState } from "@/components/data/use-url-state";
 import { plural } from "@/components/format";
 import { ConnectPanel } from "@/components/routes/connect-panel";
@@ -48,6 +48,8 @@ export default function RoutePage(): ReactNode {
   const router = useRouter();
   const { slug } = useParams<{ slug: string }>();
   const query = useApi<RouteView>(`/routes/${slug}`, ["routes"]);
+  // Asked for here, so that the tools load beside the route and not after it.
+  useRouteTools(slug);
   const [get, set] = useUrlState();
   const tab = (get("tab") in TABS ? get("tab") : "tools") as keyof typeof TABS;
   const saved = (now: RouteView): void => {

@@ -2,7 +2,7 @@ import { useQueryClient } from "@tanstack/react-query";
 import { Wrench } from "lucide-react";
 import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
-import { useItems } from "@/components/data/queries";
+import { useRouteTools } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
 import { useUrlState } from "@/components/data/use-url-state";
 import { formatCount, matchesSearch, plural } from "@/components/format";
@@ -116,7 +116,7 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
 
 export function RouteTools({ route }: { route: RouteView }): ReactNode {
   const [, set] = useUrlState();
-  const tools = useItems<RouteTool>(`/routes/${route.slug}/tools`, ["routes", "catalogs"]);
+  const tools = useRouteTools(route.slug);
   const empty = (
     <Card>
       <Empty

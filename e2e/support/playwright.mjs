@@ -1,0 +1,43 @@
+import { test as base, expect } from "@playwright/test";
+import { ADMIN_ENV, signIn } from "./browser.mjs";
+import { connect } from "./clients.mjs";
+import { Fleet } from "./fleet.mjs";
+
+export { expect };
+
+/** Each test gets a gateway of its own, and fails on any script error or breach of the pages' policy. */
+export const test = base.extend({
+  hasAdmin: [true, { option: true }],
+  fleet: async ({ hasAdmin }, provide) => {
+    const fleet = await Fleet.start({ env: hasAdmin ? ADMIN_ENV : {} });
+    await provide(fleet);
+    await fleet.stop();
+  },
+  baseURL: ({ fleet }, provide) => provide(fleet.url),
+  page: async ({ page, hasAdmin }, provide) => {
+    const faults = [];
+    page.on("pageerror", (error) => faults.push(error.message));
+    page.on("dialog", (dialog) => faults.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
+    page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
+    if (hasAdmin) await signIn(page);
+    await provide(page);
+    expect(faults).toEqual([]);
+  },
+  connect: async ({ fleet }, provide) => {
+    const peers = [];
+    await provide(
+      async (route, options) =>
+        peers[peers.push(await connect({ ...route, url: new URL(route.url, fleet.url).href }, options)) - 1],
+    );
+    await Promise.all(peers.map((peer) => peer.close()));
+  },
+});
+
+export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
+export const row = (page, text) => page.getByRole("row").filter({ hasText: text });
+export const goTo = (page, name) => page.getByRole("navigation").getByRole("link", { name }).click();
+
+export async function copied(page, name) {
+  await button(page, name).click();
+  return page.evaluate(() => navigator.clipboard.readText());
+}

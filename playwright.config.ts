@@ -1,0 +1,19 @@
+import { defineConfig } from "@playwright/test";
+// @ts-expect-error The scripts are plain JavaScript, because they run before anything is installed.
+import { findChromium } from "./scripts/chromium.mjs";
+
+export default defineConfig({
+  testDir: "e2e/browser",
+  workers: 1,
+  reporter: "list",
+  forbidOnly: true,
+  // The limits only end a test that has failed; nothing here asserts a speed.
+  timeout: 120_000,
+  expect: { timeout: 20_000 },
+  use: {
+    actionTimeout: 20_000,
+    viewport: { width: 1360, height: 900 },
+    permissions: ["clipboard-read", "clipboard-write"],
+    launchOptions: { executablePath: findChromium() },
+  },
+});
