@@ -1,4 +1,4 @@
-import { useQueryClient } from "@tanstack/react-query";
+import { useQueryClient, type Query } from "@tanstack/react-query";
 import { useEffect, useState } from "react";
 import type { Topic } from "@/lib/contracts/activity";
 
@@ -24,9 +24,11 @@ export function useLiveUpdates(): boolean {
         const topics = new Set(changed);
         changed.clear();
         const started = performance.now();
-        await client.invalidateQueries({
-          predicate: ({ meta }) => (meta?.topics as Topic[]).some((topic) => topics.has(topic)),
-        });
+        const predicate = ({ meta }: Query): boolean => (meta?.topics as Topic[]).some((topic) => topics.has(topic));
+        // A first load is not restarted, and may have begun before the change, so it is followed by another.
+        if (client.isFetching({ predicate }) > 0)
+          await client.invalidateQueries({ predicate }, { cancelRefetch: false });
+        await client.invalidateQueries({ predicate });
         // Queries share the gateway's event loop with calls, so slow ones are repeated less often.
         const pause = Math.min(LONGEST_PAUSE_MS, Math.max(BUSY_PAUSE_MS, 10 * (performance.now() - started)));
         if (topics.has("calls")) await new Promise((resolve) => setTimeout(resolve, pause));

@@ -2,7 +2,7 @@ import { serveFixture } from "../fixtures/server/http.mjs";
 import { button, expect, row, test } from "../support/playwright.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 
-const tab = (page, name) => page.getByRole("tab", { name }).click();
+const tab = (page, name) => page.getByRole("tab", { name, exact: true }).click();
 
 test("a failing form keeps what was typed and marks the field, and a test says why", async ({ page, fleet }) => {
   await fleet.addServer({ name: "taken", command: "unused", enabled: false }, "disabled");

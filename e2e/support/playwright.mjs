@@ -35,7 +35,10 @@ export const test = base.extend({
 
 export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 export const row = (page, text) => page.getByRole("row").filter({ hasText: text });
-export const goTo = (page, name) => page.getByRole("navigation").getByRole("link", { name }).click();
+export async function goTo(page, name) {
+  await page.getByRole("navigation").getByRole("link", { name }).click();
+  await page.getByRole("heading", { name, level: 1 }).waitFor();
+}
 
 export async function copied(page, name) {
   await button(page, name).click();
