@@ -17,6 +17,7 @@ export function useLiveUpdates(): boolean {
     let source: EventSource | undefined;
     let timer: ReturnType<typeof setTimeout> | undefined;
     let isRefreshing = false;
+    let hasMissed = false;
 
     async function refresh(): Promise<void> {
       isRefreshing = true;
@@ -37,6 +38,7 @@ export function useLiveUpdates(): boolean {
     }
 
     function connect(): void {
+      hasMissed ||= source !== undefined || document.hidden;
       source?.close();
       clearTimeout(timer);
       // A browser allows six connections to a host, so hidden tabs give theirs up.
@@ -44,7 +46,7 @@ export function useLiveUpdates(): boolean {
       source = new EventSource("/api/v1/events");
       source.onopen = () => {
         setLive(true);
-        void client.invalidateQueries(undefined, { cancelRefetch: false });
+        if (hasMissed) void client.invalidateQueries();
       };
       source.onmessage = ({ data }: MessageEvent<string>) => {
         for (const topic of JSON.parse(data) as Topic[]) changed.add(topic);

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { json } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { temporaryDirectory } from "../support/fleet.mjs";
 import { openSession } from "../support/raw.mjs";
@@ -218,6 +219,50 @@ test("a wedged process is replaced though calls keep it busy", async () => {
     );
   await expect.poll(() => callAgain() ?? answers.some(({ result }) => result), { interval: 200 }).toBe(true);
   await expect.poll(() => isRunning(pid)).toBe(false);
+});
+
+describe("a minimal HTTP server", () => {
+  /** `handle` gets every request but the handshake, with a function that answers it as JSON. */
+  async function serverThat(handle) {
+    return webServer(async (request, response) => {
+      const message = request.method === "POST" ? await json(request) : {};
+      const answer = (result) =>
+        response
+          .writeHead(200, { "content-type": "application/json" })
+          .end(JSON.stringify({ jsonrpc: "2.0", id: message.id, result }));
+      if (message.method === "initialize") answer({ protocolVersion: "2025-11-25", capabilities: { tools: {} } });
+      else if (!handle({ request, response, message, answer })) answer({});
+    });
+  }
+
+  test("that closes a call's stream early has it resumed, and the tool runs once", async () => {
+    const calls = [];
+    const url = await serverThat(({ request, response, message }) => {
+      const stream = (text) => response.writeHead(200, { "content-type": "text/event-stream" }).end(text);
+      if (message.method === "tools/call") return calls.push(message.id) && stream("id: first\nretry: 10\ndata:\n\n");
+      return (
+        request.headers["last-event-id"] === "first" &&
+        stream(`data: {"jsonrpc":"2.0","id":${calls[0]},"result":{"resumed":true}}\n\n`)
+      );
+    });
+    const session = await openSession(await fleet.addPassThrough({ url }));
+    expect([(await session.call("any")).result, calls.length]).toEqual([{ resumed: true }, 1]);
+  });
+
+  test("that pages without end has its list cut off at the limit", async () => {
+    const description = "x".repeat(4_000_000);
+    const url = await serverThat(({ message, answer }) => {
+      const page = Number(message.params?.cursor ?? 0);
+      return (
+        message.method === "tools/list" &&
+        answer({ tools: [{ name: `t${page}`, description }], nextCursor: `${page + 1}` })
+      );
+    });
+    const own = await ownFleet();
+    const { name, counts } = await own.addServer({ url });
+    expect(counts.tools).toBe(8);
+    expect(JSON.stringify(await own.get(`/servers/${name}/log`))).toContain("cut off at 33554432 bytes");
+  });
 });
 
 test("a cursor that repeats ends the list with a warning", async () => {

@@ -32,6 +32,7 @@ describe("bad requests get an error that names the cause", () => {
     [request("initialize", {}), {}, 400, -32602, /protocolVersion/],
     [request("tools/call", { name: 7 }), {}, 200, -32602, /"name"/],
     [request("tools/list", { cursor: "made-up" }), {}, 200, -32602, /cursor/],
+    [request("resources/subscribe", { uri: "x".repeat(3000) }), {}, 200, -31004, /2048 characters/],
     [request("logging/setLevel", { level: "loud" }), {}, 200, -32602, /log level/],
   ])("case %#", async (body, headers, status, code, cause) => {
     const session = await openSession(route);

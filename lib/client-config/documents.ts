@@ -6,6 +6,7 @@ const FENCE = /^[ \t]*(?:```+|~~~+)[ \t]*(\w*).*\n([^]*?)(?:^[ \t]*(?:```+|~~~+)
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[^]*?\*\//.source;
 /** What web pages and READMEs put between the values: odd spaces, and "..." for what was left out. */
 const FILLER = new RegExp(`(${STRING_OR_COMMENT})|[\\u00a0\\u2000-\\u200b\\u202f\\u3000\\ufeff]|(?:\\.{3}|…),?`, "g");
+const TOML_SPACE = /("""[^]*?"""|'''[^]*?'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|\u00a0/g;
 const TOML_START = /^\s*(\[[\w."' /:\\-]+\]|[\w."-]+\s*=)/;
 
 const JSON_CAUSES: Record<string, string> = {
@@ -63,7 +64,9 @@ function readJson(given: string): unknown {
 
 function readDocument(text: string): unknown {
   try {
-    return TOML_START.test(withoutComments(text)) ? parseToml(text) : readJson(text);
+    return TOML_START.test(withoutComments(text))
+      ? parseToml(text.replace(TOML_SPACE, (_all, kept?: string) => kept ?? " "))
+      : readJson(text);
   } catch (error) {
     if (error instanceof RangeError) throw unreadable(1, "the file is nested too deeply.");
     // The lines after the first quote the file, secrets and all.

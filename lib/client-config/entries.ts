@@ -113,6 +113,8 @@ export function toServerFields(entry: JsonObject, warn: Warn): JsonObject {
   const isRemote = entry.command === undefined;
   const target = isRemote ? remoteFields(entry) : stdioFields(entry, warn);
   warnOfUnread(entry, isRemote, warn);
+  for (const [name, value] of Object.entries(objectOf(target.env ?? target.headers)))
+    if (value === null) warn(`${name} is null, so it is not set.`);
   if (SAMPLE_VALUE.test(JSON.stringify(target)))
     warn("a value looks like a README's sample. Replace it with your own.");
   return {

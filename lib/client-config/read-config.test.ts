@@ -94,6 +94,16 @@ test.each([
   expect(() => read(content)).toThrow(cause);
 });
 
+test("no-break spaces in TOML are spaces, except in text", () => {
+  expect(fieldsOf('[mcp_servers.a]\ncommand\u00a0= "/a\u00a0b"').a.command).toBe("/a\u00a0b");
+});
+
+test("a null variable gets a warning", () => {
+  expect(read({ servers: { a: { command: "x", env: { A: null } } } }).warnings).toEqual([
+    "a: A is null, so it is not set.",
+  ]);
+});
+
 test("nothing is dropped without a word", () => {
   const { servers, warnings } = read({
     context_servers: {

@@ -18,6 +18,7 @@ interface Indexed {
 }
 
 const INDEXED_DESCRIPTION_CHARS = 600;
+const INDEXING_TURN_MS = 5;
 
 /** Splits snake_case and camelCase too. Han and kana have no spaces, so each character is a word. */
 export function toWords(text: string): string[] {
@@ -38,13 +39,14 @@ function summarize(server: Server, kind: ListKind, definition: JsonObject): Omit
   };
 }
 
-/** Finds tools, prompts and resources across the fleet. A server is indexed when first searched, and when it changes. */
+/** Finds tools, prompts and resources across the fleet. Nothing is indexed until the console asks. */
 export class CatalogSearch {
   readonly #index = new MiniSearch<Document>({ fields: ["name", "title", "description", "server"], tokenize: toWords });
   readonly #ofServer = new Map<string, Indexed>();
   readonly #documents = new Map<number, Document>();
   readonly #unindexed = new Set<Document>();
   #lastId = 0;
+  #isIndexing = false;
 
   constructor(
     private readonly registry: Registry,
@@ -54,6 +56,7 @@ export class CatalogSearch {
   /** Best match first; without words, everything in the order of the servers. */
   find(query: string): EntrySummary[] {
     this.#catchUp();
+    this.#indexInBackground();
     if (toWords(query).length === 0)
       return [...this.registry.snapshot.servers.keys()].flatMap((id) => this.#ofServer.get(id)?.documents ?? []);
 
@@ -63,6 +66,22 @@ export class CatalogSearch {
     const exact = this.#index.search(query, { ...options, combineWith: "AND" });
     const hits = exact.length > 0 ? exact : this.#index.search(query, { ...options, combineWith: "AND", fuzzy: 0.2 });
     return hits.map(({ id }) => this.#documents.get(id as number)!);
+  }
+
+  /** Listing comes before searching, so by the first keystroke the work is mostly done, and no call has waited for it. */
+  #indexInBackground(): void {
+    if (this.#isIndexing || this.#unindexed.size === 0) return;
+    this.#isIndexing = true;
+    setImmediate(() => {
+      const deadline = performance.now() + INDEXING_TURN_MS;
+      for (const document of this.#unindexed) {
+        if (performance.now() > deadline) break;
+        this.#unindexed.delete(document);
+        this.#index.add(document);
+      }
+      this.#isIndexing = false;
+      this.#indexInBackground();
+    });
   }
 
   #catchUp(): void {

@@ -4,7 +4,14 @@ import type { Topic } from "@/lib/contracts/activity";
 export class EventBus {
   readonly #listeners = new Set<(topic: Topic) => void>();
 
+  readonly #emittedAt = new Map<Topic, number>();
+
+  changedSince(time: number): Topic[] {
+    return [...this.#emittedAt].filter(([, emittedAt]) => emittedAt >= time).map(([topic]) => topic);
+  }
+
   emit(topic: Topic): void {
+    this.#emittedAt.set(topic, Date.now());
     for (const listener of this.#listeners) listener(topic);
   }
 

@@ -8,6 +8,8 @@ import { eventResponse } from "../event-response";
 import { operation, paginate } from "../operation";
 
 const GATHER_MS = 250;
+/** A page reads its data just before it opens the stream, and must not miss what changed in between. */
+const LOOK_BACK_MS = 3000;
 
 export const activityOperations = [
   operation({
@@ -109,7 +111,7 @@ export const activityOperations = [
     run: ({ fleet }) =>
       eventResponse<Topic[]>((sink) => {
         const changed = new Set<Topic>();
-        return fleet.events.subscribe((topic) => {
+        const note = (topic: Topic): void => {
           if (changed.size === 0) {
             setTimeout(() => {
               sink.send([...changed]);
@@ -117,7 +119,9 @@ export const activityOperations = [
             }, GATHER_MS);
           }
           changed.add(topic);
-        });
+        };
+        fleet.events.changedSince(Date.now() - LOOK_BACK_MS).forEach(note);
+        return fleet.events.subscribe(note);
       }),
   }),
 ];

@@ -1,11 +1,21 @@
 import { catalogView, entryDetail, entryName, entryPage, entryQuery } from "@/lib/contracts/catalog";
 import type { EntryDetail, EntrySummary } from "@/lib/contracts/catalog";
 import { notFound } from "@/lib/contracts/problem";
-import { EMPTY_LISTS, keyOf } from "@/lib/protocol/catalog";
+import { EMPTY_LISTS, keyOf, type Lists } from "@/lib/protocol/catalog";
+import { stringifyJson } from "@/lib/protocol/json";
 import { adviseOn } from "@/lib/registry/advice";
 import type { Server } from "@/lib/registry/records";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
+
+const serialized = new WeakMap<Lists, Buffer<ArrayBuffer>>();
+
+/** A large route's catalog runs to megabytes, so it is turned into bytes once. */
+function catalogResponse(lists: Lists): Response {
+  const bytes = serialized.get(lists) ?? Buffer.from(stringifyJson(lists));
+  serialized.set(lists, bytes);
+  return new Response(bytes, { headers: { "content-type": "application/json", "cache-control": "no-store" } });
+}
 
 function viewEntry({ server, kind, name, description, effect }: EntrySummary): EntrySummary {
   return { server, kind, name, description, effect };
@@ -66,7 +76,7 @@ export const catalogOperations = [
     permission: "admin",
     response: catalogView,
     run: ({ fleet, params }) =>
-      fleet.catalogs.get(fleet.registry.snapshot.serverNamed(params.name).id)?.lists ?? EMPTY_LISTS,
+      catalogResponse(fleet.catalogs.get(fleet.registry.snapshot.serverNamed(params.name).id)?.lists ?? EMPTY_LISTS),
   }),
   operation({
     method: "GET",
@@ -74,6 +84,7 @@ export const catalogOperations = [
     summary: "Get what a route offers",
     permission: "admin",
     response: catalogView,
-    run: ({ fleet, params }) => fleet.mediator.offers.forConsole(fleet.registry.snapshot.routeNamed(params.slug)).lists,
+    run: ({ fleet, params }) =>
+      catalogResponse(fleet.mediator.offers.forConsole(fleet.registry.snapshot.routeNamed(params.slug)).lists),
   }),
 ];
