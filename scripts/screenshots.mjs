@@ -20,7 +20,7 @@ const shots = everyPageTo
     ])
   : [
       { state: "overview", file: "overview", colorScheme: "light", viewport: DESKTOP },
-      { state: "playground", file: "playground", colorScheme: "dark", viewport: { ...DESKTOP, height: 760 } },
+      { state: "playground", file: "playground", colorScheme: "dark", viewport: { ...DESKTOP, height: 830 } },
     ];
 
 mkdirSync(directory, { recursive: true });

@@ -92,7 +92,7 @@ export function CallForm({ target, subject, runner, initialValues }: Props): Rea
           </button>
         </Notice>
       )}
-      <div className="flex flex-wrap items-center gap-1">
+      <div className="sticky -bottom-4 -my-2 flex flex-wrap items-center gap-1 bg-surface py-2">
         <Button
           type="submit"
           variant="primary"

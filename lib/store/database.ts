@@ -1,8 +1,8 @@
 import { pathToFileURL } from "node:url";
 import { createClient } from "@libsql/client";
-import { PrismaLibSql } from "@prisma/adapter-libsql";
 import { PrismaClient } from "./generated/client";
 import { applyMigrations, readMigrations } from "./migrations";
+import { SqliteAdapter } from "./sqlite-adapter";
 
 export type Database = PrismaClient;
 
@@ -18,5 +18,5 @@ export async function openDatabase(file: string, migrationsDir: string): Promise
   } finally {
     driver.close();
   }
-  return new PrismaClient({ adapter: new PrismaLibSql(config) });
+  return new PrismaClient({ adapter: new SqliteAdapter(config) });
 }
