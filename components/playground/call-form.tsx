@@ -2,7 +2,7 @@
 
 import { Bookmark, Play, Square } from "lucide-react";
 import dynamic from "next/dynamic";
-import { useMemo, useState, type KeyboardEvent, type ReactNode } from "react";
+import { useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from "react";
 import { messageOf } from "@/lib/contracts/problem";
 import { isObject, objectOf, parseJson, stringifyJson, type JsonObject } from "@/lib/protocol/json";
 import { useAbout } from "../data/queries";
@@ -39,6 +39,9 @@ export function CallForm({ target, subject, runner, initialValues }: Props): Rea
   const [jsonFault, setJsonFault] = useState<string>();
   const [showsFaults, setShowsFaults] = useState(false);
   const faults = useMemo(() => (showsFaults ? findFaults(schema, values) : NO_FAULTS), [showsFaults, schema, values]);
+  const form = useRef<HTMLFormElement>(null);
+  // Text that cannot be read is in no value, so going on would lose it.
+  const isReadable = (): boolean => !jsonFault && form.current?.reportValidity() === true;
   const baseUrl = useAbout().data?.url ?? "";
   const request = requestFor(target, subject, values);
   const kept = { target, kind: subject.kind, name: subject.name, values };
@@ -56,25 +59,25 @@ export function CallForm({ target, subject, runner, initialValues }: Props): Rea
   const run = (anyway: boolean): void => {
     const isFaulty = findFaults(schema, values).size > 0;
     setShowsFaults(isFaulty);
-    if (jsonFault || runner.isRunning || (isFaulty && !anyway)) return;
+    if (!isReadable() || runner.isRunning || (isFaulty && !anyway)) return;
     keepCall("history", kept);
     runner.start(request);
   };
 
   return (
     <form
+      ref={form}
       aria-label="Arguments"
       onKeyDown={submitOnModEnter}
       onSubmit={(event) => (event.preventDefault(), run(false))}
       className="grid grid-cols-1 gap-4"
     >
       {subject.kind !== "resources" && (
-        // Broken JSON cannot become a form, and leaving it would lose it.
         <ChoiceBar
           label="Editor"
           options={{ form: "Form", json: "JSON" }}
           value={mode}
-          onChange={(next) => jsonFault ?? setMode(next)}
+          onChange={(next) => isReadable() && setMode(next)}
         />
       )}
       {mode === "json" && (

@@ -30,7 +30,8 @@ function useDraft(
   return {
     value: draft && draft.value === value ? draft.text : value === undefined ? "" : stringifyJson(value, 2),
     onChange({ target }) {
-      let parsed: unknown;
+      // The last good value stays meanwhile, or a field that is shown only for its value would vanish.
+      let parsed = value;
       try {
         parsed = target.value.trim() ? read(target.value.trim()) : undefined;
         target.setCustomValidity("");
@@ -98,5 +99,27 @@ export function ChoicesControl({ options, value, onChange }: ControlProps & { op
       chosen={Array.isArray(value) ? value.map((one) => String(indexOf(options, one))) : []}
       onChange={(chosen) => onChange(chosen.map((at) => options[Number(at)]?.value))}
     />
+  );
+}
+
+/** For the two values that an empty control cannot tell from "left out". */
+export function LiteralToggle({
+  name,
+  literal,
+  value,
+  onChange,
+}: ControlProps & { name: string; literal: "" | null }): ReactNode {
+  const label = `Send ${literal === null ? "null" : "empty text"} as ${name}`;
+  return (
+    <button
+      type="button"
+      aria-label={label}
+      title={label}
+      aria-pressed={value === literal}
+      onClick={() => onChange(value === literal ? undefined : literal)}
+      className="rounded px-1.5 font-mono text-xs text-muted hover:bg-hover aria-pressed:bg-accent-soft aria-pressed:text-accent"
+    >
+      {stringifyJson(literal)}
+    </button>
   );
 }

@@ -5,7 +5,15 @@ import { createContext, useContext, useState, type ReactNode } from "react";
 import { listOf, objectOf, stringifyJson, stringOf, without, type JsonObject } from "@/lib/protocol/json";
 import { Button } from "../ui/button";
 import { Field, FieldGroup, Select } from "../ui/field";
-import { ChoiceControl, ChoicesControl, JsonControl, NumberControl, TextControl, type ControlProps } from "./controls";
+import {
+  ChoiceControl,
+  ChoicesControl,
+  JsonControl,
+  LiteralToggle,
+  NumberControl,
+  TextControl,
+  type ControlProps,
+} from "./controls";
 import { canShow, DEEPEST_LEVEL, shapeOf, startingValue, type Property, type Shape } from "./shape";
 import { pointerStep } from "./validate";
 import { switchVariant, variantOf, variantTitle } from "./variants";
@@ -45,18 +53,27 @@ function ObjectFields({ properties, value, onChange, pointer }: NodeProps & { pr
 function ListItems({ item, name, value, onChange, pointer }: NodeProps & { item: unknown; name: string }): ReactNode {
   const { root } = useContext(FormContext);
   const items = listOf(value);
+  // Rows hold text that is still being typed, so each keeps its key when an earlier one is removed.
+  const [removed, setRemoved] = useState<number[]>([]);
+  const keyAt = (at: number): number => removed.reduce((key, gone) => (gone <= key ? key + 1 : key), at);
+  const remove = (at: number): void => {
+    setRemoved([...removed, keyAt(at)].sort((a, b) => a - b));
+    onChange(items.toSpliced(at, 1));
+  };
+  // A list has no way to leave an item out, so an empty text is the empty string.
+  const blank = shapeOf(item, root).kind === "text" ? "" : undefined;
   return (
     <>
       {items.map((one, at) => (
         <SchemaField
-          key={at}
+          key={keyAt(at)}
           name={`${name} ${at + 1}`}
           schema={item}
           isRequired
           pointer={pointer + pointerStep(at)}
           value={one}
-          onChange={(next) => onChange(items.with(at, next))}
-          onRemove={() => onChange(items.toSpliced(at, 1))}
+          onChange={(next) => onChange(items.with(at, next === undefined ? blank : next))}
+          onRemove={() => remove(at)}
         />
       ))}
       <Button
@@ -64,7 +81,7 @@ function ListItems({ item, name, value, onChange, pointer }: NodeProps & { item:
         icon={Plus}
         label={`Add to ${name}`}
         className="w-fit"
-        onClick={() => onChange([...items, startingValue(item, root)])}
+        onClick={() => onChange([...items, startingValue(item, root) ?? blank])}
       >
         Add
       </Button>
@@ -140,17 +157,10 @@ function SchemaField({ name, schema, isRequired, onRemove, value, onChange, poin
         <span className="mr-auto text-xs whitespace-nowrap text-muted">
           {[stringOf(format ?? type), isRequired && !onRemove && "required"].filter(Boolean).join(" · ")}
         </span>
-        {shape.isNullable && (
-          <button
-            type="button"
-            aria-label={`Send null as ${name}`}
-            aria-pressed={isNull}
-            onClick={() => onChange(isNull ? undefined : null)}
-            className="rounded px-1.5 font-mono text-xs text-muted hover:bg-hover aria-pressed:bg-accent-soft aria-pressed:text-accent"
-          >
-            null
-          </button>
+        {shape.kind === "text" && !onRemove && (
+          <LiteralToggle name={name} literal="" value={value} onChange={onChange} />
         )}
+        {shape.isNullable && <LiteralToggle name={name} literal={null} value={value} onChange={onChange} />}
         {remove && (
           <Button variant="quiet" small icon={X} label={`Remove ${name}`} onClick={remove} className="-my-1" />
         )}

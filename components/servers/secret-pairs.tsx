@@ -22,7 +22,7 @@ export function SecretPairs({ form, field }: { form: ApiForm<ServerValues>; fiel
       error={form.errorOf(field)}
       hint={fields.length > 0 && "Values are stored encrypted and never shown again."}
     >
-      {fields.map(({ id }, at) => (
+      {fields.map(({ id, isSaved }, at) => (
         <div key={id} className="grid grid-cols-[2fr_3fr_auto] gap-2">
           <Input
             mono
@@ -33,7 +33,7 @@ export function SecretPairs({ form, field }: { form: ApiForm<ServerValues>; fiel
           <Input
             mono
             aria-label={`Value of ${noun} ${at + 1}`}
-            placeholder="Value"
+            placeholder={isSaved ? "Unchanged" : "Value"}
             {...form.register(`${field}.${at}.value`)}
           />
           <Button variant="quiet" icon={X} label={`Remove ${noun} ${at + 1}`} onClick={() => remove(at)} />

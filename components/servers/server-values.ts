@@ -1,6 +1,7 @@
 // Between a server's settings and what its form holds.
 import { joinCommandLine, splitCommandLine } from "@/lib/client-config/command-line";
 import { messageOf } from "@/lib/contracts/problem";
+import { MASK } from "@/lib/contracts/mask";
 import type { ServerInput, ServerPatch } from "@/lib/contracts/server";
 import { ApiError } from "../data/api";
 
@@ -11,7 +12,8 @@ export interface ServerValues {
   command: string;
   args: string;
   cwd: string;
-  env: Array<{ name: string; value: string }>;
+  /** A saved secret starts empty, and is kept unless something is typed. */
+  env: Array<{ name: string; value: string; isSaved?: boolean }>;
   url: string;
   type: "" | "http" | "sse";
   headers: ServerValues["env"];
@@ -25,7 +27,9 @@ export interface ServerValues {
 type Secrets = Record<string, string | null>;
 
 function toPairs(values: Secrets = {}): ServerValues["env"] {
-  return Object.entries(values).map(([name, value]) => ({ name, value: value ?? "" }));
+  return Object.entries(values).map(([name, value]) =>
+    value === MASK ? { name, value: "", isSaved: true } : { name, value: value ?? "" },
+  );
 }
 
 export function toValues(server: ServerPatch): ServerValues {
@@ -56,7 +60,7 @@ function refuse(field: string, message: string): never {
 function fromPairs(field: string, pairs: ServerValues["env"], saved: Secrets = {}): Secrets {
   const filled = pairs
     .filter(({ name, value }) => name || value)
-    .map(({ name, value }) => [name.trim(), value] as const);
+    .map(({ name, value, isSaved }) => [name.trim(), value || (isSaved ? MASK : "")] as const);
   const repeated = filled.find(([name], at) => filled.findIndex(([other]) => other === name) !== at);
   if (repeated) refuse(field, `${repeated[0]} is given twice.`);
   return Object.fromEntries([...Object.keys(saved).map((name) => [name, null] as const), ...filled]);

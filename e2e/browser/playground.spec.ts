@@ -91,6 +91,31 @@ test("root unions, lists of objects and free objects get forms, and JSON and for
   expect(await form.sent()).toEqual({ kind: "circle", radius: 4, extra: [true] });
 });
 
+test("text that is still being typed is neither lost, moved nor sent, and empty text can be sent", async ({
+  page,
+  fleet,
+}) => {
+  const properties = {
+    rows: { type: "array", items: { type: "object", properties: { n: { type: "number" } } } },
+    tags: { type: "array", items: { type: "string" } },
+    newText: { type: "string" },
+  };
+  await using form = await openForm(page, fleet, { type: "object", properties, required: ["newText"] });
+  await mode(page, "JSON");
+  await field(page, "Arguments as JSON").fill('{"rows": [{}, {"n": 5}], "extra": [1]}');
+  await mode(page, "Form");
+  await field(page, "extra").fill("[1");
+  await mode(page, "JSON");
+  await expect(field(page, "extra")).toHaveValue("[1");
+  await field(page, "extra").fill("[2]");
+
+  await field(page, "n").first().fill("x");
+  await button(page, "Remove rows 1").click();
+  await button(page, "Add to tags").click();
+  await button(page, "Send empty text as newText").click();
+  expect(await form.sent()).toEqual({ rows: [{ n: 5 }], extra: [2], tags: [""], newText: "" });
+});
+
 test("progress, cancelling, logs, questions and failures show inline", async ({ page, fleet }) => {
   await fleet.addServer({ name: "probe", ...stdioFixture({ era: "modern" }) });
   const run = async (name) => (await choose(page, name), button(page, "Run").click());

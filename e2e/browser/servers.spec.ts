@@ -44,9 +44,11 @@ test("a server's page shows its log and connections live, and an edit keeps cred
   await expect(page.getByRole("log")).toContainText(/\{oops.*exited with code 3/);
 
   await tab(page, "Settings");
-  await expect(page.getByLabel("Value of variable 1")).toHaveValue("********");
+  await expect(page.getByLabel("Value of variable 1")).toHaveAttribute("placeholder", "Unchanged");
   await page.getByLabel("Description").fill("<script>alert(1)</script>");
   await button(page, "Remove variable 2").click();
+  await tab(page, "Log");
+  await tab(page, "Settings");
   await button(page, "Save").click();
   await expect(page.getByText("<script>alert(1)</script>")).toBeVisible();
   const { env, argv } = await peer.json("inspect");

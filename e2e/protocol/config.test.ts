@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Fleet, temporaryDirectory } from "../support/fleet.mjs";
+import { ADMIN_TOKEN, Fleet, temporaryDirectory } from "../support/fleet.mjs";
 import { pidsIn, stdioFixture } from "../support/servers.mjs";
 import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
@@ -140,6 +140,53 @@ test("arguments and rules survive import, editing, export and --config, and secr
   expect(await copy.get("/export")).toEqual(exported);
 });
 
+test("replacing with an edited export restores it whole and keeps the secrets, but sends none elsewhere", async () => {
+  const own = await ownFleet();
+  const route = await own.addPassThrough({ name: "a", ...stdioFixture(), env: { TOKEN: "the secret" } }, { slug: "r" });
+  const exported = await own.get("/export");
+  await own.api("PATCH", "/servers/a", { enabled: false, isolation: "shared" });
+  await own.api("PATCH", "/routes/r", { tools: { "a/inspect": { enabled: false } } });
+  exported.mcpServers.a.description = "Edited";
+  await own.api("POST", "/import?onClash=replace", exported);
+  expect(await own.waitForStatus("a", "ready")).toMatchObject({ description: "Edited", isolation: "caller" });
+  expect((await (await clientOf(route)).json("inspect")).env.TOKEN).toBe("the secret");
+
+  exported.mcpServers.a.command = "another";
+  expect((await own.api("POST", "/import?dryRun=true", exported)).placeholders).toMatchObject([
+    { name: "A__TOKEN", isFilled: false },
+  ]);
+});
+
+test("secrets in arguments show in neither a preview nor an export", async () => {
+  const form = new FormData();
+  form.set("file", JSON.stringify({ servers: { asked: parked("--token", "${input:token}", "${input:folder}") } }));
+  form.set("options", JSON.stringify({ values: { "input:token": "MARKER", "input:folder": "/work" } }));
+  const response = await fetch(`${fleet.url}/api/v1/import?dryRun=true`, {
+    method: "POST",
+    body: form,
+    headers: { authorization: `Bearer ${ADMIN_TOKEN}` },
+  });
+  expect((await response.json()).servers[0].args).toEqual(["--token", "********", "/work"]);
+
+  await importing({
+    flags: parked(
+      "--key",
+      "MARKER",
+      "-e",
+      "ANY=MARKER",
+      "--env=B=MARKER",
+      '{"apiKey":"MARKER","port":"80"}',
+      "--path",
+      "/kept",
+    ),
+  });
+  const { args } = (await fleet.get("/export")).mcpServers.flags;
+  expect([args.join().includes("MARKER"), args.slice(5)]).toEqual([
+    false,
+    ['{"apiKey":"${FLAGS__APIKEY}","port":"80"}', "--path", "/kept"],
+  ]);
+});
+
 test("--config changes nothing the second time, wins over edits, and keeps what it does not mention", async () => {
   const own = await ownFleet({
     args: ["--config", configFile({ mcpServers: { a: parked("one") }, routes: [{ slug: "r", servers: ["a"] }] })],
@@ -148,6 +195,7 @@ test("--config changes nothing the second time, wins over edits, and keeps what 
   const state = () => Promise.all(["/servers", "/routes"].map((path) => own.get(path)));
   await own.api("POST", "/servers", { name: "b", command: "unused", enabled: false });
   await own.api("PATCH", "/routes/r", { tools: { "a/x": { enabled: false } } });
+  await own.api("PATCH", "/servers/a", { env: { ADDED: "later" } });
   const before = await state();
   await restart();
   expect(await state()).toEqual(before);

@@ -1,5 +1,5 @@
 import { LIMITS } from "@/lib/contracts/limits";
-import { MASK } from "@/lib/contracts/server";
+import { MASK } from "@/lib/contracts/mask";
 import { isObject, stringifyJson } from "@/lib/protocol/json";
 import { isSecretName, type Redactor } from "@/lib/registry/redaction";
 

@@ -38,6 +38,9 @@ test.each([
 test.each([
   ["cd x && node y", /needs a shell/],
   ['node "x', /not closed/],
+  ["gemini mcp add --timeout 5000 foo node x.js", /--timeout has no counterpart/],
+  ["KEY=$MY_KEY node x.js", /expand \$MY_KEY/],
+  ["node ~/x.js", /expand ~/],
 ])("%j is refused", (text, cause) => {
   expect(() => readPastedServer(text)).toThrow(cause);
 });

@@ -81,6 +81,10 @@ function readAddCommand(words: string[]): PastedServer {
     else if (/^(-H|--header)$/.test(word))
       Object.assign(headers, Object.fromEntries([splitHeader(words.shift() ?? "")]));
     else if (/^(-t|--transport|-s|--scope)$/.test(word)) words.shift();
+    else if (word !== "--url")
+      throw new Error(
+        `${word.split("=")[0]} has no counterpart here. Remove it, and set what it stood for in the form.`,
+      );
   }
   const [name = "", command = "", ...args] = rest;
   return /^https?:/.test(command) ? { name, url: command, headers } : { name, command, args, env };
@@ -90,6 +94,14 @@ function readAddCommand(words: string[]): PastedServer {
 export function readPastedServer(text: string): PastedServer {
   const line = text.trim().replace(/^[$>] +/, "");
   if (/^https?:\/\/\S+$/i.test(line)) return { name: suggestName({ url: line }), url: line };
+  if (/^(localhost|127\.0\.0\.1):\d+\S*$/.test(line)) return readPastedServer(`http://${line}`);
+  if (/^claude mcp add-json /.test(line)) throw new Error("Paste only the JSON of that command.");
+  // Single quotes are how a shell is told to leave these alone, and so it is here.
+  const expanded = /\$\{?[A-Za-z_]\w*\}?|(?<=^|[\s=])~(?=\/|\s|$)/.exec(line.replace(/'[^']*'/g, ""))?.[0];
+  if (expanded)
+    throw new Error(
+      `No shell will expand ${expanded}. Write its value out, or put it in single quotes to keep it as text.`,
+    );
   const words = splitCommandLine(line);
   if (/^(claude|codex|gemini) mcp add$/.test(words.slice(0, 3).join(" "))) return readAddCommand(words.slice(3));
 

@@ -2,12 +2,14 @@ import { getNodeValue, parseTree, printParseErrorCode, type Node, type ParseErro
 import { parse as parseToml, TomlError } from "smol-toml";
 import { unreadable } from "./decode";
 
+export const SERVER_KEYS = ["mcpServers", "servers", "mcp_servers", "context_servers"];
+
 const FENCE = /^[ \t]*(?:```+|~~~+)[ \t]*(\w*).*\n([^]*?)(?:^[ \t]*(?:```+|~~~+)[ \t]*$|(?![^]))/gm;
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[^]*?\*\//.source;
 /** What web pages and READMEs put between the values: odd spaces, and "..." for what was left out. */
 const FILLER = new RegExp(`(${STRING_OR_COMMENT})|[\\u00a0\\u2000-\\u200b\\u202f\\u3000\\ufeff]|(?:\\.{3}|…),?`, "g");
 const TOML_SPACE = /("""[^]*?"""|'''[^]*?'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|\u00a0/g;
-const TOML_START = /^\s*(\[[\w."' /:\\-]+\]|[\w."-]+\s*=)/;
+const TOML_START = /^\s*(\[\[?(?:[\w. -]|"[^"\n]*"|'[^'\n]*')+\]|[\w."-]+\s*=)/;
 
 const JSON_CAUSES: Record<string, string> = {
   CommaExpected: "a comma is missing before this",
@@ -28,15 +30,16 @@ function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split("\n").length;
 }
 
-/** JSON keeps only the last of two equal names, which would drop a server without a word. */
-function refuseRepeatedNames(node: Node, text: string): void {
+/** JSON keeps only the last of two equal names, which would drop a server without a word. Other settings may repeat. */
+function refuseRepeatedNames(node: Node, text: string, isAmongServers: boolean): void {
   const seen = new Set<unknown>();
   for (const child of node.children ?? []) {
     const name: unknown = child.type === "property" ? child.children?.[0]?.value : undefined;
-    if (name !== undefined && seen.has(name))
+    const matters = isAmongServers || SERVER_KEYS.includes(name as string);
+    if (matters && name !== undefined && seen.has(name))
       throw unreadable(lineAt(text, child.offset), `${JSON.stringify(name)} appears twice. Remove or rename one.`);
     seen.add(name);
-    refuseRepeatedNames(child, text);
+    refuseRepeatedNames(child, text, matters);
   }
 }
 
@@ -58,7 +61,7 @@ function readJson(given: string): unknown {
       `${JSON_CAUSES[code] ?? code}.`,
     );
   }
-  refuseRepeatedNames(tree!, text);
+  refuseRepeatedNames(tree!, text, !SERVER_KEYS.some((key) => text.includes(`"${key}"`)));
   return getNodeValue(tree!);
 }
 
@@ -83,8 +86,11 @@ export function readDocuments(text: string, warn: (warning: string) => void): un
   if (fences.length === 0) return [readDocument(text)];
   return fences.flatMap(({ 1: language = "", 2: content = "", index }) => {
     const line = lineAt(text, index);
-    if (/^(json[c5]?|toml|js|javascript|)$/i.test(language)) return [readDocument("\n".repeat(line) + content)];
-    warn(`The ${language} block on line ${line} is not a config, so it was not read.`);
+    const isConfig = language
+      ? /^(json[c5]?|toml|js|javascript)$/i.test(language)
+      : /^["{[]/.test(withoutComments(content));
+    if (isConfig) return [readDocument("\n".repeat(line) + content)];
+    warn(`The code block on line ${line} is not a config, so it was not read.`);
     return [];
   });
 }

@@ -64,7 +64,8 @@ function unwrapRemote(words: unknown[], env: JsonObject, warn: Warn): JsonObject
   const start = words.findIndex((word) => REMOTE_WRAPPER.test(String(word)));
   if (start < 0) return undefined;
   // The wrapper fills `${NAME}` from the entry's own environment.
-  const rest = fillPlaceholders(words.slice(start + 1).map(String), (name) => stringOf(env[name]));
+  const given = fillPlaceholders(words.slice(start + 1).map(String), (name) => stringOf(env[name]));
+  const rest = given.flatMap((word) => /^(--[\w-]+)=(.*)$/s.exec(word)?.slice(1) ?? word);
   const fields: JsonObject = {};
   const [headers, ignored]: [Array<[string, string]>, string[]] = [[], []];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {

@@ -98,6 +98,34 @@ test("no-break spaces in TOML are spaces, except in text", () => {
   expect(fieldsOf('[mcp_servers.a]\ncommand\u00a0= "/a\u00a0b"').a.command).toBe("/a\u00a0b");
 });
 
+test.each([
+  [
+    "a project's relative script",
+    { projects: { "/p": { mcpServers: { a: { command: "node", args: ["./s.js"] } } } } },
+    { cwd: "/p" },
+  ],
+  [
+    "Claude Code's list of disabled servers",
+    { projects: { "/p": { mcpServers: { a: { url } }, disabledMcpServers: ["a"] } } },
+    { enabled: false },
+  ],
+  [
+    "Gemini CLI's list of excluded servers",
+    { mcp: { excluded: ["a"] }, mcpServers: { a: { url } } },
+    { enabled: false },
+  ],
+  ["a shell block before the config", `\`\`\`\nnpm install\n\`\`\`\n\`\`\`\n"a": {"url": "${url}"}\n\`\`\``, { url }],
+  ["an odd first table", `[projects."/c++ (x)"]\ntrusted = true\n[mcp_servers.a]\nurl = "${url}"`, { url }],
+  ["an unrelated setting that repeats", `{"size": 1, "size": 2, "servers": {"a": {"url": "${url}"}}}`, { url }],
+  [
+    "--header= in a wrapper",
+    { a: { command: "npx", args: ["mcp-remote", url, "--header=Authorization: Bearer t"] } },
+    { headers },
+  ],
+])("%s is understood", (_title, content, fields) => {
+  expect(fieldsOf(content).a).toMatchObject(fields);
+});
+
 test("a null variable gets a warning", () => {
   expect(read({ servers: { a: { command: "x", env: { A: null } } } }).warnings).toEqual([
     "a: A is null, so it is not set.",

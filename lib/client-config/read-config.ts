@@ -3,7 +3,7 @@ import { SLUG_LENGTH, toSlug } from "@/lib/contracts/slug";
 import { canonicalJson, isObject, listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { suggestName } from "./command-line";
 import { decodeText, unreadable } from "./decode";
-import { readDocuments } from "./documents";
+import { readDocuments, SERVER_KEYS } from "./documents";
 import { isEntry, toServerFields } from "./entries";
 
 export interface ConfigEntry {
@@ -21,9 +21,9 @@ export interface Config {
   /** VS Code's descriptions of its `${input:…}` placeholders. */
   inputs: JsonObject[];
   warnings: string[];
+  /** Whether it is in our own format, which only we write `routes` into. */
+  isExport: boolean;
 }
-
-const SERVER_KEYS = ["mcpServers", "servers", "mcp_servers", "context_servers"];
 
 export function freeName(wanted: string, isTaken: (name: string) => boolean): string {
   let name = wanted;
@@ -43,12 +43,26 @@ function named(collection: unknown, nameField: string): Array<[string, unknown]>
   return collection.map((item: unknown) => [stringOf(objectOf(item)[nameField]) ?? "", item]);
 }
 
+/** Adds what a client says about an entry outside of it: that it is switched off, or which project it runs in. */
+function inContext(top: JsonObject, holder: JsonObject, [name, entry]: [string, unknown]): [string, unknown] {
+  if (!isObject(entry)) return [name, entry];
+  const isOff = [holder.disabledMcpServers, objectOf(top.mcp).excluded].some((names) => listOf(names).includes(name));
+  const project = Object.entries(objectOf(top.projects)).find(([, one]) => one === holder)?.[0];
+  const isRelative = [entry.command, ...listOf(entry.args)].some((word) =>
+    /^\.\.?([/\\]|$)|^[\w-][\w/-]*\.(m?js|ts|py|sh)$/.test(stringOf(word) ?? ""),
+  );
+  return [name, { ...(project && isRelative && { cwd: project }), ...entry, ...(isOff && { disabled: true }) }];
+}
+
 function findEntries(document: unknown): Array<[string, unknown]> {
   const top = objectOf(document);
   // VS Code's settings.json nests them under "mcp", and Claude Code's file has more for each project.
   const holders = [top, objectOf(top.mcp), ...Object.values(objectOf(top.projects)).map(objectOf)];
-  const collections = holders.flatMap((holder) => SERVER_KEYS.filter((key) => key in holder).map((key) => holder[key]));
-  if (collections.length > 0) return collections.flatMap((collection) => named(collection, "name"));
+  const places = holders.flatMap((holder) =>
+    SERVER_KEYS.filter((key) => key in holder).map((key) => ({ holder, key })),
+  );
+  if (places.length > 0)
+    return places.flatMap(({ holder, key }) => named(holder[key], "name").map((one) => inContext(top, holder, one)));
   if (isEntry(top)) return [[stringOf(top.name) ?? "", top]];
   const bare = named(document, "name").filter(([, value]) => isObject(value));
   return bare.some(([, value]) => isEntry(value)) ? bare : [];
@@ -87,11 +101,12 @@ function addServer(config: Config, text: string, givenName: string, entry: unkno
 /** Reads the config file of any supported client, or our own export. Throws a Problem that names the line. */
 export function readConfig(bytes: Buffer): Config {
   const text = decodeText(bytes);
-  const config: Config = { servers: [], routes: [], inputs: [], warnings: [] };
+  const config: Config = { servers: [], routes: [], inputs: [], warnings: [], isExport: false };
   const documents = readDocuments(text, (warning) => config.warnings.push(warning));
   for (const document of documents) {
     for (const [name, entry] of findEntries(document)) addServer(config, text, name, entry);
     const top = objectOf(document);
+    config.isExport ||= "routes" in top;
     config.inputs.push(...listOf(top.inputs ?? objectOf(top.mcp).inputs).map(objectOf));
     for (const [givenName, fields] of named(top.routes, "slug")) {
       const [name, line] = [toSlug(givenName), lineOf(text, givenName)];

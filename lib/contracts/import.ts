@@ -13,7 +13,11 @@ export const importOptions = z.strictObject({
   values: z.record(z.string(), z.string()).default({}).describe("By placeholder, such as `input:token`."),
   choices: z.record(z.string(), clashChoice).default({}).describe("By the `id` of a server or route in the preview."),
 });
-export type ImportOptions = z.output<typeof importOptions> & { onClash?: ClashChoice };
+export type ImportOptions = z.output<typeof importOptions> & {
+  onClash?: ClashChoice;
+  /** For `--config`: an entry is an edit of what is saved, and does not stand for all of it. */
+  merges?: boolean;
+};
 
 const planned = {
   id: z.string(),

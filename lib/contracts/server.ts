@@ -1,9 +1,6 @@
 import { z } from "zod";
 import { headerName, readOnly, slug, text, timestamp } from "./fields";
 
-/** Stands for a saved secret in responses. Sent back, it keeps that secret. */
-export const MASK = "********";
-
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const TRANSPORT_HEADERS = /^(content-length|transfer-encoding|connection|keep-alive|upgrade|expect|mcp-session-id)$/i;
 

@@ -8,18 +8,23 @@ import { replaceUrlSecrets } from "./secret-masks";
 import { SERVER_DEFAULTS } from "./server-settings";
 import type { Snapshot } from "./snapshot";
 
-type Placeholder = (hint: string) => string;
+type Placeholder = (hint: string, secret: string) => string;
 
-function placeholdersFor(server: string): Placeholder {
-  const used = new Set<string>();
-  return (hint) => {
+const SECRET_ARGUMENT = /(^|[-_])(key|pat|auth|dsn)$/i;
+
+function isSecretArgument(name: string): boolean {
+  return isSecretName(name) || SECRET_ARGUMENT.test(name);
+}
+
+function placeholdersFor(server: string, secrets: Map<string, string>): Placeholder {
+  return (hint, secret) => {
     // Two underscores, which no server name turns into, keep the variables of different servers apart.
     const wanted = `${server.replaceAll("-", "_")}__${hint.replace(/\W+/g, "_").replace(/^_|_$/g, "")}`
       .toUpperCase()
       .replace(/^\d/, "_$&");
     let name = wanted;
-    for (let number = 2; used.has(name); number++) name = `${wanted}_${number}`;
-    used.add(name);
+    for (let number = 2; secrets.has(name); number++) name = `${wanted}_${number}`;
+    secrets.set(name, secret);
     return `\${${name}}`;
   };
 }
@@ -29,7 +34,7 @@ function exportUrl(url: string, placeholder: Placeholder): string {
   // A URL would encode the braces, so marks stand in until it is text again.
   const marked = replaceUrlSecrets(
     url,
-    (place) => `SECRET${filled.push(placeholder(place.replace(/=?1$/, ""))) - 1}TERCES`,
+    (place, secret) => `SECRET${filled.push(placeholder(place.replace(/=?1$/, ""), secret)) - 1}TERCES`,
   );
   return escapePlaceholders(marked).replace(/SECRET(\d+)TERCES/g, (all, at: string) => filled[Number(at)] ?? all);
 }
@@ -38,24 +43,29 @@ function exportUrl(url: string, placeholder: Placeholder): string {
 function exportArgs(args: string[], placeholder: Placeholder): string[] {
   return args.map((arg, at) => {
     const flag = args[at - 1] ?? "";
-    if (/^--?[\w-]+$/.test(flag) && isSecretName(flag) && !arg.startsWith("-")) return placeholder(flag);
-    const [, name = "", separator] = /^([\w-]+)(=|: ?)./s.exec(arg) ?? [];
-    if (isSecretName(name)) return name + separator + placeholder(name);
+    if (/^--?[\w-]+$/.test(flag) && isSecretArgument(flag) && !arg.startsWith("-")) return placeholder(flag, arg);
+    const [, start = "", envFlag, name = "", value = ""] = /^((--env=)?([\w-]+)(?:=|: ?))(.+)$/s.exec(arg) ?? [];
+    const isVariable = Boolean(envFlag) || /^(-e|--env)$/.test(flag);
+    if (value && (isVariable || isSecretArgument(name))) return start + placeholder(name, value);
+    const hideNamed = (all: string, before: string, key: string, secret: string): string =>
+      isSecretArgument(key) ? before + placeholder(key, secret) : all;
     return escapePlaceholders(arg)
-      .replace(/(:\/\/[^/:@\s]*:)[^/@\s]+@/, (_all, before: string) => `${before}${placeholder("password")}@`)
-      .replace(/([?&]([\w-]+)=)[^&\s]+/g, (all, before: string, key: string) =>
-        isSecretName(key) ? before + placeholder(key) : all,
-      );
+      .replace(
+        /(:\/\/[^/:@\s]*:)([^/@\s]+)@/,
+        (_all, before: string, secret: string) => `${before}${placeholder("password", secret)}@`,
+      )
+      .replace(/([?&]([\w-]+)=)([^&\s]+)/g, hideNamed)
+      .replace(/("([\w-]+)"\s*:\s*")((?:[^"\\]|\\.)+)/g, hideNamed);
   });
 }
 
-/** A server in the config format: defaults left out, and each secret replaced by a `${VARIABLE}`. */
-export function exportServer(server: ServerSettings): JsonObject {
+/** A server in the config format: defaults left out, and each secret moved to `secrets` under a variable's name. */
+export function exportServer(server: ServerSettings, secrets = new Map<string, string>()): JsonObject {
   const { name, type, target } = server;
-  const placeholder = placeholdersFor(name);
+  const placeholder = placeholdersFor(name, secrets);
   const hide = (field: string, values: Record<string, string>): JsonObject =>
     Object.keys(values).length > 0
-      ? { [field]: Object.fromEntries(Object.keys(values).map((key) => [key, placeholder(key)])) }
+      ? { [field]: Object.fromEntries(Object.entries(values).map(([key, value]) => [key, placeholder(key, value)])) }
       : {};
   const changed = Object.entries(SERVER_DEFAULTS).filter(
     ([field, value]) => server[field as keyof typeof SERVER_DEFAULTS] !== value,

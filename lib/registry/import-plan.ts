@@ -1,17 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
 import { unreadable } from "@/lib/client-config/decode";
-import { toServerFields } from "@/lib/client-config/entries";
-import { fillPlaceholders } from "@/lib/client-config/placeholders";
+import { fillPlaceholders, type Lookup } from "@/lib/client-config/placeholders";
 import { freeName, type Config, type ConfigEntry } from "@/lib/client-config/read-config";
 import type { ImportAction, ImportOptions, ImportResult } from "@/lib/contracts/import";
 import { isProblem, parseInput } from "@/lib/contracts/problem";
 import { routeInput, type RouteInput } from "@/lib/contracts/route";
+import { MASK } from "@/lib/contracts/mask";
 import { serverInput, type ServerInput } from "@/lib/contracts/server";
 import { toSlug } from "@/lib/contracts/slug";
-import { canonicalJson, isObject, stringOf, type JsonObject } from "@/lib/protocol/json";
-import { exportServer } from "./export";
-import { isStdio, type Server } from "./records";
+import { isObject, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { isSecretName } from "./redaction";
+import { replacingRoute, replacingServer, savedSecretsFor } from "./replacing";
 import { settleRoute } from "./route-settings";
 import { maskTarget } from "./secret-masks";
 import { settleServer } from "./server-settings";
@@ -39,18 +38,6 @@ function atLine<Value>({ line, givenName, name }: ConfigEntry, read: () => Value
   } catch (error) {
     throw isProblem(error) ? unreadable(line, `in "${givenName || name}", ${error.message}`) : error;
   }
-}
-
-/** An edit merges variables and headers, but an imported entry stands for all of them. */
-function replacing(input: ServerInput, { target }: Server): ServerInput {
-  const cleared = (saved: Record<string, string>): Record<string, null> =>
-    Object.fromEntries(Object.keys(saved).map((name) => [name, null]));
-  if (input.command) return { cwd: null, ...input, env: { ...(isStdio(target) && cleared(target.env)), ...input.env } };
-  return {
-    ...input,
-    type: input.type ?? null,
-    headers: { ...(!isStdio(target) && cleared(target.headers)), ...input.headers },
-  };
 }
 
 /** Works out what importing a config would do, and changes nothing. */
@@ -87,17 +74,32 @@ class Planner {
     return { id, action, isTaken };
   }
 
-  #fill(fields: JsonObject): { filled: JsonObject; names: Map<string, boolean> } {
+  /** `shown` is what the preview may display: the same, with secret values masked. */
+  #fill(
+    fields: JsonObject,
+    saved: ReadonlyMap<string, string>,
+  ): { filled: JsonObject; shown: JsonObject; names: Map<string, boolean> } {
     const { values } = this.options;
     const names = new Map<string, boolean>();
     const launch = Object.fromEntries(Object.entries(fields).filter(([field]) => LAUNCH_FIELDS.includes(field)));
-    const filled = fillPlaceholders(launch, (name, fallback) => {
+    const lookUp: Lookup = (name, fallback) => {
       const given = Object.hasOwn(values, name) ? values[name] : undefined;
+      if (given === undefined && saved.has(name)) return saved.get(name);
       const value = (fallback === undefined ? given : given || fallback) ?? stringOf(this.#inputFor(name)?.default);
       names.set(name, value !== undefined && names.get(name) !== false);
       return value;
-    });
-    return { filled: { ...fields, ...filled }, names };
+    };
+    const mask: Lookup = (name, fallback) =>
+      lookUp(name, fallback) && (saved.has(name) || this.#isSecret(name) ? MASK : lookUp(name, fallback));
+    return {
+      filled: { ...fields, ...fillPlaceholders(launch, lookUp) },
+      shown: fillPlaceholders({ args: launch.args }, mask),
+      names,
+    };
+  }
+
+  #isSecret(name: string): boolean {
+    return this.#inputFor(name)?.password === true || isSecretName(name);
   }
 
   #inputFor(name: string): JsonObject | undefined {
@@ -108,13 +110,13 @@ class Planner {
     const { placeholders } = this.plan.result;
     for (const [name, isFilled] of names) {
       const known = placeholders.find((one) => one.name === name);
-      const { description, password } = this.#inputFor(name) ?? {};
+      const { description } = this.#inputFor(name) ?? {};
       if (known) known.isFilled &&= isFilled;
       else
         placeholders.push({
           name,
           description: stringOf(description) ?? "",
-          isSecret: password === true || isSecretName(name),
+          isSecret: this.#isSecret(name),
           isFilled,
         });
     }
@@ -122,7 +124,11 @@ class Planner {
 
   #addServer(entry: ConfigEntry): void {
     const { plan, snapshot } = this;
-    const { filled, names } = this.#fill(entry.fields);
+    const saved = snapshot.serversByName.get(entry.name);
+    const { filled, shown, names } = this.#fill(
+      entry.fields,
+      saved && !this.options.merges ? savedSecretsFor(entry.fields, saved) : new Map(),
+    );
     const missing = [...names].filter(([, isFilled]) => !isFilled).map(([name]) => `\${${name}}`);
     const lacksUrl = missing.length > 0 && typeof filled.url === "string" && !URL.canParse(filled.url);
     const given = parseInput(serverInput, {
@@ -132,16 +138,8 @@ class Planner {
       ...(missing.length > 0 && { enabled: false }),
     });
 
-    const saved = snapshot.serversByName.get(entry.name);
-    // Our own export of a saved server has placeholders where that has its secrets.
-    const isOwnExport =
-      saved &&
-      missing.length > 0 &&
-      canonicalJson(entry.fields) === canonicalJson(toServerFields(exportServer(saved), () => undefined));
-    const isSame =
-      saved &&
-      (isOwnExport ||
-        isDeepStrictEqual(saved, { ...saved, ...settleServer(entry.name, replacing(given, saved), saved) }));
+    const edit = saved && !this.options.merges ? replacingServer(given, saved, this.config.isExport) : given;
+    const isSame = saved && isDeepStrictEqual(saved, { ...saved, ...settleServer(entry.name, edit, saved) });
     const decision = this.#decide(`server ${entry.name}`, Boolean(saved), Boolean(isSame));
     const { action } = decision;
     const isUsed = (one: string): boolean =>
@@ -149,7 +147,7 @@ class Planner {
       this.config.servers.some((other) => other.name === one) ||
       [...this.#serverNames.values()].includes(one);
     const name = action === "rename" ? freeName(entry.name, isUsed) : entry.name;
-    const input = saved && action === "replace" ? replacing(given, saved) : { ...given, name };
+    const input = action === "replace" ? edit : { ...given, name };
     const { type, enabled, target } =
       saved && isSame ? saved : settleServer(name, input, action === "replace" ? saved : undefined);
 
@@ -157,7 +155,9 @@ class Planner {
       this.#notePlaceholders(names);
       if (lacksUrl) plan.obstacles.push(`The URL of ${name} needs a value for ${missing.join(", ")}.`);
       if (missing.length > 0)
-        plan.result.warnings.push(`${name}: with no value for ${missing.join(", ")}, it is imported disabled.`);
+        plan.result.warnings.push(
+          `${name}: with no value for ${missing.join(", ")}, it is imported disabled. Set that before you enable it.`,
+        );
     }
     this.#serverNames.set(entry.givenName, name).set(entry.name, name);
     plan.servers.push({ action, input });
@@ -167,6 +167,7 @@ class Planner {
       type,
       enabled,
       ...maskTarget(target),
+      ...(Array.isArray(shown.args) && { args: shown.args as string[] }),
       ...(lacksUrl && { url: missing.join(" ") }),
     });
   }
@@ -191,7 +192,8 @@ class Planner {
     ]);
     const saved = snapshot.routesBySlug.get(wanted);
     const isSkipped = this.options.choices[`route ${wanted}`] === "skip";
-    const settings = isSkipped ? undefined : settleRoute(wanted, given, ids, saved);
+    const edit = saved && !this.options.merges ? replacingRoute(given, saved, snapshot) : given;
+    const settings = isSkipped ? undefined : settleRoute(wanted, edit, ids, saved);
     const decision = this.#decide(
       `route ${wanted}`,
       Boolean(saved),
@@ -200,7 +202,7 @@ class Planner {
     const isUsed = (one: string): boolean =>
       snapshot.routesBySlug.has(one) || this.config.routes.some(({ name }) => name === one);
     const slug = decision.action === "rename" ? freeName(wanted, isUsed) : wanted;
-    plan.routes.push({ action: decision.action, input: { ...given, slug } });
+    plan.routes.push({ action: decision.action, input: decision.action === "replace" ? edit : { ...given, slug } });
     plan.result.routes.push({
       ...decision,
       slug,

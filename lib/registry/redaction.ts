@@ -1,4 +1,4 @@
-import { MASK } from "@/lib/contracts/server";
+import { MASK } from "@/lib/contracts/mask";
 import { isObject } from "@/lib/protocol/json";
 import { isStdio, type Target } from "./records";
 import { urlSecrets } from "./secret-masks";

@@ -1,5 +1,5 @@
 import { fieldProblem } from "@/lib/contracts/problem";
-import { MASK } from "@/lib/contracts/server";
+import { MASK } from "@/lib/contracts/mask";
 import { isStdio, type Target } from "./records";
 
 /** The query as it was written: URLSearchParams would encode it anew, which breaks signed URLs. */

@@ -1,5 +1,6 @@
 import { fieldProblem } from "@/lib/contracts/problem";
-import { MASK, type ServerPatch } from "@/lib/contracts/server";
+import { MASK } from "@/lib/contracts/mask";
+import { type ServerPatch } from "@/lib/contracts/server";
 import { isStdio, type RemoteTarget, type ServerSettings, type StdioTarget, type Target } from "./records";
 import { unmaskUrl } from "./secret-masks";
 

@@ -17,7 +17,7 @@ export async function applyConfigFile(file: string, registry: Registry, logger: 
       const value = readVariable(name);
       return value === undefined ? undefined : (values[name] = value);
     });
-    const options = { values, choices: {}, onClash: "replace" } as const;
+    const options = { values, choices: {}, onClash: "replace", merges: true } as const;
     const unset = planImport(config, registry.snapshot, options).result.placeholders.filter(
       ({ isFilled }) => !isFilled,
     );

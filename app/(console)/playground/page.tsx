@@ -3,7 +3,7 @@
 import { FlaskConical } from "lucide-react";
 import type { ReactNode } from "react";
 import { useRoutes, useServers } from "@/components/data/queries";
-import { useUrlState } from "@/components/data/use-url-state";
+import { useUrlState, type UrlChanges } from "@/components/data/use-url-state";
 import type { Target } from "@/components/playground/subject";
 import { ButtonLink } from "@/components/ui/button";
 import { Empty } from "@/components/ui/empty";
@@ -17,17 +17,24 @@ export default function PlaygroundPage(): ReactNode {
   const [servers, routes] = [useServers(), useRoutes().data ?? []];
   const first = servers.data?.find(({ status }) => status === "ready") ?? servers.data?.[0];
   const target: Target = get("route") ? { route: get("route") } : { server: get("server") || first?.name };
+  const chosen = target.route ? `route ${target.route}` : `server ${target.server}`;
+  const isGone = target.route
+    ? !routes.some(({ slug }) => slug === target.route)
+    : !servers.data?.some(({ name }) => name === target.server);
   const choose = (value: string): void => {
     const [type = "", name = ""] = value.split(" ");
-    set({ server: null, route: null, kind: null, name: null, call: null, kept: null, search: null, [type]: name });
+    // A saved call whose server was renamed is carried over to the one chosen.
+    const subject: UrlChanges = isGone ? {} : { kind: null, name: null, call: null, kept: null, search: null };
+    set({ server: null, route: null, ...subject, [type]: name });
   };
   const chooser = first && (
     <Select
       aria-label="Server or route"
-      value={target.route ? `route ${target.route}` : `server ${target.server}`}
+      value={chosen}
       onChange={(event) => choose(event.target.value)}
       className="w-60"
     >
+      {isGone && <option value={chosen}>{target.route ?? target.server} (gone)</option>}
       <optgroup label="Directly on a server">
         {servers.data?.map(({ name }) => (
           <option key={name} value={`server ${name}`}>

@@ -9,6 +9,7 @@ import { Empty } from "@/components/ui/empty";
 import { Loaded, Loading } from "@/components/ui/loaded";
 import type { CallDetail } from "@/lib/contracts/activity";
 import type { CatalogView } from "@/lib/contracts/catalog";
+import { MASK } from "@/lib/contracts/mask";
 import { keyOf, LIST_KINDS } from "@/lib/protocol/catalog";
 import { objectOf, stringifyJson } from "@/lib/protocol/json";
 import { KeptList } from "./kept-list";
@@ -17,7 +18,7 @@ import { Workbench } from "./workbench";
 
 function cautionAbout(call: CallDetail | undefined): string | undefined {
   if (call?.arguments === null) return "The route keeps no arguments, so fill them in again.";
-  if (call && (call.truncated || stringifyJson(call.arguments).includes("********")))
+  if (call && (call.truncated || stringifyJson(call.arguments).includes(MASK)))
     return "The log masks secrets and cuts long values. Check the arguments before you run this.";
   return undefined;
 }

@@ -3,7 +3,7 @@
 import { FlaskConical, RotateCw, Trash2 } from "lucide-react";
 import Link from "next/link";
 import { useParams, useRouter } from "next/navigation";
-import type { ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 import { toast } from "sonner";
 import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
@@ -62,7 +62,9 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
   const [get, set] = useUrlState();
   const tab = (get("tab") in TABS ? get("tab") : "catalog") as keyof typeof TABS;
   const { name, serverInfo, routes } = server;
+  const [lastSaved, setLastSaved] = useState<ServerView>();
   const saved = (now: ServerView): void => {
+    setLastSaved(now);
     toast("Saved.");
     if (now.name !== name) router.replace(`/servers/${now.name}?tab=settings`);
   };
@@ -99,11 +101,12 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
         {tab === "catalog" && <ServerCatalog server={server} />}
         {tab === "log" && <ServerLog name={name} />}
         {tab === "connections" && <ServerConnections name={name} />}
-        {tab === "settings" && (
+        {/* Kept mounted, so that a look at the log does not lose an edit. */}
+        <div hidden={tab !== "settings"}>
           <Card padded className="max-w-3xl">
-            <ServerForm key={server.updatedAt} initial={server} isEdit onSaved={saved} />
+            <ServerForm key={lastSaved?.updatedAt} initial={lastSaved ?? server} isEdit onSaved={saved} />
           </Card>
-        )}
+        </div>
       </Tabs>
     </>
   );

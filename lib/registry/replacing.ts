@@ -1,0 +1,41 @@
+// An edit keeps what it leaves out, but an imported entry stands for the whole. These turn the one into the other.
+import type { RouteInput } from "@/lib/contracts/route";
+import type { ServerInput } from "@/lib/contracts/server";
+import { stringOf, type JsonObject } from "@/lib/protocol/json";
+import { exportServer } from "./export";
+import { isStdio, type Route, type Server } from "./records";
+import { namedRules } from "./route-settings";
+import { SERVER_DEFAULTS } from "./server-settings";
+import type { Snapshot } from "./snapshot";
+
+function cleared(saved: object): Record<string, null> {
+  return Object.fromEntries(Object.keys(saved).map((name) => [name, null]));
+}
+
+/** Our export leaves defaults out. A client's file knows nothing of those fields, so with it they are kept. */
+export function replacingServer(given: ServerInput, { target }: Server, isExport: boolean): ServerInput {
+  const input = isExport ? { ...SERVER_DEFAULTS, ...given, enabled: given.enabled ?? true } : given;
+  if (input.command)
+    return { ...input, cwd: input.cwd ?? null, env: { ...(isStdio(target) && cleared(target.env)), ...input.env } };
+  return {
+    ...input,
+    type: input.type ?? null,
+    headers: { ...(!isStdio(target) && cleared(target.headers)), ...input.headers },
+  };
+}
+
+export function replacingRoute(given: RouteInput, saved: Route, snapshot: Snapshot): RouteInput {
+  if (!given.tools) return given;
+  const rules = Object.entries(given.tools).map(
+    ([key, rule]) => [key, rule && { enabled: null, name: null, description: null, ...rule }] as const,
+  );
+  return { ...given, tools: { ...cleared(namedRules(saved, snapshot)), ...Object.fromEntries(rules) } };
+}
+
+/** What the placeholders in our export of a saved server stand for. Nothing, if the entry would send them elsewhere. */
+export function savedSecretsFor({ command, url }: JsonObject, saved: Server): Map<string, string> {
+  const secrets = new Map<string, string>();
+  const exported = exportServer(saved, secrets);
+  const originOf = (address: unknown): string | undefined => URL.parse(stringOf(address) ?? "")?.origin;
+  return command === exported.command && originOf(url) === originOf(exported.url) ? secrets : new Map<string, string>();
+}
