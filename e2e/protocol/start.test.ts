@@ -1,7 +1,9 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { Fleet, temporaryDirectory } from "../support/fleet.mjs";
+import { Fleet, ROOT, temporaryDirectory } from "../support/fleet.mjs";
 import { ownFleet } from "../support/vitest.mjs";
 
 const ADMIN = { email: "admin@example.com", password: "a long password" };
@@ -53,6 +55,20 @@ test("a first start makes a private data directory and answers the probes; a tak
     Fleet.start({ dataDir, env: { FLEET_SECRET: "another-secret-of-32-characters-or-more" } }),
   ).rejects.toThrow(/FLEET_SECRET is not the secret/);
 });
+
+test("stopping `npm start` stops the gateway", async () => {
+  const npm = spawn("npm", ["start", "--", "--port", "0", "--data-dir", temporaryDirectory()], {
+    cwd: ROOT,
+    env: { PATH: process.env.PATH, HOME: process.env.HOME },
+  });
+  let output = "";
+  for (const stream of [npm.stdout, npm.stderr]) stream.on("data", (chunk) => (output += chunk));
+  await expect.poll(() => output, { timeout: 120_000 }).toContain("/setup?token=");
+  npm.kill();
+  // The pipes close only when the gateway, which shares them, has gone.
+  await once(npm, "close");
+  expect(output).toContain("Shutting down");
+}, 150_000);
 
 test("the set-up link works once, and no account exists before it", async () => {
   const fleet = await ownFleet();
