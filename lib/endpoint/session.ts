@@ -12,6 +12,9 @@ export const TOO_MANY_CALLS = failure(
   `A session may run at most ${LIMITS.callsPerSession} requests at once.`,
 );
 
+/** The reason for a cancellation that the client asked for, which gets no answer. */
+export const BY_CLIENT = "cancelled by the client";
+
 const NO_CAPABILITIES = profileOf({});
 
 /** What the sessions of both eras share. */

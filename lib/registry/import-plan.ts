@@ -89,8 +89,10 @@ class Planner {
       names.set(name, value !== undefined && names.get(name) !== false);
       return value;
     };
-    const mask: Lookup = (name, fallback) =>
-      lookUp(name, fallback) && (saved.has(name) || this.#isSecret(name) ? MASK : lookUp(name, fallback));
+    const mask: Lookup = (name, fallback) => {
+      const value = lookUp(name, fallback);
+      return value && (saved.has(name) || this.#isSecret(name)) ? MASK : value;
+    };
     return {
       filled: { ...fields, ...fillPlaceholders(launch, lookUp) },
       shown: fillPlaceholders({ args: launch.args }, mask),

@@ -49,7 +49,10 @@ export function oversized(maxBytes: number): Fault {
   return new Fault("limit", `It sent a message above the limit of ${maxBytes} bytes (FLEET_MAX_MESSAGE_BYTES).`);
 }
 
-export function explainToAdmin(server: Pick<Server, "target">, { message, detail }: Fault): string {
+export function explainToAdmin(
+  server: Pick<Server, "target">,
+  { message, detail }: { message: string; detail?: string },
+): string {
   return redactorFor(server.target).clean(detail ? `${message}\n${detail}` : message, 2000);
 }
 

@@ -190,7 +190,7 @@ export class SupervisedServer {
     this.fault = fault;
     if (!isNews) return;
     const { logger, events } = this.supervision;
-    const cause = fault && explainToAdmin(this.server, new Fault(fault.kind, fault.message));
+    const cause = fault && explainToAdmin(this.server, { message: fault.message });
     this.#log("fleet", cause ?? "Ready.");
     logger[fault ? "warn" : "info"]({ server: this.server.name, status, cause }, "Server status changed");
     events.emit("servers");

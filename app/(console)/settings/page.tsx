@@ -31,7 +31,7 @@ export default function SettingsPage(): ReactNode {
       <div className="grid max-w-3xl grid-cols-1 gap-5">
         <Card title="Call log" padded>
           <p className="text-muted">
-            Older calls are deleted as soon as either limit is passed. Charts keep their 30 days regardless.
+            Older calls are deleted once either limit is passed. Charts keep their 30 days regardless.
           </p>
           <Loaded query={settings}>{({ retention }) => <RetentionForm retention={retention} />}</Loaded>
         </Card>

@@ -21,11 +21,9 @@ import { LATEST_LEGACY_REVISION, LEGACY_REVISIONS } from "@/lib/protocol/revisio
 import type { Route } from "@/lib/registry/records";
 import type { EndpointParts } from "../parts";
 import type { Reply } from "../reply";
-import { Session, TOO_MANY_CALLS } from "../session";
+import { BY_CLIENT, Session, TOO_MANY_CALLS } from "../session";
 import { Questions } from "./questions";
 import { toLegacyCapabilities, toLegacyResult } from "./results";
-
-const BY_CLIENT = "cancelled by the client";
 
 export function refuseInitialize(params: JsonObject | undefined): Failure | undefined {
   if (typeof params?.protocolVersion !== "string")

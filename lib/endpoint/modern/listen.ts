@@ -10,6 +10,7 @@ import { META, withMeta } from "@/lib/protocol/revisions";
 import { isWithin } from "@/lib/protocol/uris";
 import type { Route } from "@/lib/registry/records";
 import type { EndpointParts } from "../parts";
+import { BY_CLIENT } from "../session";
 import type { Round } from "./modern-call";
 import type { Listener, ModernSession } from "./modern-session";
 
@@ -57,7 +58,7 @@ export async function listen(
   };
   reply.onDisconnect(() => {
     isDisconnected = true;
-    cancellation.cancel("cancelled by the client");
+    cancellation.cancel(BY_CLIENT);
   });
   // A new stream is owed nothing from before it was opened.
   if (!session.listening) mediator.attach(session);

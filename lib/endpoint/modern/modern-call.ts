@@ -7,6 +7,7 @@ import { isAtLeast } from "@/lib/protocol/log-levels";
 import { notification, responseTo, type Outcome, type RequestId } from "@/lib/protocol/messages";
 import { INTERACTIVE_METHODS, metaOf } from "@/lib/protocol/revisions";
 import type { Reply } from "../reply";
+import { BY_CLIENT } from "../session";
 import type { Envelope } from "./envelope";
 import type { ModernSession } from "./modern-session";
 import { inputRequest, statusOf, toModernOutcome } from "./results";
@@ -22,8 +23,6 @@ interface Question {
   request: JsonObject;
   settle(outcome: Outcome): void;
 }
-
-const BY_CLIENT = "cancelled by the client";
 
 /**
  * A 2026-07-28 client's call. When an older server asks a question, the call stays open toward the server, the client

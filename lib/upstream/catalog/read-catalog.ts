@@ -51,7 +51,7 @@ function entriesOf(lists: Lists): Set<string> {
 /** Reads the lists once, as a client that can do everything. */
 export async function readFullCatalog(request: CatalogRequest): Promise<Catalog> {
   const { greeting, lists, reaches } = await visit(request, featuresFor(request.server));
-  return { ...greeting, lists, needs: {}, plainOnly: [], reaches: [...new Set(reaches)].sort() };
+  return { ...greeting, lists, needs: {}, plainOnly: [], reaches };
 }
 
 /**

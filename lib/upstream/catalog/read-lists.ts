@@ -10,6 +10,7 @@ import { acceptDefinition } from "./definitions";
 
 export interface Listing {
   lists: Lists;
+  /** Sorted and without repeats, so that two readings can be compared. */
   reaches: string[];
 }
 
@@ -73,5 +74,5 @@ export async function readLists(link: Link, log: Log, known = EMPTY_LISTS): Prom
     });
   };
   await Promise.all(offered.map(read));
-  return listing;
+  return { lists: listing.lists, reaches: [...new Set(listing.reaches)].sort() };
 }

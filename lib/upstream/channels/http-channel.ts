@@ -12,7 +12,15 @@ import type { RemoteTarget } from "@/lib/registry/records";
 import { Fault } from "../fault";
 import { backoffMs, within } from "../waiting";
 import { deliver, type Channel, type ChannelEvents } from "./channel";
-import { HttpClient, mediaTypeOf, networkFault, readText, statusFault, type HttpResponse } from "./http-client";
+import {
+  HttpClient,
+  mediaTypeOf,
+  networkFault,
+  readText,
+  statusFault,
+  WRONG_URL_ADVICE,
+  type HttpResponse,
+} from "./http-client";
 import { readEvents, type StreamPosition } from "./read-events";
 
 const POST_HEADERS = { "content-type": "application/json", accept: "application/json, text/event-stream" };
@@ -138,8 +146,9 @@ export class HttpChannel implements Channel {
     if (mediaType === EVENT_STREAM) return this.#followStream(response, id, signal);
     deliver(await readText(response, this.maxBytes), this.#events, id);
     if (!this.#running.has(id)) return;
-    const detail = "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse.";
-    throw new Fault("nonsense", `It answered with ${mediaType || "a body"} that is no JSON-RPC response.`, { detail });
+    throw new Fault("nonsense", `It answered with ${mediaType || "a body"} that is no JSON-RPC response.`, {
+      detail: WRONG_URL_ADVICE,
+    });
   }
 
   /** Reads a request's stream, and resumes it while the server gives event ids to resume from. */

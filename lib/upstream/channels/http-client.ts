@@ -16,6 +16,8 @@ interface Exchange {
 
 const MAX_REDIRECTS = 3;
 
+export const WRONG_URL_ADVICE = "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse.";
+
 // Silence is judged by each server's own `timeoutMs`; undici's default would end a quiet stream at 300 s.
 const dispatcher = new Agent({
   headersTimeout: 0,
@@ -49,9 +51,7 @@ export function statusFault(status: number, body: string): Fault {
     const detail = "Give it valid credentials, usually in an Authorization header.";
     return new Fault("auth", `It refused our credentials (HTTP ${status}).`, { status, detail });
   }
-  const detail = /^\s*</.test(body)
-    ? "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse."
-    : body;
+  const detail = /^\s*</.test(body) ? WRONG_URL_ADVICE : body;
   return new Fault("unreachable", `It answered with HTTP ${status}.`, { status, detail });
 }
 

@@ -4,7 +4,7 @@ import { isRequest, type Message } from "@/lib/protocol/messages";
 import type { RemoteTarget } from "@/lib/registry/records";
 import { Fault } from "../fault";
 import { deliver, type Channel, type ChannelEvents } from "./channel";
-import { HttpClient, mediaTypeOf, networkFault, readText, statusFault } from "./http-client";
+import { HttpClient, mediaTypeOf, networkFault, readText, statusFault, WRONG_URL_ADVICE } from "./http-client";
 import { readEvents } from "./read-events";
 
 /** The HTTP+SSE transport of 2024-11-05: one stream down, and a POST for each message up. */
@@ -56,8 +56,9 @@ export class SseChannel implements Channel {
     const response = await this.#client.send({ method: "GET", headers: { accept: "text/event-stream" }, signal });
     if (response.statusCode !== 200) throw statusFault(response.statusCode, await readText(response, this.maxBytes));
     if (mediaTypeOf(response) !== "text/event-stream") {
-      const detail = "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse.";
-      throw new Fault("nonsense", `It answered with ${mediaTypeOf(response)}, not an event stream.`, { detail });
+      throw new Fault("nonsense", `It answered with ${mediaTypeOf(response)}, not an event stream.`, {
+        detail: WRONG_URL_ADVICE,
+      });
     }
 
     const { url } = this.#client;

@@ -251,7 +251,7 @@ export class Connection {
     link.retire();
     this.host.log(
       "fleet",
-      `The connection of ${this.owner.name} was lost. ${explainToAdmin(this.server, new Fault(fault.kind, fault.message))}`,
+      `The connection of ${this.owner.name} was lost. ${explainToAdmin(this.server, { message: fault.message })}`,
     );
     if (hadOwnLists) this.host.listsChanged();
     this.host.lost();

@@ -58,7 +58,7 @@ export class LiveLists {
       this.differing = differing;
       this.surroundings.changed();
     }
-    const leadsElsewhere = !isDeepStrictEqual([...new Set(reaches)].sort(), expected?.reaches ?? []);
+    const leadsElsewhere = !isDeepStrictEqual(reaches, expected?.reaches ?? []);
     if (!quietly && ((isNew && differing) || leadsElsewhere)) this.surroundings.drifted();
   }
 }
