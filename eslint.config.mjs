@@ -11,12 +11,14 @@ const LAYERS = [
   "server",
   "endpoint",
   "api",
+  "oauth",
   "mediator",
   "access",
   "upstream",
   "activity",
   "registry",
   "client-config",
+  "network",
   "store",
   "protocol",
   "contracts",
@@ -88,7 +90,7 @@ export default defineConfig(
     rules: mayImportOnly(PURE, "Browser code imports only pure modules."),
   },
   {
-    files: ["app/auth.ts", "app/api/**", "app/(entry)/*/page.tsx"],
+    files: ["app/auth.ts", "app/api/**", "app/(entry)/**/page.tsx"],
     rules: mayImportOnly([...PURE, "api/backend$"], "Reach the server only through lib/api/backend."),
   },
 );

@@ -1,19 +1,63 @@
-import NextAuth, { CredentialsSignin, type NextAuthConfig } from "next-auth";
+import NextAuth, { CredentialsSignin, customFetch, type NextAuthConfig } from "next-auth";
 import Credentials from "next-auth/providers/credentials";
 import { headers } from "next/headers";
+import { redirect } from "next/navigation";
 import { backend } from "@/lib/api/backend";
 import { email, SIGN_IN_SECONDS } from "@/lib/contracts/account";
-import { ADDRESS_HEADER } from "@/lib/contracts/headers";
+import { ADDRESS_HEADER, PATH_HEADER } from "@/lib/contracts/headers";
+import type { Viewer } from "@/lib/contracts/user";
 
-class Throttled extends CredentialsSignin {
-  override code = "throttled";
+type Provider = NextAuthConfig["providers"][number];
+
+class Refused extends CredentialsSignin {
+  constructor(override code: string) {
+    super();
+  }
+}
+
+function byPassword(address: string): Provider {
+  return Credentials({
+    credentials: { email: {}, password: {}, code: {} },
+    async authorize({ password, code, ...given }) {
+      const parsed = email.safeParse(given.email).data;
+      if (!parsed || typeof password !== "string") return null;
+      const result = await backend().accounts.signIn(
+        { email: parsed, password, code: typeof code === "string" ? code : undefined },
+        address,
+      );
+      if (result === "wrong") return null;
+      if (typeof result === "string") throw new Refused(result);
+      return { id: result.signInId, email: result.email };
+    },
+  });
+}
+
+function bySso(): Provider[] {
+  const sso = backend().sso();
+  if (!sso) return [];
+  const { title: name, issuer, clientId, clientSecret, fetch } = sso;
+  // Some providers put the address only in UserInfo, which `idToken: false` reads after checking the ID token.
+  return [
+    {
+      id: "sso",
+      type: "oidc",
+      name,
+      issuer,
+      clientId,
+      clientSecret,
+      idToken: false,
+      checks: ["pkce", "state", "nonce"],
+      [customFetch]: fetch,
+    },
+  ];
 }
 
 /** The cookie holds only the id of a sign-in. Whether that still stands is looked up on each request. */
 async function configure(): Promise<NextAuthConfig> {
-  const { accounts, cookieSecret, cookieName } = backend();
+  const { accounts, cookieSecret, cookieName, noteSsoFailure } = backend();
   const sent = await headers();
   const secure = sent.get("x-forwarded-proto") === "https";
+  let ssoSignInId: string | undefined;
   return {
     secret: cookieSecret,
     // The server has checked Host before Next sees the request.
@@ -22,23 +66,26 @@ async function configure(): Promise<NextAuthConfig> {
     cookies: { sessionToken: { name: secure ? `__Host-${cookieName}` : cookieName } },
     session: { strategy: "jwt", maxAge: SIGN_IN_SECONDS },
     pages: { signIn: "/login", error: "/login" },
-    // A wrong password is shown to the person; it is no fault to log with a stack.
     logger: {
-      error: (error) => void (error instanceof CredentialsSignin || console.error(`Sign-in: ${error.message}`)),
+      error(error) {
+        const cause = (error.cause as { err?: Error } | undefined)?.err ?? error;
+        // A wrong password is shown to the person, and a stale cookie harms nobody.
+        if (/\/sso\b/.test(sent.get(PATH_HEADER) ?? "")) noteSsoFailure(cause);
+        else if (!(error instanceof CredentialsSignin)) console.error(`Sign-in: ${cause.message}`);
+      },
     },
-    providers: [
-      Credentials({
-        credentials: { email: {}, password: {} },
-        async authorize(given) {
-          const address = email.safeParse(given.email).data;
-          if (!address || typeof given.password !== "string") return null;
-          const result = await accounts.signIn(address, given.password, sent.get(ADDRESS_HEADER) ?? "");
-          if (result === "throttled") throw new Throttled();
-          return result === "wrong" ? null : { id: result.signInId, email: result.email };
-        },
-      }),
-    ],
-    callbacks: { session: ({ session, token }) => ({ ...session, user: { ...session.user, id: token.sub } }) },
+    providers: [byPassword(sent.get(ADDRESS_HEADER) ?? ""), ...bySso()],
+    callbacks: {
+      async signIn({ account, profile }) {
+        if (account?.provider !== "sso") return true;
+        const result = await accounts.signInBySso(profile ?? {});
+        if (typeof result === "string") return `/login?error=${result}`;
+        ssoSignInId = result.signInId;
+        return true;
+      },
+      jwt: ({ token, account }) => (account?.provider === "sso" ? { sub: ssoSignInId } : token),
+      session: ({ session, token }) => ({ ...session, user: { ...session.user, id: token.sub } }),
+    },
     events: {
       signOut: (event) => ("token" in event && event.token?.sub ? accounts.signOut(event.token.sub) : undefined),
     },
@@ -51,8 +98,14 @@ export async function currentSignInId(): Promise<string | undefined> {
   return (await auth())?.user?.id;
 }
 
-/** The address of the person who is signed in, if anybody is. */
-export async function currentEmail(): Promise<string | undefined> {
+export async function currentViewer(): Promise<Viewer | undefined> {
   const id = await currentSignInId();
-  return id ? (await backend().accounts.adminBySignIn(id))?.caller.name : undefined;
+  const actor = id ? await backend().accounts.actorBySignIn(id) : undefined;
+  return actor && { id: actor.user!.id, email: actor.user!.email, isAdmin: actor.isAdmin };
+}
+
+/** Sends a stranger to the sign-in, and from there back to this page. */
+export async function requireViewer(): Promise<Viewer> {
+  const path = (await headers()).get(PATH_HEADER) ?? "/";
+  return (await currentViewer()) ?? redirect(path === "/" ? "/login" : `/login?next=${encodeURIComponent(path)}`);
 }

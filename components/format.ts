@@ -24,3 +24,8 @@ export function matchesSearch(search: string, ...texts: Array<string | undefined
     .split(/\s+/)
     .every((word) => all.includes(word));
 }
+
+/** A list as people type one: with spaces, commas or line breaks between. */
+export function splitWords(text: string): string[] {
+  return text.split(/[\s,]+/).filter(Boolean);
+}

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { DataProvider } from "@/components/data/data-provider";
 import { Logo } from "@/components/shell/logo";
 
 export default function EntryLayout({ children }: { children: ReactNode }): ReactNode {
@@ -8,7 +9,9 @@ export default function EntryLayout({ children }: { children: ReactNode }): Reac
         <div className="mb-6 flex justify-center text-base">
           <Logo />
         </div>
-        <div className="rounded-xl border bg-surface p-6 shadow-xs">{children}</div>
+        <div className="grid grid-cols-1 gap-5 rounded-xl border bg-surface p-6 shadow-xs">
+          <DataProvider>{children}</DataProvider>
+        </div>
       </div>
     </main>
   );

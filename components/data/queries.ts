@@ -4,8 +4,11 @@ import type { Page } from "@/lib/contracts/fields";
 import type { KeyView } from "@/lib/contracts/key";
 import type { RouteTool, RouteView } from "@/lib/contracts/route";
 import type { ServerView } from "@/lib/contracts/server";
-import type { AboutView } from "@/lib/contracts/settings";
+import type { ConnectedAccountView } from "@/lib/contracts/server-auth";
+import type { AboutView, SettingsView } from "@/lib/contracts/settings";
+import type { UserView } from "@/lib/contracts/user";
 import { api, withQuery } from "./api";
+import { useViewer } from "./viewer";
 
 interface Options {
   /** Keeps the last answer on screen while a changed path loads, as for a search. */
@@ -25,15 +28,23 @@ export function useApi<Result>(path: string | null, topics: Topic[], options: Op
   });
 }
 
-/** Every page of a collection. */
-export function useItems<Item>(path: string, topics: Topic[]): UseQueryResult<Item[]> {
+/** Every page of a collection. One that is for admins is empty to a member. */
+export function useItems<Item>(
+  path: string,
+  topics: Topic[],
+  { filter, forAdmins }: { filter?: Record<string, string | undefined>; forAdmins?: boolean } = {},
+): UseQueryResult<Item[]> {
+  const isHidden = !useViewer().isAdmin && forAdmins;
   return useQuery({
-    queryKey: [path, "items"],
+    queryKey: [path, "items", filter],
     meta: { topics },
     async queryFn({ signal }) {
       const items: Item[] = [];
+      if (isHidden) return items;
       for (let cursor: string | null | undefined; cursor !== null;) {
-        const page: Page<Item> = await api("GET", withQuery(path, { limit: 5000, cursor }), undefined, { signal });
+        const page: Page<Item> = await api("GET", withQuery(path, { ...filter, limit: 5000, cursor }), undefined, {
+          signal,
+        });
         items.push(...page.items);
         cursor = page.nextCursor;
       }
@@ -42,7 +53,12 @@ export function useItems<Item>(path: string, topics: Topic[]): UseQueryResult<It
   });
 }
 
-export const useServers = (): UseQueryResult<ServerView[]> => useItems("/servers", ["servers", "catalogs"]);
+export const useServers = (): UseQueryResult<ServerView[]> =>
+  useItems("/servers", ["servers", "catalogs"], { forAdmins: true });
+export const useUsers = (): UseQueryResult<UserView[]> => useItems("/users", ["users"], { forAdmins: true });
+export const useSettings = (): UseQueryResult<SettingsView> => useApi("/settings", ["settings"]);
+export const useConnectedAccounts = (): UseQueryResult<ConnectedAccountView[]> =>
+  useItems("/connected-accounts", ["accounts", "routes"]);
 export const useRoutes = (): UseQueryResult<RouteView[]> => useItems("/routes", ["routes"]);
 export const useKeys = (): UseQueryResult<KeyView[]> => useItems("/keys", ["keys", "sessions"]);
 export const useSessions = (): UseQueryResult<SessionView[]> => useItems("/sessions", ["sessions", "calls"]);

@@ -55,6 +55,8 @@ export function useLiveUpdates(): boolean {
       source.onerror = () => {
         source?.close();
         setLive(false);
+        // The stream also ends when the user is removed, which only a request can tell.
+        void client.invalidateQueries({ queryKey: ["/account"] });
         timer = setTimeout(connect, RECONNECT_MS);
       };
     }

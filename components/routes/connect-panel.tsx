@@ -3,11 +3,13 @@
 import { ExternalLink, KeyRound } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { CLIENTS, limitWarnings } from "@/lib/client-config/clients";
+import { callerId } from "@/lib/contracts/caller-id";
 import type { IssuedKey } from "@/lib/contracts/key";
 import type { RouteView } from "@/lib/contracts/route";
 import { api } from "../data/api";
 import { useAbout, useRouteTools, useSessions } from "../data/queries";
 import { useAction } from "../data/use-action";
+import { useViewer } from "../data/viewer";
 import { Status } from "../ui/badge";
 import { Button, buttonClass } from "../ui/button";
 import { ChoiceBar } from "../ui/choice-bar";
@@ -17,10 +19,10 @@ import { Section, Toolbar } from "../ui/page";
 
 const CLIENT_TITLES = Object.fromEntries(CLIENTS.map(({ id, title }) => [id, title]));
 
-/** Watches for the first session that uses the new key, or on a public route, for any new one. */
-function Arrival({ route, callerId }: { route: string; callerId: string }): ReactNode {
-  const sessions = useSessions().data?.filter((session) => session.route === route && session.caller.id === callerId);
-  const [earlier, setEarlier] = useState(callerId === "anonymous" ? undefined : new Set<string>());
+/** Watches for the first session that uses the new key, or else for a new one of the same caller. */
+function Arrival({ route, caller }: { route: string; caller: string }): ReactNode {
+  const sessions = useSessions().data?.filter((session) => session.route === route && session.caller.id === caller);
+  const [earlier, setEarlier] = useState(caller.startsWith(callerId("key", "")) ? new Set<string>() : undefined);
   const [arrived, setArrived] = useState<string>();
   if (sessions && !earlier) setEarlier(new Set(sessions.map(({ id }) => id)));
   const first = earlier && sessions?.find(({ id, client }) => !earlier.has(id) && client.name !== "unknown");
@@ -40,12 +42,15 @@ export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
   const [clientId, setClientId] = useState(CLIENTS[0]!.id);
   const client = CLIENTS.find(({ id }) => id === clientId)!;
   const [about, tools] = [useAbout().data, useRouteTools(route.slug).data];
+  const viewer = useViewer();
+  const [wanted, setWanted] = useState<"key" | "oauth">("oauth");
+  const way = route.access === "public" ? undefined : route.auth.includes(wanted) ? wanted : route.auth[0];
   const issuing = useAction(() =>
     api<IssuedKey>("POST", "/keys", { name: `${client.title} on ${route.slug}`, routes: [route.slug] }),
   );
-  const issued = issuing.data;
-
-  const needsKey = route.access !== "public";
+  const needsKey = way === "key";
+  const issued = needsKey ? issuing.data : undefined;
+  const caller = issued ? callerId("key", issued.id) : way ? callerId("user", viewer.id) : "anonymous";
   const isLocal = /^https?:\/\/(localhost|127\.0\.0\.1|\[::1\])[:/]/.test(route.url);
   const bridge = isLocal && about ? about.ownCommand : ["mcp-fleet"];
   const setup = client.setup({
@@ -65,7 +70,19 @@ export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
       <Section title="Client">
         <ChoiceBar label="Client" options={CLIENT_TITLES} value={clientId} onChange={setClientId} />
       </Section>
-      {needsKey && !route.auth.includes("key") && <Notice tone="warn">This route does not accept keys.</Notice>}
+      {way && route.auth.length > 1 && (
+        <Section title="Credentials">
+          <ChoiceBar
+            label="Credentials"
+            options={{ oauth: "Sign in", key: "Use a key" }}
+            value={way}
+            onChange={setWanted}
+          />
+        </Section>
+      )}
+      {way === "oauth" && (
+        <p className="text-muted">{client.title} opens this site, where you allow it. There is no key to copy.</p>
+      )}
       {!isReady && (
         <Toolbar>
           <Button variant="primary" icon={KeyRound} busy={issuing.isPending} onClick={() => issuing.mutate()}>
@@ -99,7 +116,8 @@ export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
         <Notice>Claude Desktop starts only local programs, so its machine needs the mcp-fleet command.</Notice>
       )}
       {warnings.length > 0 && <Notice tone="warn">{warnings.join("\n")}</Notice>}
-      {isReady && <Arrival route={route.slug} callerId={issued ? `key:${issued.id}` : "anonymous"} />}
+      {way === "oauth" && client.id === "codex" && <Notice>Then run: codex mcp login {route.slug}</Notice>}
+      {isReady && <Arrival key={caller} route={route.slug} caller={caller} />}
     </>
   );
 }

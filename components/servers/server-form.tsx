@@ -11,6 +11,7 @@ import { ChoiceBar } from "../ui/choice-bar";
 import { Actions } from "../ui/dialog";
 import { Checkbox, Field, Input, Select, Textarea } from "../ui/field";
 import { Notice } from "../ui/notice";
+import { AuthFields } from "./auth-fields";
 import { SecretPairs } from "./secret-pairs";
 import { toSettings, toValues, type ServerValues } from "./server-values";
 
@@ -124,6 +125,7 @@ export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
           <Input mono placeholder="https://example.com/mcp" {...register("url")} />
         </Field>
       )}
+      {place === "remote" && <AuthFields form={form} />}
       <SecretPairs key={`secrets ${place}`} form={form} field={place === "local" ? "env" : "headers"} />
       <Advanced form={form} />
       {form.failure && <Notice tone="bad">{form.failure}</Notice>}

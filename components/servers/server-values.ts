@@ -4,6 +4,7 @@ import { messageOf } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import type { ServerInput, ServerPatch } from "@/lib/contracts/server";
 import { ApiError } from "../data/api";
+import { toAuth, toAuthValues, type AuthValues } from "./auth-values";
 
 export interface ServerValues {
   name: string;
@@ -17,6 +18,7 @@ export interface ServerValues {
   url: string;
   type: "" | "http" | "sse";
   headers: ServerValues["env"];
+  auth: AuthValues;
   protocol: NonNullable<ServerInput["protocol"]>;
   isolation: NonNullable<ServerInput["isolation"]>;
   forwardRoots: boolean;
@@ -44,6 +46,7 @@ export function toValues(server: ServerPatch): ServerValues {
     url: server.url ?? "",
     type: server.type === "http" || server.type === "sse" ? server.type : "",
     headers: toPairs(server.headers),
+    auth: toAuthValues(server.auth),
     protocol: server.protocol ?? "auto",
     isolation: server.isolation ?? "caller",
     forwardRoots: server.forwardRoots ?? true,
@@ -75,7 +78,7 @@ function readArgs(line: string): string[] {
 }
 
 export function toSettings(values: ServerValues, saved?: ServerPatch): ServerPatch {
-  const { place, command, args, cwd, env, url, type, headers, timeoutMs, idleMs, ...rest } = values;
+  const { place, command, args, cwd, env, url, type, headers, auth, timeoutMs, idleMs, ...rest } = values;
   // A saved server shows its detected transport; sending that back would fix it for good.
   const keepsType = saved?.url !== undefined && saved.type === type && saved.url === url;
   return {
@@ -86,6 +89,7 @@ export function toSettings(values: ServerValues, saved?: ServerPatch): ServerPat
           type: keepsType ? undefined : type || null,
           url: url.trim(),
           headers: fromPairs("headers", headers, saved?.headers),
+          auth: toAuth(auth),
         }),
     timeoutMs: Math.round(Number(timeoutMs) * 1000),
     idleMs: Math.round(Number(idleMs) * 1000),

@@ -7,8 +7,9 @@ import { useState, type ReactNode } from "react";
 import type { EntryPage } from "@/lib/contracts/catalog";
 import { withQuery } from "../data/api";
 import { useApi, useRoutes, useServers } from "../data/queries";
+import { useViewer } from "../data/viewer";
 import { matchesSearch } from "../format";
-import { PAGES } from "./pages";
+import { pagesFor } from "./pages";
 
 const PER_GROUP = 6;
 
@@ -17,13 +18,18 @@ export default function CommandMenu({ onClose }: { onClose: () => void }): React
   const [search, setSearch] = useState("");
   const [chosen, setChosen] = useState("");
   const [servers, routes] = [useServers().data ?? [], useRoutes().data ?? []];
-  const found = useApi<EntryPage>(search ? withQuery("/tools", { search, limit: PER_GROUP }) : null, ["catalogs"], {
-    keepLast: true,
-  });
+  const viewer = useViewer();
+  const found = useApi<EntryPage>(
+    search && viewer.isAdmin ? withQuery("/tools", { search, limit: PER_GROUP }) : null,
+    ["catalogs"],
+    {
+      keepLast: true,
+    },
+  );
   const matching = <Item extends { title: string }>(items: Item[]): Item[] =>
     items.filter(({ title }) => matchesSearch(search, title));
-  const groups: Record<string, Array<(typeof PAGES)[number] & { remark?: string }>> = {
-    Pages: matching(PAGES),
+  const groups: Record<string, Array<ReturnType<typeof pagesFor>[number] & { remark?: string }>> = {
+    Pages: matching(pagesFor(viewer)),
     Servers: matching(servers.map(({ name }) => ({ title: name, href: `/servers/${name}`, icon: Server }))).slice(
       0,
       PER_GROUP,

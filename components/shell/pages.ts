@@ -1,4 +1,5 @@
 import {
+  AppWindow,
   FlaskConical,
   KeyRound,
   LayoutDashboard,
@@ -10,14 +11,23 @@ import {
   Wrench,
 } from "lucide-react";
 
-export const PAGES = [
-  { href: "/", title: "Overview", icon: LayoutDashboard },
-  { href: "/servers", title: "Servers", icon: Server },
+const PAGES = [
+  { href: "/", title: "Overview", icon: LayoutDashboard, forAdmins: true },
+  { href: "/servers", title: "Servers", icon: Server, forAdmins: true },
   { href: "/routes", title: "Routes", icon: Route },
-  { href: "/tools", title: "Tools", icon: Wrench },
+  { href: "/tools", title: "Tools", icon: Wrench, forAdmins: true },
   { href: "/playground", title: "Playground", icon: FlaskConical },
   { href: "/sessions", title: "Sessions", icon: Radio },
   { href: "/calls", title: "Calls", icon: ScrollText },
   { href: "/keys", title: "Keys", icon: KeyRound },
+  { href: "/oauth-clients", title: "OAuth clients", icon: AppWindow, forAdmins: true },
   { href: "/settings", title: "Settings", icon: Settings },
 ];
+
+export function pagesFor({ isAdmin }: { isAdmin: boolean }): typeof PAGES {
+  return PAGES.filter(({ forAdmins }) => isAdmin || !forAdmins);
+}
+
+export function sectionOf(path: string): string {
+  return `/${path.split("/")[1]}`;
+}

@@ -1,16 +1,29 @@
 "use client";
 
-import { QueryClient, QueryClientProvider } from "@tanstack/react-query";
 import dynamic from "next/dynamic";
+import { redirect, usePathname } from "next/navigation";
 import { useEffect, useState, type ReactNode } from "react";
-import { Toaster } from "sonner";
+import type { UserView, Viewer } from "@/lib/contracts/user";
+import { DataProvider } from "../data/data-provider";
+import { useApi } from "../data/queries";
 import { useLiveUpdates } from "../data/use-live-updates";
+import { ViewerContext } from "../data/viewer";
+import { pagesFor, sectionOf } from "./pages";
 import { Sidebar } from "./sidebar";
 
 const CommandMenu = dynamic(() => import("./command-menu"));
 
-function Frame({ email, children }: { email: string; children: ReactNode }): ReactNode {
+interface Props {
+  viewer: Viewer;
+  children: ReactNode;
+}
+
+function Frame({ viewer, children }: Props): ReactNode {
   const isLive = useLiveUpdates();
+  const section = sectionOf(usePathname());
+  const role = useApi<{ user: UserView }>("/account", ["users"]).data?.user.role;
+  // All that is cached was read under the other role.
+  useEffect(() => void (role && (role === "admin") !== viewer.isAdmin && location.reload()), [role, viewer.isAdmin]);
   const [isSearching, setSearching] = useState(false);
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
@@ -22,12 +35,13 @@ function Frame({ email, children }: { email: string; children: ReactNode }): Rea
     return () => removeEventListener("keydown", onKey);
   }, []);
 
+  if (!viewer.isAdmin && !pagesFor(viewer).some(({ href }) => href === section)) redirect("/routes");
   return (
     <div className="min-h-dvh md:pl-52">
       <a href="#content" className="fixed -top-10 left-2 z-50 rounded-md border bg-surface px-3 py-1.5 focus:top-2">
         Skip to the content
       </a>
-      <Sidebar email={email} onSearch={() => setSearching(true)} />
+      <Sidebar onSearch={() => setSearching(true)} />
       <main id="content">{children}</main>
       {!isLive && (
         <p
@@ -42,21 +56,12 @@ function Frame({ email, children }: { email: string; children: ReactNode }): Rea
   );
 }
 
-export function Shell(props: { email: string; children: ReactNode }): ReactNode {
-  // The gateway is often on this machine, so the browser's idea of being offline says nothing.
-  const [client] = useState(
-    () =>
-      new QueryClient({
-        defaultOptions: {
-          queries: { retry: false, staleTime: 2000, networkMode: "always" },
-          mutations: { networkMode: "always" },
-        },
-      }),
-  );
+export function Shell(props: Props): ReactNode {
   return (
-    <QueryClientProvider client={client}>
-      <Frame {...props} />
-      <Toaster toastOptions={{ className: "border-line! bg-surface! font-sans! text-ink!" }} />
-    </QueryClientProvider>
+    <ViewerContext value={props.viewer}>
+      <DataProvider>
+        <Frame {...props} />
+      </DataProvider>
+    </ViewerContext>
   );
 }

@@ -6,10 +6,11 @@ import { signOut } from "next-auth/react";
 import Link from "next/link";
 import { usePathname } from "next/navigation";
 import { useState, type ReactNode } from "react";
+import { useViewer } from "../data/viewer";
 import { forgetKeptCalls } from "../playground/kept-calls";
 import { Button } from "../ui/button";
 import { Logo } from "./logo";
-import { PAGES } from "./pages";
+import { pagesFor, sectionOf } from "./pages";
 
 function switchTheme(): void {
   const { dataset } = document.documentElement;
@@ -24,8 +25,9 @@ async function leave(): Promise<void> {
   location.replace("/login");
 }
 
-export function Sidebar({ email, onSearch }: { email: string; onSearch: () => void }): ReactNode {
-  const section = `/${usePathname().split("/")[1]}`;
+export function Sidebar({ onSearch }: { onSearch: () => void }): ReactNode {
+  const [section, viewer] = [sectionOf(usePathname()), useViewer()];
+  const { email } = viewer;
   const [isOpen, setOpen] = useState(false);
   return (
     <aside className="flex flex-col gap-3 border-b bg-sidebar p-3 md:fixed md:inset-y-0 md:left-0 md:w-52 md:border-r md:border-b-0">
@@ -51,7 +53,7 @@ export function Sidebar({ email, onSearch }: { email: string; onSearch: () => vo
           <kbd className="ml-auto font-sans text-xs">⌘K</kbd>
         </button>
         <nav aria-label="Pages" className="grid gap-0.5">
-          {PAGES.map(({ href, title, icon: Icon }) => (
+          {pagesFor(viewer).map(({ href, title, icon: Icon }) => (
             <Link
               key={href}
               href={href}

@@ -17,8 +17,8 @@ const QUESTIONS = {
   "roots/list": types.ListRootsRequestSchema,
 };
 
-function transportFor(sdk, transport, { url, headers, key }) {
-  const options = { requestInit: { headers } };
+function transportFor(sdk, transport, { url, headers, key, authProvider }) {
+  const options = { requestInit: { headers }, authProvider };
   if (transport === "http") return new sdk.StreamableHTTPClientTransport(new URL(url), options);
   if (transport === "sse") return new sdk.SSEClientTransport(new URL(`${url}/sse`), options);
   return new sdk.StdioClientTransport({

@@ -56,6 +56,7 @@ export class Fleet {
     if (hasExited) throw new Error(this.output.slice(from));
     this.port = Number(/"port":(\d+)/.exec(this.output.slice(from))[1]);
     this.url = `http://127.0.0.1:${this.port}`;
+    this.publicUrl = this.env.FLEET_PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${this.port}`;
     return this;
   }
 

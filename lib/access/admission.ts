@@ -1,14 +1,38 @@
 import type { IncomingHttpHeaders } from "node:http";
+import { ownIdOf } from "@/lib/contracts/caller-id";
+import type { Origins } from "@/lib/network/origins";
 import { ANONYMOUS, type Caller } from "@/lib/protocol/exchange";
-import type { Key, Route } from "@/lib/registry/records";
+import { stringOf } from "@/lib/protocol/json";
+import { KEY_FORM } from "@/lib/registry/keys";
+import { mayUse, type Key, type Route } from "@/lib/registry/records";
+import type { Registry } from "@/lib/registry/registry";
 import type { Snapshot } from "@/lib/registry/snapshot";
 import { matchesHash } from "@/lib/store/tokens";
+import type { AccessTokens } from "./access-tokens";
+import type { Finding, OutsideTokens } from "./outside-tokens";
+import type { Refusals } from "./refusals";
+import { issuerAt, readResource } from "./route-urls";
+import { claimsIn, diagnose } from "./unverified-claims";
 
 export interface Refusal {
-  status: 401 | 403;
+  status: 401 | 403 | 503;
   message: string;
-  /** Whether credentials were sent at all, which RFC 6750 §3.1 makes part of the challenge. */
-  hadCredentials: boolean;
+  /** RFC 6750 §3.1. There is none if no credentials were sent. */
+  error?: "invalid_token" | "insufficient_scope";
+  /** The scopes to ask for. */
+  scopes?: string[];
+  /** For the admin alone, where the message must not say it. */
+  cause?: string;
+}
+
+type Admitted = Caller | Refusal;
+
+interface Parts {
+  registry: Registry;
+  tokens: AccessTokens;
+  outside: OutsideTokens;
+  origins: Origins;
+  refusals: Refusals;
 }
 
 const BEARER = /^bearer +/i;
@@ -24,57 +48,131 @@ const OPEN_ON_PUBLIC_LIST = new Set([
   "resources/templates/list",
 ]);
 
-export const NEEDS_CREDENTIALS: Refusal = {
-  status: 401,
-  message: "This route needs a key. Send it as X-API-Key, or as Authorization: Bearer.",
-  hadCredentials: false,
-};
+export function needsCredentials({ auth }: Route): Refusal {
+  const ways = { key: "a key, sent as X-API-Key or Authorization: Bearer", oauth: "a sign-in by OAuth" };
+  return { status: 401, message: `This route needs ${auth.map((kind) => ways[kind]).join(", or ")}.` };
+}
 
-export function isRefusal(admitted: Caller | Refusal): admitted is Refusal {
+export function isRefusal(admitted: Admitted): admitted is Refusal {
   return "status" in admitted;
 }
 
-function refusalOf(key: Key | undefined, route: Route): Refusal | undefined {
-  const refuse = (status: 401 | 403, message: string): Refusal => ({ status, message, hadCredentials: true });
-  if (!route.auth.includes("key")) return refuse(401, "This route does not accept keys.");
-  if (!key) return refuse(401, "The key is not valid. It may have been revoked.");
-  if (key.expiresAt && key.expiresAt.getTime() <= Date.now()) return refuse(401, "The key has expired.");
-  return key.routeIds.has(route.id) ? undefined : refuse(403, `The key does not open the route "${route.slug}".`);
+function invalid(message: string, cause?: string): Refusal {
+  return { status: 401, error: "invalid_token", message, cause };
 }
 
-function findKey(snapshot: Snapshot, presented: string): Key | undefined {
-  const text = presented.replace(BEARER, "");
-  const dot = text.indexOf(".");
-  const key = dot > 0 ? snapshot.keys.get(text.slice(0, dot)) : undefined;
-  return key && matchesHash(text.slice(dot + 1), key.secretHash) ? key : undefined;
+function invalidToken(cause: string): Refusal {
+  return invalid("The token is not valid for this route. Sign in again.", cause);
 }
 
-/** Who is calling a route, or why they may not. Reads memory only. */
-export function admit(snapshot: Snapshot, route: Route, headers: IncomingHttpHeaders): Caller | Refusal {
-  const { authorization } = headers;
-  const inOwnHeader = route.keyHeader ? headers[route.keyHeader.toLowerCase()] : undefined;
-  let refusal: Refusal | undefined;
-  for (const presented of [
-    inOwnHeader,
-    headers["x-api-key"],
-    authorization && BEARER.test(authorization) && authorization,
-  ]) {
-    if (!presented || typeof presented !== "string") continue;
-    const key = findKey(snapshot, presented);
-    const reason = refusalOf(key, route);
-    if (key && !reason) return key.caller;
-    refusal ??= reason;
-  }
-  if (route.access === "public" || (route.access === "public-list" && !refusal)) return ANONYMOUS;
-  return refusal ?? NEEDS_CREDENTIALS;
+function refusalOfKey(snapshot: Snapshot, key: Key | undefined, route: Route): Refusal | undefined {
+  if (!route.auth.includes("key")) return invalid("This route does not accept keys.");
+  if (!key) return invalid("The key is not valid. It may have been revoked.");
+  if (key.expiresAt && key.expiresAt.getTime() <= Date.now()) return invalid("The key has expired.");
+  const owner = key.ownerId ? snapshot.users.get(key.ownerId) : undefined;
+  if (owner?.enabled === false) return invalid("The key's owner is disabled.");
+  if (key.routeIds.has(route.id) && (!owner || mayUse(owner, route))) return undefined;
+  return { status: 403, message: `The key does not open the route "${route.slug}".` };
 }
 
-/** For a session that was admitted earlier, after the routes or keys have changed or time has passed. */
+function refusalOfHolder(snapshot: Snapshot, { userId, name, pass }: Caller, route: Route): Refusal | undefined {
+  if (!route.auth.includes("oauth")) return invalid("This route does not accept OAuth tokens.");
+  if (pass?.issuerId && !snapshot.issuers.get(pass.issuerId)?.routeIds.has(route.id))
+    return invalidToken("Its issuer is no longer trusted.");
+  if (userId && !mayUse(snapshot.users.get(userId), route)) return invalidToken(`${name} may no longer use the route.`);
+  return undefined;
+}
+
+/** For a session that was admitted earlier, after the registry has changed or time has passed. */
 export function isStillAdmitted(snapshot: Snapshot, route: Route, caller: Caller): boolean {
   if (caller.kind === "anonymous") return route.access !== "protected";
-  return !refusalOf(snapshot.keys.get(caller.id.slice("key:".length)), route);
+  if (caller.kind !== "key") return !refusalOfHolder(snapshot, caller, route);
+  return !refusalOfKey(snapshot, snapshot.keys.get(ownIdOf(caller.id)), route);
 }
 
 export function mayRequest(route: Route, caller: Caller, method: string): boolean {
   return caller.kind !== "anonymous" || route.access === "public" || OPEN_ON_PUBLIC_LIST.has(method);
+}
+
+/** Decides who is calling a route. It reads memory only, except for an outside token that it has not seen lately. */
+export class Admission {
+  constructor(private readonly parts: Parts) {}
+
+  admit(route: Route, headers: IncomingHttpHeaders): Admitted | Promise<Admitted> {
+    const { authorization } = headers;
+    const bearer = authorization && BEARER.test(authorization) ? authorization.replace(BEARER, "") : undefined;
+    const token = bearer && route.auth.includes("oauth") && !KEY_FORM.test(bearer) ? bearer : undefined;
+    let refusal: Refusal | undefined;
+    for (const presented of [route.keyHeader && headers[route.keyHeader.toLowerCase()], headers["x-api-key"], bearer]) {
+      if (!presented || typeof presented !== "string") continue;
+      if (token && presented.endsWith(token)) continue;
+      const admitted = this.#byKey(route, presented.replace(BEARER, ""));
+      if (!isRefusal(admitted)) return admitted;
+      refusal ??= admitted;
+    }
+    if (!token) return this.#settle(route, refusal);
+    const admitted = this.#byToken(route, token, headers);
+    return admitted instanceof Promise
+      ? admitted.then((later) => this.#settle(route, later, token))
+      : this.#settle(route, admitted, token);
+  }
+
+  /** For a call of a tool whose scopes the caller lacks. */
+  refuseScopes(route: Route, caller: Caller, tool: string, missing: string[]): Refusal {
+    const message = `The tool ${tool} needs the scope ${missing.join(" and ")}.`;
+    if (caller.kind === "anonymous") return { status: 401, message, scopes: missing };
+    this.parts.refusals.note(`/mcp/${route.slug}`, "insufficient_scope", message, caller.name);
+    if (caller.pass?.grantId) this.parts.tokens.steppingUp.set(caller.pass.grantId, true);
+    // Older clients ask for exactly these, and would lose what they have if it were left out.
+    return { status: 403, error: "insufficient_scope", message, scopes: [...(caller.scopes ?? []), ...missing] };
+  }
+
+  #settle(route: Route, admitted: Admitted | undefined, token?: string): Admitted {
+    if (admitted && !isRefusal(admitted)) return admitted;
+    if (!admitted) return route.access === "protected" ? needsCredentials(route) : ANONYMOUS;
+    // Our own stale token must be answered with 401 even there: its client would not refresh it otherwise.
+    if (route.access === "public" && !(token && claimsIn(token)?.client_id)) return ANONYMOUS;
+    const { error = admitted.status === 503 ? "temporarily_unavailable" : "forbidden", cause, message } = admitted;
+    this.parts.refusals.note(
+      `/mcp/${route.slug}`,
+      error,
+      cause ?? message,
+      stringOf(token && claimsIn(token)?.client_id),
+    );
+    return admitted;
+  }
+
+  #byKey(route: Route, text: string): Admitted {
+    const { snapshot } = this.parts.registry;
+    const dot = text.indexOf(".");
+    const named = dot > 0 ? snapshot.keys.get(text.slice(0, dot)) : undefined;
+    const key = named && matchesHash(text.slice(dot + 1), named.secretHash) ? named : undefined;
+    return refusalOfKey(snapshot, key, route) ?? key!.caller;
+  }
+
+  #byToken(route: Route, token: string, headers: IncomingHttpHeaders): Admitted | Promise<Admitted> {
+    const { registry, tokens, outside, origins } = this.parts;
+    const own = tokens.find(token);
+    if (own?.routeId === route.id) return refusalOfHolder(registry.snapshot, own.caller, route) ?? own.caller;
+    if (own) return invalidToken(`Its audience is ${String(claimsIn(token)?.aud)}, not this route.`);
+
+    const reachedAs = origins.of(headers) ?? origins.publicUrl;
+    const isForRoute = (audience: string): boolean => {
+      const { slug, origin } = readResource(audience) ?? {};
+      return slug === route.slug && (origin === origins.publicUrl || (origin === reachedAs && origins.isKnown(origin)));
+    };
+    const conclude = (finding: Finding): Admitted => {
+      if ("id" in finding) return refusalOfHolder(registry.snapshot, finding, route) ?? finding;
+      // A 401 would make the client throw a good token away.
+      const unavailable: Refusal = {
+        status: 503,
+        message: "The token's issuer could not be asked.",
+        cause: finding.cause,
+      };
+      return finding.isOutage ? unavailable : invalidToken(finding.cause);
+    };
+    const finding = outside.identify(token, registry.snapshot.issuersOf(route), isForRoute);
+    if (!finding) return invalidToken(diagnose(token, issuerAt(origins.advertisedTo(reachedAs))));
+    return finding instanceof Promise ? finding.then(conclude) : conclude(finding);
+  }
 }

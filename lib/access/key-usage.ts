@@ -1,3 +1,4 @@
+import { ownIdOf } from "@/lib/contracts/caller-id";
 import type { Caller } from "@/lib/protocol/exchange";
 import type { Key } from "@/lib/registry/records";
 import type { Database } from "@/lib/store/database";
@@ -30,7 +31,7 @@ export class KeyUsage {
     for (const callerId of [...this.#unsaved]) {
       this.#unsaved.delete(callerId);
       const data = { lastUsedAt: new Date(this.#usedAt.get(callerId)!) };
-      await this.database.key.updateMany({ where: { id: callerId.slice("key:".length) }, data });
+      await this.database.key.updateMany({ where: { id: ownIdOf(callerId) }, data });
     }
   }
 }

@@ -6,11 +6,14 @@ import type { Database } from "@/lib/store/database";
 import type { Call, Prisma } from "@/lib/store/generated/client";
 import type { CallLog } from "./call-log";
 
+/** With `userId`, only that person's calls. */
+export type Selection = CallFilter & { userId?: string };
+
 const PAYLOAD_COLUMNS = { arguments: true, result: true, truncated: true } as const;
 const SEARCHED_COLUMNS = ["name", "tool", "server", "callerName", "client", "error"] as const;
 
 function summarize(row: Omit<Call, keyof typeof PAYLOAD_COLUMNS>): CallSummary {
-  const { id, startedAt, status, callerId, callerName, sessionId, ...rest } = row;
+  const { id, startedAt, status, callerId, callerName, sessionId, userId, ...rest } = row;
   return {
     id: String(id),
     startedAt: new Date(Number(startedAt)).toISOString(),
@@ -21,9 +24,9 @@ function summarize(row: Omit<Call, keyof typeof PAYLOAD_COLUMNS>): CallSummary {
   };
 }
 
-function conditionsOf({ route, server, tool, status, session, search }: CallFilter): Prisma.CallWhereInput[] {
+function conditionsOf({ route, server, tool, status, session, search, userId }: Selection): Prisma.CallWhereInput[] {
   return [
-    { route, server, status, sessionId: session },
+    { route, server, status, sessionId: session, userId },
     tool === undefined ? {} : { OR: [{ tool }, { name: tool }] },
     search ? { OR: SEARCHED_COLUMNS.map((column) => ({ [column]: { contains: search } })) } : {},
   ];
@@ -36,7 +39,7 @@ export class CallHistory {
     private readonly log: CallLog,
   ) {}
 
-  async list({ limit, cursor, ...filter }: CallFilter & PageQuery): Promise<Page<CallSummary>> {
+  async list({ limit, cursor, ...filter }: Selection & PageQuery): Promise<Page<CallSummary>> {
     await this.log.flush();
     const rows = await this.database.call.findMany({
       where: { AND: conditionsOf(filter), id: cursor ? { lt: BigInt(cursor) } : undefined },
@@ -48,8 +51,10 @@ export class CallHistory {
     return { items, nextCursor: rows.length > limit ? items.at(-1)!.id : null };
   }
 
-  async get(id: string): Promise<CallDetail> {
-    const row = /^\d{1,18}$/.test(id) ? await this.database.call.findUnique({ where: { id: BigInt(id) } }) : null;
+  async get(id: string, userId?: string): Promise<CallDetail> {
+    const row = /^\d{1,18}$/.test(id)
+      ? await this.database.call.findUnique({ where: { id: BigInt(id), userId } })
+      : null;
     if (!row) throw notFound("call", id);
     const { arguments: sent, result, truncated, ...rest } = row;
     return { ...summarize(rest), arguments: parseJson(sent ?? "null"), result: parseJson(result ?? "null"), truncated };

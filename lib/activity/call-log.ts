@@ -19,6 +19,7 @@ const COLUMNS = [
   "error",
   "callerId",
   "callerName",
+  "userId",
   "client",
   "sessionId",
   "arguments",

@@ -14,6 +14,7 @@ export interface CallRecord {
   error: string | null;
   callerId: string;
   callerName: string;
+  userId: string | null;
   client: string;
   sessionId: string;
   arguments: string | null;

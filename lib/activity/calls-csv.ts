@@ -1,5 +1,5 @@
-import type { CallFilter, CallSummary } from "@/lib/contracts/activity";
-import type { CallHistory } from "./call-history";
+import type { CallSummary } from "@/lib/contracts/activity";
+import type { CallHistory, Selection } from "./call-history";
 
 const COLUMNS: Record<string, (call: CallSummary) => string | number | null> = {
   time: (call) => call.startedAt,
@@ -25,7 +25,7 @@ export function csvCell(value: string | number | null): string {
 }
 
 /** The matching calls, newest first, read a page at a time. The byte-order mark makes Excel read UTF-8. */
-export async function* callsAsCsv(history: CallHistory, filter: CallFilter): AsyncGenerator<string> {
+export async function* callsAsCsv(history: CallHistory, filter: Selection): AsyncGenerator<string> {
   yield `\uFEFF${Object.keys(COLUMNS).join(",")}\r\n`;
   for (let cursor: string | null | undefined; cursor !== null;) {
     const { items, nextCursor }: Awaited<ReturnType<CallHistory["list"]>> = await history.list({

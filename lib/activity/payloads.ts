@@ -1,7 +1,8 @@
 import { LIMITS } from "@/lib/contracts/limits";
 import { MASK } from "@/lib/contracts/mask";
 import { isObject, stringifyJson } from "@/lib/protocol/json";
-import { isSecretName, type Redactor } from "@/lib/registry/redaction";
+import type { Redactor } from "@/lib/registry/redaction";
+import { isSecretName } from "@/lib/registry/secret-masks";
 
 export interface Payload {
   json: string;

@@ -6,7 +6,8 @@ import type { Database } from "@/lib/store/database";
 
 /** The live sessions, as the admin API sees them. */
 export interface SessionDirectory {
-  list(): SessionView[];
+  /** With `userId`, only that person's. */
+  list(userId?: string): SessionView[];
   /** Says whether there was such a session. */
   end(id: string, reason: string): Promise<boolean>;
   endAllOf(callerId: string, reason: string): void;

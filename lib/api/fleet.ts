@@ -1,15 +1,19 @@
 import type { Logger } from "pino";
 import type { Accounts } from "@/lib/access/accounts";
 import type { KeyUsage } from "@/lib/access/key-usage";
+import type { SecondFactors } from "@/lib/access/second-factors";
+import type { UserSecrets } from "@/lib/access/user-secrets";
 import type { CallHistory } from "@/lib/activity/call-history";
 import type { LogRetention } from "@/lib/activity/retention";
 import type { SessionDirectory } from "@/lib/activity/session-store";
 import type { Traffic } from "@/lib/activity/traffic";
 import type { Mediator } from "@/lib/mediator/mediator";
+import type { AuthorizationServer } from "@/lib/oauth/authorization-server";
 import type { CatalogSearch } from "@/lib/registry/catalog-search";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
 import type { Registry } from "@/lib/registry/registry";
 import type { EventBus } from "@/lib/store/event-bus";
+import type { AccountLinking } from "@/lib/upstream/auth/account-linking";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import type { Playground } from "./playground/playground";
 
@@ -26,6 +30,10 @@ export interface Fleet {
   traffic: Traffic;
   retention: LogRetention;
   accounts: Accounts;
+  userSecrets: UserSecrets;
+  secondFactors: SecondFactors;
+  oauth: AuthorizationServer;
+  linking: AccountLinking;
   keyUsage: KeyUsage;
   events: EventBus;
   logger: Logger;

@@ -62,6 +62,7 @@ function describe(operation: Operation, components: Components): JsonObject {
       path.replace(/\{(\w+)\}/g, "by-$1").replace(/\W+(\w)/g, (_all, letter: string) => letter.toUpperCase()),
     summary,
     tags: [path.split(/[/.]/)[1]],
+    "x-permission": permission,
     ...(permission === "anyone" && { security: [] }),
     parameters: parametersOf(operation, components),
     ...(body && { requestBody: { required: true, content: components.jsonContent(body, "input") } }),

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { Admin } from "@/lib/access/accounts";
+import type { Actor } from "@/lib/access/actor";
 import type { Page, PageQuery } from "@/lib/contracts/fields";
 import type { Fleet } from "./fleet";
 
@@ -7,11 +7,12 @@ type PathParams<Path extends string> = Path extends `${string}{${infer Name}}${i
   ? Record<Name, string> & PathParams<Rest>
   : unknown;
 
-type Permission = "admin" | "anyone";
+/** An operation that is open to members confines them to their own things itself. */
+type Permission = "admin" | "member" | "anyone";
 
-export interface OperationInput<Params = unknown, Body = unknown, Query = unknown, Who = Admin | undefined> {
+export interface OperationInput<Params = unknown, Body = unknown, Query = unknown, Who = Actor | undefined> {
   fleet: Fleet;
-  admin: Who;
+  actor: Who;
   params: Params;
   body: Body;
   query: Query;
@@ -34,7 +35,7 @@ interface Declaration<Path extends string, Allowed extends Permission, Body, Que
   produces?: string;
   status?: 201;
   run(
-    input: OperationInput<PathParams<Path>, Body, Query, Allowed extends "admin" ? Admin : Admin | undefined>,
+    input: OperationInput<PathParams<Path>, Body, Query, Allowed extends "anyone" ? Actor | undefined : Actor>,
   ): NoInfer<Result> | Response | Promise<NoInfer<Result> | Response>;
 }
 

@@ -1,4 +1,4 @@
-import type { Admin } from "@/lib/access/accounts";
+import type { Actor } from "@/lib/access/actor";
 import { isProblem, parseInput, Problem, PROBLEM_STATUS } from "@/lib/contracts/problem";
 import { stringifyJson } from "@/lib/protocol/json";
 import type { Backend } from "./backend";
@@ -39,11 +39,18 @@ async function identify(
   { accounts }: Fleet,
   request: Request,
   signInId: () => Promise<string | undefined>,
-): Promise<Admin | undefined> {
+): Promise<Actor | undefined> {
   const token = /^bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
-  const byToken = token ? accounts.adminByToken(token) : undefined;
+  const byToken = token ? accounts.actorByToken(token) : undefined;
   const id = byToken ? undefined : await signInId();
-  return id ? accounts.adminBySignIn(id) : byToken;
+  return id ? accounts.actorBySignIn(id) : byToken;
+}
+
+function permit({ permission }: Operation, actor: Actor | undefined): Actor | undefined {
+  if (permission !== "anyone" && !actor)
+    throw new Problem("unauthorized", "Sign in, or send FLEET_ADMIN_TOKEN as a bearer token.");
+  if (permission === "admin" && !actor?.isAdmin) throw new Problem("forbidden", "Only an admin may do this.");
+  return actor;
 }
 
 function toResponse(fleet: Fleet, error: unknown): Response {
@@ -65,17 +72,18 @@ export function createApi(fleet: Fleet, advertise: (origin: string) => string): 
     try {
       const url = new URL(request.url);
       const { operation, params } = findOperation(request.method, url.pathname);
-      const admin = await identify(fleet, request, signInId);
-      if (operation.permission === "admin" && !admin) {
-        throw new Problem("unauthorized", "Sign in, or send FLEET_ADMIN_TOKEN as a bearer token.");
-      }
+      const admit = async (): Promise<Actor | undefined> => permit(operation, await identify(fleet, request, signInId));
+      const { snapshot } = fleet.registry;
+      let actor = await admit();
       const query = operation.query && parseInput(operation.query, Object.fromEntries(url.searchParams));
       const body = operation.body && parseInput(operation.body, await readJson(request));
+      // A slow upload must not carry an admin past their demotion.
+      if (snapshot !== fleet.registry.snapshot) actor = await admit();
       const baseUrl = advertise(
         `${request.headers.get("x-forwarded-proto")}://${request.headers.get("x-forwarded-host")}`,
       );
 
-      const result = await operation.run({ fleet, admin, params, body, query, request, baseUrl });
+      const result = await operation.run({ fleet, actor, params, body, query, request, baseUrl });
       if (result instanceof Response) return result;
       return result === undefined ? new Response(null, { status: 204 }) : json(operation.status ?? 200, result);
     } catch (error) {

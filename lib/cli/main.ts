@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { Command } from "commander";
 import { messageOf } from "@/lib/contracts/problem";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
-import { readSettings, readVariable, type Flags } from "@/lib/server/settings";
+import { readDataDir, readSettings, readVariable, type Flags } from "@/lib/server/settings";
 
 // This file runs as dist/cli.js.
 const packageRoot = fileURLToPath(new URL("..", import.meta.url));
@@ -28,11 +28,28 @@ program
 
 program
   .command("connect")
-  .description("act as a stdio MCP server that relays to a route, with the key in FLEET_KEY")
+  .description("act as a stdio MCP server that relays to a route, with the key in FLEET_KEY, or else by OAuth")
   .argument("<url>", "the route's URL")
-  .action(async (url: string) => {
+  .option("--device", "sign in with a code, on a machine that has no browser")
+  .option("--client-id <id>", "a public client that an admin registered, where registration is closed")
+  .option("--data-dir <directory>", "where the tokens are kept (FLEET_DATA_DIR, default ~/.mcp-fleet)")
+  .action(async (url: string, flags: Flags & { device?: boolean; clientId?: string }) => {
     const { connect } = await import("./connect/connect");
-    await connect(url, readVariable("FLEET_KEY")?.trim());
+    await connect(url, readVariable("FLEET_KEY")?.trim(), {
+      ...flags,
+      dataDir: readDataDir(flags),
+      browser: readVariable("BROWSER"),
+    });
+  });
+
+program
+  .command("reset-password")
+  .description("give a user a new password, remove their second factor, and sign them out")
+  .argument("<email>", "the user's address")
+  .option("--data-dir <directory>", "where the database is kept (FLEET_DATA_DIR, default ~/.mcp-fleet)")
+  .action(async (email: string, flags: Flags) => {
+    const { printNewPassword } = await import("./reset-password");
+    await printNewPassword(email, readDataDir(flags), packageRoot);
   });
 
 program

@@ -4,7 +4,7 @@ import type { RouteTool } from "@/lib/contracts/route";
 export interface Access {
   name: string;
   url: string;
-  /** Undefined for a public route. */
+  /** Undefined for a public route, and for a sign-in by OAuth. */
   key: string | undefined;
   /** How to run `mcp-fleet` on the client's machine. */
   bridge: string[];

@@ -10,7 +10,7 @@ const READ_FIELDS = new Set([
   ...OWN_FIELDS,
   ...["name", "type", "transport", "transportType", "source", "enabled", "disabled", "tool_timeout_sec"],
   ...["command", "args", "env", "env_vars", "cwd"],
-  ...["url", "serverUrl", "httpUrl", "headers", "http_headers", "env_http_headers", "bearer_token_env_var"],
+  ...["url", "serverUrl", "httpUrl", "headers", "http_headers", "env_http_headers", "bearer_token_env_var", "auth"],
 ]);
 const TOOL_FILTER = /^((en|dis)abled_?tools|(in|ex)cludeTools)$/i;
 const SAMPLE_VALUE = /<[\w -]+>|\byour[-_ ]\w*[-_ ]?(key|token|secret)|\/path\/to\//i;
@@ -42,7 +42,15 @@ function merged(given: unknown, more: Array<[string, string]>): unknown {
   return isObject(given) ? { ...Object.fromEntries(more), ...given } : given;
 }
 
-function remoteFields(entry: JsonObject): JsonObject {
+/** Ours names a grant. Cursor's has the same key, and only a client. */
+function authFields(auth: unknown, warn: Warn): unknown {
+  const { grant, CLIENT_ID: clientId, CLIENT_SECRET: clientSecret, scopes } = objectOf(auth);
+  if (grant !== undefined || auth == null) return auth;
+  if (clientId === undefined) return warn('"auth" names no grant, and was not imported.');
+  return { grant: "authorization_code", clientId, clientSecret, scope: listOf(scopes).join(" ") || undefined };
+}
+
+function remoteFields(entry: JsonObject, warn: Warn): JsonObject {
   const declared = stringOf(entry.type ?? entry.transportType ?? entry.transport)?.toLowerCase();
   const isHttp = entry.httpUrl !== undefined || /^(streamable[-_]?)?http$/.test(declared ?? "");
   const fromEnv = Object.entries(objectOf(entry.env_http_headers)).map(([name, variable]): [string, string] => [
@@ -56,6 +64,7 @@ function remoteFields(entry: JsonObject): JsonObject {
     type: isHttp ? "http" : declared === "remote" ? undefined : declared,
     url: entry.httpUrl ?? entry.url ?? entry.serverUrl,
     headers: merged(textValues(entry.headers ?? entry.http_headers), fromEnv),
+    ...(entry.auth !== undefined && { auth: authFields(entry.auth, warn) }),
   };
 }
 
@@ -99,7 +108,7 @@ function stdioFields(given: JsonObject, warn: Warn): JsonObject {
 function warnOfUnread(entry: JsonObject, isRemote: boolean, warn: Warn): void {
   const isSet = (field: string): boolean =>
     typeof entry[field] === "object" ? Object.keys(entry[field] ?? {}).length > 0 : true;
-  const misplaced = isRemote ? ["args", "env", "cwd"] : ["url", "serverUrl", "httpUrl", "headers"];
+  const misplaced = isRemote ? ["args", "env", "cwd"] : ["url", "serverUrl", "httpUrl", "headers", "auth"];
   const unread = Object.keys(entry).filter(
     (field) => isSet(field) && (!READ_FIELDS.has(field) || misplaced.includes(field)),
   );
@@ -112,7 +121,7 @@ function warnOfUnread(entry: JsonObject, isRemote: boolean, warn: Warn): void {
 
 export function toServerFields(entry: JsonObject, warn: Warn): JsonObject {
   const isRemote = entry.command === undefined;
-  const target = isRemote ? remoteFields(entry) : stdioFields(entry, warn);
+  const target = isRemote ? remoteFields(entry, warn) : stdioFields(entry, warn);
   warnOfUnread(entry, isRemote, warn);
   for (const [name, value] of Object.entries(objectOf(target.env ?? target.headers)))
     if (value === null) warn(`${name} is null, so it is not set.`);

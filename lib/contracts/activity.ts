@@ -70,4 +70,17 @@ export const sessionView = z
 export type SessionView = z.output<typeof sessionView>;
 
 /** What the console's event stream can report as changed. */
-export type Topic = "servers" | "catalogs" | "routes" | "keys" | "sessions" | "calls" | "logs" | "settings";
+export type Topic =
+  | "servers"
+  | "catalogs"
+  | "routes"
+  | "keys"
+  | "sessions"
+  | "calls"
+  | "logs"
+  | "settings"
+  | "users"
+  | "issuers"
+  | "clients"
+  | "refusals"
+  | "accounts";

@@ -22,6 +22,24 @@ export const headerName = z
   .string()
   .regex(/^[!#$%&'*+.^_`|~0-9A-Za-z-]{1,128}$/, "A header name has letters, digits and hyphens, with no spaces.");
 
+export const httpUrl = z
+  .url({ protocol: /^https?$/, error: "Use a full URL that starts with http:// or https://." })
+  .max(8192);
+
+/** RFC 6749 §3.3. */
+export const scopeList = z
+  .array(z.string().regex(/^[\x21\x23-\x5b\x5d-\x7e]{1,200}$/, "A scope is one word of ASCII, without quotes."))
+  .max(100)
+  .overwrite((scopes) => [...new Set(scopes)]);
+
+export const scopeText = z
+  .string()
+  .trim()
+  .max(4096)
+  .regex(/^[\x20\x21\x23-\x5b\x5d-\x7e]*$/, "Scopes are words of ASCII with spaces between, without quotes.");
+
+export const routeSlugs = z.array(slug).max(1000);
+
 /** Accepted and ignored, so that what a GET returned can be sent back. */
 export function readOnly<const Name extends string>(...names: Name[]): Record<Name, z.ZodOptional<z.ZodUnknown>> {
   const ignored = z.unknown().optional().meta({ readOnly: true });

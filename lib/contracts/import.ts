@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { serverType } from "./server";
+import { serverAuthView } from "./server-auth";
 
 export const clashChoice = z.enum(["skip", "replace", "rename"]);
 export type ClashChoice = z.output<typeof clashChoice>;
@@ -39,6 +40,7 @@ export const importResult = z.object({
       cwd: z.string().nullable().optional(),
       url: z.string().optional(),
       headers: z.record(z.string(), z.string()).optional(),
+      auth: serverAuthView.optional(),
     }),
   ),
   routes: z.array(z.object({ ...planned, slug: z.string(), servers: z.array(z.string()), access: z.string() })),

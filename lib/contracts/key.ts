@@ -1,9 +1,12 @@
 import { z } from "zod";
-import { readOnly, slug, text, timestamp } from "./fields";
+import { email } from "./account";
+import { readOnly, routeSlugs, scopeList, text, timestamp } from "./fields";
 
 const editable = z.strictObject({
   name: text(100).trim().min(1, "Give the key a name."),
-  routes: z.array(slug).max(1000).describe("The slugs of the routes that the key opens."),
+  routes: routeSlugs.describe("The slugs of the routes that the key opens."),
+  scopes: scopeList.optional().describe("A tool with `scopes` is offered only to a key that has them all."),
+  owner: email.nullable().optional().describe("The user whom the key acts for; by default its maker. For admins."),
   expiresAt: timestamp.nullable().optional(),
 });
 
@@ -18,6 +21,8 @@ export const keyView = z
     id: z.string(),
     name: z.string(),
     routes: z.array(z.string()),
+    scopes: z.array(z.string()),
+    owner: z.string().nullable(),
     expiresAt: timestamp.nullable(),
     lastUsedAt: timestamp.nullable(),
     createdAt: timestamp,

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { headerName, readOnly, slug, text, timestamp } from "./fields";
+import { headerName, readOnly, scopeList, slug, text, timestamp } from "./fields";
 
 const PROTOCOL_HEADERS = /^(host|origin|cookie|accept|connection|content-.*|transfer-encoding|last-event-id|mcp-.*)$/i;
 
@@ -10,11 +10,18 @@ const toolName = z.string().regex(/^[A-Za-z0-9_.-]{1,64}$/, "Use up to 64 letter
 const ruleKey = text(600).regex(/^[^/]+\/.+$/s, "Name the tool as <server>/<tool>.");
 
 const rulePatch = z
-  .strictObject({ enabled: z.boolean().nullable(), name: toolName.nullable(), description: text(16_384).nullable() })
+  .strictObject({
+    enabled: z.boolean().nullable(),
+    name: toolName.nullable(),
+    description: text(16_384).nullable(),
+    scopes: scopeList.nullable().describe("A caller needs all of these to call the tool."),
+  })
   .partial();
 export type ToolRulePatch = z.output<typeof rulePatch>;
 
-const toolRule = z.object({ enabled: z.boolean(), name: z.string(), description: z.string() }).partial();
+const toolRule = z
+  .object({ enabled: z.boolean(), name: z.string(), description: z.string(), scopes: z.array(z.string()) })
+  .partial();
 export type ToolRule = z.output<typeof toolRule>;
 
 export const routePatch = z
@@ -66,6 +73,7 @@ export const routeTool = z.object({
   name: z.string().describe("The name that clients see."),
   description: z.string(),
   enabled: z.boolean(),
+  scopes: z.array(z.string()),
   hasRootUnion: z.boolean().describe("Whether the input schema is a union at its root, which some clients skip."),
   tokens: z.number().describe("An estimate: one token for four bytes of the definition."),
 });

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { headerName, readOnly, slug, text, timestamp } from "./fields";
+import { headerName, httpUrl, readOnly, slug, text, timestamp } from "./fields";
+import { serverAuthPatch, serverAuthView } from "./server-auth";
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const TRANSPORT_HEADERS = /^(content-length|transfer-encoding|connection|keep-alive|upgrade|expect|mcp-session-id)$/i;
@@ -27,7 +28,8 @@ const editable = {
   args: z.array(text(32_768)).max(500),
   env: z.record(variableName, text(65_536).nullable()).describe("An edit merges by name; null removes a variable."),
   cwd: text(4096).nullable(),
-  url: z.url({ protocol: /^https?$/, error: "Use a full URL that starts with http:// or https://." }).max(8192),
+  url: httpUrl,
+  auth: serverAuthPatch.nullable().describe("An edit merges; null removes a field, or all."),
   headers: z.record(ownHeaderName, headerValue.nullable()).describe("An edit merges by name; null removes a header."),
   protocol: protocol.describe("The protocol era to speak; `auto` detects it."),
   isolation: isolation.describe("Who shares a connection: one `caller`, everyone (`shared`), or one `session`."),
@@ -59,6 +61,7 @@ export const serverView = z
     cwd: z.string().nullable().optional(),
     url: z.string().optional().describe("A password and query values are masked."),
     headers: z.record(z.string(), z.string()).optional().describe("Values are masked."),
+    auth: serverAuthView.optional(),
     protocol,
     isolation,
     forwardRoots: z.boolean(),

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { httpUrl, readOnly, text } from "./fields";
 
 export const retention = z.strictObject({
   days: z.number().int().min(1).max(3650).describe("Calls older than this are deleted."),
@@ -6,7 +7,39 @@ export const retention = z.strictObject({
 });
 export type Retention = z.output<typeof retention>;
 
-export const settingsView = z.object({ retention });
+const hostName = z
+  .string()
+  .trim()
+  .toLowerCase()
+  .regex(/^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/, "Use a host such as login.corp.example or 10.0.0.5:8443.");
+
+export const oauthSettings = z.strictObject({
+  registration: z.enum(["open", "token", "off"]).describe("Whether clients may register themselves."),
+  registrationsPerHour: z.number().int().min(1).max(100_000).describe("From one address."),
+  unusedClientDays: z.number().int().min(1).max(3650).describe("Then a self-registered client with no grant goes."),
+  allowedHosts: z.array(hostName).max(200).describe("Private hosts that a URL from someone else may lead to."),
+});
+export type OAuthSettings = z.output<typeof oauthSettings>;
+
+export const ssoSettings = z.strictObject({
+  title: text(50).trim().min(1, "Give the name to show on the button.").default("single sign-on"),
+  issuer: httpUrl,
+  clientId: text(1000).trim().min(1, "Give the client id."),
+  clientSecret: text(4096).min(1, "Give the client secret."),
+  signUpDomains: z
+    .array(hostName)
+    .max(100)
+    .default([])
+    .describe("People with an address in these domains become members without an invitation."),
+  trustsEmails: z.boolean().default(false).describe("For a provider that vouches for addresses but does not say so."),
+});
+export type SsoSettings = z.output<typeof ssoSettings>;
+
+export const settingsView = z.object({
+  retention,
+  oauth: oauthSettings.extend({ hasRegistrationToken: z.boolean() }),
+  sso: ssoSettings.nullable().describe("The secret is masked."),
+});
 export type SettingsView = z.output<typeof settingsView>;
 
 export const aboutView = z.object({
@@ -16,4 +49,16 @@ export const aboutView = z.object({
 });
 export type AboutView = z.output<typeof aboutView>;
 
-export const settingsPatch = z.strictObject({ retention: retention.partial().optional() });
+const { title, signUpDomains, trustsEmails } = ssoSettings.shape;
+
+export const settingsPatch = z
+  .strictObject({
+    retention: retention.partial(),
+    oauth: oauthSettings.extend(readOnly("hasRegistrationToken")).partial(),
+    sso: ssoSettings
+      .extend({ title: title.unwrap(), signUpDomains: signUpDomains.unwrap(), trustsEmails: trustsEmails.unwrap() })
+      .partial()
+      .nullable(),
+  })
+  .partial();
+export type SettingsPatch = z.output<typeof settingsPatch>;

@@ -1,25 +1,30 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
-import { admit, isRefusal, mayRequest, NEEDS_CREDENTIALS } from "@/lib/access/admission";
+import type { AccessTokens } from "@/lib/access/access-tokens";
+import { isRefusal, mayRequest, needsCredentials, type Admission, type Refusal } from "@/lib/access/admission";
 import type { KeyUsage } from "@/lib/access/key-usage";
 import { ErrorCode } from "@/lib/protocol/errors";
+import { missingScopes, type Caller } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
 import { isRequest, isResponse, responseTo, type Message, type RequestId } from "@/lib/protocol/messages";
 import { LEGACY_REVISIONS, MODERN_REVISION } from "@/lib/protocol/revisions";
-import type { Registry } from "@/lib/registry/registry";
+import { scopesOf } from "@/lib/registry/route-settings";
+import { challenge } from "./http/challenge";
 import { Outbox } from "./http/outbox";
 import { parseMessages, readBody } from "./http/read-messages";
-import { challenge, methodNotAllowed, Rejection, shuttingDown } from "./http/rejection";
+import { methodNotAllowed, Rejection, shuttingDown } from "./http/rejection";
 import { HttpSse } from "./legacy/http-sse";
 import { LegacyStreamableHttp } from "./legacy/streamable-http";
 import { hasEnvelope } from "./modern/envelope";
 import { ModernRequests } from "./modern/modern-requests";
 import type { EndpointParts, Visit } from "./parts";
 import { Sessions } from "./sessions";
+import { TokenStreams } from "./token-streams";
 
 interface Wiring extends Omit<EndpointParts, "sessions" | "outbox"> {
-  registry: Registry;
+  admission: Admission;
+  tokens: AccessTokens;
   keyUsage: KeyUsage;
   logger: Logger;
 }
@@ -41,6 +46,9 @@ export class Endpoint {
   readonly #legacy: LegacyStreamableHttp;
   readonly #modern: ModernRequests;
   readonly #sse: HttpSse;
+  readonly #tokenStreams = new TokenStreams();
+  readonly #expiryTimer = setInterval(() => this.#tokenStreams.closeExpired(), 1000).unref();
+  #revocations = 0;
   #draining = false;
   #closed = false;
 
@@ -52,6 +60,13 @@ export class Endpoint {
     this.#legacy = new LegacyStreamableHttp(parts);
     this.#modern = new ModernRequests(parts);
     this.#sse = new HttpSse(parts, this.#modern);
+    wiring.tokens.onRevoke((revocation) => {
+      this.#revocations++;
+      if (revocation.endsSessions)
+        this.sessions.endWhere(({ pass }) => pass !== undefined && revocation.covers(pass), "Access was revoked.");
+      // After the cancelled calls have had their turn to answer.
+      setImmediate(() => this.#tokenStreams.revoke(revocation));
+    });
   }
 
   async restoreSessions(): Promise<void> {
@@ -67,17 +82,21 @@ export class Endpoint {
     let id: RequestId | null = null;
     try {
       const [, slug = "", part, query] = PATH.exec(request.url ?? "") ?? [];
-      const { snapshot } = this.wiring.registry;
-      let visit = this.#admit(request, response, slug);
+      const [{ snapshot }, revocations] = [this.wiring.registry, this.#revocations];
+      const admitting = this.#admit(request, response, slug);
+      let visit = admitting instanceof Promise ? await admitting : admitting;
       if (request.method !== "POST") return await this.#serveWithoutBody(visit, part);
       if (part === "sse")
         throw methodNotAllowed("GET", `This URL is for HTTP+SSE. Streamable HTTP is at /mcp/${slug}.`);
 
       const body = parseMessages(await readBody(request, this.wiring.settings.maxMessageBytes));
       if (!Array.isArray(body) && isRequest(body)) id = body.id;
-      // A slow upload must not carry a key past its revocation.
-      if (snapshot !== this.wiring.registry.snapshot) visit = this.#admit(request, response, slug);
+      // A slow upload must not carry a key or a token past its revocation.
+      if (snapshot !== this.wiring.registry.snapshot || revocations !== this.#revocations)
+        visit = await this.#admit(request, response, slug);
       for (const message of Array.isArray(body) ? body : [body]) this.#allow(visit, message);
+      const { pass } = visit.caller;
+      if (pass) this.#tokenStreams.add(response, pass, "method" in body && body.method === "subscriptions/listen");
 
       if (part === "messages") await this.#sse.post(visit, new URLSearchParams(query).get("sessionId"), body);
       else if (!Array.isArray(body) && isModern(request, body)) await this.#modern.post(visit, body);
@@ -93,30 +112,42 @@ export class Endpoint {
     const deadline = Date.now() + graceMs;
     while (this.wiring.mediator.runningCalls > 0 && Date.now() < deadline) await sleep(20);
     this.#closed = true;
+    clearInterval(this.#expiryTimer);
     await this.sessions.close();
     // Lets the cancelled calls write their errors.
     await sleep(20);
     this.#outbox.close();
   }
 
-  #admit(request: IncomingMessage, response: ServerResponse, slug: string): Visit {
+  #admit(request: IncomingMessage, response: ServerResponse, slug: string): Visit | Promise<Visit> {
     // The sessions are out of memory by now, and a 404 would make clients give up ids that the next start knows.
     if (this.#closed) throw shuttingDown();
     const { snapshot } = this.wiring.registry;
     const route = snapshot.routesBySlug.get(slug);
     if (!route)
       throw new Rejection(404, ErrorCode.notFound, "There is no route at this URL. Routes are served at /mcp/<slug>.");
-    const caller = admit(snapshot, route, request.headers);
-    if (isRefusal(caller)) throw challenge(caller);
-    this.wiring.keyUsage.note(caller);
-    return { request, response, route, caller };
+    const visitOf = (caller: Caller | Refusal): Visit => {
+      if (isRefusal(caller)) throw challenge(this.wiring, { request, route }, caller);
+      this.wiring.keyUsage.note(caller);
+      return { request, response, route, caller };
+    };
+    const admitted = this.wiring.admission.admit(route, request.headers);
+    return admitted instanceof Promise ? admitted.then(visitOf) : visitOf(admitted);
   }
 
-  #allow({ route, caller }: Visit, message: Message): void {
+  #allow(visit: Visit, message: Message): void {
     if (!isRequest(message)) return;
+    const { route, caller } = visit;
+    // The mediator checks scopes too, but only an HTTP status makes a client ask for more.
+    if (message.method === "tools/call" && scopesOf(route).length > 0) {
+      const tool = this.wiring.mediator.offers.forConsole(route).findTool(stringOf(message.params?.name) ?? "");
+      const missing = missingScopes(caller, tool?.enabled ? tool.scopes : undefined);
+      if (missing.length > 0)
+        throw challenge(this.wiring, visit, this.wiring.admission.refuseScopes(route, caller, tool!.name, missing));
+    }
     // A listen request is open to all; its resource subscriptions are checked one by one.
     if (message.method !== "subscriptions/listen" && !mayRequest(route, caller, message.method))
-      throw challenge(NEEDS_CREDENTIALS);
+      throw challenge(this.wiring, visit, needsCredentials(route));
     // Answers and retries are let in, because the running calls need them to finish.
     if (this.#draining && !this.#modern.parked.isOurs(route.id, message.params?.requestState)) throw shuttingDown();
   }
@@ -126,6 +157,7 @@ export class Endpoint {
     if (part === "messages" || headers["mcp-protocol-version"] === MODERN_REVISION)
       throw methodNotAllowed("POST", "Use POST here.");
     if (method === "GET" && this.#draining && !headers["last-event-id"]) throw shuttingDown();
+    if (method === "GET" && visit.caller.pass) this.#tokenStreams.add(visit.response, visit.caller.pass, true);
     if (method === "GET") return part === "sse" ? this.#sse.open(visit) : this.#legacy.get(visit);
     if (method === "DELETE" && !part) return this.#legacy.delete(visit);
     throw methodNotAllowed(part ? "GET" : "GET, POST, DELETE", `${method} is not allowed here.`);

@@ -1,8 +1,10 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { SessionStore } from "@/lib/activity/session-store";
 import type { Mediator } from "@/lib/mediator/mediator";
+import type { Origins } from "@/lib/network/origins";
 import type { Caller } from "@/lib/protocol/exchange";
 import type { Route } from "@/lib/registry/records";
+import type { Registry } from "@/lib/registry/registry";
 import type { EventBus } from "@/lib/store/event-bus";
 import type { Vault } from "@/lib/store/vault";
 import type { Outbox } from "./http/outbox";
@@ -18,6 +20,8 @@ export interface EndpointSettings {
 
 /** What the transports of both eras work with. */
 export interface EndpointParts {
+  registry: Registry;
+  origins: Origins;
   mediator: Mediator;
   sessions: Sessions;
   store: SessionStore;

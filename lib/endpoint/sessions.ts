@@ -4,6 +4,7 @@ import type { SessionView } from "@/lib/contracts/activity";
 import { LIMITS } from "@/lib/contracts/limits";
 import type { Mediator } from "@/lib/mediator/mediator";
 import { ErrorCode } from "@/lib/protocol/errors";
+import type { Caller } from "@/lib/protocol/exchange";
 import { MODERN_REVISION } from "@/lib/protocol/revisions";
 import type { Registry } from "@/lib/registry/registry";
 import type { EventBus } from "@/lib/store/event-bus";
@@ -43,9 +44,11 @@ export class Sessions implements SessionDirectory {
     this.parts.events.emit("sessions");
   }
 
-  list(): SessionView[] {
+  list(userId?: string): SessionView[] {
     const { routes } = this.parts.registry.snapshot;
-    return [...this.#live.values()].map((session) => session.describe(routes.get(session.routeId)?.slug ?? ""));
+    return [...this.#live.values()]
+      .filter(({ caller }) => !userId || caller.userId === userId)
+      .map((session) => session.describe(routes.get(session.routeId)?.slug ?? ""));
   }
 
   async end(id: string, reason: string): Promise<boolean> {
@@ -55,8 +58,12 @@ export class Sessions implements SessionDirectory {
   }
 
   endAllOf(callerId: string, reason: string): void {
+    this.endWhere(({ id }) => id === callerId, reason);
+  }
+
+  endWhere(matches: (caller: Caller) => boolean, reason: string): void {
     void this.#endAll(
-      [...this.#live.values()].filter(({ caller }) => caller.id === callerId),
+      [...this.#live.values()].filter(({ caller }) => matches(caller)),
       reason,
     );
   }

@@ -1,5 +1,6 @@
 // The requests that name a tool or a prompt.
-import { ErrorCode } from "@/lib/protocol/errors";
+import { ErrorCode, failure } from "@/lib/protocol/errors";
+import { missingScopes } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
 import type { Failure, Outcome } from "@/lib/protocol/messages";
 import type { Server } from "@/lib/registry/records";
@@ -32,7 +33,11 @@ export function findNamed(supervisor: Supervisor, call: Call, kind: Kind, given:
   if (!target) return explainUnknown(supervisor, call, kind, name);
   call.server = target.server;
   call.ownName = target.ownName;
-  return entry?.enabled === false ? invalidParams(`Unknown ${kind}: ${name} is disabled on this route.`) : target;
+  if (entry?.enabled === false) return invalidParams(`Unknown ${kind}: ${name} is disabled on this route.`);
+  const missing = missingScopes(call.context.peer.caller, entry?.scopes);
+  return missing.length > 0
+    ? failure(ErrorCode.forbidden, `The tool ${name} needs the scope ${missing.join(" and ")}.`)
+    : target;
 }
 
 export function callNamed(supervisor: Supervisor, call: Call, kind: Kind): Promise<Outcome> | Failure {

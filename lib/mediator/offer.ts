@@ -1,5 +1,6 @@
 import type { ToolRule } from "@/lib/contracts/route";
 import { keyOf, type Catalog, type ChangeTopic, type Lists } from "@/lib/protocol/catalog";
+import { missingScopes } from "@/lib/protocol/exchange";
 import { stringifyJson, type JsonObject } from "@/lib/protocol/json";
 import { metaOf } from "@/lib/protocol/revisions";
 import type { Route, Server } from "@/lib/registry/records";
@@ -22,6 +23,7 @@ export interface Entry {
   definition: JsonObject;
   /** Off by the route's rule. A disabled server's entries are not listed either. */
   enabled: boolean;
+  scopes: string[] | undefined;
 }
 
 function offersResources({ server, catalog }: Source): boolean {
@@ -43,6 +45,8 @@ export class Offer {
   constructor(
     readonly route: Route,
     readonly sources: Source[],
+    /** Given for a caller who cannot ask for more. Others are listed what they could be granted, or they never would ask. */
+    scopes?: string[],
   ) {
     const [only] = sources;
     this.passThrough = sources.length === 1 && !route.prefix && !route.rules.has(only!.server.id) ? only : undefined;
@@ -53,7 +57,9 @@ export class Offer {
 
     const listed = (entries: ReadonlyMap<string, Entry>): JsonObject[] =>
       [...entries.values()]
-        .filter(({ enabled, server }) => enabled && server.enabled)
+        .filter(
+          (entry) => entry.enabled && entry.server.enabled && missingScopes({ scopes }, entry.scopes).length === 0,
+        )
         .map(({ definition }) => definition);
     this.lists = {
       tools: listed(this.tools),
@@ -105,7 +111,7 @@ export class Offer {
         const { description } = rule;
         const shown = { ...given, name, ...(description !== undefined && { description }) };
         const definition = rewriteAppUri(shown, (uri) => this.resources.expose(server, uri));
-        return [name, { server, ownName, name, definition, enabled: rule.enabled ?? true }];
+        return [name, { server, ownName, name, definition, enabled: rule.enabled ?? true, scopes: rule.scopes }];
       }),
     );
   }

@@ -1,10 +1,12 @@
 import { LRUCache } from "lru-cache";
+import { ownIdOf } from "@/lib/contracts/caller-id";
 import { FEATURES, type ClientProfile } from "@/lib/protocol/capabilities";
 import { EMPTY_LISTS, listsFor } from "@/lib/protocol/catalog";
-import type { Peer } from "@/lib/protocol/exchange";
+import type { Caller, Peer } from "@/lib/protocol/exchange";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
 import type { Route, Server } from "@/lib/registry/records";
 import type { Registry } from "@/lib/registry/registry";
+import { scopesOf } from "@/lib/registry/route-settings";
 import type { EventBus } from "@/lib/store/event-bus";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import { Offer, type Source } from "./offer";
@@ -13,6 +15,7 @@ interface Remembered {
   offer: Offer;
   version: number;
   profileKey: string;
+  callerId: string;
 }
 
 /** Builds offers, and shares one between all who would get the same. */
@@ -37,15 +40,24 @@ export class Offers {
   /** Never waits for a server: lists come from the saved catalog, or from the caller's own open connection. */
   forPeer(route: Route, peer: Peer, profile: ClientProfile): Offer {
     const last = this.#lastOfPeer.get(peer);
-    if (last?.version === this.#version && last.offer.route === route && last.profileKey === profile.key)
+    if (
+      last?.version === this.#version &&
+      last.offer.route === route &&
+      last.profileKey === profile.key &&
+      last.callerId === peer.caller.id
+    )
       return last.offer;
 
-    const offer = this.#build(route, (server) => {
-      const catalog = this.catalogs.get(server.id);
-      const live = this.supervisor.get(server.id)?.pool.find(peer, profile)?.lists;
-      return { server, catalog, lists: live ?? (catalog ? listsFor(catalog, profile.features) : EMPTY_LISTS) };
-    });
-    this.#lastOfPeer.set(peer, { offer, version: this.#version, profileKey: profile.key });
+    const offer = this.#build(
+      route,
+      (server) => {
+        const catalog = this.catalogs.get(server.id);
+        const live = this.supervisor.get(server.id)?.pool.find(peer, profile)?.lists;
+        return { server, catalog, lists: live ?? (catalog ? listsFor(catalog, profile.features) : EMPTY_LISTS) };
+      },
+      this.#fixedScopesOf(peer.caller, route),
+    );
+    this.#lastOfPeer.set(peer, { offer, version: this.#version, profileKey: profile.key, callerId: peer.caller.id });
     return offer;
   }
 
@@ -57,11 +69,17 @@ export class Offers {
     });
   }
 
-  #build(route: Route, sourceOf: (server: Server) => Source): Offer {
+  /** Read from the registry, because a session learns of an edit of its key only with its next request. */
+  #fixedScopesOf({ kind, id }: Caller, route: Route): string[] | undefined {
+    const held = kind === "key" ? this.registry.snapshot.keys.get(ownIdOf(id))?.scopes : undefined;
+    return held && scopesOf(route).length > 0 ? scopesOf(route).filter((scope) => held.includes(scope)) : undefined;
+  }
+
+  #build(route: Route, sourceOf: (server: Server) => Source, scopes?: string[]): Offer {
     const sources = this.registry.snapshot.serversOf(route).map(sourceOf);
     const parts = [route, ...sources.flatMap(({ server, catalog, lists }) => [server, catalog ?? lists, lists])];
-    const key = parts.map((part) => this.#serialOf(part)).join();
-    const offer = this.#built.get(key) ?? new Offer(route, sources);
+    const key = `${parts.map((part) => this.#serialOf(part)).join()} ${JSON.stringify(scopes)}`;
+    const offer = this.#built.get(key) ?? new Offer(route, sources, scopes);
     this.#built.set(key, offer);
     return offer;
   }

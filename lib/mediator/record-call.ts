@@ -49,6 +49,7 @@ export function recordOf(call: Call, outcome: Outcome, durationMs: number): Call
     error: error === undefined ? null : redactor.clean(error, ERROR_CHARS),
     callerId: peer.caller.id,
     callerName: peer.caller.name,
+    userId: peer.caller.userId ?? null,
     client: stringOf(peer.clientInfo.name)?.slice(0, NAME_CHARS) ?? "unknown",
     sessionId: peer.id,
     arguments: sent?.json ?? null,

@@ -1,17 +1,39 @@
 // The one inner form of a request. Both eras are adapted to it at the edges, and the mediator knows neither.
+import type { CallerKind } from "@/lib/contracts/caller-id";
 import type { Cancellation } from "./cancellation";
 import type { ClientProfile } from "./capabilities";
 import type { JsonObject } from "./json";
 import type { Outcome } from "./messages";
 
+/** What is known of the token that a request came with. */
+export interface Pass {
+  /** Its hash. */
+  tokenId: string;
+  expiresAt: number;
+  clientId?: string;
+  grantId?: string;
+  /** Set for an outside issuer's token. */
+  issuerId?: string;
+}
+
 export interface Caller {
-  kind: "key" | "user" | "anonymous";
+  kind: CallerKind | "anonymous";
   /** Unique across kinds, such as `key:3f9a…`. */
   id: string;
   name: string;
+  /** The user, or the key's owner. */
+  userId?: string;
+  email?: string;
+  /** A person in the console has none listed, and holds them all. */
+  scopes?: string[];
+  pass?: Pass;
 }
 
-export const ANONYMOUS: Caller = { kind: "anonymous", id: "anonymous", name: "Anonymous" };
+export const ANONYMOUS: Caller = { kind: "anonymous", id: "anonymous", name: "Anonymous", scopes: [] };
+
+export function missingScopes({ scopes }: Pick<Caller, "scopes">, needed: string[] | undefined): string[] {
+  return scopes && needed ? needed.filter((scope) => !scopes.includes(scope)) : [];
+}
 
 /** The way back to a client. */
 export interface Recipient {

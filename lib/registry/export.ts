@@ -1,10 +1,11 @@
 import { escapePlaceholders } from "@/lib/client-config/placeholders";
 import type { ExportView } from "@/lib/contracts/import";
-import type { JsonObject } from "@/lib/protocol/json";
+import type { ServerAuth } from "@/lib/contracts/server-auth";
+import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
 import { isStdio, type Route, type ServerSettings } from "./records";
-import { isSecretName } from "./redaction";
+
 import { namedRules } from "./route-settings";
-import { replaceUrlSecrets } from "./secret-masks";
+import { isAuthSecret, isSecretName, replaceUrlSecrets } from "./secret-masks";
 import { SERVER_DEFAULTS } from "./server-settings";
 import type { Snapshot } from "./snapshot";
 
@@ -59,6 +60,19 @@ function exportArgs(args: string[], placeholder: Placeholder): string[] {
   });
 }
 
+function exportAuth(auth: ServerAuth, placeholder: Placeholder): JsonObject {
+  const exportField = (field: string, value: unknown): unknown => {
+    if (isObject(value))
+      return Object.fromEntries(Object.entries(value).map(([name, one]) => [name, exportField(name, one)]));
+    if (typeof value !== "string") return value;
+    if (isAuthSecret(field)) return placeholder(field, value);
+    return field === "proxy"
+      ? exportUrl(value, (hint, secret) => placeholder(`proxy ${hint}`, secret))
+      : escapePlaceholders(value);
+  };
+  return objectOf(exportField("auth", auth));
+}
+
 /** A server in the config format: defaults left out, and each secret moved to `secrets` under a variable's name. */
 export function exportServer(server: ServerSettings, secrets = new Map<string, string>()): JsonObject {
   const { name, type, target } = server;
@@ -78,7 +92,12 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
           ...hide("env", target.env),
           ...(target.cwd && { cwd: escapePlaceholders(target.cwd) }),
         }
-      : { ...(type && { type }), url: exportUrl(target.url, placeholder), ...hide("headers", target.headers) }),
+      : {
+          ...(type && { type }),
+          url: exportUrl(target.url, placeholder),
+          ...hide("headers", target.headers),
+          ...(target.auth && { auth: exportAuth(target.auth, placeholder) }),
+        }),
     ...Object.fromEntries(changed.map(([field]) => [field, server[field as keyof typeof SERVER_DEFAULTS]])),
   };
 }

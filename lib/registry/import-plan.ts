@@ -9,10 +9,10 @@ import { MASK } from "@/lib/contracts/mask";
 import { serverInput, type ServerInput } from "@/lib/contracts/server";
 import { toSlug } from "@/lib/contracts/slug";
 import { isObject, stringOf, type JsonObject } from "@/lib/protocol/json";
-import { isSecretName } from "./redaction";
+
 import { replacingRoute, replacingServer, savedSecretsFor } from "./replacing";
 import { settleRoute } from "./route-settings";
-import { maskTarget } from "./secret-masks";
+import { isSecretName, maskTarget, maskUrl } from "./secret-masks";
 import { settleServer } from "./server-settings";
 import type { Snapshot } from "./snapshot";
 
@@ -29,7 +29,7 @@ export interface ImportPlan {
   result: ImportResult;
 }
 
-const LAUNCH_FIELDS = ["command", "args", "env", "cwd", "url", "headers"];
+const LAUNCH_FIELDS = ["command", "args", "env", "cwd", "url", "headers", "auth"];
 const STAND_IN_URL = "http://unfilled.invalid/";
 
 function atLine<Value>({ line, givenName, name }: ConfigEntry, read: () => Value): Value {
@@ -95,7 +95,7 @@ class Planner {
     };
     return {
       filled: { ...fields, ...fillPlaceholders(launch, lookUp) },
-      shown: fillPlaceholders({ args: launch.args }, mask),
+      shown: fillPlaceholders(launch, mask),
       names,
     };
   }
@@ -170,6 +170,9 @@ class Planner {
       enabled,
       ...maskTarget(target),
       ...(Array.isArray(shown.args) && { args: shown.args as string[] }),
+      ...(typeof shown.command === "string" && { command: shown.command }),
+      ...(typeof shown.cwd === "string" && { cwd: shown.cwd }),
+      ...(typeof shown.url === "string" && { url: URL.canParse(shown.url) ? maskUrl(shown.url) : shown.url }),
       ...(lacksUrl && { url: missing.join(" ") }),
     });
   }

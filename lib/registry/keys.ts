@@ -1,5 +1,6 @@
 import type { KeyInput, KeyPatch } from "@/lib/contracts/key";
-import { fieldProblem } from "@/lib/contracts/problem";
+import { LIMITS } from "@/lib/contracts/limits";
+import { fieldProblem, Problem } from "@/lib/contracts/problem";
 import { hashToken, newId, newToken } from "@/lib/store/tokens";
 import type { Writer } from "./registry";
 
@@ -9,35 +10,49 @@ export interface NewSecret {
   key: string;
 }
 
-function routeLinks({ before }: Writer, slugs: string[]): Array<{ routeId: string }> {
-  return [...new Set(slugs)].map((slug) => {
-    const route = before.routesBySlug.get(slug);
-    if (!route) throw fieldProblem("routes", `There is no route "${slug}".`);
-    return { routeId: route.id };
-  });
+export const KEY_FORM = /^[0-9a-f]{16}\.[^.]*$/;
+
+function ownerIdOf({ before }: Writer, email: string | null | undefined): string | null | undefined {
+  if (!email) return email as null | undefined;
+  const owner = before.userWithEmail(email);
+  if (!owner) throw fieldProblem("owner", `There is no user ${email}.`);
+  return owner.id;
 }
 
-export async function createKey(writer: Writer, { name, routes, expiresAt }: KeyInput): Promise<NewSecret> {
-  const [id, secret] = [newId(), newToken()];
+function refuseTooMany({ before }: Writer, ownerId: string | null | undefined): void {
+  if (!ownerId || before.userWithId(ownerId).role === "admin") return;
+  if ([...before.keys.values()].filter((key) => key.ownerId === ownerId).length >= LIMITS.keysPerUser)
+    throw new Problem("conflict", `A member can have ${LIMITS.keysPerUser} keys. Revoke one first.`);
+}
+
+export async function createKey(writer: Writer, input: KeyInput): Promise<NewSecret> {
+  const { name, routes, scopes, owner, expiresAt } = input;
+  const [id, secret, ownerId] = [newId(), newToken(), ownerIdOf(writer, owner)];
+  refuseTooMany(writer, ownerId);
   await writer.database.key.create({
     data: {
       id,
       name,
+      ownerId,
+      scopes: scopes?.join(" "),
       secretHash: hashToken(secret),
       expiresAt: expiresAt ? new Date(expiresAt) : null,
-      routes: { create: routeLinks(writer, routes) },
+      routes: { create: writer.before.routeLinks(routes) },
     },
   });
   return { id, key: `${id}.${secret}` };
 }
 
-export async function updateKey(writer: Writer, id: string, { name, routes, expiresAt }: KeyPatch): Promise<void> {
+export async function updateKey(writer: Writer, id: string, patch: KeyPatch): Promise<void> {
+  const { name, routes, scopes, owner, expiresAt } = patch;
   await writer.database.key.update({
     where: { id: writer.before.keyWithId(id).id },
     data: {
       name,
+      ownerId: ownerIdOf(writer, owner),
+      scopes: scopes?.join(" "),
       expiresAt: expiresAt ? new Date(expiresAt) : (expiresAt as null | undefined),
-      routes: routes && { deleteMany: {}, create: routeLinks(writer, routes) },
+      routes: routes && { deleteMany: {}, create: writer.before.routeLinks(routes) },
     },
   });
 }

@@ -1,24 +1,37 @@
 import { isDeepStrictEqual } from "node:util";
+import { callerId } from "@/lib/contracts/caller-id";
+import { splitScopes } from "@/lib/contracts/scopes";
+import { role } from "@/lib/contracts/user";
 import { credentialKinds, routeAccess, type ToolRule } from "@/lib/contracts/route";
 import type { Prisma, ToolRule as ToolRuleRow } from "@/lib/store/generated/client";
 import type { Vault } from "@/lib/store/vault";
-import type { Key, Route, Server, Target } from "./records";
+import { loadPolicy } from "./policy";
+import type { Issuer, Key, Route, Server, Target, User } from "./records";
 import { Snapshot } from "./snapshot";
 
 export type Transaction = Prisma.TransactionClient;
 
-async function loadServers(database: Transaction, vault: Vault): Promise<Server[]> {
+async function loadServers(database: Transaction, vault: Vault, before?: Snapshot): Promise<Server[]> {
   const rows = await database.server.findMany({ orderBy: { name: "asc" } });
-  return rows.map((row) => ({ ...row, target: JSON.parse(vault.unseal(row.target, row.id)) as Target }) as Server);
+  return rows.map((row) => {
+    const [target, old] = [JSON.parse(vault.unseal(row.target, row.id)) as Target, before?.servers.get(row.id)?.target];
+    // The tokens to redact are remembered by the target, so an edit of something else must leave it the same object.
+    return { ...row, target: isDeepStrictEqual(old, target) ? old : target } as Server;
+  });
+}
+
+function idsOf(links: Array<{ routeId: string }>): Set<string> {
+  return new Set(links.map(({ routeId }) => routeId));
 }
 
 function groupRules(rows: ToolRuleRow[]): Route["rules"] {
   const rules: Route["rules"] = new Map();
-  for (const { serverId, tool, enabled, name, description } of rows) {
+  for (const { serverId, tool, enabled, name, description, scopes } of rows) {
     const rule: ToolRule = {
       ...(enabled !== null && { enabled }),
       ...(name !== null && { name }),
       ...(description !== null && { description }),
+      ...(scopes !== null && { scopes: splitScopes(scopes) }),
     };
     rules.set(serverId, (rules.get(serverId) ?? new Map<string, ToolRule>()).set(tool, rule));
   }
@@ -40,12 +53,38 @@ async function loadRoutes(database: Transaction): Promise<Route[]> {
 }
 
 async function loadKeys(database: Transaction): Promise<Key[]> {
-  const rows = await database.key.findMany({ include: { routes: true } });
+  const rows = await database.key.findMany({ include: { routes: true, owner: { select: { id: true, email: true } } } });
+  return rows.map(({ routes, owner, ...row }) => {
+    const scopes = splitScopes(row.scopes);
+    return {
+      ...row,
+      scopes,
+      secretHash: Buffer.from(row.secretHash, "hex"),
+      routeIds: idsOf(routes),
+      caller: {
+        kind: "key",
+        id: callerId("key", row.id),
+        name: row.name,
+        scopes,
+        userId: owner?.id,
+        email: owner?.email,
+      },
+    };
+  });
+}
+
+async function loadUsers(database: Transaction): Promise<User[]> {
+  const select = { id: true, email: true, role: true, enabled: true, createdAt: true, routes: true };
+  const rows = await database.user.findMany({ select });
+  return rows.map(({ routes, ...row }) => ({ ...row, role: role.parse(row.role), routeIds: idsOf(routes) }));
+}
+
+async function loadIssuers(database: Transaction, vault: Vault): Promise<Issuer[]> {
+  const rows = await database.issuer.findMany({ include: { routes: true }, orderBy: { name: "asc" } });
   return rows.map(({ routes, ...row }) => ({
     ...row,
-    secretHash: Buffer.from(row.secretHash, "hex"),
-    routeIds: new Set(routes.map(({ routeId }) => routeId)),
-    caller: { kind: "key", id: `key:${row.id}`, name: row.name },
+    settings: JSON.parse(vault.unseal(row.settings, row.id)) as Issuer["settings"],
+    routeIds: idsOf(routes),
   }));
 }
 
@@ -58,9 +97,12 @@ function keepUnchanged<Item extends { id: string }>(items: Item[], before?: Read
 }
 
 export async function loadSnapshot(database: Transaction, vault: Vault, before?: Snapshot): Promise<Snapshot> {
-  return new Snapshot(
-    keepUnchanged(await loadServers(database, vault), before?.servers),
-    keepUnchanged(await loadRoutes(database), before?.routes),
-    await loadKeys(database),
-  );
+  return new Snapshot({
+    servers: keepUnchanged(await loadServers(database, vault, before), before?.servers),
+    routes: keepUnchanged(await loadRoutes(database), before?.routes),
+    keys: await loadKeys(database),
+    users: await loadUsers(database),
+    issuers: keepUnchanged(await loadIssuers(database, vault), before?.issuers),
+    policy: await loadPolicy(database, vault),
+  });
 }

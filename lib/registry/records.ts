@@ -1,5 +1,8 @@
 import type { RouteView, ToolRule } from "@/lib/contracts/route";
 import type { ServerType, ServerView } from "@/lib/contracts/server";
+import type { IssuerSettings } from "@/lib/contracts/issuer";
+import type { ServerAuth } from "@/lib/contracts/server-auth";
+import type { Role } from "@/lib/contracts/user";
 import type { Caller } from "@/lib/protocol/exchange";
 
 export interface StdioTarget {
@@ -12,6 +15,7 @@ export interface StdioTarget {
 export interface RemoteTarget {
   url: string;
   headers: Record<string, string>;
+  auth?: ServerAuth;
 }
 
 export type Target = StdioTarget | RemoteTarget;
@@ -57,5 +61,33 @@ export interface Key {
   expiresAt: Date | null;
   lastUsedAt: Date | null;
   createdAt: Date;
+  ownerId: string | null;
+  scopes: string[];
   caller: Caller;
+}
+
+export interface User {
+  id: string;
+  email: string;
+  role: Role;
+  enabled: boolean;
+  /** Those granted. An admin has all routes regardless. */
+  routeIds: Set<string>;
+  createdAt: Date;
+}
+
+export function mayUse(user: User | undefined, route: Route): boolean {
+  return user !== undefined && user.enabled && (user.role === "admin" || user.routeIds.has(route.id));
+}
+
+export interface Issuer {
+  id: string;
+  name: string;
+  settings: IssuerSettings;
+  routeIds: Set<string>;
+  createdAt: Date;
+}
+
+export function authOf({ target }: Pick<Server, "target">): ServerAuth | undefined {
+  return isStdio(target) ? undefined : target.auth;
 }

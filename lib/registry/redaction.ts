@@ -1,18 +1,13 @@
 import { MASK } from "@/lib/contracts/mask";
 import { isObject } from "@/lib/protocol/json";
 import { isStdio, type Target } from "./records";
-import { urlSecrets } from "./secret-masks";
+import { isAuthSecret, isSecretName, urlSecrets } from "./secret-masks";
 
 const SHORTEST_SECRET = 6;
 const LONGEST_ADDED = 8192;
-const SECRET_NAME =
-  /(pass(word|wd|phrase)?|secret|token|(api|access|private|secret)[-_]?key|authorization|credentials?|cookie)$/i;
+const REMEMBERED_TOKENS = 32;
 const PLAIN_SETTING =
   /^(production|development|default|verbose|warning|enabled|disabled|localhost|127\.0\.0\.1)$|^(~?\/|[A-Z]:\\)/;
-
-export function isSecretName(name: string): boolean {
-  return SECRET_NAME.test(name);
-}
 
 function decoded(value: string): string {
   try {
@@ -24,10 +19,15 @@ function decoded(value: string): string {
 
 function namedValues(target: Target): Array<[string, string]> {
   if (isStdio(target)) return Object.entries(target.env);
-  const inUrl = [...urlSecrets(target.url).values()].flatMap((value) => [value, decoded(value)]);
+  const { auth } = target;
+  const urls = auth?.proxy ? [target.url, auth.proxy] : [target.url];
+  const inUrl = urls.flatMap((url) => [...urlSecrets(url).values()]).flatMap((value) => [value, decoded(value)]);
+  const inAuth = Object.entries({ ...auth, ...auth?.tokenParams }).flatMap(([name, value]) =>
+    isAuthSecret(name) && typeof value === "string" ? value : [],
+  );
   // A server that repeats a credential often leaves out the scheme in front of it.
   const inHeaders = Object.values(target.headers).flatMap((value) => [value, value.replace(/^\w+ /, "")]);
-  return [...inUrl, ...inHeaders].map((value) => ["secret", value]);
+  return [...inUrl, ...inHeaders, ...inAuth].map((value) => ["secret", value]);
 }
 
 function secretsOf(target: Target): string[] {
@@ -80,6 +80,17 @@ export function redactorFor(target: Target | undefined): Redactor {
   const redactor = redactors.get(target) ?? new Redactor(secretsOf(target));
   redactors.set(target, redactor);
   return redactor;
+}
+
+const recentTokens = new WeakMap<Target, string[]>();
+
+/** For a token that is being sent to the server, which may repeat it. The latest ones are redacted. */
+export function redactToken(target: Target, token: string): void {
+  const known = recentTokens.get(target) ?? [];
+  if (known.includes(token)) return;
+  const tokens = [token, ...known].slice(0, REMEMBERED_TOKENS);
+  recentTokens.set(target, tokens);
+  redactors.set(target, new Redactor(secretsOf(target)).including(tokens));
 }
 
 /** A copy of a JSON value without the secrets of any of these servers. */

@@ -14,7 +14,7 @@ export interface Writer {
 
 const TRANSACTION_TIMES = { maxWait: 30_000, timeout: 30_000 };
 
-/** The saved servers, routes and keys. Readers use `snapshot` and never touch the database. */
+/** The saved servers, routes, keys, users and issuers. Readers use `snapshot` and never touch the database. */
 export class Registry {
   readonly #writes = new PQueue({ concurrency: 1 });
   readonly #listeners: Array<(snapshot: Snapshot) => void> = [];
@@ -46,7 +46,8 @@ export class Registry {
       );
       this.snapshot = after;
       for (const listener of this.#listeners) listener(after);
-      for (const topic of ["servers", "routes", "keys"] as const) this.events.emit(topic);
+      for (const topic of ["servers", "routes", "keys", "users", "issuers", "settings"] as const)
+        this.events.emit(topic);
       return result;
     };
     return this.#writes.add(commit, { throwOnTimeout: true });

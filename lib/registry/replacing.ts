@@ -1,15 +1,20 @@
 // An edit keeps what it leaves out, but an imported entry stands for the whole. These turn the one into the other.
 import type { RouteInput } from "@/lib/contracts/route";
 import type { ServerInput } from "@/lib/contracts/server";
-import { stringOf, type JsonObject } from "@/lib/protocol/json";
+import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { exportServer } from "./export";
-import { isStdio, type Route, type Server } from "./records";
+import { authOf, isStdio, type Route, type Server } from "./records";
 import { namedRules } from "./route-settings";
 import { SERVER_DEFAULTS } from "./server-settings";
 import type { Snapshot } from "./snapshot";
 
 function cleared(saved: object): Record<string, null> {
   return Object.fromEntries(Object.keys(saved).map((name) => [name, null]));
+}
+
+function replacingAuth(given: ServerInput["auth"], saved: object | undefined, isExport: boolean): ServerInput["auth"] {
+  if (!given) return isExport ? null : given;
+  return { ...cleared(saved ?? {}), ...given };
 }
 
 /** Our export leaves defaults out. A client's file knows nothing of those fields, so with it they are kept. */
@@ -20,6 +25,7 @@ export function replacingServer(given: ServerInput, { target }: Server, isExport
   return {
     ...input,
     type: input.type ?? null,
+    auth: replacingAuth(input.auth, authOf({ target }), isExport),
     headers: { ...(!isStdio(target) && cleared(target.headers)), ...input.headers },
   };
 }
@@ -27,15 +33,21 @@ export function replacingServer(given: ServerInput, { target }: Server, isExport
 export function replacingRoute(given: RouteInput, saved: Route, snapshot: Snapshot): RouteInput {
   if (!given.tools) return given;
   const rules = Object.entries(given.tools).map(
-    ([key, rule]) => [key, rule && { enabled: null, name: null, description: null, ...rule }] as const,
+    ([key, rule]) => [key, rule && { enabled: null, name: null, description: null, scopes: null, ...rule }] as const,
   );
   return { ...given, tools: { ...cleared(namedRules(saved, snapshot)), ...Object.fromEntries(rules) } };
 }
 
 /** What the placeholders in our export of a saved server stand for. Nothing, if the entry would send them elsewhere. */
-export function savedSecretsFor({ command, url }: JsonObject, saved: Server): Map<string, string> {
+export function savedSecretsFor(entry: JsonObject, saved: Server): Map<string, string> {
   const secrets = new Map<string, string>();
   const exported = exportServer(saved, secrets);
   const originOf = (address: unknown): string | undefined => URL.parse(stringOf(address) ?? "")?.origin;
-  return command === exported.command && originOf(url) === originOf(exported.url) ? secrets : new Map<string, string>();
+  const destinations = ({ command, url, auth }: JsonObject): string => {
+    const { issuer, tokenUrl, proxy } = objectOf(auth);
+    // A URL with a placeholder for its password is not one yet.
+    const origins = [url, issuer, tokenUrl, proxy].map((one) => originOf(stringOf(one)?.replace(/\/\/[^/]*@/, "//")));
+    return JSON.stringify([command, ...origins]);
+  };
+  return destinations(entry) === destinations(exported) ? secrets : new Map<string, string>();
 }

@@ -26,7 +26,9 @@ function idOf(servers: ServerIds, name: string, field: string): string {
 }
 
 function mergeRule(saved: ToolRule | undefined, patch: ToolRulePatch | null): ToolRule | undefined {
-  const fields = Object.entries(patch ? { ...saved, ...patch } : {}).filter(([, value]) => value != null);
+  const fields = Object.entries(patch ? { ...saved, ...patch } : {}).filter(([, value]) =>
+    Array.isArray(value) ? value.length > 0 : value != null,
+  );
   return fields.length > 0 ? Object.fromEntries(fields) : undefined;
 }
 
@@ -75,6 +77,18 @@ export function settleRoute(slug: string, patch: RoutePatch, servers: ServerIds,
       : base.serverIds,
     rules,
   };
+}
+
+const scopesByRoute = new WeakMap<RouteSettings, string[]>();
+
+/** Every scope that one of the route's tools needs. */
+export function scopesOf(route: RouteSettings): string[] {
+  let scopes = scopesByRoute.get(route);
+  if (!scopes) {
+    const rules = route.serverIds.flatMap((id) => [...(route.rules.get(id)?.values() ?? [])]);
+    scopesByRoute.set(route, (scopes = [...new Set(rules.flatMap((rule) => rule.scopes ?? []))].sort()));
+  }
+  return scopes;
 }
 
 /** The rules under their public keys, `<server>/<tool>`. */

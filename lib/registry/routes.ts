@@ -21,7 +21,7 @@ async function saveRoute({ database }: Writer, routeId: string, route: RouteSett
   await database.toolRule.deleteMany({ where: { routeId } });
   await database.toolRule.createMany({
     data: [...rules].flatMap(([serverId, tools]) =>
-      [...tools].map(([tool, rule]) => ({ routeId, serverId, tool, ...rule })),
+      [...tools].map(([tool, rule]) => ({ routeId, serverId, tool, ...rule, scopes: rule.scopes?.join(" ") })),
     ),
   });
 }

@@ -1,6 +1,19 @@
 import { fieldProblem } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
+import type { ServerAuth } from "@/lib/contracts/server-auth";
 import { isStdio, type Target } from "./records";
+
+const SECRET_NAME =
+  /(pass(word|wd|phrase)?|secret|token|(api|access|private|secret)[-_]?key|authorization|credentials?|cookie)$/i;
+
+export function isSecretName(name: string): boolean {
+  return SECRET_NAME.test(name);
+}
+
+/** For a field of a server's `auth`, or one of its token parameters. */
+export function isAuthSecret(name: string): boolean {
+  return isSecretName(name) || /assertion$/i.test(name);
+}
 
 /** The query as it was written: URLSearchParams would encode it anew, which breaks signed URLs. */
 function queryPairs(url: URL): Array<[name: string, value: string]> {
@@ -38,12 +51,12 @@ export function maskUrl(url: string): string {
   return replaceUrlSecrets(url, () => MASK);
 }
 
-export function unmaskUrl(url: string, savedUrl: string | undefined): string {
+export function unmaskUrl(url: string, savedUrl: string | undefined, field = "url"): string {
   if (!url.includes(MASK)) return url;
   const saved = savedUrl ? urlSecrets(savedUrl) : undefined;
   return replaceUrlSecrets(url, (place, value) => {
     const secret = value === MASK ? saved?.get(place) : value;
-    if (secret === undefined) throw fieldProblem("url", `Replace ${MASK} with the real value.`);
+    if (secret === undefined) throw fieldProblem(field, `Replace ${MASK} with the real value.`);
     return secret;
   });
 }
@@ -52,8 +65,26 @@ function maskValues(values: Record<string, string>): Record<string, string> {
   return Object.fromEntries(Object.keys(values).map((name) => [name, MASK]));
 }
 
+function maskNamed<Fields extends object>(fields: Fields): Fields {
+  const masked = Object.entries(fields).map(([name, value]) => [name, isAuthSecret(name) ? MASK : (value as unknown)]);
+  return Object.fromEntries(masked) as Fields;
+}
+
+function maskAuth(auth: ServerAuth): ServerAuth {
+  const { proxy, tokenParams } = auth;
+  return {
+    ...maskNamed(auth),
+    ...(proxy && { proxy: maskUrl(proxy) }),
+    ...(tokenParams && { tokenParams: maskNamed(tokenParams) }),
+  };
+}
+
 export function maskTarget(target: Target): Target {
   return isStdio(target)
     ? { ...target, env: maskValues(target.env) }
-    : { url: maskUrl(target.url), headers: maskValues(target.headers) };
+    : {
+        url: maskUrl(target.url),
+        headers: maskValues(target.headers),
+        ...(target.auth && { auth: maskAuth(target.auth) }),
+      };
 }

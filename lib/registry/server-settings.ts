@@ -1,7 +1,9 @@
 import { fieldProblem } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import { type ServerPatch } from "@/lib/contracts/server";
-import { isStdio, type RemoteTarget, type ServerSettings, type StdioTarget, type Target } from "./records";
+import { isPersonal } from "@/lib/contracts/server-auth";
+import { settleAuth } from "./auth-settings";
+import { authOf, isStdio, type RemoteTarget, type ServerSettings, type StdioTarget, type Target } from "./records";
 import { unmaskUrl } from "./secret-masks";
 
 export const SERVER_DEFAULTS = {
@@ -37,7 +39,11 @@ function refuseFields(patch: ServerPatch, fields: Array<keyof ServerPatch>, reas
 }
 
 function stdioTarget(patch: ServerPatch, saved?: StdioTarget): StdioTarget {
-  refuseFields(patch, ["url", "headers"], "A server has a command or a URL, not both. This is for remote servers.");
+  refuseFields(
+    patch,
+    ["url", "headers", "auth"],
+    "A server has a command or a URL, not both. This is for remote servers.",
+  );
   const command = patch.command ?? saved?.command;
   if (!command) throw fieldProblem("command", "A stdio server needs a command.");
   const cwd = patch.cwd === undefined ? saved?.cwd : patch.cwd;
@@ -57,7 +63,8 @@ function remoteTarget(patch: ServerPatch, saved?: RemoteTarget): RemoteTarget {
   );
   const url = patch.url === undefined ? saved?.url : unmaskUrl(patch.url, saved?.url);
   if (!url) throw fieldProblem("url", patch.type ? "A remote server needs a URL." : "Give a URL or a command.");
-  return { url, headers: mergeSecrets("headers", saved?.headers ?? {}, patch) };
+  const auth = settleAuth(patch.auth, saved?.auth);
+  return { url, headers: mergeSecrets("headers", saved?.headers ?? {}, patch), ...(auth && { auth }) };
 }
 
 function chooseTarget(patch: ServerPatch, saved?: Target): Target {
@@ -72,6 +79,12 @@ export function settleServer(name: string, patch: ServerPatch, saved?: ServerSet
   const base = saved ?? SERVER_DEFAULTS;
   const target = chooseTarget(patch, saved?.target);
   const keptType = saved?.type === "stdio" ? null : (saved?.type ?? null);
+  const isolation = patch.isolation ?? base.isolation;
+  if (isolation === "shared" && isPersonal(authOf({ target })))
+    throw fieldProblem(
+      "isolation",
+      "Each caller has its own credentials for this server, so they cannot share a connection.",
+    );
   return {
     name,
     description: patch.description ?? base.description,
@@ -79,7 +92,7 @@ export function settleServer(name: string, patch: ServerPatch, saved?: ServerSet
     type: isStdio(target) ? "stdio" : patch.type === undefined ? keptType : patch.type,
     target,
     protocol: patch.protocol ?? base.protocol,
-    isolation: patch.isolation ?? base.isolation,
+    isolation,
     forwardRoots: patch.forwardRoots ?? base.forwardRoots,
     timeoutMs: patch.timeoutMs ?? base.timeoutMs,
     idleMs: patch.idleMs ?? base.idleMs,

@@ -1,5 +1,15 @@
-import { notFound } from "@/lib/contracts/problem";
-import type { Key, Route, Server } from "./records";
+import { fieldProblem, notFound } from "@/lib/contracts/problem";
+import type { Policy } from "./policy";
+import type { Issuer, Key, Route, Server, User } from "./records";
+
+interface Contents {
+  servers: Server[];
+  routes: Route[];
+  keys: Key[];
+  users: User[];
+  issuers: Issuer[];
+  policy: Policy;
+}
 
 /** Everything that a call needs to know, as it was committed at one moment. */
 export class Snapshot {
@@ -9,7 +19,14 @@ export class Snapshot {
   readonly serversByName: ReadonlyMap<string, Server>;
   readonly routesBySlug: ReadonlyMap<string, Route>;
 
-  constructor(servers: Server[], routes: Route[], keys: Key[]) {
+  readonly users: ReadonlyMap<string, User>;
+  readonly issuers: ReadonlyMap<string, Issuer>;
+  readonly policy: Policy;
+
+  constructor({ servers, routes, keys, users, issuers, policy }: Contents) {
+    this.policy = policy;
+    this.users = new Map(users.map((user) => [user.id, user]));
+    this.issuers = new Map(issuers.map((issuer) => [issuer.id, issuer]));
     this.servers = new Map(servers.map((server) => [server.id, server]));
     this.routes = new Map(routes.map((route) => [route.id, route]));
     this.keys = new Map(keys.map((key) => [key.id, key]));
@@ -33,6 +50,39 @@ export class Snapshot {
     const key = this.keys.get(id);
     if (!key) throw notFound("key", id);
     return key;
+  }
+
+  userWithId(id: string): User {
+    const user = this.users.get(id);
+    if (!user) throw notFound("user", id);
+    return user;
+  }
+
+  userWithEmail(email: string): User | undefined {
+    return [...this.users.values()].find((user) => user.email === email);
+  }
+
+  issuerNamed(name: string): Issuer {
+    const issuer = [...this.issuers.values()].find((one) => one.name === name);
+    if (!issuer) throw notFound("issuer", name);
+    return issuer;
+  }
+
+  issuersOf(route: Route): Issuer[] {
+    return [...this.issuers.values()].filter(({ routeIds }) => routeIds.has(route.id));
+  }
+
+  /** The rows that link something to the routes in its `routes` field. */
+  routeLinks(slugs: string[]): Array<{ routeId: string }> {
+    return [...new Set(slugs)].map((slug) => {
+      const route = this.routesBySlug.get(slug);
+      if (!route) throw fieldProblem("routes", `There is no route "${slug}".`);
+      return { routeId: route.id };
+    });
+  }
+
+  slugsOf(routeIds: Iterable<string>): string[] {
+    return [...routeIds].flatMap((id) => this.routes.get(id)?.slug ?? []).sort();
   }
 
   serversOf(route: Route): Server[] {

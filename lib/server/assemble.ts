@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { Accounts } from "@/lib/access/accounts";
+
 import { KeyUsage } from "@/lib/access/key-usage";
 import { CallHistory } from "@/lib/activity/call-history";
 import { CallLog } from "@/lib/activity/call-log";
@@ -11,6 +11,7 @@ import type { Fleet } from "@/lib/api/fleet";
 import { Playground } from "@/lib/api/playground/playground";
 import { Endpoint } from "@/lib/endpoint/endpoint";
 import { Mediator } from "@/lib/mediator/mediator";
+import type { Origins } from "@/lib/network/origins";
 import { CatalogSearch } from "@/lib/registry/catalog-search";
 import { CatalogStore } from "@/lib/registry/catalog-store";
 import { Registry } from "@/lib/registry/registry";
@@ -20,6 +21,7 @@ import { EventBus } from "@/lib/store/event-bus";
 import { checkSecret, Vault } from "@/lib/store/vault";
 import { Launcher } from "@/lib/upstream/processes/launcher";
 import { Supervisor } from "@/lib/upstream/supervisor";
+import { assembleAccess } from "./assemble-access";
 import { applyConfigFile } from "./config-file";
 import type { Settings } from "./settings";
 
@@ -35,7 +37,12 @@ export interface Assembly {
 const UPKEEP_MS = 15_000;
 
 /** Opens the data and wires the parts together. */
-export async function assemble(settings: Settings, packageRoot: string, logger: Logger): Promise<Assembly> {
+export async function assemble(
+  settings: Settings,
+  packageRoot: string,
+  origins: Origins,
+  logger: Logger,
+): Promise<Assembly> {
   const directory = await openDataDirectory(settings.dataDir, settings.secret);
   const database = await openDatabase(directory.databaseFile, join(packageRoot, "prisma", "migrations"));
   const vault = new Vault(directory.secret);
@@ -48,11 +55,13 @@ export async function assemble(settings: Settings, packageRoot: string, logger: 
   const callLog = await CallLog.open(database, events, logger);
   const ownCommand = [process.execPath, join(packageRoot, "dist", "cli.js")];
   const launcher = new Launcher({ ...settings, ownCommand, dataDir: directory.path });
-  const supervisor = new Supervisor(launcher, catalogs, events, logger, settings);
+  const base = { database, vault, registry, events, origins, logger, settings };
+  const { admission, tokens, upstreamAuth, ...access } = await assembleAccess(base);
+  const supervisor = new Supervisor(launcher, upstreamAuth, catalogs, events, logger, settings);
   const mediator = new Mediator({ registry, catalogs, supervisor, callLog, events, logger });
   const keyUsage = new KeyUsage(database, events);
   const store = new SessionStore(database, logger);
-  const endpoint = new Endpoint({ registry, mediator, store, keyUsage, events, vault, logger, settings });
+  const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage });
   const retention = new LogRetention(database, events);
   await endpoint.restoreSessions();
 
@@ -67,7 +76,7 @@ export async function assemble(settings: Settings, packageRoot: string, logger: 
     logger,
     ownCommand,
     sessions: endpoint.sessions,
-    accounts: new Accounts(database, settings.adminToken),
+    ...access,
     history: new CallHistory(database, callLog),
     traffic: new Traffic(database, callLog),
     search: new CatalogSearch(registry, catalogs),
@@ -78,7 +87,14 @@ export async function assemble(settings: Settings, packageRoot: string, logger: 
     await Promise.all(jobs).catch((error: unknown) => logger.error({ err: error }, "Upkeep of the database failed"));
   };
   const timer = setInterval(
-    () => void upkeep(keyUsage.save(), endpoint.upkeep(), retention.prune(), callLog.rollups.prune()),
+    () =>
+      void upkeep(
+        keyUsage.save(),
+        endpoint.upkeep(),
+        retention.prune(),
+        callLog.rollups.prune(),
+        access.oauth.upkeep(),
+      ),
     UPKEEP_MS,
   );
   process.once("exit", () => launcher.killAll());

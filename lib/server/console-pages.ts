@@ -1,10 +1,12 @@
 import { randomBytes } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { RequestHandler } from "next/dist/server/next";
-import { ADDRESS_HEADER, PATH_HEADER } from "@/lib/contracts/headers";
+import { ADDRESS_HEADER, PATH_HEADER, SCREEN_HEADER } from "@/lib/contracts/headers";
+import type { Screen } from "@/lib/contracts/oauth";
+import { clientAddress } from "@/lib/network/client-address";
 import { prepareEnvironmentForNext, type Settings } from "./settings";
 
-function contentSecurityPolicy(nonce: string): string {
+function contentSecurityPolicy(nonce: string, screen: Screen | undefined): string {
   return [
     "default-src 'self'",
     `script-src 'self' 'nonce-${nonce}'`,
@@ -14,20 +16,10 @@ function contentSecurityPolicy(nonce: string): string {
     "media-src data:",
     "object-src 'none'",
     "base-uri 'none'",
-    "form-action 'self'",
+    // This also binds where a form's answer may redirect to, and a logout ends at the client.
+    ...(screen?.kind === "logout" ? [] : ["form-action 'self'"]),
     "frame-ancestors 'none'",
   ].join("; ");
-}
-
-function clientAddress({ headers, socket }: IncomingMessage, trustProxy: boolean): string {
-  // Only the last entry is the proxy's own word; the client may have written the others.
-  const forwarded = trustProxy
-    ? String(headers["x-forwarded-for"] ?? "")
-        .split(",")
-        .at(-1)
-        ?.trim()
-    : undefined;
-  return forwarded || (socket.remoteAddress ?? "");
 }
 
 /** The Next.js app. It loads after the port opens, so that MCP clients need not wait for it. */
@@ -47,12 +39,18 @@ export class ConsolePages {
     });
   }
 
-  async handle(request: IncomingMessage, response: ServerResponse, origin: string): Promise<void> {
+  /** Draws a page of the authorization server, under the URL and with the status that it has chosen. */
+  show(screen: Screen, request: IncomingMessage, response: ServerResponse, origin: string): Promise<void> {
+    return this.handle(Object.assign(request, { method: "GET", url: "/oauth-screen" }), response, origin, screen);
+  }
+
+  async handle(request: IncomingMessage, response: ServerResponse, origin: string, screen?: Screen): Promise<void> {
     const { host, protocol } = new URL(origin);
-    const policy = contentSecurityPolicy(randomBytes(16).toString("base64"));
+    const policy = contentSecurityPolicy(randomBytes(16).toString("base64"), screen);
     Object.assign(request.headers, {
       [ADDRESS_HEADER]: clientAddress(request, this.settings.trustProxy),
       [PATH_HEADER]: request.url,
+      [SCREEN_HEADER]: screen ? encodeURIComponent(JSON.stringify(screen)) : "",
       "x-forwarded-host": host,
       "x-forwarded-proto": protocol.slice(0, -1),
       // Next takes the nonce for its scripts from here.

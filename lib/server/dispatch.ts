@@ -1,16 +1,20 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import type { Logger } from "pino";
-import { PROBLEM_STATUS, type ProblemCode } from "@/lib/contracts/problem";
+
 import type { Endpoint } from "@/lib/endpoint/endpoint";
+import type { Origins } from "@/lib/network/origins";
+import type { AuthorizationServer } from "@/lib/oauth/authorization-server";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
 import { responseTo } from "@/lib/protocol/messages";
 import type { ConsolePages } from "./console-pages";
-import type { Origins } from "./origins";
+import { isOAuthPath, serveOAuth } from "./oauth-paths";
+import { sendJson, sendProblem } from "./send-json";
 
 export type Phase = "starting" | "ready" | "stopping";
 
 interface Targets {
   endpoint: Endpoint;
+  oauth: AuthorizationServer;
   pages: ConsolePages;
   origins: Origins;
   phase: () => Phase;
@@ -18,17 +22,6 @@ interface Targets {
 }
 
 const FOREIGN_HOST = "This host name is not known here. Set FLEET_PUBLIC_URL to the address that clients use.";
-const OAUTH_PATH = /^\/(oauth|\.well-known|register$|authorize$|token$)/;
-
-function sendJson(response: ServerResponse, status: number, body: unknown): void {
-  response
-    .writeHead(status, { "content-type": "application/json", "cache-control": "no-store" })
-    .end(JSON.stringify(body));
-}
-
-function sendProblem(response: ServerResponse, code: ProblemCode, message: string): void {
-  sendJson(response, PROBLEM_STATUS[code], { error: { code, message } });
-}
 
 function serveRoute({ endpoint, origins }: Targets, request: IncomingMessage, response: ServerResponse): void {
   const refuse = (message: string): void =>
@@ -54,7 +47,7 @@ function serveRoute({ endpoint, origins }: Targets, request: IncomingMessage, re
 }
 
 async function serveOther(
-  { pages, origins, phase }: Targets,
+  { oauth, pages, origins, phase }: Targets,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
@@ -65,13 +58,12 @@ async function serveOther(
   const { origin } = request.headers;
   const reachedAs = origins.of(request.headers);
   if (!reachedAs) return sendProblem(response, "forbidden", FOREIGN_HOST);
-  // Clients look here after a 401. They need a plain "no", not a page.
-  if (OAUTH_PATH.test(path)) return sendProblem(response, "not_found", "This gateway takes keys; it offers no OAuth.");
+  if (phase() === "stopping") return sendProblem(response, "unavailable", "MCP Fleet is shutting down.");
+  if (isOAuthPath(path)) return serveOAuth({ oauth, pages }, request, response, reachedAs);
   // Browsers name the origin on every write, so this is what stops cross-site request forgery.
   if (origin !== undefined && !origins.isOwn(origin, reachedAs)) {
     return sendProblem(response, "forbidden", "The console and its API take no requests from other origins.");
   }
-  if (phase() === "stopping") return sendProblem(response, "unavailable", "MCP Fleet is shutting down.");
   await pages.handle(request, response, reachedAs);
 }
 

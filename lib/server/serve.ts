@@ -5,10 +5,12 @@ import { destination, pino, stdTimeFunctions, type Logger } from "pino";
 import { provideBackend } from "@/lib/api/backend";
 import { createApi } from "@/lib/api/router";
 import { messageOf } from "@/lib/contracts/problem";
+import { explainOAuthError } from "@/lib/network/oauth-client";
+import { Origins } from "@/lib/network/origins";
 import { assemble } from "./assemble";
 import { ConsolePages } from "./console-pages";
 import { createDispatcher, type Phase } from "./dispatch";
-import { Origins } from "./origins";
+
 import type { Settings } from "./settings";
 
 // Longer than the 60 s of common proxies and clients, so that it is they who close an idle socket.
@@ -40,22 +42,30 @@ function greet(url: string, setupToken: string | undefined): void {
 /** Runs the gateway until a signal stops it. */
 export async function serve(settings: Settings, packageRoot: string): Promise<void> {
   const logger = createLogger(settings.logLevel);
-  const assembly = await assemble(settings, packageRoot, logger);
+  const origins = new Origins(settings.publicUrl, settings.port, settings.allowedOrigins);
+  const assembly = await assemble(settings, packageRoot, origins, logger);
   const { fleet, endpoint, vault } = assembly;
   const setupToken = await fleet.accounts.prepare(settings.firstAdmin);
 
   const server = createServer({ keepAliveTimeout: IDLE_SOCKET_MS, keepAlive: true, keepAliveInitialDelay: 60_000 });
   const port = await listen(server, settings);
-  const origins = new Origins(settings.publicUrl, port, settings.allowedOrigins);
+  origins.usePort(port);
+  const { accounts, userSecrets, oauth, registry } = fleet;
   provideBackend({
-    accounts: fleet.accounts,
+    accounts,
+    userSecrets,
+    sso() {
+      const { sso } = registry.snapshot.policy;
+      return sso ? { ...sso, fetch: oauth.parts.outbound.fetchFor({ trusted: [sso.issuer] }) } : undefined;
+    },
+    noteSsoFailure: (error) => oauth.parts.refusals.note("/login", "sso_failed", explainOAuthError(error)),
     cookieSecret: vault.derive("console-cookie").toString("hex"),
     cookieName: `fleet-${vault.derive("console-cookie-name").toString("hex", 0, 4)}`,
     api: createApi(fleet, (origin) => origins.advertisedTo(origin)),
   });
   const pages = new ConsolePages(packageRoot, port, settings);
   let phase: Phase = "starting";
-  server.on("request", createDispatcher({ endpoint, pages, origins, logger, phase: () => phase }));
+  server.on("request", createDispatcher({ endpoint, oauth, pages, origins, logger, phase: () => phase }));
 
   const stopped = new Promise<void>((resolve) => {
     let firstAt: number | undefined;

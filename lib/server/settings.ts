@@ -1,6 +1,6 @@
 // The only module that reads the environment.
 import { homedir } from "node:os";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { z } from "zod";
 import { email, password } from "@/lib/contracts/account";
 
@@ -33,7 +33,7 @@ const variables = z.object({
     .string()
     .regex(/^[\w.:%-]+$/, "Use an IP address or a host name.")
     .default("127.0.0.1"),
-  FLEET_DATA_DIR: z.string().default(join(homedir(), ".mcp-fleet")),
+  FLEET_DATA_DIR: z.string().optional(),
   FLEET_PUBLIC_URL: origin.optional(),
   FLEET_SECRET: longSecret.optional(),
   FLEET_ADMIN_EMAIL: email.optional(),
@@ -57,6 +57,7 @@ const variables = z.object({
   FLEET_ALLOW_SESSION_DELETE: toggle.default(true),
   FLEET_INPUT_TIMEOUT_MS: whole(1).default(600_000),
   FLEET_SHUTDOWN_GRACE_MS: whole(0).default(7000),
+  FLEET_REFRESH_GRACE_MS: whole(0, 300_000).default(10_000),
   // Starting on SQLite while these are set would put the data where nobody looks for it.
   DATABASE_URL: notYet("PostgreSQL"),
   REDIS_URL: notYet("Redis"),
@@ -89,6 +90,7 @@ export interface Settings {
   allowSessionDelete: boolean;
   inputTimeoutMs: number;
   shutdownGraceMs: number;
+  refreshGraceMs: number;
   childEnv: Record<string, string>;
 }
 
@@ -106,6 +108,11 @@ function parseVariables(flags: Flags, environment: Environment): z.output<typeof
   throw new Error(`${value === undefined ? String(path[0]) : flag} is not valid. ${message}`);
 }
 
+/** For the commands that need no other setting, and so must not fail over one. */
+export function readDataDir(flags: Flags, environment: Environment = process.env): string {
+  return resolve((flags.dataDir ?? (environment.FLEET_DATA_DIR || "~/.mcp-fleet")).replace(/^~(?=\/|$)/, homedir()));
+}
+
 export function readSettings(flags: Flags, environment: Environment = process.env): Settings {
   const read = parseVariables(flags, environment);
   const { FLEET_ADMIN_EMAIL: adminEmail, FLEET_ADMIN_PASSWORD: adminPassword } = read;
@@ -114,7 +121,7 @@ export function readSettings(flags: Flags, environment: Environment = process.en
   return {
     port: read.PORT,
     host: read.FLEET_HOST,
-    dataDir: resolve(read.FLEET_DATA_DIR.replace(/^~(?=\/|$)/, homedir())),
+    dataDir: readDataDir(flags, environment),
     configFile: flags.config,
     publicUrl: read.FLEET_PUBLIC_URL,
     secret: read.FLEET_SECRET,
@@ -132,6 +139,7 @@ export function readSettings(flags: Flags, environment: Environment = process.en
     allowSessionDelete: read.FLEET_ALLOW_SESSION_DELETE,
     inputTimeoutMs: read.FLEET_INPUT_TIMEOUT_MS,
     shutdownGraceMs: read.FLEET_SHUTDOWN_GRACE_MS,
+    refreshGraceMs: read.FLEET_REFRESH_GRACE_MS,
     childEnv: Object.fromEntries(Object.entries(environment).filter(([name]) => INHERITED.test(name))) as Record<
       string,
       string

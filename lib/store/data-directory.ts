@@ -4,6 +4,8 @@ import { chmod, mkdir, open, readFile, realpath, writeFile } from "node:fs/promi
 import { join } from "node:path";
 import { messageOf } from "@/lib/contracts/problem";
 
+export const DATABASE_FILE = "fleet.db";
+
 export interface DataDirectory {
   path: string;
   databaseFile: string;
@@ -26,7 +28,7 @@ export async function openDataDirectory(directory: string, givenSecret: string |
     // A mounted volume may belong to another user; the files in it are private all the same.
     await chmod(directory, 0o700).catch(() => undefined);
     const path = await realpath(directory);
-    const databaseFile = join(path, "fleet.db");
+    const databaseFile = join(path, DATABASE_FILE);
     const secret = givenSecret ?? (await loadSecret(join(path, "secret"), databaseFile));
     await (await open(databaseFile, "a", 0o600)).close();
     return { path, databaseFile, secret };

@@ -1,11 +1,14 @@
 import type { Cancellation } from "@/lib/protocol/cancellation";
 import type { Greeting } from "@/lib/protocol/catalog";
 import { ErrorCode } from "@/lib/protocol/errors";
+import type { Caller } from "@/lib/protocol/exchange";
 import { listOf, objectOf } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 import { LEGACY_REVISIONS, MODERN_REVISION, type Era } from "@/lib/protocol/revisions";
 import { isStdio, type ServerSettings } from "@/lib/registry/records";
+import type { UpstreamAuth } from "./auth/upstream-auth";
 import { HttpChannel } from "./channels/http-channel";
+import { HttpClient } from "./channels/http-client";
 import { SseChannel } from "./channels/sse-channel";
 import { StdioChannel } from "./channels/stdio-channel";
 import { Fault, faultOf } from "./fault";
@@ -23,6 +26,8 @@ export type Verdict = Partial<Pick<Greeting, "transport" | "era">>;
 
 export interface ConnectRequest {
   server: ServerSettings;
+  /** Left out when the gateway connects for itself, or for everyone. */
+  caller?: Caller;
   verdict: Verdict;
   introduction: Introduction;
   events: LinkEvents;
@@ -58,6 +63,7 @@ function rulesOutLegacy({ error }: Outcome): boolean {
 export class Connector {
   constructor(
     private readonly launcher: Launcher,
+    private readonly upstreamAuth: UpstreamAuth,
     private readonly settings: ConnectorSettings,
   ) {}
 
@@ -70,7 +76,7 @@ export class Connector {
     return this.#connectOver("http", era, request).catch((error: unknown) => {
       if (!NOT_STREAMABLE.includes(faultOf(error).status ?? 0)) throw error;
       return this.#connectOver("sse", era, request).catch((sseError: unknown) => {
-        throw faultOf(sseError).kind === "auth" ? sseError : error;
+        throw ["auth", "account"].includes(faultOf(sseError).kind) ? sseError : error;
       });
     });
   }
@@ -79,7 +85,7 @@ export class Connector {
     const { server, introduction, events, cancellation } = request;
     if (cancellation.cancelled) throw new Fault("ended", "The connection was closed.");
     let isOpen = false;
-    const rpc = await this.#openRpc(transport, server, { ...events, ended: (fault) => isOpen && events.ended(fault) });
+    const rpc = await this.#openRpc(transport, request, { ...events, ended: (fault) => isOpen && events.ended(fault) });
     cancellation.onCancel(() => void (isOpen || rpc.close()));
     try {
       const times = { callMs: server.timeoutMs, ownMs: this.settings.connectTimeoutMs };
@@ -121,7 +127,8 @@ export class Connector {
     });
   }
 
-  async #openRpc(transport: Transport, { target }: ServerSettings, events: LinkEvents): Promise<Rpc> {
+  async #openRpc(transport: Transport, { server, caller }: ConnectRequest, events: LinkEvents): Promise<Rpc> {
+    const { target } = server;
     const { maxMessageBytes } = this.settings;
     if (isStdio(target)) {
       return this.launcher.launch(
@@ -130,6 +137,7 @@ export class Connector {
       );
     }
     const RemoteChannel = transport === "sse" ? SseChannel : HttpChannel;
-    return new Rpc((on) => new RemoteChannel(target, maxMessageBytes, on), events);
+    const client = new HttpClient(target, this.upstreamAuth.credentialsFor(server, caller));
+    return new Rpc((on) => new RemoteChannel(client, maxMessageBytes, on), events);
   }
 }

@@ -1,10 +1,14 @@
 import { messageOf } from "@/lib/contracts/problem";
+import type { ClientProfile } from "@/lib/protocol/capabilities";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
-import type { Failure } from "@/lib/protocol/messages";
+import type { Failure, Outcome } from "@/lib/protocol/messages";
 import type { Server } from "@/lib/registry/records";
 import { redactorFor } from "@/lib/registry/redaction";
+import { newId } from "@/lib/store/tokens";
 
-export type FaultKind = "unreachable" | "ended" | "session-lost" | "auth" | "timeout" | "limit" | "nonsense" | "loop";
+/** `auth` is about the server's credentials as a whole; `account` is about one caller's. */
+export type FaultKind =
+  "unreachable" | "ended" | "session-lost" | "auth" | "account" | "timeout" | "limit" | "nonsense" | "loop";
 
 interface FaultDetails {
   /** The request certainly did not run, so it may be sent again. */
@@ -14,6 +18,8 @@ interface FaultDetails {
   status?: number;
   /** Output and advice for the admin; clients are not shown it. */
   detail?: string;
+  /** Where the caller can mend it. */
+  link?: string;
 }
 
 /** A failure to get an answer from a server, as opposed to an error that the server answered with. */
@@ -22,17 +28,19 @@ export class Fault extends Error {
   readonly wasSilent: boolean;
   readonly status: number | undefined;
   readonly detail: string | undefined;
+  readonly link: string | undefined;
 
   constructor(
     readonly kind: FaultKind,
     message: string,
-    { notRun = false, wasSilent = false, status, detail }: FaultDetails = {},
+    { notRun = false, wasSilent = false, status, detail, link }: FaultDetails = {},
   ) {
     super(message);
     this.notRun = notRun;
     this.wasSilent = wasSilent;
     this.status = status;
     this.detail = detail;
+    this.link = link;
   }
 }
 
@@ -54,6 +62,28 @@ export function explainToAdmin(
   { message, detail }: { message: string; detail?: string },
 ): string {
   return redactorFor(server.target).clean(detail ? `${message}\n${detail}` : message, 2000);
+}
+
+/** A client that can open links is asked to. Another gets it in a tool error, which its model shows to the person. */
+export function askToConnect(
+  server: Server,
+  { message, link }: Fault,
+  method: string,
+  { features }: ClientProfile,
+): Outcome {
+  const text = `Server "${server.name}" was not called. ${message}`;
+  if (link && features.includes("elicitation-url")) {
+    const visit = {
+      mode: "url",
+      elicitationId: newId(),
+      url: link,
+      message: `Connect your account for ${server.name}.`,
+    };
+    return failure(ErrorCode.urlElicitationRequired, text, { elicitations: [visit] });
+  }
+  return link && method === "tools/call"
+    ? { result: { content: [{ type: "text", text }], isError: true } }
+    : failure(ErrorCode.forbidden, text, link && { url: link });
 }
 
 export function explainToClient(server: Server, { kind, message }: Fault): Failure {

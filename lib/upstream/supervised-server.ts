@@ -83,6 +83,11 @@ export class SupervisedServer {
     return this.fault?.kind === "loop" ? this.fault : undefined;
   }
 
+  /** For when the account that the catalog is read with may have changed. */
+  readAgain(): void {
+    this.#readIn(0);
+  }
+
   checkHealth(): void {
     for (const connection of [this.#watcher, ...this.pool.connections]) void connection?.checkHealth();
   }

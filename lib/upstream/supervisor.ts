@@ -9,6 +9,7 @@ import type { CatalogStore } from "@/lib/registry/catalog-store";
 import { isStdio, type Server, type ServerSettings } from "@/lib/registry/records";
 import type { Snapshot } from "@/lib/registry/snapshot";
 import type { EventBus } from "@/lib/store/event-bus";
+import type { UpstreamAuth } from "./auth/upstream-auth";
 import { readFullCatalog } from "./catalog/read-catalog";
 import type { Connection } from "./connections/connection";
 import { Connector, type ConnectorSettings } from "./connector";
@@ -48,6 +49,7 @@ export class Supervisor {
 
   constructor(
     private readonly launcher: Launcher,
+    upstreamAuth: UpstreamAuth,
     catalogs: CatalogStore,
     events: EventBus,
     logger: Logger,
@@ -55,7 +57,7 @@ export class Supervisor {
   ) {
     this.logs = new ServerLogs(events);
     const queues = { local: new PQueue({ concurrency: 4 }), remote: new PQueue({ concurrency: 16 }) };
-    const connector = new Connector(launcher, settings);
+    const connector = new Connector(launcher, upstreamAuth, settings);
     this.#supervision = { connector, catalogs, logs: this.logs, events, logger, queues, pollMs: settings.pollMs };
     launcher.makeRoom = () => this.#closeLeastUsedProcess();
     this.#timers = [
@@ -116,6 +118,17 @@ export class Supervisor {
   closeConnectionsOf(ownerId: string, reason: string): void {
     for (const { pool } of this.#running.values())
       for (const one of pool.ofOwner(ownerId)) void pool.remove(one, reason);
+  }
+
+  /** For a user whose access or account has changed: on one server, or on all. */
+  closeConnectionsOfUser(userId: string, reason: string, serverId?: string): void {
+    for (const { pool, server } of this.#running.values()) {
+      const own =
+        serverId && server.id !== serverId
+          ? []
+          : pool.connections.filter(({ owner }) => owner.caller?.userId === userId);
+      for (const one of own) void pool.remove(one, reason);
+    }
   }
 
   async close(): Promise<void> {

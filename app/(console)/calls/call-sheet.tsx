@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 import { CallStatus } from "@/components/calls/call-status";
 import { withQuery } from "@/components/data/api";
 import { useApi } from "@/components/data/queries";
+import { useViewer } from "@/components/data/viewer";
 import { formatMs } from "@/components/format";
 import { ButtonLink } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
@@ -21,6 +22,7 @@ const KIND_OF_METHOD: Record<string, string> = {
 
 function Details({ call }: { call: CallDetail }): ReactNode {
   const { route, server, name, id, method } = call;
+  const { isAdmin } = useViewer();
   const kind = Object.hasOwn(KIND_OF_METHOD, method) ? KIND_OF_METHOD[method] : undefined;
   return (
     <>
@@ -35,11 +37,14 @@ function Details({ call }: { call: CallDetail }): ReactNode {
               {route}
             </Link>
           ),
-          Server: server && (
-            <Link href={`/servers/${server}`} className="link">
-              {server}
-            </Link>
-          ),
+          Server:
+            server && isAdmin ? (
+              <Link href={`/servers/${server}`} className="link">
+                {server}
+              </Link>
+            ) : (
+              server
+            ),
           Caller: `${call.caller.name}, with ${call.client}`,
         }}
       />

@@ -116,7 +116,7 @@ export default function CallsPage(): ReactNode {
         <FilterSelect
           label="Server"
           all="All servers"
-          options={servers.map(({ name }) => name)}
+          options={[...new Set([...servers.map(({ name }) => name), ...routes.flatMap((route) => route.servers)])]}
           value={get("server")}
           onChange={(server) => set({ server })}
         />

@@ -1,12 +1,13 @@
 import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
-import { useRoutes } from "@/components/data/queries";
+import { useRoutes, useUsers } from "@/components/data/queries";
 import { useApiForm } from "@/components/data/use-api-form";
-import { Button } from "@/components/ui/button";
+import { useViewer } from "@/components/data/viewer";
+import { FormEnd } from "@/components/form-end";
+import { RouteChoice } from "@/components/routes/route-choice";
 import { CheckList } from "@/components/ui/check-list";
-import { Actions } from "@/components/ui/dialog";
 import { Field, FieldGroup, Input, Select } from "@/components/ui/field";
-import { Notice } from "@/components/ui/notice";
+
 import type { IssuedKey, KeyView } from "@/lib/contracts/key";
 
 const DAY_MS = 86_400_000;
@@ -27,17 +28,21 @@ export function KeyForm({
   saved?: KeyView;
   onSaved: (key: KeyView | IssuedKey) => void;
 }): ReactNode {
-  const routes = useRoutes().data ?? [];
+  const [routes, users, viewer] = [useRoutes().data ?? [], useUsers().data ?? [], useViewer()];
   const defaults = {
     name: saved?.name ?? "",
     routes: saved?.routes ?? [],
+    scopes: saved?.scopes ?? [],
+    owner: saved ? (saved.owner ?? "") : viewer.email,
     expiresAt: saved?.expiresAt ? "keep" : "never",
   };
   const form = useApiForm(defaults, async (values) => {
-    const body = { ...values, expiresAt: expiryOf(values.expiresAt) };
+    const body = { ...values, owner: values.owner || null, expiresAt: expiryOf(values.expiresAt) };
     onSaved(await (saved ? api<KeyView>("PATCH", `/keys/${saved.id}`, body) : api<IssuedKey>("POST", "/keys", body)));
   });
-  const chosen = form.watch("routes");
+  const [chosen, scopes, owner] = form.watch(["routes", "scopes", "owner"]);
+  const rules = routes.filter(({ slug }) => chosen.includes(slug)).flatMap(({ tools }) => Object.values(tools));
+  const known = [...new Set([...rules.flatMap((rule) => rule.scopes ?? []), ...defaults.scopes, ...scopes])].sort();
   return (
     <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
       <Field
@@ -47,18 +52,39 @@ export function KeyForm({
       >
         <Input autoFocus placeholder="Cursor on my laptop" {...form.register("name")} />
       </Field>
-      <FieldGroup
-        label="Routes"
+      <RouteChoice
         error={form.errorOf("routes")}
         hint={chosen.length === 0 && "With none chosen, the key opens nothing."}
-      >
-        <CheckList
-          options={routes.map(({ slug }) => ({ value: slug, label: slug }))}
-          chosen={chosen}
-          onChange={(next) => form.setValue("routes", next)}
-          empty="There are no routes yet."
-        />
-      </FieldGroup>
+        chosen={chosen}
+        onChange={(next) => form.setValue("routes", next)}
+      />
+      {known.length > 0 && (
+        <FieldGroup
+          label="Scopes"
+          error={form.errorOf("scopes")}
+          hint="Some tools of these routes are offered only with a scope."
+        >
+          <CheckList
+            options={known.map((scope) => ({ value: scope, label: scope }))}
+            chosen={scopes}
+            onChange={(next) => form.setValue("scopes", next)}
+          />
+        </FieldGroup>
+      )}
+      {users.length > 0 && (
+        <Field
+          label="Owner"
+          error={form.errorOf("owner")}
+          hint="The key uses its owner's connected accounts, and goes when they do."
+        >
+          <Select value={owner} onChange={({ target }) => form.setValue("owner", target.value)}>
+            <option value="">Nobody</option>
+            {users.map(({ email }) => (
+              <option key={email}>{email}</option>
+            ))}
+          </Select>
+        </Field>
+      )}
       <Field label="Expires" error={form.errorOf("expiresAt")}>
         <Select {...form.register("expiresAt")}>
           {saved?.expiresAt && <option value="keep">As before: {new Date(saved.expiresAt).toLocaleString()}</option>}
@@ -70,12 +96,7 @@ export function KeyForm({
           ))}
         </Select>
       </Field>
-      {form.failure && <Notice tone="bad">{form.failure}</Notice>}
-      <Actions>
-        <Button type="submit" variant="primary" busy={form.isBusy}>
-          {saved ? "Save" : "Create key"}
-        </Button>
-      </Actions>
+      <FormEnd form={form} verb={saved ? "Save" : "Create key"} />
     </form>
   );
 }

@@ -6,15 +6,17 @@ import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
 import { useKeys, useSessions } from "@/components/data/queries";
 import { plural } from "@/components/format";
+import { ShownOnce } from "@/components/shown-once";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
-import { CodeBlock } from "@/components/ui/copy";
-import { Actions, Dialog } from "@/components/ui/dialog";
+import { Dialog } from "@/components/ui/dialog";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Page } from "@/components/ui/page";
+import { RowName, TimeOrNever, Words } from "@/components/ui/row-cells";
 import { Table, type Column } from "@/components/ui/table";
-import { TimeAgo, useNow } from "@/components/ui/time-ago";
+import { useNow } from "@/components/ui/time-ago";
+import { callerId } from "@/lib/contracts/caller-id";
 import type { IssuedKey, KeyView } from "@/lib/contracts/key";
 import { KeyForm } from "./key-form";
 
@@ -65,16 +67,12 @@ export default function KeysPage(): ReactNode {
   const columns: Array<Column<KeyView>> = [
     {
       title: "Name",
-      cell: (key) => (
-        <button
-          type="button"
-          data-opens
-          onClick={() => setEditing(key)}
-          className="max-w-full truncate align-middle font-medium"
-        >
-          {key.name}
-        </button>
-      ),
+      cell: (key) => <RowName onClick={() => setEditing(key)}>{key.name}</RowName>,
+    },
+    {
+      title: "Owner",
+      className: "max-lg:hidden",
+      cell: ({ owner }) => <span className="text-muted">{owner ?? "Nobody"}</span>,
     },
     {
       title: "Starts with",
@@ -84,24 +82,21 @@ export default function KeysPage(): ReactNode {
     {
       title: "Routes",
       className: "max-sm:hidden",
-      cell: ({ routes }) => <span className="text-muted">{routes.join(", ") || "None"}</span>,
+      cell: ({ routes }) => <Words words={routes} />,
     },
     {
       title: "Last used",
       className: "w-24",
-      cell: ({ lastUsedAt }) =>
-        lastUsedAt ? <TimeAgo time={lastUsedAt} /> : <span className="text-muted">Never</span>,
+      cell: ({ lastUsedAt }) => <TimeOrNever time={lastUsedAt} />,
     },
     {
       title: "Expires",
       className: "w-24 max-sm:hidden",
       cell: ({ expiresAt }) =>
-        !expiresAt ? (
-          <span className="text-muted">Never</span>
-        ) : Date.parse(expiresAt) <= now ? (
+        expiresAt && Date.parse(expiresAt) <= now ? (
           <Badge tone="bad">Expired</Badge>
         ) : (
-          <TimeAgo time={expiresAt} />
+          <TimeOrNever time={expiresAt} />
         ),
     },
     {
@@ -111,7 +106,7 @@ export default function KeysPage(): ReactNode {
       cell: (key) => (
         <KeyActions
           view={key}
-          sessions={sessions.filter(({ caller }) => caller.id === `key:${key.id}`).length}
+          sessions={sessions.filter(({ caller }) => caller.id === callerId("key", key.id)).length}
           onIssued={setIssued}
         />
       ),
@@ -142,18 +137,12 @@ export default function KeysPage(): ReactNode {
         </Dialog>
       )}
       {issued && (
-        <Dialog
+        <ShownOnce
+          values={{ key: issued.key }}
           title={issued.name}
           description="Copy the key now. Only its hash is stored, so it cannot be shown again."
           onClose={() => setIssued(undefined)}
-        >
-          <CodeBlock text={issued.key} label="key" />
-          <Actions>
-            <Button variant="primary" onClick={() => setIssued(undefined)}>
-              Done
-            </Button>
-          </Actions>
-        </Dialog>
+        />
       )}
     </Page>
   );

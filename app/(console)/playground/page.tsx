@@ -4,6 +4,7 @@ import { FlaskConical } from "lucide-react";
 import type { ReactNode } from "react";
 import { useRoutes, useServers } from "@/components/data/queries";
 import { useUrlState, type UrlChanges } from "@/components/data/use-url-state";
+import { useViewer } from "@/components/data/viewer";
 import type { Target } from "@/components/playground/subject";
 import { ButtonLink } from "@/components/ui/button";
 import { Empty } from "@/components/ui/empty";
@@ -16,7 +17,9 @@ export default function PlaygroundPage(): ReactNode {
   const [get, set] = useUrlState();
   const [servers, routes] = [useServers(), useRoutes().data ?? []];
   const first = servers.data?.find(({ status }) => status === "ready") ?? servers.data?.[0];
-  const target: Target = get("route") ? { route: get("route") } : { server: get("server") || first?.name };
+  const { isAdmin } = useViewer();
+  const route = get("route") || (isAdmin ? undefined : routes[0]?.slug);
+  const target: Target = route || !isAdmin ? { route } : { server: get("server") || first?.name };
   const chosen = target.route ? `route ${target.route}` : `server ${target.server}`;
   const isGone = target.route
     ? !routes.some(({ slug }) => slug === target.route)
@@ -27,7 +30,7 @@ export default function PlaygroundPage(): ReactNode {
     const subject: UrlChanges = isGone ? {} : { kind: null, name: null, call: null, kept: null, search: null };
     set({ server: null, route: null, ...subject, [type]: name });
   };
-  const chooser = first && (
+  const chooser = (first ?? routes[0]) && (
     <Select
       aria-label="Server or route"
       value={chosen}
@@ -35,7 +38,7 @@ export default function PlaygroundPage(): ReactNode {
       className="w-60"
     >
       {isGone && <option value={chosen}>{target.route ?? target.server} (gone)</option>}
-      <optgroup label="Directly on a server">
+      <optgroup label="Directly on a server" hidden={!isAdmin}>
         {servers.data?.map(({ name }) => (
           <option key={name} value={`server ${name}`}>
             {name}
@@ -57,12 +60,16 @@ export default function PlaygroundPage(): ReactNode {
         icon={FlaskConical}
         title="Nothing to try yet"
         action={
-          <ButtonLink variant="primary" href="/servers?add=1">
-            Add a server
-          </ButtonLink>
+          isAdmin && (
+            <ButtonLink variant="primary" href="/servers?add=1">
+              Add a server
+            </ButtonLink>
+          )
         }
       >
-        Add a server, and call its tools here before any client does.
+        {isAdmin
+          ? "Add a server, and call its tools here before any client does."
+          : "Ask an admin to give you a route."}
       </Empty>
     </Card>
   );

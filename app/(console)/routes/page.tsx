@@ -6,6 +6,7 @@ import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { useRoutes } from "@/components/data/queries";
 import { useUrlState } from "@/components/data/use-url-state";
+import { useViewer } from "@/components/data/viewer";
 import { Button } from "@/components/ui/button";
 import { CopyButton } from "@/components/ui/copy";
 import { Dialog } from "@/components/ui/dialog";
@@ -48,7 +49,8 @@ export default function RoutesPage(): ReactNode {
   const router = useRouter();
   const routes = useRoutes();
   const [get, set] = useUrlState();
-  const add = (
+  const { isAdmin } = useViewer();
+  const add = isAdmin && (
     <Button variant="primary" icon={Plus} onClick={() => set({ add: "1" })}>
       New route
     </Button>
@@ -60,14 +62,14 @@ export default function RoutesPage(): ReactNode {
           query={routes}
           empty={
             <Empty icon={Route} title="No routes yet" action={add}>
-              Pick some servers, and get one URL to give to your IDE.
+              {isAdmin ? "Pick some servers, and get one URL to give to your IDE." : "Ask an admin to give you one."}
             </Empty>
           }
         >
           {(all) => <Table label="Routes" rows={all} columns={COLUMNS} keyOf={({ slug }) => slug} />}
         </Loaded>
       </Card>
-      {get("add") && (
+      {isAdmin && get("add") && (
         <Dialog shape="wide" title="New route" onClose={() => set({ add: null })}>
           <RouteForm
             servers={get("server") ? [get("server")] : []}

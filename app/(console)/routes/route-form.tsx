@@ -4,9 +4,9 @@ import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
 import { useServers } from "@/components/data/queries";
 import { useApiForm } from "@/components/data/use-api-form";
-import { Button } from "@/components/ui/button";
+import { FormEnd } from "@/components/form-end";
 import { CheckList } from "@/components/ui/check-list";
-import { Actions } from "@/components/ui/dialog";
+
 import { Checkbox, Field, FieldGroup, Input, Select } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import type { RouteView } from "@/lib/contracts/route";
@@ -26,12 +26,13 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
     description: saved?.description ?? "",
     servers: saved?.servers ?? servers,
     access: saved?.access ?? "protected",
+    auth: saved?.auth.toSorted().join(" ") ?? "key oauth",
     keyHeader: saved?.keyHeader ?? "",
     prefix: saved?.prefix ?? true,
     logPayloads: saved?.logPayloads ?? true,
   };
   const form = useApiForm(defaults, async (values) => {
-    const body = { ...values, keyHeader: values.keyHeader.trim() || null };
+    const body = { ...values, auth: values.auth.split(" "), keyHeader: values.keyHeader.trim() || null };
     onSaved(
       await (saved ? api<RouteView>("PATCH", `/routes/${saved.slug}`, body) : api<RouteView>("POST", "/routes", body)),
     );
@@ -72,12 +73,19 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
       <div className="grid gap-4 sm:grid-cols-2">
         <Field label="Access">
           <Select {...register("access")}>
-            <option value="protected">Protected: a key for everything</option>
-            <option value="public-list">Public list: a key to call</option>
-            <option value="public">Public: no key</option>
+            <option value="protected">Protected: credentials for everything</option>
+            <option value="public-list">Public list: credentials to call</option>
+            <option value="public">Public: no credentials</option>
           </Select>
         </Field>
-        <Field label="Further header for keys" error={errorOf("keyHeader")}>
+        <Field label="Credentials">
+          <Select {...register("auth")}>
+            <option value="key oauth">Keys and OAuth</option>
+            <option value="oauth">Only OAuth</option>
+            <option value="key">Only keys</option>
+          </Select>
+        </Field>
+        <Field label="Further header for keys" error={errorOf("keyHeader")} className="sm:col-span-2">
           <Input mono placeholder="Optional, such as X-Team-Token" {...register("keyHeader")} />
         </Field>
         <Checkbox
@@ -94,12 +102,7 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
       {access === "public" && (
         <Notice tone="warn">Anyone who can reach this gateway will be able to call these tools.</Notice>
       )}
-      {form.failure && <Notice tone="bad">{form.failure}</Notice>}
-      <Actions>
-        <Button type="submit" variant="primary" busy={form.isBusy}>
-          {saved ? "Save" : "Create route"}
-        </Button>
-      </Actions>
+      <FormEnd form={form} verb={saved ? "Save" : "Create route"} />
     </form>
   );
 }

@@ -1,7 +1,9 @@
 import type { ReactNode } from "react";
 import { toast } from "sonner";
-import { api, ApiError } from "@/components/data/api";
+import { api } from "@/components/data/api";
+import { withoutPrefix } from "@/components/data/nested-fields";
 import { useApiForm } from "@/components/data/use-api-form";
+import { splitWords } from "@/components/format";
 import { Button } from "@/components/ui/button";
 import { Field, Input } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
@@ -12,12 +14,7 @@ const ROW = "grid items-start gap-4 sm:grid-cols-[1fr_1fr_auto]";
 export function RetentionForm({ retention }: { retention: Retention }): ReactNode {
   const form = useApiForm({ days: String(retention.days), rows: String(retention.rows) }, async ({ days, rows }) => {
     await api("PATCH", "/settings", { retention: { days: Number(days), rows: Number(rows) } }).catch(
-      (error: ApiError) => {
-        const fields = Object.entries(error.fields).map(
-          ([path, message]) => [path.replace("retention.", ""), message] as const,
-        );
-        throw new ApiError(error.message, error.status, Object.fromEntries(fields));
-      },
+      withoutPrefix("retention"),
     );
     toast("Saved.");
   });
@@ -36,6 +33,25 @@ export function RetentionForm({ retention }: { retention: Retention }): ReactNod
       </form>
       {form.failure && <Notice tone="bad">{form.failure}</Notice>}
     </>
+  );
+}
+
+export function AllowedHostsForm({ hosts }: { hosts: string[] }): ReactNode {
+  const form = useApiForm({ allowedHosts: hosts.join(" ") }, async ({ allowedHosts }) => {
+    await api("PATCH", "/settings", { oauth: { allowedHosts: splitWords(allowedHosts) } }).catch(
+      withoutPrefix("oauth"),
+    );
+    toast("Saved.");
+  });
+  return (
+    <form onSubmit={form.submit} className={ROW}>
+      <Field label="Allowed hosts" error={form.errorOf("allowedHosts") ?? form.failure} className="sm:col-span-2">
+        <Input mono placeholder="login.corp.example 10.0.0.5:8443" {...form.register("allowedHosts")} />
+      </Field>
+      <Button type="submit" busy={form.isBusy} className="sm:mt-6.5">
+        Allow
+      </Button>
+    </form>
   );
 }
 

@@ -1,77 +1,38 @@
 "use client";
 
-import { Download, FileUp } from "lucide-react";
-import { useState, type ReactNode } from "react";
-import { api } from "@/components/data/api";
-import { useAbout, useApi } from "@/components/data/queries";
-import { useAction } from "@/components/data/use-action";
-import { AddServerDialog } from "@/components/servers/add-server-dialog";
-import { Button } from "@/components/ui/button";
-import { Loaded } from "@/components/ui/loaded";
-import { Card, Facts, Page, Toolbar } from "@/components/ui/page";
-import type { SettingsView } from "@/lib/contracts/settings";
-import { PasswordForm, RetentionForm } from "./forms";
+import type { ReactNode } from "react";
+import { useUrlState } from "@/components/data/use-url-state";
+import { useViewer } from "@/components/data/viewer";
+import { Tabs } from "@/components/ui/choice-bar";
+import { Page } from "@/components/ui/page";
+import { AccountTab } from "./account-tab";
+import { GeneralTab } from "./general-tab";
+import { IssuersTab } from "./issuers-tab";
+import { SsoTab } from "./sso-tab";
+import { UsersTab } from "./users-tab";
 
-async function downloadExport(): Promise<void> {
-  const text = `${JSON.stringify(await api("GET", "/export"), null, 2)}\n`;
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
-  link.download = "mcp-fleet.json";
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
+const TABS = {
+  general: "General",
+  users: "Users",
+  sso: "Single sign-on",
+  issuers: "Trusted issuers",
+  account: "Your account",
+};
+const CONTENT = { general: GeneralTab, users: UsersTab, sso: SsoTab, issuers: IssuersTab, account: AccountTab };
 
 export default function SettingsPage(): ReactNode {
-  const [settings, about] = [useApi<SettingsView>("/settings", ["settings"]), useAbout()];
-  const [isImporting, setImporting] = useState(false);
-  const [changes, setChanges] = useState(0);
-  const exporting = useAction(downloadExport);
+  const [get, set] = useUrlState();
+  const tab = (Object.hasOwn(TABS, get("tab")) ? get("tab") : "general") as keyof typeof TABS;
+  const Content = CONTENT[tab];
   return (
     <Page title="Settings">
-      <div className="grid max-w-3xl grid-cols-1 gap-5">
-        <Card title="Call log" padded>
-          <p className="text-muted">
-            Older calls are deleted once either limit is passed. Charts keep their 30 days regardless.
-          </p>
-          <Loaded query={settings}>{({ retention }) => <RetentionForm retention={retention} />}</Loaded>
-        </Card>
-        <Card title="Import and export" padded>
-          <p className="text-muted">
-            The export has all servers and routes, with placeholders in place of secrets. Import it elsewhere, or start
-            with it as <code className="text-xs">--config</code>.
-          </p>
-          <Toolbar>
-            <Button icon={Download} busy={exporting.isPending} onClick={() => exporting.mutate()}>
-              Export
-            </Button>
-            <Button icon={FileUp} onClick={() => setImporting(true)}>
-              Import
-            </Button>
-          </Toolbar>
-        </Card>
-        <Card title="Your password" padded>
-          <p className="text-muted">Changing it signs your other browsers out.</p>
-          <PasswordForm key={changes} onChanged={() => setChanges(changes + 1)} />
-        </Card>
-        <Card title="This gateway" padded>
-          <Loaded query={about}>
-            {({ version, url }) => (
-              <Facts
-                facts={{
-                  Version: version,
-                  Address: <code className="text-xs">{url}</code>,
-                  "Admin API": (
-                    <a href={`${url}/api/v1/openapi.json`} className="link">
-                      OpenAPI document
-                    </a>
-                  ),
-                }}
-              />
-            )}
-          </Loaded>
-        </Card>
-      </div>
-      {isImporting && <AddServerDialog onClose={() => setImporting(false)} />}
+      {useViewer().isAdmin ? (
+        <Tabs label="Settings" options={TABS} value={tab} onChange={(next) => set({ tab: next })}>
+          <Content />
+        </Tabs>
+      ) : (
+        <AccountTab />
+      )}
     </Page>
   );
 }

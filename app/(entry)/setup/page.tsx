@@ -3,6 +3,7 @@ import { redirect } from "next/navigation";
 import type { ReactNode } from "react";
 import { backend } from "@/lib/api/backend";
 import { CredentialsForm } from "../credentials-form";
+import { Heading } from "../heading";
 
 export const metadata: Metadata = { title: "Set up" };
 
@@ -15,9 +16,8 @@ export default async function SetupPage({
   if (typeof token !== "string" || !backend().accounts.needsSetup) redirect("/login");
   return (
     <>
-      <h1 className="text-base font-semibold">Create the admin</h1>
-      <p className="mt-1 text-muted">This account can add servers, which run as programs on this machine.</p>
-      <CredentialsForm setupToken={token} next="/welcome" />
+      <Heading title="Create the admin">This account can add servers, which run as programs on this machine.</Heading>
+      <CredentialsForm link={{ token }} next="/welcome" />
     </>
   );
 }

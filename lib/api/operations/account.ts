@@ -1,5 +1,15 @@
-import { accountView, passwordChange, setupInput } from "@/lib/contracts/account";
+import { z } from "zod";
+import * as contract from "@/lib/contracts/account";
+import { Problem } from "@/lib/contracts/problem";
+import { userView } from "@/lib/contracts/user";
+import type { Actor } from "@/lib/access/actor";
 import { operation } from "../operation";
+import { viewUserWithId } from "./users";
+
+function userIdOf({ user }: Actor): string {
+  if (!user) throw new Problem("forbidden", "The admin token belongs to no account. Sign in to do this.");
+  return user.id;
+}
 
 export const accountOperations = [
   operation({
@@ -7,8 +17,8 @@ export const accountOperations = [
     path: "/setup",
     summary: "Create the first admin, with the token of the printed link",
     permission: "anyone",
-    body: setupInput,
-    response: accountView,
+    body: contract.setupInput,
+    response: contract.accountView,
     status: 201,
     async run({ fleet, body: { token, email, password } }) {
       await fleet.accounts.completeSetup(token, email, password);
@@ -17,10 +27,58 @@ export const accountOperations = [
   }),
   operation({
     method: "POST",
+    path: "/invitation",
+    summary: "Choose a password, with the token of an invitation link",
+    permission: "anyone",
+    body: contract.invitationAnswer,
+    response: contract.accountView,
+    async run({ fleet, body: { token, password } }) {
+      const email = await fleet.userSecrets.acceptInvitation(token, password);
+      fleet.events.emit("users");
+      return { email };
+    },
+  }),
+  operation({
+    method: "GET",
+    path: "/account",
+    summary: "Get your own user; null for the admin token",
+    permission: "member",
+    response: z.object({ user: userView.nullable() }),
+    run: async ({ fleet, actor }) => ({ user: actor.user ? await viewUserWithId(fleet, actor.user.id) : null }),
+  }),
+  operation({
+    method: "POST",
     path: "/account/password",
     summary: "Change your own password, and sign your other browsers out",
-    permission: "admin",
-    body: passwordChange,
-    run: ({ fleet, admin, body }) => fleet.accounts.changePassword(admin, body.currentPassword, body.newPassword),
+    permission: "member",
+    body: contract.passwordChange,
+    run: ({ fleet, actor, body }) => fleet.userSecrets.changePassword(actor, body.currentPassword, body.newPassword),
+  }),
+  operation({
+    method: "POST",
+    path: "/account/second-factor",
+    summary: "Begin to set up an authenticator app",
+    permission: "member",
+    body: contract.passwordProof,
+    response: contract.secondFactorSetup,
+    run: async ({ fleet, actor, body }) =>
+      fleet.secondFactors.begin(await fleet.userSecrets.prove(actor, body.currentPassword)),
+  }),
+  operation({
+    method: "POST",
+    path: "/account/second-factor/confirm",
+    summary: "Turn the second factor on, with a first code",
+    permission: "member",
+    body: contract.codeInput,
+    run: ({ fleet, actor, body }) => fleet.secondFactors.confirm(userIdOf(actor), body.code),
+  }),
+  operation({
+    method: "POST",
+    path: "/account/second-factor/remove",
+    summary: "Turn the second factor off",
+    permission: "member",
+    body: contract.passwordProof,
+    run: async ({ fleet, actor, body }) =>
+      fleet.secondFactors.remove((await fleet.userSecrets.prove(actor, body.currentPassword)).id),
   }),
 ];

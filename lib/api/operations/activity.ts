@@ -1,73 +1,90 @@
 import { Readable } from "node:stream";
+import { confinementOf, type Actor } from "@/lib/access/actor";
 import { callsAsCsv } from "@/lib/activity/calls-csv";
-import { callDetail, callFilter, callQuery, callSummary, sessionView, type Topic } from "@/lib/contracts/activity";
+import {
+  callDetail,
+  callFilter,
+  callQuery,
+  callSummary,
+  sessionView,
+  type SessionView,
+  type Topic,
+} from "@/lib/contracts/activity";
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { notFound } from "@/lib/contracts/problem";
 import { toolRankings, toolUsage, trafficQuery, trafficView, usageQuery } from "@/lib/contracts/traffic";
 import { eventResponse } from "../event-response";
+import type { Fleet } from "../fleet";
 import { operation, paginate } from "../operation";
+import { whenAccessEnds } from "../own-things";
 
 const GATHER_MS = 250;
 /** A page reads its data just before it opens the stream, and must not miss what changed in between. */
 const LOOK_BACK_MS = 3000;
 
+function sessionFor({ sessions }: Fleet, actor: Actor, id: string): SessionView {
+  const session = sessions.list(confinementOf(actor)).find((one) => one.id === id);
+  if (!session) throw notFound("session", id);
+  return session;
+}
+
 export const activityOperations = [
   operation({
     method: "GET",
     path: "/sessions",
-    summary: "List live sessions, oldest first",
-    permission: "admin",
+    summary: "List live sessions, oldest first; a member's own",
+    permission: "member",
     query: pageQuery,
     response: pageOf(sessionView),
-    run: ({ fleet, query }) => paginate(fleet.sessions.list(), query, ({ startedAt, id }) => startedAt + id),
+    run: ({ fleet, actor, query }) =>
+      paginate(fleet.sessions.list(confinementOf(actor)), query, ({ startedAt, id }) => startedAt + id),
   }),
   operation({
     method: "GET",
     path: "/sessions/{id}",
     summary: "Get a session",
-    permission: "admin",
+    permission: "member",
     response: sessionView,
-    run({ fleet, params }) {
-      const session = fleet.sessions.list().find(({ id }) => id === params.id);
-      if (!session) throw notFound("session", params.id);
-      return session;
-    },
+    run: ({ fleet, actor, params }) => sessionFor(fleet, actor, params.id),
   }),
   operation({
     method: "DELETE",
     path: "/sessions/{id}",
     summary: "End a session, and cancel its calls",
-    permission: "admin",
-    async run({ fleet, params }) {
-      if (!(await fleet.sessions.end(params.id, "An admin ended the session."))) throw notFound("session", params.id);
+    permission: "member",
+    async run({ fleet, actor, params }) {
+      const reason = actor.isAdmin ? "An admin ended the session." : "Its user ended the session.";
+      await fleet.sessions.end(sessionFor(fleet, actor, params.id).id, reason);
     },
   }),
   operation({
     method: "GET",
     path: "/calls",
-    summary: "List calls, newest first",
-    permission: "admin",
+    summary: "List calls, newest first; a member's own",
+    permission: "member",
     query: callQuery,
     response: pageOf(callSummary),
-    run: ({ fleet, query }) => fleet.history.list(query),
+    run: ({ fleet, actor, query }) => fleet.history.list({ ...query, userId: confinementOf(actor) }),
   }),
   operation({
     method: "GET",
     path: "/calls/{id}",
     summary: "Get a call with its arguments and result",
-    permission: "admin",
+    permission: "member",
     response: callDetail,
-    run: ({ fleet, params }) => fleet.history.get(params.id),
+    run: ({ fleet, actor, params }) => fleet.history.get(params.id, confinementOf(actor)),
   }),
   operation({
     method: "GET",
     path: "/calls.csv",
     summary: "Export calls as CSV, without arguments and results",
-    permission: "admin",
+    permission: "member",
     query: callFilter,
     produces: "text/csv",
-    run({ fleet, query }) {
-      const body = Readable.toWeb(Readable.from(callsAsCsv(fleet.history, query), { objectMode: false }));
+    run({ fleet, actor, query }) {
+      const body = Readable.toWeb(
+        Readable.from(callsAsCsv(fleet.history, { ...query, userId: confinementOf(actor) }), { objectMode: false }),
+      );
       const headers = {
         "content-type": "text/csv; charset=utf-8",
         "content-disposition": 'attachment; filename="calls.csv"',
@@ -106,9 +123,9 @@ export const activityOperations = [
     method: "GET",
     path: "/events",
     summary: "Stream the names of the collections that change, as JSON lists",
-    permission: "admin",
+    permission: "member",
     produces: "text/event-stream",
-    run: ({ fleet }) =>
+    run: ({ fleet, actor }) =>
       eventResponse<Topic[]>((sink) => {
         const changed = new Set<Topic>();
         const note = (topic: Topic): void => {
@@ -121,7 +138,8 @@ export const activityOperations = [
           changed.add(topic);
         };
         fleet.events.changedSince(Date.now() - LOOK_BACK_MS).forEach(note);
-        return fleet.events.subscribe(note);
+        const stops = [fleet.events.subscribe(note), whenAccessEnds(fleet, actor, sink.end)];
+        return () => stops.forEach((stop) => stop());
       }),
   }),
 ];

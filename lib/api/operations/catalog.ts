@@ -7,6 +7,7 @@ import { adviseOn } from "@/lib/registry/advice";
 import type { Server } from "@/lib/registry/records";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
+import { routeFor } from "../own-things";
 
 const serialized = new WeakMap<Lists, Buffer<ArrayBuffer>>();
 
@@ -82,9 +83,9 @@ export const catalogOperations = [
     method: "GET",
     path: "/routes/{slug}/catalog",
     summary: "Get what a route offers",
-    permission: "admin",
+    permission: "member",
     response: catalogView,
-    run: ({ fleet, params }) =>
-      catalogResponse(fleet.mediator.offers.forConsole(fleet.registry.snapshot.routeNamed(params.slug)).lists),
+    run: ({ fleet, actor, params }) =>
+      catalogResponse(fleet.mediator.offers.forConsole(routeFor(fleet, actor, params.slug)).lists),
   }),
 ];

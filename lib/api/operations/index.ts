@@ -5,16 +5,26 @@ import { accountOperations } from "./account";
 import { activityOperations } from "./activity";
 import { catalogOperations } from "./catalog";
 import { configOperations } from "./config";
+import { connectedAccountOperations } from "./connected-accounts";
+import { issuerOperations } from "./issuers";
 import { keyOperations } from "./keys";
+import { oauthOperations } from "./oauth";
+import { oauthClientOperations } from "./oauth-clients";
 import { playgroundOperations } from "./playground";
 import { routeOperations } from "./routes";
 import { serverOperations } from "./servers";
 import { settingsOperations } from "./settings";
+import { userOperations } from "./users";
 
 export const OPERATIONS: Operation[] = [
   ...serverOperations,
   ...routeOperations,
   ...keyOperations,
+  ...oauthClientOperations,
+  ...oauthOperations,
+  ...issuerOperations,
+  ...connectedAccountOperations,
+  ...userOperations,
   ...catalogOperations,
   ...configOperations,
   ...playgroundOperations,

@@ -1,15 +1,21 @@
+import type { Actor } from "@/lib/access/actor";
+import { callerId } from "@/lib/contracts/caller-id";
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
-import { issuedKey, keyInput, keyPatch, keyView, type KeyView } from "@/lib/contracts/key";
+import { issuedKey, keyInput, keyPatch, keyView, type KeyPatch, type KeyView } from "@/lib/contracts/key";
+import { fieldProblem } from "@/lib/contracts/problem";
 import { createKey, deleteKey, rotateKey, updateKey } from "@/lib/registry/keys";
 import type { Fleet } from "../fleet";
 import { mapPage, operation, paginate } from "../operation";
+import { keyFor, seesKey, seesRoute } from "../own-things";
 
 function viewKey({ registry: { snapshot }, keyUsage }: Fleet, id: string): KeyView {
   const key = snapshot.keyWithId(id);
   return {
     id,
     name: key.name,
-    routes: [...key.routeIds].flatMap((routeId) => snapshot.routes.get(routeId)?.slug ?? []).sort(),
+    routes: snapshot.slugsOf(key.routeIds),
+    scopes: key.scopes,
+    owner: key.caller.email ?? null,
     expiresAt: key.expiresAt?.toISOString() ?? null,
     lastUsedAt: keyUsage.lastUseOf(key)?.toISOString() ?? null,
     createdAt: key.createdAt.toISOString(),
@@ -18,21 +24,42 @@ function viewKey({ registry: { snapshot }, keyUsage }: Fleet, id: string): KeyVi
 
 /** Whoever held the old secret must keep no stream, and leave no state behind. */
 function cutOff({ sessions, supervisor }: Fleet, id: string, reason: string): void {
-  sessions.endAllOf(`key:${id}`, reason);
-  supervisor.closeConnectionsOf(`key:${id}`, reason);
+  sessions.endAllOf(callerId("key", id), reason);
+  supervisor.closeConnectionsOf(callerId("key", id), reason);
+}
+
+/** A member's key stays theirs, and gains only routes that they have. */
+function refuseOverreach(
+  { registry: { snapshot } }: Fleet,
+  actor: Actor,
+  { owner, routes = [] }: KeyPatch,
+  had?: Set<string>,
+): void {
+  if (actor.isAdmin) return;
+  if (owner !== undefined && owner !== actor.user?.email)
+    throw fieldProblem("owner", "Only an admin may choose the owner.", "forbidden");
+  for (const slug of routes) {
+    const route = snapshot.routesBySlug.get(slug);
+    if (!route || !(seesRoute(actor, route) || had?.has(route.id)))
+      throw fieldProblem("routes", `You have no route "${slug}".`, "forbidden");
+  }
 }
 
 export const keyOperations = [
   operation({
     method: "GET",
     path: "/keys",
-    summary: "List keys, oldest first",
-    permission: "admin",
+    summary: "List keys, oldest first; a member's own",
+    permission: "member",
     query: pageQuery,
     response: pageOf(keyView),
-    run: ({ fleet, query }) =>
+    run: ({ fleet, actor, query }) =>
       mapPage(
-        paginate(fleet.registry.snapshot.keys.values(), query, ({ createdAt, id }) => `${createdAt.getTime()}-${id}`),
+        paginate(
+          [...fleet.registry.snapshot.keys.values()].filter((key) => seesKey(actor, key)),
+          query,
+          ({ createdAt, id }) => `${createdAt.getTime()}-${id}`,
+        ),
         ({ id }) => viewKey(fleet, id),
       ),
   }),
@@ -40,12 +67,15 @@ export const keyOperations = [
     method: "POST",
     path: "/keys",
     summary: "Create a key",
-    permission: "admin",
+    permission: "member",
     body: keyInput,
     response: issuedKey,
     status: 201,
-    async run({ fleet, body }) {
-      const { id, key } = await fleet.registry.write((writer) => createKey(writer, body));
+    async run({ fleet, actor, body }) {
+      refuseOverreach(fleet, actor, body);
+      const { id, key } = await fleet.registry.write((writer) =>
+        createKey(writer, { owner: actor.user?.email, ...body }),
+      );
       return { ...viewKey(fleet, id), key };
     },
   }),
@@ -53,30 +83,33 @@ export const keyOperations = [
     method: "GET",
     path: "/keys/{id}",
     summary: "Get a key, without its secret",
-    permission: "admin",
+    permission: "member",
     response: keyView,
-    run: ({ fleet, params }) => viewKey(fleet, params.id),
+    run: ({ fleet, actor, params }) => viewKey(fleet, keyFor(fleet, actor, params.id).id),
   }),
   operation({
     method: "PATCH",
     path: "/keys/{id}",
     summary: "Edit a key",
-    permission: "admin",
+    permission: "member",
     body: keyPatch,
     response: keyView,
-    async run({ fleet, params, body }) {
-      await fleet.registry.write((writer) => updateKey(writer, params.id, body));
-      return viewKey(fleet, params.id);
+    async run({ fleet, actor, params, body }) {
+      const { id, ownerId, routeIds } = keyFor(fleet, actor, params.id);
+      refuseOverreach(fleet, actor, body, routeIds);
+      await fleet.registry.write((writer) => updateKey(writer, id, body));
+      if (keyFor(fleet, actor, id).ownerId !== ownerId) cutOff(fleet, id, "The key has a new owner.");
+      return viewKey(fleet, id);
     },
   }),
   operation({
     method: "POST",
     path: "/keys/{id}/rotate",
     summary: "Give a key a new secret; the old one stops working at once",
-    permission: "admin",
+    permission: "member",
     response: issuedKey,
-    async run({ fleet, params }) {
-      const { id, key } = await fleet.registry.write((writer) => rotateKey(writer, params.id));
+    async run({ fleet, actor, params }) {
+      const { id, key } = await fleet.registry.write((writer) => rotateKey(writer, keyFor(fleet, actor, params.id).id));
       cutOff(fleet, id, "The key was rotated.");
       return { ...viewKey(fleet, id), key };
     },
@@ -85,9 +118,9 @@ export const keyOperations = [
     method: "DELETE",
     path: "/keys/{id}",
     summary: "Revoke a key, and end its sessions",
-    permission: "admin",
-    async run({ fleet, params }) {
-      await fleet.registry.write((writer) => deleteKey(writer, params.id));
+    permission: "member",
+    async run({ fleet, actor, params }) {
+      await fleet.registry.write((writer) => deleteKey(writer, keyFor(fleet, actor, params.id).id));
       cutOff(fleet, params.id, "The key was revoked.");
     },
   }),

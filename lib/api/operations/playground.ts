@@ -3,10 +3,14 @@ import {
   playgroundOutcome,
   playgroundRequest,
   type PlaygroundEvent,
+  type PlaygroundOutcome,
 } from "@/lib/contracts/playground";
+import { Problem } from "@/lib/contracts/problem";
 import { Cancellation } from "@/lib/protocol/cancellation";
 import { eventResponse } from "../event-response";
 import { operation } from "../operation";
+import { routeFor, whenAccessEnds } from "../own-things";
+import type { Watcher } from "../playground/playground";
 
 const GIVEN_UP = "cancelled in the console";
 
@@ -15,19 +19,24 @@ export const playgroundOperations = [
     method: "POST",
     path: "/playground",
     summary: "Make a call; with Accept: text/event-stream, progress and questions are streamed, and closing cancels",
-    permission: "admin",
+    permission: "member",
     body: playgroundRequest,
     response: playgroundOutcome,
     produces: "text/event-stream",
-    run({ fleet: { playground }, admin: { caller }, body, request }) {
-      const route = playground.routeFor(body);
+    run({ fleet, actor, body, request }) {
+      if (body.server && !actor.isAdmin)
+        throw new Problem("forbidden", "Only an admin may call a server directly. Name a route.");
+      const route = body.route ? routeFor(fleet, actor, body.route) : fleet.playground.routeTo(body.server!);
       const cancellation = new Cancellation();
+      const run = (watcher: Watcher): Promise<PlaygroundOutcome> =>
+        fleet.playground
+          .run(route, body, actor.caller, cancellation, watcher)
+          .finally(whenAccessEnds(fleet, actor, () => cancellation.cancel("Access to the route has ended."), route));
       request.signal.addEventListener("abort", () => cancellation.cancel(GIVEN_UP));
-      if (!request.headers.get("accept")?.includes("text/event-stream"))
-        return playground.run(route, body, caller, cancellation, undefined);
+      if (!request.headers.get("accept")?.includes("text/event-stream")) return run(undefined);
 
       return eventResponse<PlaygroundEvent>((sink) => {
-        void playground.run(route, body, caller, cancellation, sink.send).then((outcome) => {
+        void run(sink.send).then((outcome) => {
           sink.send({ type: "outcome", ...outcome });
           sink.end();
         });
@@ -39,8 +48,8 @@ export const playgroundOperations = [
     method: "POST",
     path: "/playground/answers/{id}",
     summary: "Answer a question that a streamed call has put",
-    permission: "admin",
+    permission: "member",
     body: playgroundAnswer,
-    run: ({ fleet, admin, params, body }) => fleet.playground.answer(params.id, admin.caller, body),
+    run: ({ fleet, actor, params, body }) => fleet.playground.answer(params.id, actor.caller, body),
   }),
 ];

@@ -16,6 +16,7 @@ import { namedRules, settleRoute } from "@/lib/registry/route-settings";
 import { createRoute, deleteRoute, updateRoute } from "@/lib/registry/routes";
 import type { Fleet } from "../fleet";
 import { mapPage, operation, paginate } from "../operation";
+import { routeFor, seesRoute } from "../own-things";
 
 function viewRoute({ registry: { snapshot } }: Fleet, route: Route, baseUrl: string): RouteView {
   const { slug, description, access, auth, keyHeader, prefix, logPayloads } = route;
@@ -40,12 +41,13 @@ const toolViews = new WeakMap<Offer, RouteTool[]>();
 function viewTools(offer: Offer): RouteTool[] {
   const views =
     toolViews.get(offer) ??
-    [...offer.tools.values()].map(({ server, ownName, name, definition, enabled }) => ({
+    [...offer.tools.values()].map(({ server, ownName, name, definition, enabled, scopes = [] }) => ({
       server: server.name,
       tool: ownName,
       name,
       description: stringOf(definition.description) ?? "",
       enabled,
+      scopes,
       hasRootUnion: ["anyOf", "oneOf", "allOf"].some((keyword) => keyword in objectOf(definition.inputSchema)),
       tokens: Math.ceil(Buffer.byteLength(stringifyJson(definition)) / 4),
     }));
@@ -83,13 +85,17 @@ export const routeOperations = [
   operation({
     method: "GET",
     path: "/routes",
-    summary: "List routes by slug",
-    permission: "admin",
+    summary: "List routes by slug; a member's own",
+    permission: "member",
     query: pageQuery,
     response: pageOf(routeView),
-    run: ({ fleet, query, baseUrl }) =>
+    run: ({ fleet, actor, query, baseUrl }) =>
       mapPage(
-        paginate(fleet.registry.snapshot.routes.values(), query, ({ slug }) => slug),
+        paginate(
+          [...fleet.registry.snapshot.routes.values()].filter((route) => seesRoute(actor, route)),
+          query,
+          ({ slug }) => slug,
+        ),
         (route) => viewRoute(fleet, route, baseUrl),
       ),
   }),
@@ -111,9 +117,9 @@ export const routeOperations = [
     method: "GET",
     path: "/routes/{slug}",
     summary: "Get a route",
-    permission: "admin",
+    permission: "member",
     response: routeView,
-    run: ({ fleet, params, baseUrl }) => viewRoute(fleet, fleet.registry.snapshot.routeNamed(params.slug), baseUrl),
+    run: ({ fleet, actor, params, baseUrl }) => viewRoute(fleet, routeFor(fleet, actor, params.slug), baseUrl),
   }),
   operation({
     method: "PATCH",
@@ -138,11 +144,13 @@ export const routeOperations = [
   operation({
     method: "GET",
     path: "/routes/{slug}/tools",
-    summary: "List a route's tools under the names that clients see, disabled ones included",
-    permission: "admin",
+    summary: "List a route's tools under the names that clients see; for an admin, disabled ones too",
+    permission: "member",
     response: pageOf(routeTool),
-    run: ({ fleet, params }) => ({
-      items: viewTools(fleet.mediator.offers.forConsole(fleet.registry.snapshot.routeNamed(params.slug))),
+    run: ({ fleet, actor, params }) => ({
+      items: viewTools(fleet.mediator.offers.forConsole(routeFor(fleet, actor, params.slug))).filter(
+        ({ enabled }) => enabled || actor.isAdmin,
+      ),
       nextCursor: null,
     }),
   }),

@@ -141,7 +141,9 @@ export const serverOperations = [
       const saved = body.name ? fleet.registry.snapshot.serversByName.get(body.name) : undefined;
       const cancellation = new Cancellation();
       request.signal.addEventListener("abort", () => cancellation.cancel("The check was given up."));
-      return fleet.supervisor.check(settleServer(body.name ?? "check", body, saved), cancellation);
+      // With the saved server's id, the check can use its connected account.
+      const tried = { id: saved?.id, ...settleServer(body.name ?? "check", body, saved) };
+      return fleet.supervisor.check(tried, cancellation);
     },
   }),
 ];

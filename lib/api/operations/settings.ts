@@ -1,13 +1,26 @@
-import { aboutView, settingsPatch, settingsView } from "@/lib/contracts/settings";
+import { z } from "zod";
+import { MASK } from "@/lib/contracts/mask";
+import { aboutView, settingsPatch, settingsView, type SettingsView } from "@/lib/contracts/settings";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
+import { changePolicy, renewRegistrationToken } from "@/lib/registry/policy";
+import type { Fleet } from "../fleet";
 import { operation } from "../operation";
+
+async function viewSettings({ retention, registry }: Fleet): Promise<SettingsView> {
+  const { oauth, sso, registrationTokenHash } = registry.snapshot.policy;
+  return {
+    retention: await retention.read(),
+    oauth: { ...oauth, hasRegistrationToken: registrationTokenHash !== null },
+    sso: sso && { ...sso, clientSecret: MASK },
+  };
+}
 
 export const settingsOperations = [
   operation({
     method: "GET",
     path: "/about",
     summary: "Get the version and the public address",
-    permission: "admin",
+    permission: "member",
     response: aboutView,
     run: ({ fleet, baseUrl }) => ({ version: GATEWAY_INFO.version, url: baseUrl, ownCommand: fleet.ownCommand }),
   }),
@@ -17,7 +30,7 @@ export const settingsOperations = [
     summary: "Get the settings that are kept in the database",
     permission: "admin",
     response: settingsView,
-    run: async ({ fleet }) => ({ retention: await fleet.retention.read() }),
+    run: ({ fleet }) => viewSettings(fleet),
   }),
   operation({
     method: "PATCH",
@@ -27,8 +40,17 @@ export const settingsOperations = [
     body: settingsPatch,
     response: settingsView,
     async run({ fleet, body }) {
+      if (body.oauth || body.sso !== undefined) await fleet.registry.write((writer) => changePolicy(writer, body));
       if (body.retention) await fleet.retention.change(body.retention);
-      return { retention: await fleet.retention.read() };
+      return viewSettings(fleet);
     },
+  }),
+  operation({
+    method: "POST",
+    path: "/settings/registration-token",
+    summary: "Make the initial access token for registering clients; it replaces the old one",
+    permission: "admin",
+    response: z.object({ token: z.string().describe("Shown this once.") }),
+    run: async ({ fleet }) => ({ token: await fleet.registry.write(renewRegistrationToken) }),
   }),
 ];

@@ -39,10 +39,8 @@ export class Playground {
   ) {}
 
   /** A server is called through a pass-through route that exists only for the call. */
-  routeFor({ server, route }: PlaygroundRequest): Route {
-    const { snapshot } = this.registry;
-    if (route) return snapshot.routeNamed(route);
-    const { id, createdAt, updatedAt } = snapshot.serverNamed(server ?? "");
+  routeTo(server: string): Route {
+    const { id, createdAt, updatedAt } = this.registry.snapshot.serverNamed(server);
     return { ...ROUTE_DEFAULTS, id: `server:${id}`, slug: "", prefix: false, serverIds: [id], createdAt, updatedAt };
   }
 

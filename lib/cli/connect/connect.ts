@@ -4,7 +4,9 @@ import { ErrorCode, failure } from "@/lib/protocol/errors";
 import { parseJson, stringifyJson } from "@/lib/protocol/json";
 import { LineReader } from "@/lib/protocol/line-reader";
 import { idOf, readMessage, responseTo, type Message } from "@/lib/protocol/messages";
+import { HttpClient } from "@/lib/upstream/channels/http-client";
 import { Relay } from "./relay";
+import { SignIn, type SignInOptions } from "./sign-in";
 
 /** The most that a gateway can be set to take; its own limit applies first. */
 const MAX_BYTES = 2 ** 28;
@@ -29,13 +31,15 @@ function readLine(line: string, relay: Relay): void {
 }
 
 /** Serves a route on stdin and stdout, until stdin ends. */
-export async function connect(url: string, key: string | undefined): Promise<void> {
+export async function connect(url: string, key: string | undefined, options: SignInOptions): Promise<void> {
   if (!/^https?:$/.test(URL.parse(url)?.protocol ?? "")) {
     throw new Error("The URL is not valid. Use a route's URL, such as http://localhost:3000/mcp/team.");
   }
   if (key && !/^[\x21-\x7e]+$/.test(key)) throw new Error("FLEET_KEY is not valid: a key is one word of ASCII.");
   const headers: Record<string, string> = key ? { authorization: `Bearer ${key}` } : {};
-  const relay = new Relay({ url, headers }, MAX_BYTES, write, (text) => process.stderr.write(`mcp-fleet: ${text}\n`));
+  const report = (text: string): void => void process.stderr.write(`mcp-fleet: ${text}\n`);
+  const client = new HttpClient({ url, headers }, key ? undefined : new SignIn(url, options, report));
+  const relay = new Relay(client, MAX_BYTES, write, report);
   const tooLong = (): void =>
     write(responseTo(null, failure(ErrorCode.limitExceeded, `A message is limited to ${MAX_BYTES} bytes.`)));
   const lines = new LineReader(MAX_BYTES, (line) => readLine(line, relay), tooLong);

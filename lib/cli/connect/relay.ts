@@ -7,9 +7,10 @@ import { isRequest, isResponse, notification, responseTo } from "@/lib/protocol/
 import type { Message, RequestId, RpcRequest, RpcResponse } from "@/lib/protocol/messages";
 import { mirroredHeaders } from "@/lib/protocol/mirrored-headers";
 import { META, metaOf } from "@/lib/protocol/revisions";
-import type { RemoteTarget } from "@/lib/registry/records";
+
 import { newId } from "@/lib/store/tokens";
 import { HttpChannel } from "@/lib/upstream/channels/http-channel";
+import type { HttpClient } from "@/lib/upstream/channels/http-client";
 import { Fault } from "@/lib/upstream/fault";
 import { backoffMs, within } from "@/lib/upstream/waiting";
 import { ClientMemory } from "./client-memory";
@@ -34,7 +35,7 @@ export class Relay {
   readonly #relistening = new WeakSet<HttpChannel>();
 
   constructor(
-    private readonly target: RemoteTarget,
+    private readonly client: HttpClient,
     private readonly maxBytes: number,
     private readonly write: (message: Message) => void,
     private readonly report: (text: string) => void,
@@ -67,7 +68,7 @@ export class Relay {
   }
 
   #newChannel(): HttpChannel {
-    const channel: HttpChannel = new HttpChannel(this.target, this.maxBytes, {
+    const channel: HttpChannel = new HttpChannel(this.client, this.maxBytes, {
       message: (message, cause) => {
         if (isResponse(message)) this.#waiting.get(message.id!)?.(message);
         else this.#pass(message, cause);
@@ -137,7 +138,9 @@ export class Relay {
     if (answer instanceof Fault) {
       const isAuth = answer.kind === "auth";
       const message = isAuth
-        ? `The route refused the request (HTTP ${answer.status}). Check FLEET_KEY.`
+        ? answer.status
+          ? `The route refused the request (HTTP ${answer.status}). Check FLEET_KEY, or your access.`
+          : `The sign-in failed. ${answer.message}`
         : `MCP Fleet failed. ${answer.message}`;
       this.report(message);
       return this.write(

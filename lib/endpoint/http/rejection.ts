@@ -1,4 +1,3 @@
-import type { Refusal } from "@/lib/access/admission";
 import { ErrorCode } from "@/lib/protocol/errors";
 import type { RequestId, RpcError } from "@/lib/protocol/messages";
 
@@ -40,10 +39,4 @@ export function shuttingDown(): Rejection {
   return new Rejection(503, ErrorCode.shuttingDown, "MCP Fleet is shutting down; the request was not run.").withHeaders(
     { "retry-after": "1" },
   );
-}
-
-export function challenge({ status, message, hadCredentials }: Refusal): Rejection {
-  if (status === 403) return new Rejection(status, ErrorCode.forbidden, message);
-  const bearer = `Bearer realm="mcp-fleet"${hadCredentials ? ', error="invalid_token"' : ""}`;
-  return new Rejection(status, ErrorCode.unauthorized, message).withHeaders({ "www-authenticate": bearer });
 }

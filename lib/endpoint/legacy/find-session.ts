@@ -1,6 +1,7 @@
-import { NEEDS_CREDENTIALS } from "@/lib/access/admission";
+import { needsCredentials } from "@/lib/access/admission";
 import { hashToken } from "@/lib/store/tokens";
-import { challenge, unknownSession } from "../http/rejection";
+import { challenge } from "../http/challenge";
+import { unknownSession } from "../http/rejection";
 import type { EndpointParts, Visit } from "../parts";
 import type { LegacySession } from "./legacy-session";
 
@@ -11,15 +12,18 @@ export function sessionIdOf(token: string): string {
 
 /** A session id proves nothing: it works only for the caller and the route that it was given to. */
 export function findSession<Kind extends LegacySession>(
-  { sessions, mediator, events }: EndpointParts,
+  parts: EndpointParts,
   kind: abstract new (...args: never[]) => Kind,
   token: string,
-  { route, caller }: Visit,
+  visit: Visit,
 ): Kind {
+  const { sessions, mediator, events } = parts;
+  const { route, caller } = visit;
   const session = sessions.get(sessionIdOf(token));
   if (!(session instanceof kind) || session.routeId !== route.id) throw unknownSession();
   if (session.caller.id !== caller.id) {
-    if (caller.kind === "anonymous" && route.access === "public-list") throw challenge(NEEDS_CREDENTIALS);
+    if (caller.kind === "anonymous" && route.access === "public-list")
+      throw challenge(parts, visit, needsCredentials(route));
     if (session.caller.kind !== "anonymous") throw unknownSession();
     // A client that listed anonymously has now got credentials. From here on the session is that caller's alone.
     mediator.detach(session);

@@ -84,7 +84,10 @@ export class ModernRequests {
     transport: SessionView["transport"],
   ): ModernSession {
     const { sessions } = this.parts;
-    const id = hashToken(`${route.id} ${caller.id} ${stringOf(clientInfo.name)}`).slice(0, 24);
+    const id = hashToken(`${route.id} ${caller.id} ${caller.pass?.grantId ?? ""} ${stringOf(clientInfo.name)}`).slice(
+      0,
+      24,
+    );
     const known = sessions.get(id);
     const session = known instanceof ModernSession ? known : new ModernSession(id, route.id, caller, transport);
     session.caller = caller;

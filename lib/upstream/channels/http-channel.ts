@@ -8,12 +8,12 @@ import {
   type RequestId,
   type RpcError,
 } from "@/lib/protocol/messages";
-import type { RemoteTarget } from "@/lib/registry/records";
+
 import { Fault } from "../fault";
 import { backoffMs, within } from "../waiting";
 import { deliver, type Channel, type ChannelEvents } from "./channel";
 import {
-  HttpClient,
+  type HttpClient,
   mediaTypeOf,
   networkFault,
   readText,
@@ -51,11 +51,11 @@ export class HttpChannel implements Channel {
   readonly #events: ChannelEvents;
 
   constructor(
-    target: RemoteTarget,
+    client: HttpClient,
     private readonly maxBytes: number,
     events: ChannelEvents,
   ) {
-    this.#client = new HttpClient(target);
+    this.#client = client;
     this.#events = {
       ...events,
       message: (message, cause) => {
@@ -117,7 +117,7 @@ export class HttpChannel implements Channel {
     for (const id of [...this.#running.keys()]) this.abandon(id);
     if (!this.#sessionHeaders["mcp-session-id"]) return;
     await this.#client
-      .send({ method: "DELETE", headers: this.#sessionHeaders, signal: AbortSignal.timeout(1000) })
+      .send({ method: "DELETE", headers: this.#sessionHeaders, signal: AbortSignal.timeout(1000), isFarewell: true })
       .then((response) => response.body.dump())
       .catch(() => undefined);
   }
@@ -137,7 +137,7 @@ export class HttpChannel implements Channel {
       throw new Fault("session-lost", "It no longer knows our session.", { notRun: true, status });
     }
     const error = status === 401 || status === 403 ? undefined : rpcErrorIn(body);
-    if (!error || id === undefined) throw statusFault(status, body);
+    if (!error || id === undefined) throw statusFault(response, body);
     this.#events.message({ jsonrpc: "2.0", id, error }, id);
   }
 

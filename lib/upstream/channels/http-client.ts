@@ -1,7 +1,9 @@
-import { Agent, request, type Dispatcher } from "undici";
+import { request, type Dispatcher } from "undici";
 import { messageOf } from "@/lib/contracts/problem";
+import { dispatcherFor } from "@/lib/network/dispatchers";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import type { RemoteTarget } from "@/lib/registry/records";
+import { readChallenge, type Credentials } from "../auth/credentials";
 import { Fault, oversized } from "../fault";
 
 export type HttpResponse = Dispatcher.ResponseData;
@@ -12,19 +14,13 @@ interface Exchange {
   headers: Record<string, string>;
   body?: string;
   signal: AbortSignal;
+  /** Not worth a new token, or a sign-in. */
+  isFarewell?: boolean;
 }
 
 const MAX_REDIRECTS = 3;
 
 export const WRONG_URL_ADVICE = "Check that the URL is the MCP endpoint, which often ends in /mcp or /sse.";
-
-// Silence is judged by each server's own `timeoutMs`; undici's default would end a quiet stream at 300 s.
-const dispatcher = new Agent({
-  headersTimeout: 0,
-  bodyTimeout: 0,
-  connect: { timeout: 10_000 },
-  autoSelectFamily: true,
-});
 
 const CONNECT_FAILURES = new Map([
   ["ECONNREFUSED", "refused the connection"],
@@ -46,9 +42,11 @@ export function networkFault(url: URL, error: unknown): Fault {
   return new Fault("unreachable", `The connection to ${url.host} broke: ${messageOf(error)}.`);
 }
 
-export function statusFault(status: number, body: string): Fault {
+export function statusFault({ statusCode: status, headers }: HttpResponse, body: string): Fault {
   if (status === 401 || status === 403) {
-    const detail = "Give it valid credentials, usually in an Authorization header.";
+    const detail = String(headers["www-authenticate"]).includes("resource_metadata")
+      ? "It takes OAuth. Check how it is signed in to, under Authentication in its settings."
+      : "Give it valid credentials, usually in an Authorization header.";
     return new Fault("auth", `It refused our credentials (HTTP ${status}).`, { status, detail });
   }
   const detail = /^\s*</.test(body) ? WRONG_URL_ADVICE : body;
@@ -77,7 +75,13 @@ export class HttpClient {
   readonly url: URL;
   readonly #headers: Record<string, string> = { "user-agent": `${GATEWAY_INFO.name}/${GATEWAY_INFO.version}` };
 
-  constructor(target: RemoteTarget) {
+  readonly #dispatcher: Dispatcher;
+
+  constructor(
+    target: RemoteTarget,
+    private readonly credentials?: Credentials,
+  ) {
+    this.#dispatcher = dispatcherFor(target.auth?.proxy);
     this.url = new URL(target.url);
     const { username, password } = this.url;
     if (username || password) {
@@ -88,8 +92,34 @@ export class HttpClient {
     for (const [name, value] of Object.entries(target.headers)) this.#headers[name.toLowerCase()] = value;
   }
 
-  async send({ url = this.url, headers, ...rest }: Exchange, redirects = 0): Promise<HttpResponse> {
-    const response = await request(url, { ...rest, headers: { ...this.#headers, ...headers }, dispatcher });
+  send({ isFarewell, ...exchange }: Exchange): Promise<HttpResponse> {
+    return this.credentials ? this.#sendWith(this.credentials, exchange, isFarewell) : this.#follow(exchange);
+  }
+
+  /** A refused request has not run, so it can be sent again with a better token. */
+  async #sendWith(credentials: Credentials, exchange: Exchange, isFarewell = false): Promise<HttpResponse> {
+    for (let retries = 1; ; retries--) {
+      const sent = await credentials.headers();
+      const response = await this.#follow({ ...exchange, headers: { ...exchange.headers, ...sent } });
+      const { statusCode: status, headers } = response;
+      if ((status !== 401 && status !== 403) || isFarewell) return response;
+
+      const challenge = await readChallenge(status, headers["www-authenticate"]);
+      const isWorthRetry = await credentials.recover(sent, challenge, retries > 0).catch((error: unknown) => {
+        response.body.destroy();
+        throw error;
+      });
+      if (!isWorthRetry) return response;
+      await response.body.dump();
+    }
+  }
+
+  async #follow({ url = this.url, headers, ...rest }: Exchange, redirects = 0): Promise<HttpResponse> {
+    const response = await request(url, {
+      ...rest,
+      headers: { ...this.#headers, ...headers },
+      dispatcher: this.#dispatcher,
+    });
     // An abort after this point is an 'error' event, which would end the process if nothing listened.
     response.body.on("error", () => undefined);
     const { location } = response.headers;
@@ -102,6 +132,6 @@ export class HttpClient {
       const detail = "If that is the right address, register it instead.";
       throw new Fault("unreachable", `It redirects to ${next.origin}${next.pathname}.`, { detail });
     }
-    return this.send({ url: next, headers, ...rest }, redirects + 1);
+    return this.#follow({ url: next, headers, ...rest }, redirects + 1);
   }
 }

@@ -1,10 +1,10 @@
 import { setMaxListeners } from "node:events";
 import { stringifyJson } from "@/lib/protocol/json";
 import { isRequest, type Message } from "@/lib/protocol/messages";
-import type { RemoteTarget } from "@/lib/registry/records";
+
 import { Fault } from "../fault";
 import { deliver, type Channel, type ChannelEvents } from "./channel";
-import { HttpClient, mediaTypeOf, networkFault, readText, statusFault, WRONG_URL_ADVICE } from "./http-client";
+import { type HttpClient, mediaTypeOf, networkFault, readText, statusFault, WRONG_URL_ADVICE } from "./http-client";
 import { readEvents } from "./read-events";
 
 /** The HTTP+SSE transport of 2024-11-05: one stream down, and a POST for each message up. */
@@ -15,11 +15,11 @@ export class SseChannel implements Channel {
   readonly #endpoint: Promise<URL>;
 
   constructor(
-    target: RemoteTarget,
+    client: HttpClient,
     private readonly maxBytes: number,
     private readonly events: ChannelEvents,
   ) {
-    this.#client = new HttpClient(target);
+    this.#client = client;
     setMaxListeners(0, this.#closing.signal);
     this.#endpoint = new Promise((announce) => {
       this.#read(announce).catch((error: unknown) => {
@@ -40,7 +40,7 @@ export class SseChannel implements Channel {
       const text = await readText(response, this.maxBytes);
       if (response.statusCode === 404)
         throw new Fault("session-lost", "It no longer knows our session.", { notRun: true });
-      if (response.statusCode >= 300) throw statusFault(response.statusCode, text);
+      if (response.statusCode >= 300) throw statusFault(response, text);
     } catch (error) {
       if (isRequest(message) && !signal.aborted) this.events.lost(message.id, networkFault(this.#client.url, error));
     }
@@ -54,7 +54,7 @@ export class SseChannel implements Channel {
   async #read(announce: (endpoint: URL) => void): Promise<never> {
     const { signal } = this.#closing;
     const response = await this.#client.send({ method: "GET", headers: { accept: "text/event-stream" }, signal });
-    if (response.statusCode !== 200) throw statusFault(response.statusCode, await readText(response, this.maxBytes));
+    if (response.statusCode !== 200) throw statusFault(response, await readText(response, this.maxBytes));
     if (mediaTypeOf(response) !== "text/event-stream") {
       throw new Fault("nonsense", `It answered with ${mediaTypeOf(response)}, not an event stream.`, {
         detail: WRONG_URL_ADVICE,

@@ -1,15 +1,16 @@
 import type { ConnectionView } from "@/lib/contracts/server";
+import { isPersonal } from "@/lib/contracts/server-auth";
 import { Cancellation } from "@/lib/protocol/cancellation";
 import { profileOf } from "@/lib/protocol/capabilities";
 import { changeTopicOf, listsFor, type Catalog, type Lists } from "@/lib/protocol/catalog";
 import { CANCELLED } from "@/lib/protocol/errors";
-import type { CallContext, Peer } from "@/lib/protocol/exchange";
+import type { CallContext, Caller, Peer } from "@/lib/protocol/exchange";
 import { stringifyJson, type JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
-import type { Server } from "@/lib/registry/records";
+import { authOf, type Server } from "@/lib/registry/records";
 import type { Log } from "../channels/channel";
 import type { Connector } from "../connector";
-import { explainToAdmin, explainToClient, Fault, faultOf } from "../fault";
+import { askToConnect, explainToAdmin, explainToClient, Fault, faultOf } from "../fault";
 import type { Introduction, Link, LinkEvents, LinkRequest } from "../links/link";
 import { backoffMs, within } from "../waiting";
 import { Audience } from "./audience";
@@ -22,6 +23,8 @@ export interface Owner {
   id: string;
   name: string;
   isShared: boolean;
+  /** Whose credentials the server is sent. Nobody's, on a shared connection. */
+  caller?: Caller;
   introduction: Introduction;
 }
 
@@ -84,11 +87,11 @@ export class Connection {
   }
 
   request(request: LinkRequest, context: CallContext): Promise<Outcome> {
-    return this.#use(context.peer, context, (link) => link.request(request, context));
+    return this.#use(request.method, context.peer, context, (link) => link.request(request, context));
   }
 
   subscribe(uri: string, peer: Peer, listener: UpdateListener, context?: CallContext): Promise<Outcome> {
-    return this.#use(peer, context, async (link) => {
+    return this.#use("resources/subscribe", peer, context, async (link) => {
       const outcome = this.subscriptions.has(uri) ? { result: {} } : await link.subscribe(uri);
       if (outcome.result) this.subscriptions.add(uri, peer, listener);
       return outcome;
@@ -143,7 +146,12 @@ export class Connection {
     await Promise.all([live?.link.close(new Fault("ended", reason)), this.#opening?.catch(() => undefined)]);
   }
 
-  async #use(peer: Peer, context: CallContext | undefined, send: (link: Link) => Promise<Outcome>): Promise<Outcome> {
+  async #use(
+    method: string,
+    peer: Peer,
+    context: CallContext | undefined,
+    send: (link: Link) => Promise<Outcome>,
+  ): Promise<Outcome> {
     this.audience.add(peer);
     this.runningCalls++;
     try {
@@ -165,6 +173,9 @@ export class Connection {
     } catch (error) {
       const fault = faultOf(error);
       if (fault.kind === "timeout") setImmediate(() => void this.checkHealth(true));
+      if (fault.kind === "account") return askToConnect(this.server, fault, method, (context ?? peer).profile);
+      // A shared account may have expired, which the server's status should show.
+      if (fault.kind === "auth" && this.isOpen && fault.status !== 403) this.host.drifted();
       return explainToClient(this.server, fault);
     } finally {
       this.runningCalls--;
@@ -187,15 +198,27 @@ export class Connection {
 
   async #connect(): Promise<Link> {
     const { server, host } = this;
-    const { introduction } = this.owner;
+    const { introduction, caller } = this.owner;
     let link: Link | undefined;
     try {
       const events = this.#eventsFor(() => link);
       const verdict = host.catalog() ?? {};
-      link = await host.connector.connect({ server, verdict, introduction, events, cancellation: this.#closing });
+      link = await host.connector.connect({
+        server,
+        caller,
+        verdict,
+        introduction,
+        events,
+        cancellation: this.#closing,
+      });
     } catch (error) {
       const [fault, count] = [faultOf(error), (this.#failed?.count ?? 0) + 1];
       if (fault.kind === "limit" || this.#closing.cancelled) throw fault;
+      // One caller's credentials say nothing about the server.
+      if (fault.kind === "account" || (fault.kind === "auth" && caller && isPersonal(authOf(server)))) {
+        this.#reopenAt = Date.now() + SETTLED_MS;
+        throw fault;
+      }
       this.#failed = { fault, count, retryAt: Date.now() + backoffMs(count, 250, 5000) };
       host.failedToOpen(fault);
       throw fault;

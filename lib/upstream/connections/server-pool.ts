@@ -82,6 +82,7 @@ export class ServerPool {
             id: this.#ownerId(peer),
             name: peer.caller.name,
             isShared: false,
+            caller: peer.caller,
             introduction: { clientInfo: peer.clientInfo, capabilities },
           };
 

@@ -13,11 +13,15 @@ interface Props {
   isChanged: boolean;
   remark?: string;
   mono?: boolean;
+  /** What stands for an empty value, and what emptying it does. */
+  empty?: { text: string; effect: string };
   /** Null goes back to what the server says. */
   save: (value: string | null) => Promise<unknown>;
 }
 
-export function InlineEdit({ label, value, isChanged, remark, mono, save }: Props): ReactNode {
+const SERVERS_OWN = { text: "No description", effect: "restores the server's own" };
+
+export function InlineEdit({ label, value, isChanged, remark, mono, empty = SERVERS_OWN, save }: Props): ReactNode {
   const [draft, setDraft] = useState<string>();
   const [error, setError] = useState<string>();
   const close = (holder: Element | null): void => {
@@ -52,11 +56,11 @@ export function InlineEdit({ label, value, isChanged, remark, mono, save }: Prop
           <span
             className={clsx(
               "truncate",
-              mono && "font-mono text-xs font-medium",
-              isChanged ? "text-accent" : !mono && "text-muted",
+              mono && value && "font-mono text-xs font-medium",
+              isChanged ? "text-accent" : !(mono && value) && "text-muted",
             )}
           >
-            {value || "No description"}
+            {value || empty.text}
           </span>
           {remark && <span className="shrink-9 truncate text-xs text-muted">{remark}</span>}
           <Pencil
@@ -77,7 +81,7 @@ export function InlineEdit({ label, value, isChanged, remark, mono, save }: Prop
             onKeyDown={onKeyDown}
           />
           <p role={error && "alert"} className={clsx("text-xs whitespace-normal", error ? "text-bad" : "text-muted")}>
-            {error ?? "Enter saves, Esc leaves. Empty restores the server's own."}
+            {error ?? `Enter saves, Esc leaves. Empty ${empty.effect}.`}
           </p>
         </>
       )}

@@ -8,6 +8,7 @@ import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
 import { useApi, useKeys, useRouteTools, useSessions } from "@/components/data/queries";
 import { useUrlState } from "@/components/data/use-url-state";
+import { useViewer } from "@/components/data/viewer";
 import { plural } from "@/components/format";
 import { ConnectPanel } from "@/components/routes/connect-panel";
 import { ButtonLink } from "@/components/ui/button";
@@ -18,12 +19,15 @@ import { Card, Page } from "@/components/ui/page";
 import type { RouteView } from "@/lib/contracts/route";
 import { AccessBadge } from "../access-badge";
 import { RouteForm } from "../route-form";
+import { OfferedTools } from "./offered-tools";
 import { RouteTools } from "./route-tools";
 
 const TABS = { tools: "Tools", connect: "Connect", settings: "Settings" };
+const MEMBER_TABS = { connect: "Connect", tools: "Tools" };
 
 function RouteActions({ route: { slug, url } }: { route: RouteView }): ReactNode {
   const router = useRouter();
+  const { isAdmin } = useViewer();
   const keys = useKeys().data?.filter(({ routes }) => routes.includes(slug)) ?? [];
   const sessions = useSessions().data?.filter(({ route }) => route === slug) ?? [];
   return (
@@ -32,14 +36,16 @@ function RouteActions({ route: { slug, url } }: { route: RouteView }): ReactNode
       <ButtonLink icon={FlaskConical} href={`/playground?route=${slug}`}>
         Try
       </ButtonLink>
-      <ConfirmButton
-        icon={Trash2}
-        label="Delete route"
-        question={`Delete ${slug}?`}
-        consequence={`Its URL stops working for ${plural(keys.length, "key")} and ${plural(sessions.length, "live session")}. The servers stay.`}
-        verb="Delete"
-        act={() => api("DELETE", `/routes/${slug}`).then(() => router.push("/routes"))}
-      />
+      {isAdmin && (
+        <ConfirmButton
+          icon={Trash2}
+          label="Delete route"
+          question={`Delete ${slug}?`}
+          consequence={`Its URL stops working for ${plural(keys.length, "key")} and ${plural(sessions.length, "live session")}. The servers stay.`}
+          verb="Delete"
+          act={() => api("DELETE", `/routes/${slug}`).then(() => router.push("/routes"))}
+        />
+      )}
     </>
   );
 }
@@ -51,7 +57,9 @@ export default function RoutePage(): ReactNode {
   // Asked for here, so that the tools load beside the route and not after it.
   useRouteTools(slug);
   const [get, set] = useUrlState();
-  const tab = (get("tab") in TABS ? get("tab") : "tools") as keyof typeof TABS;
+  const { isAdmin } = useViewer();
+  const tabs = isAdmin ? TABS : MEMBER_TABS;
+  const tab = (get("tab") in tabs ? get("tab") : Object.keys(tabs)[0]) as keyof typeof TABS;
   const saved = (now: RouteView): void => {
     toast("Saved. Connected clients have been told.");
     if (now.slug !== slug) router.replace(`/routes/${now.slug}?tab=settings`);
@@ -66,8 +74,8 @@ export default function RoutePage(): ReactNode {
     >
       <Loaded query={query}>
         {(route) => (
-          <Tabs label="Route" options={TABS} value={tab} onChange={(next) => set({ tab: next })}>
-            {tab === "tools" && <RouteTools route={route} />}
+          <Tabs label="Route" options={tabs} value={tab} onChange={(next) => set({ tab: next })}>
+            {tab === "tools" && (isAdmin ? <RouteTools route={route} /> : <OfferedTools slug={slug} />)}
             {/* Kept mounted: a key is shown only once, and must survive a look at another tab. */}
             <div hidden={tab !== "connect"}>
               <Card padded className="max-w-4xl">

@@ -17,6 +17,7 @@ import { Switch } from "@/components/ui/switch";
 import { Table, type Column } from "@/components/ui/table";
 import { CLIENTS, limitWarnings } from "@/lib/client-config/clients";
 import type { RouteTool, RouteView, ToolRulePatch } from "@/lib/contracts/route";
+import { splitScopes } from "@/lib/contracts/scopes";
 import { InlineEdit } from "./inline-edit";
 
 const keyOf = ({ server, tool }: RouteTool): string => `${server}/${tool}`;
@@ -75,6 +76,20 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
           value={tool.description}
           isChanged={route.tools[keyOf(tool)]?.description !== undefined}
           save={(description) => edit(tool, { description })}
+        />
+      ),
+    },
+    {
+      title: "Scopes",
+      className: "w-40 max-lg:hidden",
+      cell: (tool) => (
+        <InlineEdit
+          mono
+          label={`scopes of ${keyOf(tool)}`}
+          value={tool.scopes.join(" ")}
+          empty={{ text: "None", effect: "needs no scope" }}
+          isChanged={tool.scopes.length > 0}
+          save={(text) => edit(tool, { scopes: splitScopes(text) })}
         />
       ),
     },

@@ -19,6 +19,7 @@ import { Notice } from "@/components/ui/notice";
 import { Card, Facts, Page } from "@/components/ui/page";
 import { Switch } from "@/components/ui/switch";
 import type { ServerView } from "@/lib/contracts/server";
+import { OfferSignIn, ServerAccount } from "./server-account";
 import { ServerCatalog } from "./server-catalog";
 import { ServerConnections } from "./server-connections";
 import { ServerLog } from "./server-log";
@@ -75,11 +76,13 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
           tone={server.status === "failed" ? "bad" : "warn"}
         >{`${server.error.trim()}\nMCP Fleet keeps trying. The log has the full output.`}</Notice>
       )}
+      {server.status === "needs-auth" && server.url && !server.auth && <OfferSignIn server={server} />}
       <Facts
         facts={{
           [server.url ? "URL" : "Command"]: <code className="text-xs">{targetOf(server)}</code>,
           Speaks:
             serverInfo && `${serverInfo.revision} over ${server.type}, as ${serverInfo.name} ${serverInfo.version}`,
+          Authentication: server.auth && <ServerAccount server={server} />,
           Routes:
             routes.length > 0 ? (
               routes.map((slug) => (
@@ -104,7 +107,12 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
         {/* Kept mounted, so that a look at the log does not lose an edit. */}
         <div hidden={tab !== "settings"}>
           <Card padded className="max-w-3xl">
-            <ServerForm key={lastSaved?.updatedAt} initial={lastSaved ?? server} isEdit onSaved={saved} />
+            <ServerForm
+              key={`${lastSaved?.updatedAt} ${server.auth?.grant}`}
+              initial={lastSaved && lastSaved.updatedAt >= server.updatedAt ? lastSaved : server}
+              isEdit
+              onSaved={saved}
+            />
           </Card>
         </div>
       </Tabs>

@@ -5,9 +5,9 @@ const LOOPBACK_NAMES = ["localhost", "127.0.0.1", "[::1]"];
 
 /** Knows the addresses under which this gateway may be reached, and the web origins that may use it. */
 export class Origins {
-  readonly publicUrl: string;
-  readonly #public: URL;
-  readonly #loopback: string[];
+  publicUrl!: string;
+  #public!: URL;
+  #loopback!: string[];
   #lastHost: { host: string; origin: string | undefined } | undefined;
 
   constructor(
@@ -15,8 +15,13 @@ export class Origins {
     port: number,
     private readonly allowed: string[],
   ) {
+    this.usePort(port);
+  }
+
+  /** Port 0 stands for one that is known only once the server listens. */
+  usePort(port: number): void {
     this.#loopback = LOOPBACK_NAMES.map((name) => new URL(`http://${name}:${port}`).origin);
-    this.publicUrl = configuredUrl ?? this.#loopback[0]!;
+    this.publicUrl = this.configuredUrl ?? this.#loopback[0]!;
     this.#public = new URL(this.publicUrl);
   }
 
@@ -35,7 +40,12 @@ export class Origins {
   }
 
   isOwn(webOrigin: string, reachedAs: string): boolean {
-    return webOrigin === reachedAs || webOrigin === this.publicUrl || this.#loopback.includes(webOrigin);
+    return webOrigin === reachedAs || this.isKnown(webOrigin);
+  }
+
+  /** False for an address that is taken on a request's word alone, such as the outer port of a container. */
+  isKnown(origin: string): boolean {
+    return origin === this.publicUrl || this.#loopback.includes(origin);
   }
 
   mayCallRoutes(webOrigin: string, reachedAs: string): boolean {

@@ -1,0 +1,49 @@
+import { Wrench } from "lucide-react";
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { withQuery } from "@/components/data/api";
+import { useRouteTools } from "@/components/data/queries";
+import { Empty } from "@/components/ui/empty";
+import { Loaded } from "@/components/ui/loaded";
+import { Card } from "@/components/ui/page";
+import { Words } from "@/components/ui/row-cells";
+import { Table, type Column } from "@/components/ui/table";
+import type { RouteTool } from "@/lib/contracts/route";
+
+/** A route's tools as a member sees them. */
+export function OfferedTools({ slug }: { slug: string }): ReactNode {
+  const columns: Array<Column<RouteTool>> = [
+    {
+      title: "Name",
+      className: "lg:w-80",
+      cell: ({ name }) => (
+        <Link
+          data-opens
+          prefetch={false}
+          href={withQuery("/playground", { route: slug, name })}
+          className="font-mono text-xs font-medium"
+        >
+          {name}
+        </Link>
+      ),
+    },
+    {
+      title: "Description",
+      className: "max-sm:hidden",
+      cell: ({ description }) => <span className="text-muted">{description}</span>,
+    },
+    { title: "Scopes", className: "w-40 max-lg:hidden", cell: ({ scopes }) => <Words words={scopes} /> },
+  ];
+  const empty = (
+    <Empty icon={Wrench} title="No tools on this route">
+      Ask an admin if you expected some.
+    </Empty>
+  );
+  return (
+    <Card>
+      <Loaded query={useRouteTools(slug)} empty={empty}>
+        {(all) => <Table label="Tools" rows={all} columns={columns} keyOf={({ name }) => name} />}
+      </Loaded>
+    </Card>
+  );
+}

@@ -1,0 +1,77 @@
+import { Download, FileUp } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { api } from "@/components/data/api";
+import { useAbout, useSettings } from "@/components/data/queries";
+import { useAction } from "@/components/data/use-action";
+import { AddServerDialog } from "@/components/servers/add-server-dialog";
+import { Button } from "@/components/ui/button";
+import { Loaded } from "@/components/ui/loaded";
+import { Card, Facts, Toolbar } from "@/components/ui/page";
+import { AllowedHostsForm, RetentionForm } from "./forms";
+
+async function downloadExport(): Promise<void> {
+  const text = `${JSON.stringify(await api("GET", "/export"), null, 2)}\n`;
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
+  link.download = "mcp-fleet.json";
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+export function GeneralTab(): ReactNode {
+  const [settings, about] = [useSettings(), useAbout()];
+  const [isImporting, setImporting] = useState(false);
+
+  const exporting = useAction(downloadExport);
+  return (
+    <>
+      <div className="grid max-w-3xl grid-cols-1 gap-5">
+        <Card title="Call log" padded>
+          <p className="text-muted">
+            Older calls are deleted once either limit is passed. Charts keep their 30 days regardless.
+          </p>
+          <Loaded query={settings}>{({ retention }) => <RetentionForm retention={retention} />}</Loaded>
+        </Card>
+        <Card title="Import and export" padded>
+          <p className="text-muted">
+            The export has all servers and routes, with placeholders in place of secrets. Import it elsewhere, or start
+            with it as <code className="text-xs">--config</code>.
+          </p>
+          <Toolbar>
+            <Button icon={Download} busy={exporting.isPending} onClick={() => exporting.mutate()}>
+              Export
+            </Button>
+            <Button icon={FileUp} onClick={() => setImporting(true)}>
+              Import
+            </Button>
+          </Toolbar>
+        </Card>
+        <Card title="Private network" padded>
+          <p className="text-muted">
+            A URL that comes from a server or a client, such as that of an OAuth provider, may not lead to a private
+            address unless its host is listed here.
+          </p>
+          <Loaded query={settings}>{({ oauth }) => <AllowedHostsForm hosts={oauth.allowedHosts} />}</Loaded>
+        </Card>
+        <Card title="This gateway" padded>
+          <Loaded query={about}>
+            {({ version, url }) => (
+              <Facts
+                facts={{
+                  Version: version,
+                  Address: <code className="text-xs">{url}</code>,
+                  "Admin API": (
+                    <a href={`${url}/api/v1/openapi.json`} className="link">
+                      OpenAPI document
+                    </a>
+                  ),
+                }}
+              />
+            )}
+          </Loaded>
+        </Card>
+      </div>
+      {isImporting && <AddServerDialog onClose={() => setImporting(false)} />}
+    </>
+  );
+}

@@ -1,0 +1,111 @@
+import type { ReactNode } from "react";
+import { api } from "@/components/data/api";
+import { useApiForm } from "@/components/data/use-api-form";
+import { FormEnd } from "@/components/form-end";
+import { splitWords } from "@/components/format";
+import { RouteChoice } from "@/components/routes/route-choice";
+import { ChoiceBar } from "@/components/ui/choice-bar";
+import { Checkbox, Field, Input, Textarea } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
+import type { IssuerView } from "@/lib/contracts/issuer";
+
+export const VERIFICATIONS = {
+  discovery: "Its published keys",
+  "public-key": "A fixed key",
+  introspection: "Introspection",
+};
+
+export function IssuerForm({ saved, onSaved }: { saved?: IssuerView; onSaved: () => void }): ReactNode {
+  const {
+    name = "",
+    issuer = "",
+    verification = "discovery",
+    routes = [],
+    cacheSeconds = 60,
+    validateAudience = true,
+    preferred = false,
+  } = saved ?? {};
+  const texts = {
+    publicKey: saved?.publicKey ?? "",
+    introspectionUrl: saved?.introspectionUrl ?? "",
+    clientId: saved?.clientId ?? "",
+    clientSecret: "",
+    audiences: saved?.audiences.join(" ") ?? "",
+  };
+  const form = useApiForm(
+    { name, issuer, verification, routes, cacheSeconds, validateAudience, preferred, ...texts },
+    async (values) => {
+      const body = {
+        ...values,
+        introspectionUrl: values.introspectionUrl || null,
+        clientSecret: values.clientSecret || undefined,
+        audiences: splitWords(values.audiences),
+      };
+      await (saved ? api("PATCH", `/issuers/${saved.name}`, body) : api("POST", "/issuers", body));
+      onSaved();
+    },
+  );
+  const { register, errorOf } = form;
+  const [way, chosen, checksAudience] = form.watch(["verification", "routes", "validateAudience"]);
+  return (
+    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+      <div className="grid gap-4 sm:grid-cols-[2fr_3fr]">
+        <Field label="Name" error={errorOf("name")}>
+          <Input autoFocus={!saved} {...register("name")} />
+        </Field>
+        <Field label="Issuer" hint="Exactly as its tokens have it in iss." error={errorOf("issuer")}>
+          <Input mono placeholder="https://login.example.com" {...register("issuer")} />
+        </Field>
+      </div>
+      <ChoiceBar
+        label="How tokens are checked"
+        options={VERIFICATIONS}
+        value={way}
+        onChange={(next) => form.setValue("verification", next)}
+      />
+      {way === "public-key" && (
+        <Field label="Public key" hint="PEM or JWK." error={errorOf("publicKey")}>
+          <Textarea mono {...register("publicKey")} />
+        </Field>
+      )}
+      {way === "introspection" && (
+        <div className="grid gap-4 sm:grid-cols-2">
+          <Field label="Client id" error={errorOf("clientId")}>
+            <Input mono {...register("clientId")} />
+          </Field>
+          <Field label="Client secret" error={errorOf("clientSecret")}>
+            <Input
+              type="password"
+              autoComplete="new-password"
+              placeholder={saved?.clientSecret ? "Saved; type to replace" : ""}
+              {...register("clientSecret")}
+            />
+          </Field>
+          <Field label="Introspection URL" error={errorOf("introspectionUrl")}>
+            <Input mono placeholder="Discovered" {...register("introspectionUrl")} />
+          </Field>
+          <Field label="Seconds to keep an answer" error={errorOf("cacheSeconds")}>
+            <Input type="number" {...register("cacheSeconds", { valueAsNumber: true })} />
+          </Field>
+        </div>
+      )}
+      <RouteChoice
+        hint="Anyone with one of its tokens may use these."
+        error={errorOf("routes")}
+        chosen={chosen}
+        onChange={(next) => form.setValue("routes", next)}
+      />
+      <Field label="Further audiences" hint="The route's URL is always accepted." error={errorOf("audiences")}>
+        <Input mono placeholder="Optional, such as api://mcp-fleet" {...register("audiences")} />
+      </Field>
+      <div className="grid gap-4 sm:grid-cols-2">
+        <Checkbox label="Check the audience" {...register("validateAudience")} />
+        <Checkbox label="Send clients there to sign in" {...register("preferred")} />
+      </div>
+      {!checksAudience && (
+        <Notice tone="warn">A token that it gave for any other service will open these routes too.</Notice>
+      )}
+      <FormEnd form={form} verb={saved ? "Save" : "Trust issuer"} />
+    </form>
+  );
+}

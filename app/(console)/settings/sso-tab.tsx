@@ -1,0 +1,100 @@
+import type { ReactNode } from "react";
+import { toast } from "sonner";
+import { ConfirmButton } from "@/components/confirm-button";
+import { api } from "@/components/data/api";
+import { withoutPrefix } from "@/components/data/nested-fields";
+import { useAbout, useSettings } from "@/components/data/queries";
+import { useApiForm } from "@/components/data/use-api-form";
+import { FormEnd } from "@/components/form-end";
+import { splitWords } from "@/components/format";
+import { Badge } from "@/components/ui/badge";
+import { CodeBlock } from "@/components/ui/copy";
+import { Checkbox, Field, Input } from "@/components/ui/field";
+import { Loaded } from "@/components/ui/loaded";
+import { Card, Section } from "@/components/ui/page";
+import type { SsoSettings } from "@/lib/contracts/settings";
+
+function SsoForm({ saved }: { saved: SsoSettings | null }): ReactNode {
+  const { title = "", issuer = "", clientId = "", signUpDomains = [], trustsEmails = false } = saved ?? {};
+  const form = useApiForm(
+    { title, issuer, clientId, clientSecret: "", signUpDomains: signUpDomains.join(" "), trustsEmails },
+    async (values) => {
+      const sso = {
+        ...values,
+        title: values.title || undefined,
+        clientSecret: values.clientSecret || undefined,
+        signUpDomains: splitWords(values.signUpDomains),
+      };
+      await api("PATCH", "/settings", { sso }).catch(withoutPrefix("sso"));
+      toast("Saved. The sign-in page now has the button.");
+    },
+  );
+  const { register, errorOf } = form;
+  return (
+    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+      <div className="grid gap-4 sm:grid-cols-2">
+        <Field label="Issuer" error={errorOf("issuer")}>
+          <Input mono placeholder="https://login.example.com" {...register("issuer")} />
+        </Field>
+        <Field label="Name on the button" error={errorOf("title")}>
+          <Input placeholder="single sign-on" {...register("title")} />
+        </Field>
+        <Field label="Client id" error={errorOf("clientId")}>
+          <Input mono {...register("clientId")} />
+        </Field>
+        <Field label="Client secret" error={errorOf("clientSecret")}>
+          <Input
+            type="password"
+            autoComplete="new-password"
+            placeholder={saved ? "Saved; type to replace" : ""}
+            {...register("clientSecret")}
+          />
+        </Field>
+      </div>
+      <Field
+        label="Domains that need no invitation"
+        hint="Their people become members with no routes. If empty, only invited people get in."
+        error={errorOf("signUpDomains")}
+      >
+        <Input mono placeholder="Optional, such as example.com" {...register("signUpDomains")} />
+      </Field>
+      <Checkbox
+        label="Trust addresses that are not marked as verified"
+        hint="Only for a provider at which people cannot choose their own address."
+        {...register("trustsEmails")}
+      />
+      <FormEnd form={form} verb="Save">
+        {saved && (
+          <ConfirmButton
+            question="Turn single sign-on off?"
+            consequence="Users without a password cannot sign in until you send them a link."
+            verb="Turn off"
+            act={() => api("PATCH", "/settings", { sso: null })}
+          >
+            Turn off
+          </ConfirmButton>
+        )}
+      </FormEnd>
+    </form>
+  );
+}
+
+export function SsoTab(): ReactNode {
+  const [settings, about] = [useSettings(), useAbout().data];
+  const isOn = Boolean(settings.data?.sso);
+  return (
+    <Card
+      title="OpenID provider"
+      padded
+      className="max-w-3xl"
+      actions={<Badge tone={isOn ? "good" : "neutral"}>{isOn ? "On" : "Off"}</Badge>}
+    >
+      {about && (
+        <Section title="Register this redirect URI at the provider">
+          <CodeBlock text={`${about.url}/api/auth/callback/sso`} label="redirect URI" />
+        </Section>
+      )}
+      <Loaded query={settings}>{({ sso }) => <SsoForm key={String(isOn)} saved={sso} />}</Loaded>
+    </Card>
+  );
+}

@@ -1,0 +1,98 @@
+import type { ReactNode } from "react";
+import { CLIENT_AUTH_METHODS } from "@/lib/contracts/server-auth";
+import { useAbout } from "../data/queries";
+import type { ApiForm } from "../data/use-api-form";
+import { Field, Input, Select, Textarea } from "../ui/field";
+import { AUTH_WAYS, type AuthValues } from "./auth-values";
+import type { ServerValues } from "./server-values";
+
+const RARE = [
+  "issuer",
+  "authorizationUrl",
+  "tokenUrl",
+  "clientMetadataUrl",
+  "clientAuth",
+  "privateKey",
+  "keyId",
+  "assertion",
+  "subject",
+  "tokenParams",
+  "clockSkewSeconds",
+  "proxy",
+];
+
+export function AuthFields({ form }: { form: ApiForm<ServerValues> }): ReactNode {
+  const baseUrl = useAbout().data?.url ?? "";
+  const [grant] = form.watch("auth.way").split(" ");
+  const signsIn = grant === "authorization_code" || grant === "hybrid";
+  const asserts = grant === "jwt_bearer" || grant === "token_exchange";
+  const field = (
+    name: keyof AuthValues,
+    label: string,
+    placeholder = "Optional",
+    Control: typeof Input | typeof Textarea = Input,
+  ): ReactNode => (
+    <Field key={name} label={label} error={form.errorOf(`auth.${name}`)}>
+      <Control
+        mono
+        placeholder={placeholder}
+        {...(name === "clientSecret" && { type: "password", autoComplete: "new-password" })}
+        {...form.register(`auth.${name}`)}
+      />
+    </Field>
+  );
+  const hint = signsIn
+    ? `Accounts are connected after saving. For a client that you register yourself, the redirect URI is ${baseUrl}/oauth/callback.`
+    : (asserts || grant === "signed_header") &&
+      `Unless you give a key, MCP Fleet signs as the issuer ${baseUrl}/oauth, whose keys are at ${baseUrl}/oauth/jwks.`;
+  return (
+    <>
+      <Field label="Authentication" hint={hint} error={form.errorOf("isolation")}>
+        <Select {...form.register("auth.way")}>
+          {Object.entries(AUTH_WAYS).map(([value, title]) => (
+            <option key={value} value={value}>
+              {title}
+            </option>
+          ))}
+        </Select>
+      </Field>
+      {grant === "signed_header" && (
+        <div className="grid gap-4 sm:grid-cols-2">
+          {[field("header", "Header", "X-Fleet-Identity"), field("proxy", "Proxy")]}
+        </div>
+      )}
+      {grant && grant !== "signed_header" && (
+        <>
+          <div className="grid gap-4 sm:grid-cols-3">
+            {field("clientId", "Client id", grant === "authorization_code" ? "Registers itself" : "")}
+            {field("clientSecret", "Client secret", "")}
+            {field("scope", "Scopes", "As the server asks")}
+          </div>
+          <details open={RARE.some((name) => form.errorOf(`auth.${name}`)) || undefined}>
+            <summary className="w-fit font-medium text-muted">More about the provider</summary>
+            <div className="mt-4 grid gap-4 sm:grid-cols-2">
+              {field("issuer", "Issuer", "As the server names it")}
+              {field("tokenUrl", "Token URL", "Discovered")}
+              {signsIn && field("authorizationUrl", "Authorization URL", "Discovered")}
+              {signsIn && field("clientMetadataUrl", "Client metadata document")}
+              <Field label="Client authentication" error={form.errorOf("auth.clientAuth")}>
+                <Select {...form.register("auth.clientAuth")}>
+                  <option value="">Detect</option>
+                  {CLIENT_AUTH_METHODS.map((method) => (
+                    <option key={method}>{method}</option>
+                  ))}
+                </Select>
+              </Field>
+              {field("privateKey", "Private key", "Optional: PEM or JWK", Textarea)}
+              {field("keyId", "Key id")}
+              {asserts && [field("assertion", "Ready-made assertion"), field("subject", "Subject", "The client id")]}
+              {field("tokenParams", "Extra parameters, one on each line", "audience=https://api.example.com", Textarea)}
+              {field("clockSkewSeconds", "Renew early, by seconds", "30")}
+              {field("proxy", "Proxy")}
+            </div>
+          </details>
+        </>
+      )}
+    </>
+  );
+}

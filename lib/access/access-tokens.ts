@@ -1,0 +1,122 @@
+import { LRUCache } from "lru-cache";
+import { callerId } from "@/lib/contracts/caller-id";
+import { LIMITS } from "@/lib/contracts/limits";
+import { splitScopes } from "@/lib/contracts/scopes";
+import type { Caller, Pass } from "@/lib/protocol/exchange";
+import type { Registry } from "@/lib/registry/registry";
+import type { Database } from "@/lib/store/database";
+import type { AccessToken } from "@/lib/store/generated/client";
+import { hashToken } from "@/lib/store/tokens";
+
+export interface LiveToken extends AccessToken {
+  caller: Caller;
+}
+
+export interface Revocation {
+  covers(pass: Pass): boolean;
+  /** False if only tokens were revoked: their client may get new ones and go on. */
+  endsSessions: boolean;
+}
+
+/**
+ * The access tokens that we issued and that still stand. A request finds its token by hash, like a key:
+ * that proves more than the signature does, takes a fraction of the time, and makes a revocation immediate.
+ */
+export class AccessTokens {
+  readonly #live = new Map<string, LiveToken>();
+  readonly #byHolder = new Map<string, Set<string>>();
+  /**
+   * The grants that were told a moment ago that they lack a scope. Clients on version 1 of the TypeScript SDK answer that
+   * with a refresh, which cannot add one, and give up. Refusing that one refresh sends them to the consent page.
+   */
+  readonly steppingUp = new LRUCache<string, true>({ max: 1000, ttl: 2000 });
+  readonly #listeners: Array<(revocation: Revocation) => void> = [];
+
+  private constructor(
+    private readonly database: Database,
+    private readonly registry: Registry,
+  ) {}
+
+  static async open(database: Database, registry: Registry): Promise<AccessTokens> {
+    const tokens = new AccessTokens(database, registry);
+    const rows = await database.accessToken.findMany({
+      where: { expiresAt: { gt: new Date() } },
+      orderBy: { expiresAt: "asc" },
+    });
+    for (const row of rows) tokens.#keep(row);
+    return tokens;
+  }
+
+  onRevoke(listener: (revocation: Revocation) => void): void {
+    this.#listeners.push(listener);
+  }
+
+  find(token: string): LiveToken | undefined {
+    const found = this.#live.get(hashToken(token));
+    return found && found.caller.pass!.expiresAt > Date.now() ? found : undefined;
+  }
+
+  /** Fails if its client, its grant or the token that it was exchanged for has gone meanwhile. */
+  async add(token: string, fields: Omit<AccessToken, "id">): Promise<void> {
+    const held = this.#keep(await this.database.accessToken.create({ data: { id: hashToken(token), ...fields } }));
+    const [oldest] = held;
+    if (held.size > LIMITS.tokensPerHolder) await this.revoke(oldest!);
+  }
+
+  async revoke(id: string): Promise<void> {
+    await this.database.accessToken.deleteMany({ where: { id } });
+    this.#drop((pass) => pass.tokenId === id, false);
+  }
+
+  /** Those that the client got for itself. */
+  async revokeMachineTokens(clientId: string): Promise<void> {
+    await this.database.accessToken.deleteMany({ where: { clientId, grantId: null } });
+    this.#drop((pass) => pass.clientId === clientId && !pass.grantId, true);
+  }
+
+  /** For grants and clients that have been deleted, which took their tokens' rows with them. */
+  forget(field: "grantId" | "clientId", ids: string[]): void {
+    const gone = new Set<string | undefined>(ids);
+    if (gone.size > 0) this.#drop((pass) => gone.has(pass[field]), true);
+  }
+
+  async prune(): Promise<void> {
+    const now = new Date();
+    for (const token of this.#live.values()) if (token.expiresAt <= now) this.#remove(token);
+    await this.database.accessToken.deleteMany({ where: { expiresAt: { lte: now } } });
+  }
+
+  #keep(row: AccessToken): Set<string> {
+    const { id, clientId, clientName, userId, grantId } = row;
+    const pass = { tokenId: id, expiresAt: row.expiresAt.getTime(), clientId, grantId: grantId ?? undefined };
+    const email = userId ? this.registry.snapshot.users.get(userId)?.email : undefined;
+    const who = userId
+      ? { kind: "user" as const, id: callerId("user", userId), name: email ?? "", userId, email }
+      : { kind: "client" as const, id: callerId("client", clientId), name: clientName };
+    this.#live.set(id, { ...row, caller: { ...who, scopes: splitScopes(row.scope), pass } });
+    const held = this.#byHolder.get(grantId ?? clientId) ?? new Set<string>();
+    this.#byHolder.set(grantId ?? clientId, held.add(id));
+    return held;
+  }
+
+  #remove({ id, grantId, clientId }: LiveToken): void {
+    this.#live.delete(id);
+    const held = this.#byHolder.get(grantId ?? clientId);
+    if (held?.delete(id) && held.size === 0) this.#byHolder.delete(grantId ?? clientId);
+  }
+
+  #drop(covers: Revocation["covers"], endsSessions: boolean): void {
+    const dropped = new Set<string | null>();
+    // Until no more tokens turn up that were exchanged for a dropped one.
+    for (let before = -1; dropped.size > before;) {
+      before = dropped.size;
+      for (const token of this.#live.values()) {
+        if (!covers(token.caller.pass!) && !dropped.has(token.parentId)) continue;
+        dropped.add(token.id);
+        this.#remove(token);
+      }
+    }
+    const revocation = { covers: (pass: Pass) => dropped.has(pass.tokenId) || covers(pass), endsSessions };
+    for (const listener of this.#listeners) listener(revocation);
+  }
+}

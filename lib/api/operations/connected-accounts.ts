@@ -1,0 +1,91 @@
+import type { Actor } from "@/lib/access/actor";
+import { pageOf } from "@/lib/contracts/fields";
+import { notFound } from "@/lib/contracts/problem";
+import { connectedAccountView, signInAnswer, signInStart } from "@/lib/contracts/server-auth";
+import type { Holder } from "@/lib/registry/account-store";
+import type { Server } from "@/lib/registry/records";
+import type { Fleet } from "../fleet";
+import { operation } from "../operation";
+import { seesRoute } from "../own-things";
+
+interface Slot {
+  server: Server;
+  holder: Holder;
+}
+
+/** One's own accounts, for the servers on one's routes. An admin also sees to the shared ones. */
+function slotsOf({ registry: { snapshot }, linking }: Fleet, actor: Actor): Slot[] {
+  return [...snapshot.servers.values()].flatMap((server) => {
+    const holder = linking.holderFor(server, actor.user?.id);
+    const isOwn =
+      actor.isAdmin || (holder?.userId && snapshot.routesWith(server).some((route) => seesRoute(actor, route)));
+    return holder && isOwn ? { server, holder } : [];
+  });
+}
+
+function slotFor(fleet: Fleet, actor: Actor, name: string): Slot {
+  const slot = slotsOf(fleet, actor).find(({ server }) => server.name === name);
+  if (!slot) throw notFound("account for you to connect at the server", name);
+  return slot;
+}
+
+/** What was opened under one account must not go on under another. */
+function startAfresh({ supervisor }: Fleet, { server, holder: { userId } }: Slot, { isAdmin }: Actor): void {
+  if (userId) supervisor.closeConnectionsOfUser(userId, "The account changed.", server.id);
+  if (!userId) supervisor.restart(server);
+  else if (isAdmin) supervisor.get(server.id)?.readAgain();
+}
+
+export const connectedAccountOperations = [
+  operation({
+    method: "GET",
+    path: "/connected-accounts",
+    summary: "List the servers at which you can connect an account, and whether you have",
+    permission: "member",
+    response: pageOf(connectedAccountView),
+    run: ({ fleet, actor }) => ({
+      items: slotsOf(fleet, actor).map(({ server, holder }) => fleet.linking.describe(server, holder)),
+      nextCursor: null,
+    }),
+  }),
+  operation({
+    method: "POST",
+    path: "/connected-accounts/{server}/sign-in",
+    summary: "Begin to connect an account",
+    permission: "member",
+    response: signInStart,
+    async run({ fleet, actor, params, baseUrl }) {
+      const { server, holder } = slotFor(fleet, actor, params.server);
+      return { authorizationUrl: await fleet.linking.begin(server, holder, actor.caller.id, baseUrl) };
+    },
+  }),
+  operation({
+    method: "POST",
+    path: "/connected-accounts",
+    summary: "Finish connecting an account, with the provider's answer",
+    permission: "member",
+    body: signInAnswer,
+    response: connectedAccountView,
+    status: 201,
+    async run({ fleet, actor, body }) {
+      const slot = await fleet.linking.finish(
+        body.query,
+        actor.caller.id,
+        ({ name }) => slotFor(fleet, actor, name).holder,
+      );
+      startAfresh(fleet, slot, actor);
+      return fleet.linking.describe(slot.server, slot.holder);
+    },
+  }),
+  operation({
+    method: "DELETE",
+    path: "/connected-accounts/{server}",
+    summary: "Disconnect an account, and ask its provider to revoke the tokens",
+    permission: "member",
+    async run({ fleet, actor, params }) {
+      const slot = slotFor(fleet, actor, params.server);
+      await fleet.linking.disconnect(slot.server, slot.holder);
+      startAfresh(fleet, slot, actor);
+    },
+  }),
+];

@@ -1,0 +1,77 @@
+import { z } from "zod";
+import { headerName, httpUrl, scopeText, text, timestamp } from "./fields";
+
+export const CLIENT_AUTH_METHODS = [
+  "client_secret_basic",
+  "client_secret_post",
+  "client_secret_jwt",
+  "private_key_jwt",
+  "none",
+] as const;
+
+const grant = z.enum([
+  "authorization_code",
+  "client_credentials",
+  "hybrid",
+  "jwt_bearer",
+  "token_exchange",
+  "signed_header",
+]);
+const word = text(2048).trim().min(1);
+
+const options = z.object({
+  account: z.enum(["shared", "user"]).describe("Whether all callers use one account, or each their own."),
+  issuer: httpUrl.describe("The provider, if not the one that the server names."),
+  authorizationUrl: httpUrl,
+  tokenUrl: httpUrl.describe("With this, nothing is discovered."),
+  clientId: word.describe("If left out, MCP Fleet registers itself."),
+  clientMetadataUrl: httpUrl.describe("A client ID metadata document to be known by, where the provider takes one."),
+  clientSecret: text(4096).min(1),
+  privateKey: text(16_384).trim().min(1).describe("PEM or JWK, for `private_key_jwt` and for signing assertions."),
+  keyId: word,
+  clientAuth: z.enum(CLIENT_AUTH_METHODS),
+  scope: scopeText,
+  tokenParams: z.record(word, text(8192)).describe("Added to authorization and token requests. An edit replaces all."),
+  assertion: text(16_384).trim().min(1).describe("A ready JWT to present, in place of one that MCP Fleet signs."),
+  subject: word.describe("The `sub` of a shared account's assertion."),
+  header: headerName.describe("For `signed_header`."),
+  clockSkewSeconds: z.number().int().min(0).max(3600).describe("How long before its expiry a token is renewed."),
+  proxy: httpUrl.describe("An HTTP proxy for the server and its provider."),
+});
+
+export const serverAuthView = options.partial().extend({ grant }).describe("Secrets are masked.");
+export type ServerAuth = z.output<typeof serverAuthView>;
+
+type Nullable = { [Field in keyof typeof options.shape]: z.ZodNullable<(typeof options.shape)[Field]> };
+const nullable = Object.fromEntries(Object.entries(options.shape).map(([name, one]) => [name, one.nullable()]));
+
+export const serverAuthPatch = z.strictObject({ grant, ...(nullable as Nullable) }).partial();
+export type ServerAuthPatch = z.output<typeof serverAuthPatch>;
+
+/** Whether the server is sent other credentials for each caller. */
+export function isPersonal(auth: Pick<ServerAuth, "grant" | "account"> | undefined): boolean {
+  if (!auth || auth.grant === "client_credentials") return false;
+  if (auth.grant === "hybrid" || auth.grant === "signed_header") return true;
+  return (auth.account ?? (auth.grant === "jwt_bearer" ? "shared" : "user")) === "user";
+}
+
+/** Whether somebody has to sign in at the server's provider. */
+export function needsSignIn(auth: Pick<ServerAuth, "grant"> | undefined): boolean {
+  return auth?.grant === "authorization_code" || auth?.grant === "hybrid";
+}
+
+export const connectedAccountView = z
+  .object({
+    server: z.string(),
+    isShared: z.boolean(),
+    status: z.enum(["connected", "needs-scope", "not-connected"]),
+    scope: z.string().nullable(),
+    connectedAt: timestamp.nullable(),
+  })
+  .meta({ id: "ConnectedAccount" });
+export type ConnectedAccountView = z.output<typeof connectedAccountView>;
+
+export const signInStart = z.object({ authorizationUrl: z.string().describe("Where to send the browser.") });
+export const signInAnswer = z.strictObject({
+  query: z.string().max(16_384).describe("The query with which the provider sent the browser to /oauth/callback."),
+});

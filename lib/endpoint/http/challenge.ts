@@ -1,0 +1,36 @@
+import type { IncomingMessage } from "node:http";
+import type { Refusal } from "@/lib/access/admission";
+import { RESOURCE_METADATA } from "@/lib/access/route-urls";
+import { BASE_SCOPE, joinScopes } from "@/lib/contracts/scopes";
+import type { Origins } from "@/lib/network/origins";
+import { ErrorCode } from "@/lib/protocol/errors";
+import type { Route } from "@/lib/registry/records";
+import type { Registry } from "@/lib/registry/registry";
+import { Rejection } from "./rejection";
+
+/** The answer to refused credentials, which tells an OAuth client where to get better ones (RFC 9728 §5.1). */
+export function challenge(
+  { origins, registry }: { origins: Origins; registry: Registry },
+  { request, route }: { request: IncomingMessage; route: Route },
+  { status, message, error, scopes = [] }: Refusal,
+): Rejection {
+  if (status === 503)
+    return new Rejection(status, ErrorCode.serverUnavailable, message).withHeaders({ "retry-after": "5" });
+  const rejection = new Rejection(status, status === 401 ? ErrorCode.unauthorized : ErrorCode.forbidden, message);
+  if (status === 403 && !error) return rejection;
+
+  const takesTokens = route.auth.includes("oauth");
+  // Another issuer would not know our base scope.
+  const isOwnSignIn =
+    takesTokens && status === 401 && !registry.snapshot.issuersOf(route).some(({ settings }) => settings.preferred);
+  const transport = /^\/mcp\/[^/?]+\/(sse|messages)/.test(request.url ?? "") ? "/sse" : "";
+  const parameters = {
+    realm: "mcp-fleet",
+    error,
+    scope: joinScopes(isOwnSignIn ? BASE_SCOPE : "", ...scopes).replace(/[^\x20\x21\x23-\x5b\x5d-\x7e]/g, ""),
+    resource_metadata:
+      takesTokens && `${origins.of(request.headers)}${RESOURCE_METADATA}/mcp/${route.slug}${transport}`,
+  };
+  const given = Object.entries(parameters).flatMap(([name, value]) => (value ? `${name}="${value}"` : []));
+  return rejection.withHeaders({ "www-authenticate": `Bearer ${given.join(", ")}` });
+}

@@ -1,0 +1,57 @@
+import type { IncomingMessage } from "node:http";
+import { RateLimiterMemory, RateLimiterRes } from "rate-limiter-flexible";
+import { LIMITS } from "@/lib/contracts/limits";
+import { clientAddress } from "@/lib/network/client-address";
+import { matchesHash } from "@/lib/store/tokens";
+import type { OAuthParts } from "./parts";
+
+export interface Turnaway {
+  status: number;
+  error: string;
+  description: string;
+  headers?: Record<string, string>;
+}
+
+/** Where a stranger's request makes us store something. */
+const STORING = /^\/(authorize|device|device-authorization|logout)\/?$/i;
+
+async function overLimit(limiter: RateLimiterMemory, address: string): Promise<Turnaway | undefined> {
+  const refused: unknown = await limiter.consume(address).then(
+    () => undefined,
+    (error: unknown) => error,
+  );
+  if (!(refused instanceof RateLimiterRes)) return undefined;
+  const headers = { "retry-after": String(Math.ceil(refused.msBeforeNext / 1000)) };
+  return { status: 429, error: "temporarily_unavailable", description: "too many requests from this address", headers };
+}
+
+/** Applies the registration policy and the rate limits, ahead of the provider. */
+export class Gate {
+  readonly #requests = new RateLimiterMemory({ points: LIMITS.oauthRequestsPerMinute, duration: 60 });
+  readonly #registrations = new RateLimiterMemory({ points: 1, duration: 3600 });
+
+  constructor(private readonly parts: OAuthParts) {}
+
+  async check(request: IncomingMessage, path: string): Promise<Turnaway | undefined> {
+    const address = clientAddress(request, this.parts.settings.trustProxy);
+    if (STORING.test(path)) return overLimit(this.#requests, address);
+    if (request.method !== "POST" || !/^\/register\/?$/i.test(path)) return undefined;
+
+    const { oauth, registrationTokenHash } = this.parts.registry.snapshot.policy;
+    if (oauth.registration === "off")
+      return { status: 403, error: "access_denied", description: "registration is off; ask an admin for a client id" };
+    const token = /^bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1];
+    const hasToken = token && registrationTokenHash && matchesHash(token, Buffer.from(registrationTokenHash, "hex"));
+    if (oauth.registration === "token" && !hasToken) {
+      const headers = { "www-authenticate": 'Bearer error="invalid_token"' };
+      return {
+        status: 401,
+        error: "invalid_token",
+        description: "registration needs the initial access token",
+        headers,
+      };
+    }
+    this.#registrations.points = oauth.registrationsPerHour;
+    return overLimit(this.#registrations, address);
+  }
+}

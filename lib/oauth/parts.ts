@@ -1,0 +1,27 @@
+import type { Logger } from "pino";
+import type { AccessTokens } from "@/lib/access/access-tokens";
+import type { Refusals } from "@/lib/access/refusals";
+import type { Outbound } from "@/lib/network/guarded-fetch";
+import type { Origins } from "@/lib/network/origins";
+import type { Registry } from "@/lib/registry/registry";
+import type { SigningKeys } from "@/lib/store/signing-keys";
+import type { Vault } from "@/lib/store/vault";
+import type { OAuthClients } from "./clients";
+import type { Grants } from "./grants";
+import type { OAuthRecords } from "./records";
+
+/** What the authorization server works with. */
+export interface OAuthParts {
+  registry: Registry;
+  clients: OAuthClients;
+  grants: Grants;
+  records: OAuthRecords;
+  tokens: AccessTokens;
+  signingKeys: SigningKeys;
+  refusals: Refusals;
+  origins: Origins;
+  outbound: Outbound;
+  vault: Vault;
+  logger: Logger;
+  settings: { trustProxy: boolean; refreshGraceMs: number };
+}

@@ -1,0 +1,78 @@
+import type { Logger } from "pino";
+import { AccessTokens } from "@/lib/access/access-tokens";
+import { Accounts } from "@/lib/access/accounts";
+import { Admission } from "@/lib/access/admission";
+import { OutsideTokens } from "@/lib/access/outside-tokens";
+import { Refusals } from "@/lib/access/refusals";
+import { SecondFactors } from "@/lib/access/second-factors";
+import { SignInThrottle } from "@/lib/access/sign-in-throttle";
+import { UserSecrets } from "@/lib/access/user-secrets";
+import type { Fleet } from "@/lib/api/fleet";
+import { Outbound } from "@/lib/network/guarded-fetch";
+import type { Origins } from "@/lib/network/origins";
+import { AuthorizationServer } from "@/lib/oauth/authorization-server";
+import { OAuthClients } from "@/lib/oauth/clients";
+import { Grants } from "@/lib/oauth/grants";
+import { OAuthRecords } from "@/lib/oauth/records";
+import { AccountStore } from "@/lib/registry/account-store";
+import type { Registry } from "@/lib/registry/registry";
+import type { Database } from "@/lib/store/database";
+import type { EventBus } from "@/lib/store/event-bus";
+import { SigningKeys } from "@/lib/store/signing-keys";
+import type { Vault } from "@/lib/store/vault";
+import { AccountLinking } from "@/lib/upstream/auth/account-linking";
+import type { Account, Registration } from "@/lib/upstream/auth/secured-server";
+import { UpstreamAuth } from "@/lib/upstream/auth/upstream-auth";
+import type { Settings } from "./settings";
+
+interface Base {
+  database: Database;
+  vault: Vault;
+  registry: Registry;
+  events: EventBus;
+  origins: Origins;
+  logger: Logger;
+  settings: Settings;
+}
+
+interface Access extends Pick<Fleet, "accounts" | "userSecrets" | "secondFactors" | "oauth" | "linking"> {
+  admission: Admission;
+  tokens: AccessTokens;
+  upstreamAuth: UpstreamAuth;
+}
+
+/** Wires all that deals in credentials: people's, clients', and ours toward servers. */
+export async function assembleAccess(base: Base): Promise<Access> {
+  const { database, vault, registry, events, settings } = base;
+  const outbound = new Outbound(() => registry.snapshot.policy.oauth.allowedHosts);
+  const [tokens, refusals, signingKeys] = [
+    await AccessTokens.open(database, registry),
+    new Refusals(events),
+    new SigningKeys(database, vault),
+  ];
+  const [throttle, secondFactors] = [new SignInThrottle(), new SecondFactors(database, vault)];
+
+  const store = new AccountStore<Account, Registration>(database, vault, events);
+  await store.load();
+  registry.onChange((snapshot) => store.forgetDeleted(snapshot));
+  const upstreamAuth = new UpstreamAuth({ ...base, store, signingKeys, outbound });
+  return {
+    tokens,
+    upstreamAuth,
+    secondFactors,
+    linking: new AccountLinking(upstreamAuth),
+    accounts: new Accounts({ ...base, secondFactors, throttle }, settings.adminToken),
+    userSecrets: new UserSecrets(database, throttle),
+    admission: new Admission({ ...base, tokens, refusals, outside: new OutsideTokens(outbound) }),
+    oauth: new AuthorizationServer({
+      ...base,
+      tokens,
+      refusals,
+      signingKeys,
+      outbound,
+      clients: new OAuthClients(database, vault, tokens, events),
+      grants: new Grants(database, tokens, events),
+      records: new OAuthRecords(database, vault),
+    }),
+  };
+}

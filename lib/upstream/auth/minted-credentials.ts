@@ -1,0 +1,113 @@
+// The grants that need nobody at a browser, and the signed header.
+import { SignJWT, type JWTPayload } from "jose";
+import { joinScopes } from "@/lib/contracts/scopes";
+import { TOKEN_EXCHANGE } from "@/lib/contracts/oauth-client";
+import type { Caller } from "@/lib/protocol/exchange";
+import { redactToken } from "@/lib/registry/redaction";
+import { readKey } from "@/lib/store/key-text";
+import { newToken } from "@/lib/store/tokens";
+import { bearer, wantsToken, type Challenge, type CredentialHeaders, type Credentials } from "./credentials";
+import { resourceOf, type Provider } from "./discover-provider";
+import { isFresh, type Tokens } from "./provider-client";
+import type { SecuredServer } from "./secured-server";
+
+const JWT_BEARER = "urn:ietf:params:oauth:grant-type:jwt-bearer";
+const ASSERTION_SECONDS = 300;
+const GATEWAY_SUBJECT = "mcp-fleet";
+
+/** Says who is calling. Without a caller, it is the gateway itself. */
+function claimsAbout({ parts, auth }: SecuredServer, caller: Caller | undefined, aud: string): JWTPayload {
+  const iat = Math.floor(Date.now() / 1000);
+  const who = caller
+    ? {
+        sub: caller.userId ?? caller.id,
+        email: caller.email,
+        caller: { kind: caller.kind, id: caller.id, name: caller.name },
+      }
+    : { sub: auth.subject ?? auth.clientId ?? GATEWAY_SUBJECT };
+  return { iss: `${parts.origins.publicUrl}/oauth`, aud, iat, exp: iat + ASSERTION_SECONDS, jti: newToken(), ...who };
+}
+
+function assertionFor(
+  server: SecuredServer,
+  caller: Caller | undefined,
+  { metadata, isAssumed }: Provider,
+): Promise<string> | string {
+  const { assertion, privateKey, keyId: kid, clientId } = server.auth;
+  if (assertion) return assertion;
+  const claims = claimsAbout(server, caller, isAssumed ? metadata.token_endpoint : metadata.issuer);
+  const own = privateKey && readKey("private", privateKey);
+  if (!own) return server.parts.signingKeys.sign(claims, "JWT");
+  return new SignJWT({ ...claims, iss: clientId }).setProtectedHeader({ alg: own.alg, kid, typ: "JWT" }).sign(own.key);
+}
+
+/** Tokens that can be had at any time, so they live in memory only. */
+export class MintedCredentials implements Credentials {
+  #tokens: Tokens | undefined;
+  #minting: Promise<void> | undefined;
+  #wanted = "";
+
+  constructor(
+    private readonly server: SecuredServer,
+    private readonly caller: Caller | undefined,
+  ) {}
+
+  headers(): CredentialHeaders | Promise<CredentialHeaders> {
+    if (isFresh(this.#tokens)) return this.#present();
+    const { auth, challenge } = this.server;
+    // The server's refusal says where its provider is, and which scope it wants.
+    if (!challenge && !auth.tokenUrl && auth.grant !== "signed_header") return {};
+    return this.#mint().then(() => this.#present());
+  }
+
+  async recover(sent: CredentialHeaders, challenge: Challenge, mayRetry: boolean): Promise<boolean> {
+    if (!mayRetry || !wantsToken(challenge) || this.server.auth.grant === "signed_header") return false;
+    if (challenge.status === 401 || !this.server.challenge) this.server.challenge = challenge;
+    const wanted = challenge.status === 403 ? joinScopes(this.#wanted, challenge.scope) : this.#wanted;
+    const isSameToken = !this.#tokens || sent.authorization === this.#present().authorization;
+    if (challenge.status === 403 && isSameToken && wanted === this.#wanted && !this.#minting) return false;
+    if (wanted !== this.#wanted) await this.#minting;
+    const before = this.#wanted;
+    this.#wanted = joinScopes(before, wanted);
+    if (isSameToken || before !== this.#wanted) await this.#mint();
+    return true;
+  }
+
+  #present(): CredentialHeaders {
+    const { access } = this.#tokens!;
+    const { grant, header = "X-Fleet-Identity" } = this.server.auth;
+    redactToken(this.server.target, access);
+    return grant === "signed_header" && !/^authorization$/i.test(header)
+      ? { [header.toLowerCase()]: access }
+      : bearer(access);
+  }
+
+  /** One request serves all who wait for it. */
+  #mint(): Promise<void> {
+    return (this.#minting ??= this.#obtain()
+      .then((tokens) => void (this.#tokens = tokens))
+      .finally(() => (this.#minting = undefined)));
+  }
+
+  async #obtain(): Promise<Tokens> {
+    const { server, caller } = this;
+    const { grant } = server.auth;
+    if (grant === "signed_header") {
+      const access = await server.parts.signingKeys.sign(
+        claimsAbout(server, caller, resourceOf(server.target.url)),
+        "fleet-identity+jwt",
+      );
+      return { access, scope: "", renewAt: Date.now() + (ASSERTION_SECONDS / 2) * 1000 };
+    }
+    const provider = await server.discover();
+    const [client, scope] = [server.clientAt(provider), joinScopes(server.auth.scope ?? provider.scope, this.#wanted)];
+    if (grant === "client_credentials" || grant === "hybrid") return client.grant("client_credentials", scope);
+    const assertion = await assertionFor(server, caller, provider);
+    return grant === "jwt_bearer"
+      ? client.grant(JWT_BEARER, scope, { assertion })
+      : client.grant(TOKEN_EXCHANGE, scope, {
+          subject_token: assertion,
+          subject_token_type: "urn:ietf:params:oauth:token-type:jwt",
+        });
+  }
+}

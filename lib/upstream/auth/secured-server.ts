@@ -1,0 +1,87 @@
+import type { Logger } from "pino";
+import type { ServerAuth } from "@/lib/contracts/server-auth";
+import type { Fetch, Outbound } from "@/lib/network/guarded-fetch";
+import type { ClientIdentity } from "@/lib/network/oauth-client";
+import type { Origins } from "@/lib/network/origins";
+import { canonicalJson } from "@/lib/protocol/json";
+import type { AccountStore } from "@/lib/registry/account-store";
+import type { RemoteTarget } from "@/lib/registry/records";
+import type { Registry } from "@/lib/registry/registry";
+import type { SigningKeys } from "@/lib/store/signing-keys";
+import { hashToken } from "@/lib/store/tokens";
+import { givenIdentity } from "./client-identity";
+import { providerFault, type Challenge } from "./credentials";
+import { discoverProvider, resourceOf, type Provider } from "./discover-provider";
+import { ProviderClient, type Tokens } from "./provider-client";
+
+/** `binding` ties each to the settings that it was got with, so that no edit can send it elsewhere. */
+export interface Account {
+  binding: string;
+  provider: Provider;
+  /** Left out where the admin gave the client, whose secret may change. */
+  identity?: ClientIdentity;
+  tokens: Tokens;
+  /** Scopes that the server has asked for since. */
+  wanted?: string;
+  connectedAt: string;
+}
+
+export interface Registration {
+  binding: string;
+  issuer: string;
+  redirectUri?: string;
+  identity?: ClientIdentity;
+}
+
+export interface AuthParts {
+  registry: Registry;
+  store: AccountStore<Account, Registration>;
+  signingKeys: SigningKeys;
+  outbound: Outbound;
+  origins: Origins;
+  logger: Logger;
+}
+
+/** A remote server that has `auth`, with the way to its provider. Settings that are only being tried have no id. */
+export class SecuredServer {
+  readonly auth: ServerAuth;
+  readonly fetch: Fetch;
+  readonly binding: string;
+  /** The server's latest 401, which says where its metadata is. */
+  challenge: Challenge | undefined;
+
+  constructor(
+    readonly parts: AuthParts,
+    readonly id: string | undefined,
+    readonly target: RemoteTarget,
+  ) {
+    this.auth = target.auth!;
+    const { issuer, tokenUrl, authorizationUrl, clientId, proxy } = this.auth;
+    this.fetch = parts.outbound.fetchFor({ trusted: [target.url, issuer, tokenUrl, authorizationUrl], proxy });
+    this.binding = hashToken(canonicalJson([resourceOf(target.url), issuer, tokenUrl, clientId]));
+  }
+
+  get registration(): Registration | undefined {
+    const saved = this.id ? this.parts.store.client(this.id) : undefined;
+    return saved?.binding === this.binding ? saved : undefined;
+  }
+
+  /** The admin's client belongs to the provider that it was first used with, whichever the server names later. */
+  async discover(): Promise<Provider> {
+    const provider = await discoverProvider(this.target.url, this.auth, this.fetch, this.challenge);
+    const [{ issuer }, pinned] = [provider.metadata, this.registration?.issuer];
+    if (!this.auth.clientId || !this.id) return provider;
+    if (pinned && pinned !== issuer)
+      throw providerFault(
+        `It now names ${issuer} as its provider, not ${pinned}. If that is right, set it as the issuer.`,
+      );
+    const isSaved = this.parts.registry.snapshot.servers.get(this.id)?.target === this.target;
+    if (!pinned && !provider.isAssumed && isSaved)
+      await this.parts.store.saveClient(this.id, { binding: this.binding, issuer });
+    return provider;
+  }
+
+  clientAt(provider: Provider, identity?: ClientIdentity): ProviderClient {
+    return new ProviderClient(provider, identity ?? givenIdentity(this.auth, provider), this.auth, this.fetch);
+  }
+}
