@@ -1,11 +1,14 @@
-// Calls a second through MCP Fleet, with its key check and call log on, beside the bare relay, in interleaved rounds.
+// Calls a second through MCP Fleet, with a key or a token and the call log on, beside the bare relay, in interleaved rounds.
 // Usage: calls.mjs [rounds, default 3] [further flags for load.mjs]
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { exportSPKI, generateKeyPair, SignJWT } from "jose";
+import { clientCredentialsGrant } from "openid-client";
 import { Fleet, until } from "../e2e/support/fleet.mjs";
+import { machineOf } from "../e2e/support/oauth.mjs";
 import { median } from "./statistics.mjs";
 
 const [rounds = "3", ...loadFlags] = process.argv.slice(2);
@@ -32,10 +35,30 @@ try {
   const route = await fleet.addRoute([
     await fleet.addServer({ command: process.execPath, args: [script("echo-server.mjs")] }),
   ]);
-  const results = { "bare relay": [], "MCP Fleet": [] };
+  const { access_token: ownToken } = await clientCredentialsGrant(await machineOf(fleet, [route]));
+  const { publicKey, privateKey } = await generateKeyPair("RS256");
+  await fleet.api("POST", "/issuers", {
+    name: "outside",
+    issuer: "outside",
+    publicKey: await exportSPKI(publicKey),
+    routes: [route.slug],
+  });
+  const outsideToken = await new SignJWT({ iss: "outside", sub: "bench", aud: route.url })
+    .setProtectedHeader({ alg: "RS256" })
+    .setExpirationTime("1h")
+    .sign(privateKey);
+  const bearing = (credential) => [route.url, ["--header", `Authorization: Bearer ${credential}`]];
+  const contenders = Object.entries({
+    "bare relay": [relay.url, []],
+    key: bearing(route.key),
+    "own token": bearing(ownToken),
+    "outside token": bearing(outsideToken),
+  });
+  const results = Object.fromEntries(contenders.map(([name]) => [name, []]));
   for (let round = 0; round < Number(rounds); round++) {
-    results["bare relay"].push(await load(relay.url, []));
-    results["MCP Fleet"].push(await load(route.url, ["--header", `X-API-Key: ${route.key}`]));
+    for (const [name, target] of contenders) results[name].push(await load(...target));
+    // Each takes each place in turn, since the log's growth and its pruning slow whoever runs then.
+    contenders.push(contenders.shift());
   }
   if (fleet.output.includes("queue was full"))
     throw new Error("The call log dropped calls, so the figures do not count.");
@@ -48,7 +71,12 @@ try {
   });
   const table = Object.fromEntries(Object.entries(results).map(([name, runs]) => [name, summarize(runs)]));
   console.table(table);
-  console.log(`${Math.round((100 * table["MCP Fleet"].perSecond) / table["bare relay"].perSecond)}% of the bare relay`);
+  for (const [name, base] of [
+    ["key", "bare relay"],
+    ["own token", "key"],
+    ["outside token", "key"],
+  ])
+    console.log(`${name}: ${Math.round((100 * table[name].perSecond) / table[base].perSecond)}% of ${base}`);
 } finally {
   relay.child.kill();
   await fleet.stop();

@@ -1,5 +1,5 @@
 // Takes the README's screenshots of a real gateway with real servers and clients. Its history of calls is generated.
-// Usage: screenshots.mjs [--all DIRECTORY]   With --all: every page, in both themes and at phone width.
+// Usage: screenshots.mjs [--all DIRECTORY [PATTERN]]   With --all: every page state that matches, in both themes and at phone width.
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { chromium } from "@playwright/test";
@@ -13,11 +13,13 @@ const everyPageTo = process.argv[2] === "--all" ? process.argv[3] : undefined;
 const directory = everyPageTo ?? join(root, "docs/images");
 const DESKTOP = { width: 1360, height: 900 };
 const shots = everyPageTo
-  ? Object.keys(PAGE_STATES).flatMap((state) => [
-      { state, file: `${state}-light`, colorScheme: "light", viewport: DESKTOP },
-      { state, file: `${state}-dark`, colorScheme: "dark", viewport: DESKTOP },
-      { state, file: `${state}-phone`, colorScheme: "light", viewport: { width: 375, height: 800 } },
-    ])
+  ? Object.keys(PAGE_STATES)
+      .filter((state) => new RegExp(process.argv[4] ?? "").test(state))
+      .flatMap((state) => [
+        { state, file: `${state}-light`, colorScheme: "light", viewport: DESKTOP },
+        { state, file: `${state}-dark`, colorScheme: "dark", viewport: DESKTOP },
+        { state, file: `${state}-phone`, colorScheme: "light", viewport: { width: 375, height: 800 } },
+      ])
   : [
       { state: "overview", file: "overview", colorScheme: "light", viewport: DESKTOP },
       { state: "playground", file: "playground", colorScheme: "dark", viewport: { ...DESKTOP, height: 830 } },

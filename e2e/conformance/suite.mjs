@@ -28,7 +28,7 @@ export async function runSuite(args, { env, onOutput } = {}) {
   const scenarioOf = (folder) =>
     folder
       .replaceAll(sep, "/")
-      .replace(/^(server|authorization)-/, "")
+      .replace(/^server-|^authorization-server-/, "")
       .replace(/-\d{4}-\d\d-\d\dT.*$/, "");
   return new Map(
     folders.map((folder) => [

@@ -18,11 +18,7 @@ export async function checkAsOAuthClient(fleet) {
     });
   for (const revision of ["2025-11-25", "2026-07-28"]) {
     const required = requirementsOf(revision).client.filter((scenario) => scenario.startsWith("auth/"));
-    score(
-      `OAuth client, ${revision}, required scenarios`,
-      required,
-      await run("--suite", "auth", "--spec-version", revision),
-    );
+    score(`OAuth client, ${revision}, required scenarios`, required, await run("--requirements", revision));
   }
   for (const [suite, title, unsupported] of [
     ["backcompat", "2025-03-26"],

@@ -1,8 +1,10 @@
 // A gateway that looks lived in, and the way to each state of each page. For screenshots and the accessibility test.
 import { join } from "node:path";
+import { ADMIN } from "./browser.mjs";
 import { connect } from "./clients.mjs";
 import { temporaryDirectory } from "./fleet.mjs";
 import { writeHistory } from "./history.mjs";
+import { stageTeam } from "./showcase-team.mjs";
 import { everything, filesystem, memory } from "./servers.mjs";
 
 const CLIENTS = [
@@ -48,6 +50,8 @@ const TOOLS_BY_ROUTE = {
   ],
 };
 
+let team;
+
 export async function stageFleet(fleet) {
   const folder = temporaryDirectory();
   await Promise.all([
@@ -72,7 +76,12 @@ export async function stageFleet(fleet) {
     support: ["demo-shop", "memory", "warehouse"],
     testing: ["everything"],
   };
-  const tools = { "files/move_file": { enabled: false }, "files/read_text_file": { name: "read" } };
+  const tools = {
+    "files/move_file": { enabled: false },
+    "files/read_text_file": { name: "read" },
+    "files/write_file": { scopes: ["write"] },
+    "files/edit_file": { scopes: ["write"] },
+  };
   for (const [slug, servers] of Object.entries(routes))
     await fleet.api("POST", "/routes", {
       slug,
@@ -102,7 +111,8 @@ export async function stageFleet(fleet) {
   await peers[1].call("files__list_allowed_directories");
   await peers[3].call("demo-shop__charge_payment", { orderId: 1001 });
   await peers[3].call("demo-shop__check_stock", { sku: "MUG" });
-  return { close: () => Promise.all(peers.map((peer) => peer.close())) };
+  team = await stageTeam(fleet);
+  return { close: () => Promise.all([...peers, team].map((one) => one.close())) };
 }
 
 const button = (name) => (page) => page.getByRole("button", { name, exact: true }).first().click();
@@ -111,7 +121,7 @@ const type = (label, text) => (page) => page.getByLabel(label).fill(text);
 
 function state(path, ...steps) {
   return async (page) => {
-    await page.goto(path);
+    await page.goto(typeof path === "function" ? await path() : path);
     for (const step of steps) await step(page);
     await page.waitForFunction(() => !document.querySelector('[aria-label="Loading"]'));
   };
@@ -169,6 +179,32 @@ export const PAGE_STATES = {
   call: state("/calls?status=error", button("charge_payment"), shown("Replay")),
   keys: state("/keys", shown("Support agent")),
   settings: state("/settings", shown("Days to keep")),
+  users: state("/settings?tab=users", shown("Invited")),
+  "user-form": state("/settings?tab=users", button("Invite"), shown("support")),
+  sso: state("/settings?tab=sso", shown("Client secret")),
+  "issuer-form": state("/settings?tab=issuers", button("company"), shown("Further audiences")),
+  account: state("/settings?tab=account", shown("tracker"), shown("Cursor")),
+  "second-factor": state(
+    "/settings?tab=account",
+    button("Set up"),
+    (page) => page.getByRole("dialog").getByLabel("Your password").fill(ADMIN.password),
+    button("Continue"),
+    shown("Turn on"),
+  ),
+  "server-auth": state(
+    "/servers/tracker?tab=settings",
+    (page) => page.getByText("More about the provider").click(),
+    shown("Not connected"),
+  ),
+  "oauth-clients": state("/oauth-clients", shown("Nightly report")),
+  "oauth-client-form": state("/oauth-clients", button("Nightly report"), shown("Extra claims")),
+  "oauth-refusals": state("/oauth-clients?tab=refusals", shown("Its audience")),
+  "oauth-registration": state("/oauth-clients?tab=settings", shown("In use")),
+  "oauth-consent": state(() => team.consentPath, shown("Allow Cursor?")),
+  "oauth-device": state(() => team.devicePath(), shown("Go on only if")),
+  "oauth-error": state("/oauth/authorize?client_id=gone", shown("invalid_client")),
+  "connect-account": state("/connect/tracker", shown("Continue to")),
+  invitation: state(() => team.invitationPath, shown("Set password")),
   search: state(
     "/keys",
     shown("Support agent"),
