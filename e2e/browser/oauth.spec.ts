@@ -19,8 +19,8 @@ import { stdioFixture } from "../support/servers.mjs";
 const test = base.extend({
   // Sign-ins happen at the public address.
   baseURL: ({ fleet }, provide) => provide(fleet.publicUrl),
-  redirect: async ({ fleet: _fleet }, provide) => {
-    const server = createServer((_request, response) => response.end("Back at the client"));
+  redirect: async ({ fleet }, provide) => {
+    const server = createServer((_request, response) => response.end(`Back at the client of ${fleet.url}`));
     await once(server.listen(0, "127.0.0.1"), "listening");
     await provide(`http://127.0.0.1:${server.address().port}/callback`);
     server.close().closeAllConnections();

@@ -52,7 +52,11 @@ export class AccessTokens {
   }
 
   find(token: string): LiveToken | undefined {
-    const found = this.#live.get(hashToken(token));
+    return this.findById(hashToken(token));
+  }
+
+  findById(id: string): LiveToken | undefined {
+    const found = this.#live.get(id);
     return found && found.caller.pass!.expiresAt > Date.now() ? found : undefined;
   }
 

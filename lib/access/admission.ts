@@ -7,7 +7,7 @@ import { KEY_FORM } from "@/lib/registry/keys";
 import { mayUse, type Key, type Route } from "@/lib/registry/records";
 import type { Registry } from "@/lib/registry/registry";
 import type { Snapshot } from "@/lib/registry/snapshot";
-import { matchesHash } from "@/lib/store/tokens";
+import { hashToken, matchesHash } from "@/lib/store/tokens";
 import type { AccessTokens } from "./access-tokens";
 import type { Finding, OutsideTokens } from "./outside-tokens";
 import type { Refusals } from "./refusals";
@@ -152,13 +152,18 @@ export class Admission {
 
   #byToken(route: Route, token: string, headers: IncomingHttpHeaders): Admitted | Promise<Admitted> {
     const { registry, tokens, outside, origins } = this.parts;
-    const own = tokens.find(token);
+    const tokenId = hashToken(token);
+    const own = tokens.findById(tokenId);
     if (own?.routeId === route.id) return refusalOfHolder(registry.snapshot, own.caller, route) ?? own.caller;
     if (own) return invalidToken(`Its audience is ${String(claimsIn(token)?.aud)}, not this route.`);
 
     const reachedAs = origins.of(headers) ?? origins.publicUrl;
     const isForRoute = (audience: string): boolean => {
-      const { slug, origin } = readResource(audience) ?? {};
+      // The exact URL, which is the usual case, needs no parsing.
+      const { slug, origin } =
+        audience === `${reachedAs}/mcp/${route.slug}`
+          ? { slug: route.slug, origin: reachedAs }
+          : (readResource(audience) ?? {});
       return slug === route.slug && (origin === origins.publicUrl || (origin === reachedAs && origins.isKnown(origin)));
     };
     const conclude = (finding: Finding): Admitted => {
@@ -171,7 +176,7 @@ export class Admission {
       };
       return finding.isOutage ? unavailable : invalidToken(finding.cause);
     };
-    const finding = outside.identify(token, registry.snapshot.issuersOf(route), isForRoute);
+    const finding = outside.identify(token, tokenId, registry.snapshot.issuersOf(route), isForRoute);
     if (!finding) return invalidToken(diagnose(token, issuerAt(origins.advertisedTo(reachedAs))));
     return finding instanceof Promise ? finding.then(conclude) : conclude(finding);
   }

@@ -5,7 +5,7 @@ import type { Outbound } from "@/lib/network/guarded-fetch";
 import type { Caller } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
 import type { Issuer } from "@/lib/registry/records";
-import { hashToken } from "@/lib/store/tokens";
+
 import { IssuerVerifier, type Verdict } from "./issuer-verifier";
 import { claimsIn } from "./unverified-claims";
 
@@ -24,10 +24,10 @@ export class OutsideTokens {
   /** `isForRoute` says whether an audience is the route's URL. Undefined if none of the issuers could have made the token. */
   identify(
     token: string,
+    tokenId: string,
     issuers: Issuer[],
     isForRoute: (audience: string) => boolean,
   ): Finding | Promise<Finding> | undefined {
-    const tokenId = hashToken(token);
     const judge = (issuer: Issuer, verdict: Verdict): Finding => this.#judge(issuer, verdict, tokenId, isForRoute);
     for (const issuer of issuers) {
       const verdict = this.#verifierOf(issuer).remembered(tokenId);
