@@ -11,13 +11,17 @@ const LAYERS = [
   "server",
   "endpoint",
   "api",
+  "assistant",
   "oauth",
+  "plugins",
   "mediator",
   "access",
   "upstream",
   "activity",
   "registry",
   "client-config",
+  "openapi",
+  "search",
   "network",
   "store",
   "protocol",
@@ -26,7 +30,7 @@ const LAYERS = [
 /** These use nothing of Node, so the browser may have them. */
 const PURE = [
   "contracts/",
-  "protocol/(json|revisions|catalog|mirrored-headers)$",
+  "protocol/(json|json-pointer|schema-faults|revisions|catalog|mirrored-headers)$",
   "client-config/(clients|command-line)$",
 ];
 const TESTS = ["**/*.test.ts", "e2e/**"];

@@ -1,7 +1,8 @@
 // Usage: build.mjs [--server-only]
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
+import ts from "typescript";
 import { root, runNode } from "./prepare-checkout.mjs";
 
 if (!process.argv.includes("--server-only")) {
@@ -12,7 +13,7 @@ if (!process.argv.includes("--server-only")) {
 rmSync(join(root, "dist"), { recursive: true, force: true });
 await build({
   absWorkingDir: root,
-  entryPoints: { cli: "lib/cli/main.ts" },
+  entryPoints: { cli: "lib/cli/main.ts", index: "lib/plugins/public.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,
@@ -22,3 +23,5 @@ await build({
   packages: "external",
   logLevel: "warning",
 });
+const types = ts.transpileDeclaration(readFileSync(join(root, "lib/plugins/public.ts"), "utf8"), {});
+writeFileSync(join(root, "dist/index.d.ts"), types.outputText);

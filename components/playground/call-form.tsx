@@ -8,7 +8,7 @@ import { isObject, objectOf, parseJson, stringifyJson, type JsonObject } from "@
 import { useAbout } from "../data/queries";
 import { SchemaForm } from "../schema-form/schema-form";
 import { startingValue } from "../schema-form/shape";
-import { findFaults } from "../schema-form/validate";
+import { findFaults } from "@/lib/protocol/schema-faults";
 import { Button } from "../ui/button";
 import { ChoiceBar } from "../ui/choice-bar";
 import { CopyButton } from "../ui/copy";

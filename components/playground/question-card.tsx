@@ -7,7 +7,7 @@ import { api } from "../data/api";
 import { useAction } from "../data/use-action";
 import { SchemaForm } from "../schema-form/schema-form";
 import { startingValue } from "../schema-form/shape";
-import { findFaults } from "../schema-form/validate";
+import { findFaults } from "@/lib/protocol/schema-faults";
 import { Button } from "../ui/button";
 import { Field, Textarea } from "../ui/field";
 import { Toolbar } from "../ui/page";

@@ -15,7 +15,7 @@ import {
   type ControlProps,
 } from "./controls";
 import { canShow, DEEPEST_LEVEL, shapeOf, startingValue, type Property, type Shape } from "./shape";
-import { pointerStep } from "./validate";
+import { pointerStep } from "@/lib/protocol/json-pointer";
 import { switchVariant, variantOf, variantTitle } from "./variants";
 
 interface NodeProps extends ControlProps {

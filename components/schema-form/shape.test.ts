@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { shapeOf, startingValue } from "./shape";
-import { findFaults } from "./validate";
+import { findFaults } from "@/lib/protocol/schema-faults";
 import { variantOf, variantTitle } from "./variants";
 
 const string = { type: "string" };

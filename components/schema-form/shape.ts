@@ -1,5 +1,6 @@
 // Reads a JSON Schema as the control that can edit it. Whatever has no control is edited as JSON.
 import { isObject, listOf, objectOf, stringifyJson, stringOf, without, type JsonObject } from "@/lib/protocol/json";
+import { followPointer } from "@/lib/protocol/json-pointer";
 
 export interface Option {
   value: unknown;
@@ -37,20 +38,11 @@ function merge(base: JsonObject, more: JsonObject): JsonObject {
   return { ...merged, properties: { ...own, ...Object.fromEntries(added) } as JsonObject };
 }
 
-function follow(root: unknown, reference: string): unknown {
-  if (!/^#(\/|$)/.test(reference)) return undefined;
-  const steps = reference
-    .split("/")
-    .slice(1)
-    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~").replaceAll("%20", " "));
-  return steps.reduce((at, step) => (at as JsonObject | undefined)?.[step], root);
-}
-
 /** Folds `$ref` and `allOf` into the schema, one level deep. */
 function flatten(given: unknown, root: unknown, budget = { hops: MOST_HOPS }): JsonObject {
   const schema = objectOf(given);
   const reference = stringOf(schema.$ref);
-  const parts = [...(reference ? [follow(root, reference)] : []), ...listOf(schema.allOf)];
+  const parts = [...(reference ? [followPointer(root, reference)] : []), ...listOf(schema.allOf)];
   const flat = parts.map((part) => (budget.hops-- > 0 ? flatten(part, root, budget) : {}));
   return [...flat, without(schema, "$ref", "allOf")].reduce(merge);
 }

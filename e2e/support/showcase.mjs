@@ -179,7 +179,7 @@ export const PAGE_STATES = {
   call: state("/calls?status=error", button("charge_payment"), shown("Replay")),
   keys: state("/keys", shown("Support agent")),
   settings: state("/settings", shown("Days to keep")),
-  users: state("/settings?tab=users", shown("Invited")),
+  users: state("/settings?tab=users", shown("member@example.com")),
   "user-form": state("/settings?tab=users", button("Invite"), shown("support")),
   sso: state("/settings?tab=sso", shown("Client secret")),
   "issuer-form": state("/settings?tab=issuers", button("company"), shown("Further audiences")),

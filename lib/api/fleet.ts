@@ -9,11 +9,13 @@ import type { SessionDirectory } from "@/lib/activity/session-store";
 import type { Traffic } from "@/lib/activity/traffic";
 import type { Mediator } from "@/lib/mediator/mediator";
 import type { AuthorizationServer } from "@/lib/oauth/authorization-server";
+import type { PluginHost } from "@/lib/plugins/plugin-host";
 import type { CatalogSearch } from "@/lib/registry/catalog-search";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
 import type { Registry } from "@/lib/registry/registry";
 import type { EventBus } from "@/lib/store/event-bus";
 import type { AccountLinking } from "@/lib/upstream/auth/account-linking";
+import type { OpenApiServers } from "@/lib/upstream/openapi/openapi-servers";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import type { Playground } from "./playground/playground";
 
@@ -23,6 +25,8 @@ export interface Fleet {
   catalogs: CatalogStore;
   search: CatalogSearch;
   supervisor: Supervisor;
+  plugins: PluginHost;
+  apis: OpenApiServers;
   mediator: Mediator;
   playground: Playground;
   sessions: SessionDirectory;

@@ -19,6 +19,11 @@ program
   .option("--host <address>", "the address to listen on (FLEET_HOST, default 127.0.0.1)")
   .option("--data-dir <directory>", "where the database and the secret are kept (FLEET_DATA_DIR, default ~/.mcp-fleet)")
   .option("--config <file>", "servers and routes to apply at start")
+  .option(
+    "--plugin <file>",
+    "a JavaScript or TypeScript module to load as a server; may be repeated",
+    (file, files: string[] = []) => [...files, file],
+  )
   .action(async (flags: Flags) => {
     const settings = readSettings(flags);
     // Loaded on demand, so that `connect` starts without the database and Next.

@@ -10,7 +10,18 @@ const READ_FIELDS = new Set([
   ...OWN_FIELDS,
   ...["name", "type", "transport", "transportType", "source", "enabled", "disabled", "tool_timeout_sec"],
   ...["command", "args", "env", "env_vars", "cwd"],
-  ...["url", "serverUrl", "httpUrl", "headers", "http_headers", "env_http_headers", "bearer_token_env_var", "auth"],
+  ...[
+    "url",
+    "serverUrl",
+    "httpUrl",
+    "headers",
+    "http_headers",
+    "env_http_headers",
+    "bearer_token_env_var",
+    "auth",
+    "spec",
+    "operations",
+  ],
 ]);
 const TOOL_FILTER = /^((en|dis)abled_?tools|(in|ex)cludeTools)$/i;
 const SAMPLE_VALUE = /<[\w -]+>|\byour[-_ ]\w*[-_ ]?(key|token|secret)|\/path\/to\//i;
@@ -19,7 +30,7 @@ const REMOTE_WRAPPER = /^(?:.*[/\\])?mcp-remote(@.*)?$/;
 export function isEntry(value: unknown): value is JsonObject {
   return (
     isObject(value) &&
-    ["command", "url", "serverUrl", "httpUrl"].some(
+    ["command", "url", "serverUrl", "httpUrl", "spec"].some(
       (field) => typeof value[field] === "string" || objectOf(value[field]).path,
     )
   );
@@ -64,6 +75,7 @@ function remoteFields(entry: JsonObject, warn: Warn): JsonObject {
     type: isHttp ? "http" : declared === "remote" ? undefined : declared,
     url: entry.httpUrl ?? entry.url ?? entry.serverUrl,
     headers: merged(textValues(entry.headers ?? entry.http_headers), fromEnv),
+    ...(entry.spec !== undefined && { spec: entry.spec, operations: entry.operations }),
     ...(entry.auth !== undefined && { auth: authFields(entry.auth, warn) }),
   };
 }
@@ -108,7 +120,9 @@ function stdioFields(given: JsonObject, warn: Warn): JsonObject {
 function warnOfUnread(entry: JsonObject, isRemote: boolean, warn: Warn): void {
   const isSet = (field: string): boolean =>
     typeof entry[field] === "object" ? Object.keys(entry[field] ?? {}).length > 0 : true;
-  const misplaced = isRemote ? ["args", "env", "cwd"] : ["url", "serverUrl", "httpUrl", "headers", "auth"];
+  const misplaced = isRemote
+    ? ["args", "env", "cwd"]
+    : ["url", "serverUrl", "httpUrl", "headers", "auth", "spec", "operations"];
   const unread = Object.keys(entry).filter(
     (field) => isSet(field) && (!READ_FIELDS.has(field) || misplaced.includes(field)),
   );
@@ -125,7 +139,7 @@ export function toServerFields(entry: JsonObject, warn: Warn): JsonObject {
   warnOfUnread(entry, isRemote, warn);
   for (const [name, value] of Object.entries(objectOf(target.env ?? target.headers)))
     if (value === null) warn(`${name} is null, so it is not set.`);
-  if (SAMPLE_VALUE.test(JSON.stringify(target)))
+  if (SAMPLE_VALUE.test(JSON.stringify({ ...target, spec: undefined })))
     warn("a value looks like a README's sample. Replace it with your own.");
   return {
     ...target,

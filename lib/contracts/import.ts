@@ -41,6 +41,8 @@ export const importResult = z.object({
       url: z.string().optional(),
       headers: z.record(z.string(), z.string()).optional(),
       auth: serverAuthView.optional(),
+      spec: z.string().optional(),
+      operations: z.array(z.string()).optional(),
     }),
   ),
   routes: z.array(z.object({ ...planned, slug: z.string(), servers: z.array(z.string()), access: z.string() })),

@@ -44,4 +44,13 @@ export const LIMITS = {
   refusals: 200,
   pendingSignIns: 1000,
   fetchedBytes: 1 * MB,
+  pluginMs: 10_000,
+  descriptionBytes: 32 * MB,
+  descriptionDocuments: 500,
+  assistantSteps: 15,
+  assistantCallsPerStep: 20,
+  assistantRunsPerCaller: 4,
+  assistantTools: 40,
+  assistantResultChars: 24 * KB,
+  assistantHistoryChars: 256 * KB,
 } as const;

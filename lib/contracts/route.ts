@@ -4,6 +4,7 @@ import { headerName, readOnly, scopeList, slug, text, timestamp } from "./fields
 const PROTOCOL_HEADERS = /^(host|origin|cookie|accept|connection|content-.*|transfer-encoding|last-event-id|mcp-.*)$/i;
 
 export const routeAccess = z.enum(["protected", "public-list", "public"]);
+export const routeMode = z.enum(["all", "search"]);
 export const credentialKinds = z.array(z.enum(["key", "oauth"]));
 
 const toolName = z.string().regex(/^[A-Za-z0-9_.-]{1,64}$/, "Use up to 64 letters, digits, dots, hyphens or _.");
@@ -36,6 +37,7 @@ export const routePatch = z
       .nullable()
       .describe("A further header that may carry a key."),
     prefix: z.boolean().describe("Whether tools and prompts are named `<server>__<name>`."),
+    mode: routeMode.describe("With `search`, the route lists only `search_tools` and `call_tool`."),
     logPayloads: z.boolean().describe("Whether the call log keeps arguments and results."),
     tools: z
       .record(ruleKey, rulePatch.nullable())
@@ -59,6 +61,7 @@ export const routeView = z
     auth: credentialKinds,
     keyHeader: z.string().nullable(),
     prefix: z.boolean(),
+    mode: routeMode,
     logPayloads: z.boolean(),
     tools: z.record(z.string(), toolRule),
     createdAt: timestamp,

@@ -5,7 +5,7 @@ import { serverAuthPatch, serverAuthView } from "./server-auth";
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const TRANSPORT_HEADERS = /^(content-length|transfer-encoding|connection|keep-alive|upgrade|expect|mcp-session-id)$/i;
 
-export const serverType = z.enum(["stdio", "http", "sse"]);
+export const serverType = z.enum(["stdio", "http", "sse", "openapi", "plugin"]);
 export const serverStatus = z.enum(["starting", "ready", "failed", "needs-auth", "disabled"]);
 const protocol = z.enum(["auto", "legacy", "modern"]);
 const isolation = z.enum(["caller", "shared", "session"]);
@@ -23,12 +23,25 @@ const editable = {
   name: slug,
   description: text(2000),
   enabled: z.boolean(),
-  type: serverType.nullable().describe("If omitted: `stdio` with a `command`, probed with a `url`."),
+  type: serverType
+    .nullable()
+    .describe(
+      "If omitted: `stdio` with a `command`, `openapi` with a `spec`, probed with a `url`. Plugins come only from --plugin.",
+    ),
   command: text(4096).trim().min(1, "Name the program to run.").describe("Run directly, never through a shell."),
   args: z.array(text(32_768)).max(500),
   env: z.record(variableName, text(65_536).nullable()).describe("An edit merges by name; null removes a variable."),
   cwd: text(4096).nullable(),
-  url: httpUrl,
+  url: httpUrl.nullable().describe("For `openapi`, it replaces the description's base URL; null goes back to that."),
+  spec: text(8_000_000)
+    .trim()
+    .min(1, "Give a URL, or paste the description.")
+    .describe("An API description: its URL, or its JSON or YAML text."),
+  operations: z
+    .array(text(2048))
+    .max(20_000)
+    .nullable()
+    .describe("Those that become tools, by name or as `GET /path`. Null for all."),
   auth: serverAuthPatch.nullable().describe("An edit merges; null removes a field, or all."),
   headers: z.record(ownHeaderName, headerValue.nullable()).describe("An edit merges by name; null removes a header."),
   protocol: protocol.describe("The protocol era to speak; `auto` detects it."),
@@ -41,7 +54,7 @@ const editable = {
 export const serverPatch = z
   .strictObject({
     ...editable,
-    ...readOnly("status", "error", "era", "serverInfo", "counts", "routes", "createdAt", "updatedAt"),
+    ...readOnly("plugin", "status", "error", "era", "serverInfo", "counts", "routes", "createdAt", "updatedAt"),
   })
   .partial();
 export type ServerPatch = z.output<typeof serverPatch>;
@@ -62,6 +75,9 @@ export const serverView = z
     url: z.string().optional().describe("A password and query values are masked."),
     headers: z.record(z.string(), z.string()).optional().describe("Values are masked."),
     auth: serverAuthView.optional(),
+    spec: z.string().optional().describe("A list leaves pasted text out."),
+    operations: z.array(z.string()).optional(),
+    plugin: z.string().optional().describe("The plugin's file."),
     protocol,
     isolation,
     forwardRoots: z.boolean(),

@@ -4,6 +4,7 @@ import type { Logger } from "pino";
 import type { AccessTokens } from "@/lib/access/access-tokens";
 import { isRefusal, mayRequest, needsCredentials, type Admission, type Refusal } from "@/lib/access/admission";
 import type { KeyUsage } from "@/lib/access/key-usage";
+import { innerCall } from "@/lib/mediator/tool-search";
 import { ErrorCode } from "@/lib/protocol/errors";
 import { missingScopes, type Caller } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
@@ -140,7 +141,8 @@ export class Endpoint {
     const { route, caller } = visit;
     // The mediator checks scopes too, but only an HTTP status makes a client ask for more.
     if (message.method === "tools/call" && scopesOf(route).length > 0) {
-      const tool = this.wiring.mediator.offers.forConsole(route).findTool(stringOf(message.params?.name) ?? "");
+      const { name } = innerCall(route, message.params) ?? message.params ?? {};
+      const tool = this.wiring.mediator.offers.forConsole(route).findTool(stringOf(name) ?? "");
       const missing = missingScopes(caller, tool?.enabled ? tool.scopes : undefined);
       if (missing.length > 0)
         throw challenge(this.wiring, visit, this.wiring.admission.refuseScopes(route, caller, tool!.name, missing));

@@ -1,4 +1,4 @@
-import { ErrorCode, failure } from "@/lib/protocol/errors";
+import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
 import type { CallContext, Peer } from "@/lib/protocol/exchange";
 import type { ClientProfile } from "@/lib/protocol/capabilities";
 import type { JsonObject } from "@/lib/protocol/json";
@@ -15,9 +15,17 @@ export interface Call {
   readonly params: JsonObject;
   readonly context: CallContext;
   readonly offer: Offer;
+  readonly watcher: CallWatcher;
   /** Filled in as the request is routed, for the log. */
   server?: Server;
   ownName?: string;
+}
+
+/** Sees calls once their server is known. */
+export interface CallWatcher {
+  /** Gives the answer of a refused call. With nobody to ask, it gives no promise, so that nothing waits. */
+  before(call: Call): Promise<Outcome | undefined> | undefined;
+  after(call: Call, outcome: Outcome, durationMs: number): void;
 }
 
 export function invalidParams(message: string): Failure {
@@ -44,8 +52,14 @@ export function send(
 ): Promise<Outcome> {
   const { method, context } = call;
   call.server = server;
-  const connection = connectionTo(supervisor, server, context.peer, context.profile);
-  return connection instanceof Connection
-    ? connection.request({ method, params, tool }, context)
-    : Promise.resolve(connection);
+  const pass = (): Promise<Outcome> => {
+    const connection = connectionTo(supervisor, server, context.peer, context.profile);
+    return connection instanceof Connection
+      ? connection.request({ method, params, tool }, context)
+      : Promise.resolve(connection);
+  };
+  return (
+    call.watcher.before(call)?.then((refusal) => refusal ?? (context.cancellation.cancelled ? CANCELLED : pass())) ??
+    pass()
+  );
 }

@@ -18,6 +18,9 @@ const ROUTE_CAPABILITIES = {
   logging: {},
 };
 
+// In place of the servers' own, which would undo the saving.
+const SEARCH_INSTRUCTIONS = "Find a tool with search_tools, then run it with call_tool.";
+
 function merge(a: JsonObject, b: JsonObject): JsonObject {
   const merged = Object.entries(b).map(([key, value]) => [
     key,
@@ -57,6 +60,7 @@ export function describeRoute({ route, sources, passThrough }: Offer): RouteDesc
   return {
     serverInfo: { ...GATEWAY_INFO, title: `${route.slug} (${GATEWAY_INFO.title})` },
     capabilities: catalogs.map(({ capabilities }) => routable(capabilities)).reduce(merge, ROUTE_CAPABILITIES),
-    instructions: instructions.length > 0 ? instructions.join("\n\n") : undefined,
+    instructions:
+      route.mode === "search" ? SEARCH_INSTRUCTIONS : instructions.length > 0 ? instructions.join("\n\n") : undefined,
   };
 }

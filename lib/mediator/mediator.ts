@@ -13,7 +13,7 @@ import type { Registry } from "@/lib/registry/registry";
 import type { EventBus } from "@/lib/store/event-bus";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import { Announcer } from "./announcer";
-import { invalidParams, send, type Call } from "./call";
+import { invalidParams, send, type Call, type CallWatcher } from "./call";
 import { recordOf } from "./record-call";
 import { complete } from "./completions";
 import { describeRoute, type RouteDescription } from "./describe-route";
@@ -23,12 +23,14 @@ import { Offers } from "./offers";
 import { Resources } from "./resources";
 import { Subscriptions } from "./subscriptions";
 import { Tasks } from "./tasks";
+import { innerCall, refuseInnerCall, SEARCH_TOOL, searchTools } from "./tool-search";
 
 interface Parts {
   registry: Registry;
   catalogs: CatalogStore;
   supervisor: Supervisor;
   callLog: CallLog;
+  watcher: CallWatcher;
   events: EventBus;
   logger: Logger;
 }
@@ -76,12 +78,17 @@ export class Mediator {
     const kind = LIST_OF_METHOD.get(method);
     if (kind) return list(offer, kind, params);
 
-    const call: Call = { method, params, context, offer };
+    const { watcher, callLog } = this.parts;
+    const inner = method === "tools/call" ? innerCall(route, params) : undefined;
+    const call: Call = { method, params: inner ?? params, context, offer, watcher };
     const started = performance.now();
     let outcome: Outcome;
     this.runningCalls++;
     try {
-      outcome = await this.#route(call);
+      const refusal = inner && refuseInnerCall(inner);
+      outcome = refusal
+        ? { result: refusal }
+        : await (inner ? callNamed(this.parts.supervisor, call, "tool") : this.#route(call));
       if (outcome.result && call.server)
         outcome = this.#tasks.note(call, call.server, this.#resources.expose(call, call.server, outcome.result));
     } catch (error) {
@@ -89,7 +96,9 @@ export class Mediator {
       outcome = failure(ErrorCode.internal, "MCP Fleet failed to handle this request; its log has the cause.");
     }
     this.runningCalls--;
-    this.parts.callLog.record(recordOf(call, outcome, performance.now() - started));
+    const durationMs = performance.now() - started;
+    callLog.record(recordOf(call, outcome, durationMs));
+    watcher.after(call, outcome, durationMs);
     return outcome;
   }
 
@@ -130,6 +139,8 @@ export class Mediator {
     const { method, params, offer } = call;
     switch (method) {
       case "tools/call":
+        if (offer.route.mode === "search" && params.name === SEARCH_TOOL)
+          return { result: searchTools(offer.offeredTools, call.context.peer.caller, params.arguments) };
         return callNamed(supervisor, call, "tool");
       case "prompts/get":
         return callNamed(supervisor, call, "prompt");

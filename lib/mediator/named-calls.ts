@@ -7,7 +7,7 @@ import type { Server } from "@/lib/registry/records";
 import { explainToClient } from "@/lib/upstream/fault";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import { invalidParams, send, type Call } from "./call";
-import type { Entry } from "./offer";
+import type { Entry } from "./entry";
 
 type Kind = "tool" | "prompt";
 type Target = { server: Server; ownName: string; definition?: Entry["definition"]; error?: undefined } | Failure;

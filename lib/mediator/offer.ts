@@ -5,25 +5,16 @@ import { stringifyJson, type JsonObject } from "@/lib/protocol/json";
 import { metaOf } from "@/lib/protocol/revisions";
 import type { Route, Server } from "@/lib/registry/records";
 import { hashToken } from "@/lib/store/tokens";
+import type { Entry } from "./entry";
 import { rewriteAppUri } from "./mentions";
 import { assignNames } from "./names";
 import { ResourceMap } from "./resource-map";
+import { CALL_DEFINITION, searchDefinition } from "./tool-search";
 
 export interface Source {
   server: Server;
   catalog: Catalog | undefined;
   lists: Lists;
-}
-
-/** A tool or prompt as a route offers it. */
-export interface Entry {
-  server: Server;
-  ownName: string;
-  name: string;
-  definition: JsonObject;
-  /** Off by the route's rule. A disabled server's entries are not listed either. */
-  enabled: boolean;
-  scopes: string[] | undefined;
 }
 
 function offersResources({ server, catalog }: Source): boolean {
@@ -36,6 +27,8 @@ export class Offer {
   readonly prompts: ReadonlyMap<string, Entry>;
   readonly resources: ResourceMap;
   readonly lists: Lists;
+  /** The tools that the caller is offered: in the list, or in `search` mode through search. */
+  readonly offeredTools: Entry[];
   /** Set on a pure pass-through, which also forwards what it has not seen listed. */
   readonly passThrough: Source | undefined;
   /** The ids of all the servers that a call on this route could reach. */
@@ -49,21 +42,26 @@ export class Offer {
     scopes?: string[],
   ) {
     const [only] = sources;
-    this.passThrough = sources.length === 1 && !route.prefix && !route.rules.has(only!.server.id) ? only : undefined;
+    this.passThrough =
+      sources.length === 1 && !route.prefix && route.mode === "all" && !route.rules.has(only!.server.id)
+        ? only
+        : undefined;
     this.reaches = [...new Set(sources.flatMap(({ server, catalog }) => [server.id, ...(catalog?.reaches ?? [])]))];
     this.resources = new ResourceMap(sources.filter(offersResources));
     this.tools = this.#entries("tools");
     this.prompts = this.#entries("prompts");
 
-    const listed = (entries: ReadonlyMap<string, Entry>): JsonObject[] =>
-      [...entries.values()]
-        .filter(
-          (entry) => entry.enabled && entry.server.enabled && missingScopes({ scopes }, entry.scopes).length === 0,
-        )
-        .map(({ definition }) => definition);
+    const listed = (entries: ReadonlyMap<string, Entry>): Entry[] =>
+      [...entries.values()].filter(
+        (entry) => entry.enabled && entry.server.enabled && missingScopes({ scopes }, entry.scopes).length === 0,
+      );
+    this.offeredTools = listed(this.tools);
     this.lists = {
-      tools: listed(this.tools),
-      prompts: listed(this.prompts),
+      tools:
+        route.mode === "search"
+          ? [searchDefinition(this.offeredTools), CALL_DEFINITION]
+          : this.offeredTools.map(({ definition }) => definition),
+      prompts: listed(this.prompts).map(({ definition }) => definition),
       resources: this.#exposed("resources", "uri"),
       resourceTemplates: this.#exposed("resourceTemplates", "uriTemplate"),
     };
@@ -111,7 +109,19 @@ export class Offer {
         const { description } = rule;
         const shown = { ...given, name, ...(description !== undefined && { description }) };
         const definition = rewriteAppUri(shown, (uri) => this.resources.expose(server, uri));
-        return [name, { server, ownName, name, definition, enabled: rule.enabled ?? true, scopes: rule.scopes }];
+        return [
+          name,
+          {
+            server,
+            ownName,
+            name,
+            renamed: rule.name,
+            definition,
+            searched: description === undefined ? given : shown,
+            enabled: rule.enabled ?? true,
+            scopes: rule.scopes,
+          },
+        ];
       }),
     );
   }

@@ -10,7 +10,7 @@ import type { Call } from "./call";
 const NAME_CHARS = 300;
 const ERROR_CHARS = 500;
 
-function statusOf({ result, error }: Outcome): CallStatus {
+export function statusOf({ result, error }: Outcome): CallStatus {
   if (error) return error.code === ErrorCode.cancelled ? "cancelled" : "error";
   return result.isError === true ? "error" : result.resultType === "input_required" ? "input-required" : "ok";
 }

@@ -15,6 +15,8 @@ export interface Reach {
   /** URLs that an admin gave. Their origins may be private. */
   trusted?: Array<string | null | undefined>;
   proxy?: string;
+  maxBytes?: number;
+  timeoutMs?: number;
 }
 
 const TIMEOUT_MS = 10_000;
@@ -29,12 +31,14 @@ function refusePrivate(addresses: Array<{ address: string }>): void {
   if (!addresses.every(({ address }) => isPublicAddress(address))) throw new NotAllowed("is a private address");
 }
 
-async function readBounded(body: AsyncIterable<Uint8Array> | null): Promise<Buffer<ArrayBuffer> | null> {
+async function readBounded(
+  body: AsyncIterable<Uint8Array> | null,
+  maxBytes: number = LIMITS.fetchedBytes,
+): Promise<Buffer<ArrayBuffer> | null> {
   const chunks: Uint8Array[] = [];
   let bytes = 0;
   for await (const chunk of body ?? []) {
-    if ((bytes += chunk.length) > LIMITS.fetchedBytes)
-      throw new Error(`the answer is above ${LIMITS.fetchedBytes} bytes`);
+    if ((bytes += chunk.length) > maxBytes) throw new Error(`the answer is above ${maxBytes} bytes`);
     chunks.push(chunk);
   }
   return bytes > 0 ? Buffer.concat(chunks) : null;
@@ -82,10 +86,10 @@ export class Outbound {
         const response = await fetch(url, {
           ...(sent as UndiciInit),
           redirect: "manual",
-          signal: AbortSignal.timeout(TIMEOUT_MS),
+          signal: AbortSignal.timeout(reach.timeoutMs ?? TIMEOUT_MS),
           dispatcher: await this.#dispatcherTo(url, reach),
         });
-        return new Response(await readBounded(response.body), {
+        return new Response(await readBounded(response.body, reach.maxBytes), {
           status: response.status,
           headers: [...response.headers],
         });
@@ -93,6 +97,11 @@ export class Outbound {
         throw explain(url, error);
       }
     };
+  }
+
+  /** For a caller that makes the requests itself. */
+  dispatcherTo(url: URL, reach: Reach): Promise<Dispatcher> {
+    return this.#dispatcherTo(url, reach).catch((error: unknown) => Promise.reject(explain(url, error)));
   }
 
   async #dispatcherTo(url: URL, { trusted = [], proxy }: Reach): Promise<Dispatcher> {

@@ -45,7 +45,8 @@ export function mapLists(make: (kind: ListKind) => JsonObject[]): Lists {
 
 /** What a server says about itself when a connection opens, and how it was reached. */
 export interface Greeting {
-  transport: "stdio" | "http" | "sse";
+  /** `local` is for tools that the gateway runs itself. */
+  transport: "stdio" | "http" | "sse" | "local";
   era: Era;
   revision: string;
   serverInfo: JsonObject;

@@ -1,7 +1,7 @@
 // Points out what makes a tool hard for a model to choose or to call.
 import type { EntrySummary } from "@/lib/contracts/catalog";
 import { isObject, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
-import { toWords } from "./catalog-search";
+import { toWords } from "@/lib/search/words";
 
 const FEWEST_WORDS = 4;
 const NEAR_DUPLICATE = 0.75;

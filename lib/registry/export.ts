@@ -2,7 +2,8 @@ import { escapePlaceholders } from "@/lib/client-config/placeholders";
 import type { ExportView } from "@/lib/contracts/import";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
 import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
-import { isStdio, type Route, type ServerSettings } from "./records";
+import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isOpenApi, isPlugin, isRemote, isStdio, type Route, type ServerSettings } from "./records";
 
 import { namedRules } from "./route-settings";
 import { isAuthSecret, isSecretName, replaceUrlSecrets } from "./secret-masks";
@@ -92,9 +93,15 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
           ...hide("env", target.env),
           ...(target.cwd && { cwd: escapePlaceholders(target.cwd) }),
         }
-      : {
+      : isRemote(target) && {
           ...(type && { type }),
-          url: exportUrl(target.url, placeholder),
+          ...(target.url && { url: exportUrl(target.url, placeholder) }),
+          ...(isOpenApi(target) && {
+            spec: isSpecUrl(target.spec)
+              ? exportUrl(target.spec, (hint, secret) => placeholder(`spec ${hint}`, secret))
+              : escapePlaceholders(target.spec),
+            ...(target.operations && { operations: target.operations }),
+          }),
           ...hide("headers", target.headers),
           ...(target.auth && { auth: exportAuth(target.auth, placeholder) }),
         }),
@@ -103,14 +110,28 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
 }
 
 function exportRoute(route: Route, snapshot: Snapshot): JsonObject {
-  const { description, access, auth, keyHeader, prefix, logPayloads } = route;
+  const { description, access, auth, keyHeader, prefix, mode, logPayloads } = route;
   const servers = snapshot.serversOf(route).map(({ name }) => name);
-  return { description, servers, access, auth, keyHeader, prefix, logPayloads, tools: namedRules(route, snapshot) };
+  return {
+    description,
+    servers,
+    access,
+    auth,
+    keyHeader,
+    prefix,
+    mode,
+    logPayloads,
+    tools: namedRules(route, snapshot),
+  };
 }
 
 export function exportConfig(snapshot: Snapshot): ExportView {
   return {
-    mcpServers: Object.fromEntries([...snapshot.servers.values()].map((server) => [server.name, exportServer(server)])),
+    mcpServers: Object.fromEntries(
+      [...snapshot.servers.values()]
+        .filter(({ target }) => !isPlugin(target))
+        .map((server) => [server.name, exportServer(server)]),
+    ),
     routes: Object.fromEntries(
       [...snapshot.routes.values()].map((route) => [route.slug, exportRoute(route, snapshot)]),
     ),

@@ -3,6 +3,7 @@ import { unreadable } from "@/lib/client-config/decode";
 import { fillPlaceholders, type Lookup } from "@/lib/client-config/placeholders";
 import { freeName, type Config, type ConfigEntry } from "@/lib/client-config/read-config";
 import type { ImportAction, ImportOptions, ImportResult } from "@/lib/contracts/import";
+import { isSpecUrl } from "@/lib/contracts/openapi";
 import { isProblem, parseInput } from "@/lib/contracts/problem";
 import { routeInput, type RouteInput } from "@/lib/contracts/route";
 import { MASK } from "@/lib/contracts/mask";
@@ -29,7 +30,7 @@ export interface ImportPlan {
   result: ImportResult;
 }
 
-const LAUNCH_FIELDS = ["command", "args", "env", "cwd", "url", "headers", "auth"];
+const LAUNCH_FIELDS = ["command", "args", "env", "cwd", "url", "headers", "auth", "spec"];
 const STAND_IN_URL = "http://unfilled.invalid/";
 
 function atLine<Value>({ line, givenName, name }: ConfigEntry, read: () => Value): Value {
@@ -173,6 +174,7 @@ class Planner {
       ...(typeof shown.command === "string" && { command: shown.command }),
       ...(typeof shown.cwd === "string" && { cwd: shown.cwd }),
       ...(typeof shown.url === "string" && { url: URL.canParse(shown.url) ? maskUrl(shown.url) : shown.url }),
+      ...(typeof shown.spec === "string" && { spec: isSpecUrl(shown.spec) ? maskUrl(shown.spec) : undefined }),
       ...(lacksUrl && { url: missing.join(" ") }),
     });
   }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { callerId } from "@/lib/contracts/caller-id";
 import { splitScopes } from "@/lib/contracts/scopes";
 import { role } from "@/lib/contracts/user";
-import { credentialKinds, routeAccess, type ToolRule } from "@/lib/contracts/route";
+import { credentialKinds, routeAccess, routeMode, type ToolRule } from "@/lib/contracts/route";
 import type { Prisma, ToolRule as ToolRuleRow } from "@/lib/store/generated/client";
 import type { Vault } from "@/lib/store/vault";
 import { loadPolicy } from "./policy";
@@ -46,6 +46,7 @@ async function loadRoutes(database: Transaction): Promise<Route[]> {
   return rows.map(({ servers, toolRules, ...row }) => ({
     ...row,
     access: routeAccess.parse(row.access),
+    mode: routeMode.parse(row.mode),
     auth: credentialKinds.parse(JSON.parse(row.auth)),
     serverIds: servers.map(({ serverId }) => serverId),
     rules: groupRules(toolRules),

@@ -1,6 +1,7 @@
 import type { RouteView, ToolRule } from "@/lib/contracts/route";
 import type { ServerType, ServerView } from "@/lib/contracts/server";
 import type { IssuerSettings } from "@/lib/contracts/issuer";
+import { isSpecUrl } from "@/lib/contracts/openapi";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
 import type { Role } from "@/lib/contracts/user";
 import type { Caller } from "@/lib/protocol/exchange";
@@ -18,7 +19,34 @@ export interface RemoteTarget {
   auth?: ServerAuth;
 }
 
-export type Target = StdioTarget | RemoteTarget;
+/** Its `url` is empty where the description's own base URL holds. */
+export interface OpenApiTarget extends RemoteTarget {
+  spec: string;
+  operations?: string[];
+}
+
+export interface PluginTarget {
+  plugin: string;
+}
+
+export type Target = StdioTarget | RemoteTarget | OpenApiTarget | PluginTarget;
+
+export function isRemote(target: Target): target is RemoteTarget {
+  return "url" in target;
+}
+
+export function isOpenApi(target: Target): target is OpenApiTarget {
+  return "spec" in target;
+}
+
+export function isPlugin(target: Target): target is PluginTarget {
+  return "plugin" in target;
+}
+
+/** The address that an admin gave for a remote server. A pasted description may leave it empty. */
+export function addressOf(target: RemoteTarget): string {
+  return target.url || (isOpenApi(target) && isSpecUrl(target.spec) ? new URL(target.spec).origin : "");
+}
 
 export function isStdio(target: Target): target is StdioTarget {
   return "command" in target;
@@ -40,7 +68,7 @@ export interface Server extends ServerSettings {
 
 export interface RouteSettings extends Pick<
   RouteView,
-  "slug" | "description" | "access" | "auth" | "keyHeader" | "prefix" | "logPayloads"
+  "slug" | "description" | "access" | "auth" | "keyHeader" | "prefix" | "mode" | "logPayloads"
 > {
   serverIds: string[];
   /** By server id, then by the server's name for the tool. */
@@ -89,5 +117,5 @@ export interface Issuer {
 }
 
 export function authOf({ target }: Pick<Server, "target">): ServerAuth | undefined {
-  return isStdio(target) ? undefined : target.auth;
+  return isRemote(target) ? target.auth : undefined;
 }

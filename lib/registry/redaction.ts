@@ -1,6 +1,7 @@
 import { MASK } from "@/lib/contracts/mask";
 import { isObject } from "@/lib/protocol/json";
-import { isStdio, type Target } from "./records";
+import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isOpenApi, isRemote, isStdio, type Target } from "./records";
 import { isAuthSecret, isSecretName, urlSecrets } from "./secret-masks";
 
 const SHORTEST_SECRET = 6;
@@ -18,9 +19,9 @@ function decoded(value: string): string {
 }
 
 function namedValues(target: Target): Array<[string, string]> {
-  if (isStdio(target)) return Object.entries(target.env);
+  if (!isRemote(target)) return isStdio(target) ? Object.entries(target.env) : [];
   const { auth } = target;
-  const urls = auth?.proxy ? [target.url, auth.proxy] : [target.url];
+  const urls = [target.url, auth?.proxy ?? "", isOpenApi(target) && isSpecUrl(target.spec) ? target.spec : ""];
   const inUrl = urls.flatMap((url) => [...urlSecrets(url).values()]).flatMap((value) => [value, decoded(value)]);
   const inAuth = Object.entries({ ...auth, ...auth?.tokenParams }).flatMap(([name, value]) =>
     isAuthSecret(name) && typeof value === "string" ? value : [],

@@ -3,7 +3,7 @@ import type { RouteInput } from "@/lib/contracts/route";
 import type { ServerInput } from "@/lib/contracts/server";
 import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { exportServer } from "./export";
-import { authOf, isStdio, type Route, type Server } from "./records";
+import { authOf, isRemote, isStdio, type Route, type Server } from "./records";
 import { namedRules } from "./route-settings";
 import { SERVER_DEFAULTS } from "./server-settings";
 import type { Snapshot } from "./snapshot";
@@ -25,8 +25,9 @@ export function replacingServer(given: ServerInput, { target }: Server, isExport
   return {
     ...input,
     type: input.type ?? null,
+    ...(input.spec && { url: input.url ?? null, operations: input.operations ?? null }),
     auth: replacingAuth(input.auth, authOf({ target }), isExport),
-    headers: { ...(!isStdio(target) && cleared(target.headers)), ...input.headers },
+    headers: { ...(isRemote(target) && cleared(target.headers)), ...input.headers },
   };
 }
 
@@ -43,11 +44,13 @@ export function savedSecretsFor(entry: JsonObject, saved: Server): Map<string, s
   const secrets = new Map<string, string>();
   const exported = exportServer(saved, secrets);
   const originOf = (address: unknown): string | undefined => URL.parse(stringOf(address) ?? "")?.origin;
-  const destinations = ({ command, url, auth }: JsonObject): string => {
+  const destinations = ({ command, url, spec, auth }: JsonObject): string => {
     const { issuer, tokenUrl, proxy } = objectOf(auth);
     // A URL with a placeholder for its password is not one yet.
-    const origins = [url, issuer, tokenUrl, proxy].map((one) => originOf(stringOf(one)?.replace(/\/\/[^/]*@/, "//")));
-    return JSON.stringify([command, ...origins]);
+    const origins = [url, spec, issuer, tokenUrl, proxy].map((one) =>
+      originOf(stringOf(one)?.replace(/\/\/[^/]*@/, "//")),
+    );
+    return JSON.stringify([command, ...origins, url || origins[1] ? null : spec]);
   };
   return destinations(entry) === destinations(exported) ? secrets : new Map<string, string>();
 }

@@ -14,6 +14,7 @@ export const ROUTE_DEFAULTS: Omit<RouteSettings, "slug"> = {
   auth: ["key", "oauth"],
   keyHeader: null,
   prefix: true,
+  mode: "all",
   logPayloads: true,
   serverIds: [],
   rules: new Map(),
@@ -71,6 +72,7 @@ export function settleRoute(slug: string, patch: RoutePatch, servers: ServerIds,
     auth: [...new Set(patch.auth ?? base.auth)],
     keyHeader: patch.keyHeader === undefined ? base.keyHeader : patch.keyHeader,
     prefix: patch.prefix ?? base.prefix,
+    mode: patch.mode ?? base.mode,
     logPayloads: patch.logPayloads ?? base.logPayloads,
     serverIds: patch.servers
       ? [...new Set(patch.servers)].map((name) => idOf(servers, name, "servers"))

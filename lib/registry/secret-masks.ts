@@ -1,7 +1,16 @@
 import { fieldProblem } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
-import { isStdio, type Target } from "./records";
+import { isSpecUrl } from "@/lib/contracts/openapi";
+import {
+  isOpenApi,
+  isRemote,
+  isStdio,
+  type OpenApiTarget,
+  type PluginTarget,
+  type StdioTarget,
+  type Target,
+} from "./records";
 
 const SECRET_NAME =
   /(pass(word|wd|phrase)?|secret|token|(api|access|private|secret)[-_]?key|authorization|credentials?|cookie)$/i;
@@ -23,6 +32,7 @@ function queryPairs(url: URL): Array<[name: string, value: string]> {
 }
 
 export function replaceUrlSecrets(text: string, replace: (place: string, value: string) => string): string {
+  if (!text) return text;
   const url = new URL(text);
   if (!url.search && !url.username && !url.password) return text;
   if (url.password) url.password = replace("password", url.password);
@@ -79,12 +89,15 @@ function maskAuth(auth: ServerAuth): ServerAuth {
   };
 }
 
-export function maskTarget(target: Target): Target {
-  return isStdio(target)
-    ? { ...target, env: maskValues(target.env) }
-    : {
-        url: maskUrl(target.url),
-        headers: maskValues(target.headers),
-        ...(target.auth && { auth: maskAuth(target.auth) }),
-      };
+type Shown = Partial<StdioTarget & OpenApiTarget & PluginTarget>;
+
+export function maskTarget(target: Target): Shown {
+  if (!isRemote(target)) return isStdio(target) ? { ...target, env: maskValues(target.env) } : target;
+  return {
+    ...target,
+    url: maskUrl(target.url) || undefined,
+    headers: maskValues(target.headers),
+    ...(target.auth && { auth: maskAuth(target.auth) }),
+    ...(isOpenApi(target) && isSpecUrl(target.spec) && { spec: maskUrl(target.spec) }),
+  };
 }

@@ -1,9 +1,22 @@
 import { fieldProblem } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import { type ServerPatch } from "@/lib/contracts/server";
+import { isSpecUrl } from "@/lib/contracts/openapi";
 import { isPersonal } from "@/lib/contracts/server-auth";
 import { settleAuth } from "./auth-settings";
-import { authOf, isStdio, type RemoteTarget, type ServerSettings, type StdioTarget, type Target } from "./records";
+import {
+  addressOf,
+  authOf,
+  isOpenApi,
+  isPlugin,
+  isRemote,
+  isStdio,
+  type OpenApiTarget,
+  type RemoteTarget,
+  type ServerSettings,
+  type StdioTarget,
+  type Target,
+} from "./records";
 import { unmaskUrl } from "./secret-masks";
 
 export const SERVER_DEFAULTS = {
@@ -41,7 +54,7 @@ function refuseFields(patch: ServerPatch, fields: Array<keyof ServerPatch>, reas
 function stdioTarget(patch: ServerPatch, saved?: StdioTarget): StdioTarget {
   refuseFields(
     patch,
-    ["url", "headers", "auth"],
+    ["url", "headers", "auth", "spec", "operations"],
     "A server has a command or a URL, not both. This is for remote servers.",
   );
   const command = patch.command ?? saved?.command;
@@ -61,24 +74,72 @@ function remoteTarget(patch: ServerPatch, saved?: RemoteTarget): RemoteTarget {
     ["command", "args", "env", "cwd"],
     "This is for stdio servers; a remote one has a URL and headers.",
   );
-  const url = patch.url === undefined ? saved?.url : unmaskUrl(patch.url, saved?.url);
-  if (!url) throw fieldProblem("url", patch.type ? "A remote server needs a URL." : "Give a URL or a command.");
+  const url = (patch.url === undefined ? saved?.url : patch.url && unmaskUrl(patch.url, saved?.url)) ?? "";
   const auth = settleAuth(patch.auth, saved?.auth);
   return { url, headers: mergeSecrets("headers", saved?.headers ?? {}, patch), ...(auth && { auth }) };
 }
 
+function mcpTarget(patch: ServerPatch, saved?: RemoteTarget): RemoteTarget {
+  refuseFields(patch, ["spec", "operations"], "This is for servers of the type openapi.");
+  const target = remoteTarget(patch, saved);
+  if (!target.url) throw fieldProblem("url", patch.type ? "A remote server needs a URL." : "Give a URL or a command.");
+  return target;
+}
+
+function openApiTarget(patch: ServerPatch, saved?: RemoteTarget): OpenApiTarget {
+  const before = saved && isOpenApi(saved) ? saved : undefined;
+  const savedUrl = before && isSpecUrl(before.spec) ? before.spec : undefined;
+  const spec =
+    patch.spec && isSpecUrl(patch.spec) ? unmaskUrl(patch.spec, savedUrl, "spec") : (patch.spec ?? before?.spec);
+  if (!spec) throw fieldProblem("spec", "Give the URL of the API's description, or its text.");
+  const operations = patch.operations === undefined ? before?.operations : patch.operations;
+  const target = { ...remoteTarget(patch, saved), spec, ...(operations && { operations }) };
+  if (target.auth && (!target.auth.tokenUrl || target.auth.grant === "signed_header") && !addressOf(target))
+    throw fieldProblem("url", "This kind of authentication needs the API's base URL.");
+  return target;
+}
+
+/** A plugin is code on the gateway's disk, so nothing that comes through the API may name or replace one. */
+function keepPlugin(name: string, patch: ServerPatch, saved?: ServerSettings): Target {
+  if (!saved || !isPlugin(saved.target) || (patch.type && patch.type !== "plugin"))
+    throw fieldProblem("type", "Plugins are loaded only from disk, with --plugin, and cannot change their type.");
+  if (name !== saved.name) throw fieldProblem("name", "A plugin has the name that its code gives it.");
+  refuseFields(
+    patch,
+    ["command", "args", "env", "cwd", "url", "headers", "auth", "spec", "operations"],
+    "A plugin has no such setting.",
+  );
+  return saved.target;
+}
+
 function chooseTarget(patch: ServerPatch, saved?: Target): Target {
   const savedStdio = saved && isStdio(saved) ? saved : undefined;
-  const savedRemote = saved && !isStdio(saved) ? saved : undefined;
-  const local = patch.type ? patch.type === "stdio" : Boolean(patch.command ?? (!patch.url && savedStdio));
-  return local ? stdioTarget(patch, savedStdio) : remoteTarget(patch, savedRemote);
+  const savedRemote = saved && isRemote(saved) ? saved : undefined;
+  const local = patch.type
+    ? patch.type === "stdio"
+    : Boolean(patch.command ?? (!patch.url && !patch.spec && savedStdio));
+  if (local) return stdioTarget(patch, savedStdio);
+  const isDescribed = patch.type
+    ? patch.type === "openapi"
+    : Boolean(patch.spec ?? (patch.type === undefined && saved && isOpenApi(saved)));
+  return isDescribed ? openApiTarget(patch, savedRemote) : mcpTarget(patch, savedRemote);
 }
 
 /** The settings that result from applying an edit to a saved server, or to the defaults. */
 export function settleServer(name: string, patch: ServerPatch, saved?: ServerSettings): ServerSettings {
   const base = saved ?? SERVER_DEFAULTS;
-  const target = chooseTarget(patch, saved?.target);
-  const keptType = saved?.type === "stdio" ? null : (saved?.type ?? null);
+  const target =
+    patch.type === "plugin" || saved?.type === "plugin"
+      ? keepPlugin(name, patch, saved)
+      : chooseTarget(patch, saved?.target);
+  const keptType = saved?.type === "http" || saved?.type === "sse" ? saved.type : null;
+  const impliedType = isStdio(target)
+    ? "stdio"
+    : isOpenApi(target)
+      ? "openapi"
+      : isPlugin(target)
+        ? "plugin"
+        : undefined;
   const isolation = patch.isolation ?? base.isolation;
   if (isolation === "shared" && isPersonal(authOf({ target })))
     throw fieldProblem(
@@ -89,7 +150,7 @@ export function settleServer(name: string, patch: ServerPatch, saved?: ServerSet
     name,
     description: patch.description ?? base.description,
     enabled: patch.enabled ?? base.enabled,
-    type: isStdio(target) ? "stdio" : patch.type === undefined ? keptType : patch.type,
+    type: impliedType ?? (patch.type === undefined ? keptType : patch.type),
     target,
     protocol: patch.protocol ?? base.protocol,
     isolation,

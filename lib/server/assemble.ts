@@ -12,6 +12,8 @@ import { Playground } from "@/lib/api/playground/playground";
 import { Endpoint } from "@/lib/endpoint/endpoint";
 import { Mediator } from "@/lib/mediator/mediator";
 import type { Origins } from "@/lib/network/origins";
+import { CallListeners } from "@/lib/plugins/call-listeners";
+import { PluginHost } from "@/lib/plugins/plugin-host";
 import { CatalogSearch } from "@/lib/registry/catalog-search";
 import { CatalogStore } from "@/lib/registry/catalog-store";
 import { Registry } from "@/lib/registry/registry";
@@ -19,7 +21,9 @@ import { openDataDirectory } from "@/lib/store/data-directory";
 import { openDatabase } from "@/lib/store/database";
 import { EventBus } from "@/lib/store/event-bus";
 import { checkSecret, Vault } from "@/lib/store/vault";
+import { OpenApiServers } from "@/lib/upstream/openapi/openapi-servers";
 import { Launcher } from "@/lib/upstream/processes/launcher";
+import { ServerLogs } from "@/lib/upstream/server-logs";
 import { Supervisor } from "@/lib/upstream/supervisor";
 import { assembleAccess } from "./assemble-access";
 import { applyConfigFile } from "./config-file";
@@ -50,6 +54,9 @@ export async function assemble(
 
   const events = new EventBus();
   const registry = await Registry.open(database, vault, events);
+  const logs = new ServerLogs(events);
+  const plugins = new PluginHost(settings.pluginFiles, registry, logs, logger);
+  await plugins.load(settings.maxMessageBytes);
   if (settings.configFile) await applyConfigFile(settings.configFile, registry, logger);
   const catalogs = await CatalogStore.open(database, events);
   const callLog = await CallLog.open(database, events, logger);
@@ -57,8 +64,18 @@ export async function assemble(
   const launcher = new Launcher({ ...settings, ownCommand, dataDir: directory.path });
   const base = { database, vault, registry, events, origins, logger, settings };
   const { admission, tokens, upstreamAuth, ...access } = await assembleAccess(base);
-  const supervisor = new Supervisor(launcher, upstreamAuth, catalogs, events, logger, settings);
-  const mediator = new Mediator({ registry, catalogs, supervisor, callLog, events, logger });
+  const apis = new OpenApiServers(upstreamAuth.parts.outbound, settings.maxMessageBytes);
+  const watcher = new CallListeners(plugins, registry);
+  const supervisor = new Supervisor(
+    launcher,
+    { upstreamAuth, apis, plugins },
+    logs,
+    catalogs,
+    events,
+    logger,
+    settings,
+  );
+  const mediator = new Mediator({ registry, catalogs, supervisor, callLog, watcher, events, logger });
   const keyUsage = new KeyUsage(database, events);
   const store = new SessionStore(database, logger);
   const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage });
@@ -69,6 +86,8 @@ export async function assemble(
     registry,
     catalogs,
     supervisor,
+    plugins,
+    apis,
     mediator,
     keyUsage,
     retention,
@@ -104,6 +123,7 @@ export async function assemble(
     endpoint,
     vault,
     async start() {
+      await plugins.start();
       supervisor.apply(registry.snapshot);
       registry.onChange((snapshot) => supervisor.apply(snapshot));
       const reaped = await launcher.reapLeftovers();
@@ -112,7 +132,7 @@ export async function assemble(
     async close() {
       clearInterval(timer);
       await endpoint.close(settings.shutdownGraceMs);
-      await supervisor.close();
+      await Promise.all([supervisor.close(), plugins.stop()]);
       await upkeep(callLog.flush(), keyUsage.save());
       await database.$disconnect();
     },

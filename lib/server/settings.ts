@@ -11,6 +11,7 @@ export interface Flags {
   host?: string;
   dataDir?: string;
   config?: string;
+  plugin?: string[];
 }
 
 function whole(min: number, max = 2 ** 31 - 1): z.ZodType<number, string> {
@@ -74,6 +75,7 @@ export interface Settings {
   host: string;
   dataDir: string;
   configFile: string | undefined;
+  pluginFiles: string[];
   publicUrl: string | undefined;
   secret: string | undefined;
   firstAdmin: { email: string; password: string } | undefined;
@@ -123,6 +125,7 @@ export function readSettings(flags: Flags, environment: Environment = process.en
     host: read.FLEET_HOST,
     dataDir: readDataDir(flags, environment),
     configFile: flags.config,
+    pluginFiles: [...new Set(flags.plugin?.map((file) => resolve(file)))],
     publicUrl: read.FLEET_PUBLIC_URL,
     secret: read.FLEET_SECRET,
     firstAdmin: adminEmail && adminPassword ? { email: adminEmail, password: adminPassword } : undefined,

@@ -5,7 +5,7 @@ import type { Caller } from "@/lib/protocol/exchange";
 import { listOf, objectOf } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 import { LEGACY_REVISIONS, MODERN_REVISION, type Era } from "@/lib/protocol/revisions";
-import { isStdio, type ServerSettings } from "@/lib/registry/records";
+import { isPlugin, isStdio, type OpenApiTarget, type RemoteTarget, type ServerSettings } from "@/lib/registry/records";
 import type { UpstreamAuth } from "./auth/upstream-auth";
 import { HttpChannel } from "./channels/http-channel";
 import { HttpClient } from "./channels/http-client";
@@ -15,7 +15,9 @@ import { Fault, faultOf } from "./fault";
 import { LegacyLink, type LinkTimes } from "./links/legacy-link";
 import type { Introduction, Link, LinkEvents } from "./links/link";
 import { discover, ModernLink, speaksModern } from "./links/modern-link";
+import { LocalLink, type ToolSource } from "./links/local-link";
 import { Rpc } from "./links/rpc";
+import type { OpenApiServers } from "./openapi/openapi-servers";
 import type { Launcher } from "./processes/launcher";
 import { within } from "./waiting";
 
@@ -37,6 +39,13 @@ export interface ConnectRequest {
 export interface ConnectorSettings {
   connectTimeoutMs: number;
   maxMessageBytes: number;
+}
+
+/** What servers that are no process need. */
+export interface Sources {
+  upstreamAuth: UpstreamAuth;
+  apis: OpenApiServers;
+  plugins: { sourceOf(name: string, file: string): ToolSource };
 }
 
 /** How long `server/discover` may go unanswered before `initialize` is tried beside it. */
@@ -63,14 +72,18 @@ function rulesOutLegacy({ error }: Outcome): boolean {
 export class Connector {
   constructor(
     private readonly launcher: Launcher,
-    private readonly upstreamAuth: UpstreamAuth,
+    private readonly sources: Sources,
     private readonly settings: ConnectorSettings,
   ) {}
 
   async connect(request: ConnectRequest): Promise<Link> {
     const { server, verdict } = request;
+    if (server.type === "plugin" || server.type === "openapi")
+      return new LocalLink(await this.#toolsOf(request), request.events, server.timeoutMs);
     const era = server.protocol === "auto" ? verdict.era : server.protocol;
-    const transport = server.type ?? verdict.transport;
+    // The saved catalog may be from when the server was of another type.
+    const transport =
+      server.type ?? (verdict.transport === "http" || verdict.transport === "sse" ? verdict.transport : undefined);
     if (transport) return this.#connectOver(transport, era, request);
 
     return this.#connectOver("http", era, request).catch((error: unknown) => {
@@ -79,6 +92,14 @@ export class Connector {
         throw ["auth", "account"].includes(faultOf(sseError).kind) ? sseError : error;
       });
     });
+  }
+
+  async #toolsOf({ server, caller }: ConnectRequest): Promise<ToolSource> {
+    const { plugins, apis, upstreamAuth } = this.sources;
+    const { name, target } = server;
+    return isPlugin(target)
+      ? plugins.sourceOf(name, target.plugin)
+      : apis.open(target as OpenApiTarget, upstreamAuth.credentialsFor(server, caller), !caller);
   }
 
   async #connectOver(transport: Transport, era: Era | undefined, request: ConnectRequest): Promise<Link> {
@@ -137,7 +158,7 @@ export class Connector {
       );
     }
     const RemoteChannel = transport === "sse" ? SseChannel : HttpChannel;
-    const client = new HttpClient(target, this.upstreamAuth.credentialsFor(server, caller));
+    const client = new HttpClient(target as RemoteTarget, this.sources.upstreamAuth.credentialsFor(server, caller));
     return new Rpc((on) => new RemoteChannel(client, maxMessageBytes, on), events);
   }
 }

@@ -6,16 +6,16 @@ import type { Cancellation } from "@/lib/protocol/cancellation";
 import { keyOf } from "@/lib/protocol/catalog";
 import type { Peer } from "@/lib/protocol/exchange";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
-import { isStdio, type Server, type ServerSettings } from "@/lib/registry/records";
+import { isOpenApi, isStdio, type Server, type ServerSettings } from "@/lib/registry/records";
 import type { Snapshot } from "@/lib/registry/snapshot";
 import type { EventBus } from "@/lib/store/event-bus";
-import type { UpstreamAuth } from "./auth/upstream-auth";
+
 import { readFullCatalog } from "./catalog/read-catalog";
 import type { Connection } from "./connections/connection";
-import { Connector, type ConnectorSettings } from "./connector";
+import { Connector, type ConnectorSettings, type Sources } from "./connector";
 import { explainToAdmin, faultOf } from "./fault";
 import type { Launcher } from "./processes/launcher";
-import { ServerLogs } from "./server-logs";
+import type { ServerLogs } from "./server-logs";
 import { SupervisedServer, type Supervision } from "./supervised-server";
 
 export interface SupervisorSettings extends ConnectorSettings {
@@ -40,7 +40,6 @@ function connectionSettings({
 
 /** Keeps what is running in line with the registry. */
 export class Supervisor {
-  readonly logs: ServerLogs;
   readonly #running = new Map<string, SupervisedServer>();
   readonly #supervision: Supervision;
   readonly #timers: NodeJS.Timeout[];
@@ -49,15 +48,15 @@ export class Supervisor {
 
   constructor(
     private readonly launcher: Launcher,
-    upstreamAuth: UpstreamAuth,
+    private readonly sources: Sources,
+    readonly logs: ServerLogs,
     catalogs: CatalogStore,
     events: EventBus,
     logger: Logger,
     settings: SupervisorSettings,
   ) {
-    this.logs = new ServerLogs(events);
     const queues = { local: new PQueue({ concurrency: 4 }), remote: new PQueue({ concurrency: 16 }) };
-    const connector = new Connector(launcher, upstreamAuth, settings);
+    const connector = new Connector(launcher, sources, settings);
     this.#supervision = { connector, catalogs, logs: this.logs, events, logger, queues, pollMs: settings.pollMs };
     launcher.makeRoom = () => this.#closeLeastUsedProcess();
     this.#timers = [
@@ -91,6 +90,7 @@ export class Supervisor {
 
   restart(server: Server): void {
     this.#stop(server.id, "It was restarted.");
+    if (isOpenApi(server.target)) this.sources.apis.forget(server.target);
     this.#start(server, true);
     this.#supervision.events.emit("servers");
   }

@@ -1,6 +1,7 @@
 import { catalogView, entryDetail, entryName, entryPage, entryQuery } from "@/lib/contracts/catalog";
 import type { EntryDetail, EntrySummary } from "@/lib/contracts/catalog";
 import { notFound } from "@/lib/contracts/problem";
+import type { Offer } from "@/lib/mediator/offer";
 import { EMPTY_LISTS, keyOf, type Lists } from "@/lib/protocol/catalog";
 import { stringifyJson } from "@/lib/protocol/json";
 import { adviseOn } from "@/lib/registry/advice";
@@ -16,6 +17,12 @@ function catalogResponse(lists: Lists): Response {
   const bytes = serialized.get(lists) ?? Buffer.from(stringifyJson(lists));
   serialized.set(lists, bytes);
   return new Response(bytes, { headers: { "content-type": "application/json", "cache-control": "no-store" } });
+}
+
+function withFindableTools({ route, lists, offeredTools }: Offer): Lists {
+  return route.mode === "search"
+    ? { ...lists, tools: [...lists.tools, ...offeredTools.map(({ definition }) => definition)] }
+    : lists;
 }
 
 function viewEntry({ server, kind, name, description, effect }: EntrySummary): EntrySummary {
@@ -45,9 +52,10 @@ export const catalogOperations = [
     query: entryQuery,
     response: entryPage,
     run({ fleet, query: { search = "", server, kind, limit, cursor } }) {
-      const found = fleet.search
-        .find(search)
-        .filter((one) => (!server || one.server === server) && (!kind || one.kind === kind));
+      const found = fleet.search.find(
+        search,
+        (one) => (!server || one.server === server) && (!kind || one.kind === kind),
+      );
       const [from, to] = [Number(cursor ?? 0), Number(cursor ?? 0) + limit];
       const items = found.slice(from, to).map(viewEntry);
       return { items, nextCursor: to < found.length ? String(to) : null, total: found.length };
@@ -82,10 +90,10 @@ export const catalogOperations = [
   operation({
     method: "GET",
     path: "/routes/{slug}/catalog",
-    summary: "Get what a route offers",
+    summary: "Get what a route offers; in `search` mode, also the tools that search can find",
     permission: "member",
     response: catalogView,
     run: ({ fleet, actor, params }) =>
-      catalogResponse(fleet.mediator.offers.forConsole(routeFor(fleet, actor, params.slug)).lists),
+      catalogResponse(withFindableTools(fleet.mediator.offers.forConsole(routeFor(fleet, actor, params.slug)))),
   }),
 ];

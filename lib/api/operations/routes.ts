@@ -19,7 +19,7 @@ import { mapPage, operation, paginate } from "../operation";
 import { routeFor, seesRoute } from "../own-things";
 
 function viewRoute({ registry: { snapshot } }: Fleet, route: Route, baseUrl: string): RouteView {
-  const { slug, description, access, auth, keyHeader, prefix, logPayloads } = route;
+  const { slug, description, access, auth, keyHeader, prefix, mode, logPayloads } = route;
   return {
     slug,
     url: `${baseUrl}/mcp/${slug}`,
@@ -29,6 +29,7 @@ function viewRoute({ registry: { snapshot } }: Fleet, route: Route, baseUrl: str
     auth,
     keyHeader,
     prefix,
+    mode,
     logPayloads,
     tools: namedRules(route, snapshot),
     createdAt: route.createdAt.toISOString(),

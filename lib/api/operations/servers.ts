@@ -1,8 +1,10 @@
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
+import { isSpecUrl, openApiPreview } from "@/lib/contracts/openapi";
+import { fieldProblem, messageOf, Problem } from "@/lib/contracts/problem";
 import * as contract from "@/lib/contracts/server";
 import { Cancellation } from "@/lib/protocol/cancellation";
 import { stringOf } from "@/lib/protocol/json";
-import type { Server } from "@/lib/registry/records";
+import type { OpenApiTarget, Server } from "@/lib/registry/records";
 import { maskTarget } from "@/lib/registry/secret-masks";
 import { settleServer } from "@/lib/registry/server-settings";
 import { createServer, deleteServer, updateServer } from "@/lib/registry/servers";
@@ -39,6 +41,10 @@ export function viewServer({ registry, catalogs, supervisor }: Fleet, server: Se
   };
 }
 
+function withoutPastedText(view: contract.ServerView): contract.ServerView {
+  return view.spec && !isSpecUrl(view.spec) ? { ...view, spec: undefined } : view;
+}
+
 function viewNamed(fleet: Fleet, name: string): contract.ServerView {
   return viewServer(fleet, fleet.registry.snapshot.serverNamed(name));
 }
@@ -54,7 +60,7 @@ export const serverOperations = [
     run: ({ fleet, query }) =>
       mapPage(
         paginate(fleet.registry.snapshot.servers.values(), query, ({ name }) => name),
-        (server) => viewServer(fleet, server),
+        (server) => withoutPastedText(viewServer(fleet, server)),
       ),
   }),
   operation({
@@ -95,7 +101,14 @@ export const serverOperations = [
     path: "/servers/{name}",
     summary: "Delete a server, and take it off its routes",
     permission: "admin",
-    run: ({ fleet, params }) => fleet.registry.write((writer) => deleteServer(writer, params.name)),
+    run({ fleet, params }) {
+      if (fleet.plugins.running.has(params.name))
+        throw new Problem(
+          "conflict",
+          "This plugin is loaded. Disable it, or start without its --plugin and then delete it.",
+        );
+      return fleet.registry.write((writer) => deleteServer(writer, params.name));
+    },
   }),
   operation({
     method: "POST",
@@ -144,6 +157,21 @@ export const serverOperations = [
       // With the saved server's id, the check can use its connected account.
       const tried = { id: saved?.id, ...settleServer(body.name ?? "check", body, saved) };
       return fleet.supervisor.check(tried, cancellation);
+    },
+  }),
+  operation({
+    method: "POST",
+    path: "/openapi-previews",
+    summary: "List the operations of an API description; with a saved server's name, the settings apply as an edit",
+    permission: "admin",
+    body: contract.serverPatch,
+    response: openApiPreview,
+    run({ fleet, body }) {
+      const saved = body.name ? fleet.registry.snapshot.serversByName.get(body.name) : undefined;
+      const settings = settleServer(body.name ?? "preview", { ...body, type: "openapi" }, saved);
+      return fleet.apis.preview(settings.target as OpenApiTarget).catch((error: unknown) => {
+        throw fieldProblem("spec", explainToAdmin(settings, { message: messageOf(error) }));
+      });
     },
   }),
 ];

@@ -5,7 +5,7 @@ import { joinScopes } from "@/lib/contracts/scopes";
 import { isPersonal, needsSignIn, type ConnectedAccountView } from "@/lib/contracts/server-auth";
 import type { ClientIdentity } from "@/lib/network/oauth-client";
 import type { Holder } from "@/lib/registry/account-store";
-import type { Server } from "@/lib/registry/records";
+import { isOpenApi, type Server } from "@/lib/registry/records";
 import { explainToAdmin } from "../fault";
 import { accountOf } from "./account-credentials";
 import { askForChallenge } from "./ask-for-challenge";
@@ -57,7 +57,7 @@ export class AccountLinking {
   async begin(server: Server, holder: Holder, actorId: string, baseUrl: string): Promise<string> {
     const secured = this.upstreamAuth.securedOf(server)!;
     try {
-      secured.challenge = (await askForChallenge(secured.target)) ?? secured.challenge;
+      if (!isOpenApi(secured.target)) secured.challenge = (await askForChallenge(secured.target)) ?? secured.challenge;
       const provider = await secured.discover();
       const identity = secured.auth.clientId ? undefined : await this.#identify(secured, provider, baseUrl);
       const account = accountOf(secured, holder);

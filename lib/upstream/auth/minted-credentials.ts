@@ -3,6 +3,7 @@ import { SignJWT, type JWTPayload } from "jose";
 import { joinScopes } from "@/lib/contracts/scopes";
 import { TOKEN_EXCHANGE } from "@/lib/contracts/oauth-client";
 import type { Caller } from "@/lib/protocol/exchange";
+import { isOpenApi } from "@/lib/registry/records";
 import { redactToken } from "@/lib/registry/redaction";
 import { readKey } from "@/lib/store/key-text";
 import { newToken } from "@/lib/store/tokens";
@@ -54,9 +55,10 @@ export class MintedCredentials implements Credentials {
 
   headers(): CredentialHeaders | Promise<CredentialHeaders> {
     if (isFresh(this.#tokens)) return this.#present();
-    const { auth, challenge } = this.server;
+    const { auth, challenge, target } = this.server;
     // The server's refusal says where its provider is, and which scope it wants.
-    if (!challenge && !auth.tokenUrl && auth.grant !== "signed_header") return {};
+    // An API may answer a request without a token as if from a stranger, so it is not tried there.
+    if (!challenge && !auth.tokenUrl && auth.grant !== "signed_header" && !isOpenApi(target)) return {};
     return this.#mint().then(() => this.#present());
   }
 
@@ -94,7 +96,7 @@ export class MintedCredentials implements Credentials {
     const { grant } = server.auth;
     if (grant === "signed_header") {
       const access = await server.parts.signingKeys.sign(
-        claimsAbout(server, caller, resourceOf(server.target.url)),
+        claimsAbout(server, caller, resourceOf(server.url)),
         "fleet-identity+jwt",
       );
       return { access, scope: "", renewAt: Date.now() + (ASSERTION_SECONDS / 2) * 1000 };

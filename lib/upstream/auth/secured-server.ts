@@ -5,7 +5,7 @@ import type { ClientIdentity } from "@/lib/network/oauth-client";
 import type { Origins } from "@/lib/network/origins";
 import { canonicalJson } from "@/lib/protocol/json";
 import type { AccountStore } from "@/lib/registry/account-store";
-import type { RemoteTarget } from "@/lib/registry/records";
+import { addressOf, isOpenApi, type RemoteTarget } from "@/lib/registry/records";
 import type { Registry } from "@/lib/registry/registry";
 import type { SigningKeys } from "@/lib/store/signing-keys";
 import { hashToken } from "@/lib/store/tokens";
@@ -47,6 +47,7 @@ export class SecuredServer {
   readonly auth: ServerAuth;
   readonly fetch: Fetch;
   readonly binding: string;
+  readonly url: string;
   /** The server's latest 401, which says where its metadata is. */
   challenge: Challenge | undefined;
 
@@ -56,9 +57,12 @@ export class SecuredServer {
     readonly target: RemoteTarget,
   ) {
     this.auth = target.auth!;
+    this.url = addressOf(target);
     const { issuer, tokenUrl, authorizationUrl, clientId, proxy } = this.auth;
-    this.fetch = parts.outbound.fetchFor({ trusted: [target.url, issuer, tokenUrl, authorizationUrl], proxy });
-    this.binding = hashToken(canonicalJson([resourceOf(target.url), issuer, tokenUrl, clientId]));
+    this.fetch = parts.outbound.fetchFor({ trusted: [this.url, issuer, tokenUrl, authorizationUrl], proxy });
+    this.binding = hashToken(
+      canonicalJson([this.url ? resourceOf(this.url) : isOpenApi(target) && target.spec, issuer, tokenUrl, clientId]),
+    );
   }
 
   get registration(): Registration | undefined {
@@ -68,7 +72,7 @@ export class SecuredServer {
 
   /** The admin's client belongs to the provider that it was first used with, whichever the server names later. */
   async discover(): Promise<Provider> {
-    const provider = await discoverProvider(this.target.url, this.auth, this.fetch, this.challenge);
+    const provider = await discoverProvider(this.url, this.auth, this.fetch, this.challenge);
     const [{ issuer }, pinned] = [provider.metadata, this.registration?.issuer];
     if (!this.auth.clientId || !this.id) return provider;
     if (pinned && pinned !== issuer)

@@ -2,7 +2,7 @@ import { LRUCache } from "lru-cache";
 import { isPersonal, needsSignIn } from "@/lib/contracts/server-auth";
 import type { Caller } from "@/lib/protocol/exchange";
 import type { Holder } from "@/lib/registry/account-store";
-import { isStdio, type ServerSettings, type Target } from "@/lib/registry/records";
+import { isRemote, type ServerSettings, type Target } from "@/lib/registry/records";
 import { Fault } from "../fault";
 import { AccountCredentials, accountOf } from "./account-credentials";
 import type { Credentials } from "./credentials";
@@ -21,7 +21,7 @@ export class UpstreamAuth {
   constructor(readonly parts: AuthParts) {}
 
   securedOf({ id, target }: AnyServer): SecuredServer | undefined {
-    if (isStdio(target) || !target.auth) return undefined;
+    if (!isRemote(target) || !target.auth) return undefined;
     if (!this.#secured.has(target))
       this.#secured.set(target, {
         server: new SecuredServer(this.parts, id, target),

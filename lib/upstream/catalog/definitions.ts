@@ -3,6 +3,7 @@ import { PromptSchema, ResourceSchema, ResourceTemplateSchema, ToolSchema } from
 import type { z } from "zod";
 import type { ListKind } from "@/lib/protocol/catalog";
 import { isObject, without, type JsonObject } from "@/lib/protocol/json";
+import { danglingReference } from "@/lib/protocol/json-pointer";
 
 const SCHEMAS: Record<ListKind, z.ZodType> = {
   tools: ToolSchema,
@@ -29,19 +30,6 @@ function asObjectSchema(schema: JsonObject): JsonObject {
   };
 }
 
-function hasDanglingRef(root: JsonObject, node: unknown = root): boolean {
-  if (typeof node !== "object" || node === null) return false;
-  const { $ref } = node as JsonObject;
-  if (typeof $ref === "string" && $ref.startsWith("#/") && !$ref.includes("%")) {
-    const steps = $ref
-      .slice(2)
-      .split("/")
-      .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
-    if (steps.reduce<unknown>((at, step) => (at as JsonObject | undefined)?.[step], root) === undefined) return true;
-  }
-  return Object.values(node).some((child) => child !== undefined && hasDanglingRef(root, child));
-}
-
 function mendTool(tool: JsonObject): JsonObject {
   const { inputSchema, outputSchema } = tool;
   const mended = {
@@ -49,7 +37,7 @@ function mendTool(tool: JsonObject): JsonObject {
     inputSchema: isObject(inputSchema) ? asObjectSchema(inputSchema) : (inputSchema ?? { type: "object" }),
   };
   if (outputSchema === undefined) return mended;
-  if (!isObject(outputSchema) || hasDanglingRef(outputSchema)) return without(mended, "outputSchema");
+  if (!isObject(outputSchema) || danglingReference(outputSchema)) return without(mended, "outputSchema");
   return outputSchema.type === "object" ? { ...mended, outputSchema: asObjectSchema(outputSchema) } : mended;
 }
 

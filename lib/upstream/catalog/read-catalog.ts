@@ -7,8 +7,8 @@ import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import type { ServerSettings } from "@/lib/registry/records";
 import type { Log } from "../channels/channel";
 import type { Connector, Verdict } from "../connector";
-import type { LinkEvents } from "../links/link";
-import { readLists, type Listing } from "./read-lists";
+import type { LinkEvents, Listing } from "../links/link";
+import { readLists } from "./read-lists";
 
 export interface CatalogRequest {
   connector: Connector;
@@ -59,6 +59,7 @@ export async function readFullCatalog(request: CatalogRequest): Promise<Catalog>
  * would list. That takes one more visit, or for the few servers whose lists do differ, one for each feature.
  */
 export async function withNeeds(full: Catalog, request: CatalogRequest): Promise<Catalog> {
+  if (full.transport === "local") return full;
   const { saved, server } = request;
   const features = featuresFor(server);
   if (saved && isDeepStrictEqual(listsFor(saved, features), full.lists)) {

@@ -1,18 +1,12 @@
 import { LIMITS } from "@/lib/contracts/limits";
-import { EMPTY_LISTS, keyOf, LIST_KINDS, LISTS, type ListKind, type Lists } from "@/lib/protocol/catalog";
+import { EMPTY_LISTS, keyOf, LIST_KINDS, LISTS, type ListKind } from "@/lib/protocol/catalog";
 import { ErrorCode } from "@/lib/protocol/errors";
 import { listOf, objectOf, stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { META, metaOf } from "@/lib/protocol/revisions";
 import type { Log } from "../channels/channel";
 import { Fault, faultOf } from "../fault";
-import type { Link } from "../links/link";
+import type { Link, Listing } from "../links/link";
 import { acceptDefinition } from "./definitions";
-
-export interface Listing {
-  lists: Lists;
-  /** Sorted and without repeats, so that two readings can be compared. */
-  reaches: string[];
-}
 
 async function* pagesOf(link: Link, kind: ListKind, warn: (text: string) => void): AsyncGenerator<JsonObject> {
   const { method } = LISTS[kind];
@@ -63,6 +57,7 @@ async function readList(
 
 /** Reads every page of every list. Only the tools must be readable; another list falls back to `known`. */
 export async function readLists(link: Link, log: Log, known = EMPTY_LISTS): Promise<Listing> {
+  if (link.listing) return link.listing;
   const warn = (text: string): void => log("fleet", `Warning: ${text}`);
   const listing: Listing = { lists: { ...EMPTY_LISTS }, reaches: [] };
   const offered = LIST_KINDS.filter((kind) => link.greeting.capabilities[LISTS[kind].capability]);

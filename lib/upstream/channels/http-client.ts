@@ -1,3 +1,4 @@
+import { unescape } from "node:querystring";
 import { request, type Dispatcher } from "undici";
 import { messageOf } from "@/lib/contracts/problem";
 import { dispatcherFor } from "@/lib/network/dispatchers";
@@ -9,10 +10,12 @@ import { Fault, oversized } from "../fault";
 export type HttpResponse = Dispatcher.ResponseData;
 
 interface Exchange {
-  method: "GET" | "POST" | "DELETE";
+  method: string;
   url?: URL;
   headers: Record<string, string>;
-  body?: string;
+  body?: string | Buffer;
+  /** A redirect that is not followed is then the answer, and no fault. */
+  showsRedirects?: boolean;
   signal: AbortSignal;
   /** Not worth a new token, or a sign-in. */
   isFarewell?: boolean;
@@ -60,36 +63,42 @@ export function mediaTypeOf({ headers }: HttpResponse): string {
     .toLowerCase();
 }
 
-export async function readText({ body }: HttpResponse, maxBytes: number): Promise<string> {
+export async function readBytes({ body }: HttpResponse, maxBytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of body as AsyncIterable<Buffer>) {
     if ((bytes += chunk.length) > maxBytes) throw oversized(maxBytes);
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks).toString();
+  return Buffer.concat(chunks);
+}
+
+export async function readText(response: HttpResponse, maxBytes: number): Promise<string> {
+  return (await readBytes(response, maxBytes)).toString();
+}
+
+/** What goes with every request: the admin's headers, and a user and password in the URL as Basic authentication. */
+export function fixedHeadersOf({ url, headers }: RemoteTarget): Record<string, string> {
+  const fixed: Record<string, string> = { "user-agent": `${GATEWAY_INFO.name}/${GATEWAY_INFO.version}` };
+  const { username, password } = new URL(url);
+  if (username || password)
+    fixed.authorization = `Basic ${Buffer.from(`${unescape(username)}:${unescape(password)}`).toString("base64")}`;
+  for (const [name, value] of Object.entries(headers)) fixed[name.toLowerCase()] = value;
+  return fixed;
 }
 
 /** Requests to one registered server, with its headers. They never leave that server's origin. */
 export class HttpClient {
   readonly url: URL;
-  readonly #headers: Record<string, string> = { "user-agent": `${GATEWAY_INFO.name}/${GATEWAY_INFO.version}` };
-
-  readonly #dispatcher: Dispatcher;
+  readonly #headers: Record<string, string>;
 
   constructor(
     target: RemoteTarget,
     private readonly credentials?: Credentials,
+    private readonly dispatcher: Dispatcher = dispatcherFor(target.auth?.proxy),
   ) {
-    this.#dispatcher = dispatcherFor(target.auth?.proxy);
-    this.url = new URL(target.url);
-    const { username, password } = this.url;
-    if (username || password) {
-      const pair = `${decodeURIComponent(username)}:${decodeURIComponent(password)}`;
-      this.#headers.authorization = `Basic ${Buffer.from(pair).toString("base64")}`;
-      this.url.username = this.url.password = "";
-    }
-    for (const [name, value] of Object.entries(target.headers)) this.#headers[name.toLowerCase()] = value;
+    this.url = Object.assign(new URL(target.url), { username: "", password: "" });
+    this.#headers = fixedHeadersOf(target);
   }
 
   send({ isFarewell, ...exchange }: Exchange): Promise<HttpResponse> {
@@ -114,24 +123,26 @@ export class HttpClient {
     }
   }
 
-  async #follow({ url = this.url, headers, ...rest }: Exchange, redirects = 0): Promise<HttpResponse> {
+  async #follow({ url = this.url, headers, showsRedirects, ...rest }: Exchange, redirects = 0): Promise<HttpResponse> {
     const response = await request(url, {
       ...rest,
       headers: { ...this.#headers, ...headers },
-      dispatcher: this.#dispatcher,
+      dispatcher: this.dispatcher,
     });
     // An abort after this point is an 'error' event, which would end the process if nothing listened.
     response.body.on("error", () => undefined);
     const { location } = response.headers;
     if (response.statusCode < 301 || response.statusCode > 308 || typeof location !== "string") return response;
 
-    await response.body.dump();
     const next = new URL(location, url);
     const keepsMethod = response.statusCode >= 307 || rest.method === "GET";
-    if (next.origin !== this.url.origin || !keepsMethod || redirects === MAX_REDIRECTS) {
+    const isFollowed = next.origin === this.url.origin && keepsMethod && redirects < MAX_REDIRECTS;
+    if (!isFollowed && showsRedirects) return response;
+    await response.body.dump();
+    if (!isFollowed) {
       const detail = "If that is the right address, register it instead.";
       throw new Fault("unreachable", `It redirects to ${next.origin}${next.pathname}.`, { detail });
     }
-    return this.#follow({ url: next, headers, ...rest }, redirects + 1);
+    return this.#follow({ url: next, headers, showsRedirects, ...rest }, redirects + 1);
   }
 }

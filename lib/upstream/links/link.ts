@@ -1,5 +1,5 @@
 import type { Cancellation } from "@/lib/protocol/cancellation";
-import type { Greeting } from "@/lib/protocol/catalog";
+import type { Greeting, Lists } from "@/lib/protocol/catalog";
 import type { CallContext } from "@/lib/protocol/exchange";
 import type { JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
@@ -33,10 +33,18 @@ export interface Introduction {
   capabilities: JsonObject;
 }
 
+export interface Listing {
+  lists: Lists;
+  /** Sorted and without repeats, so that two readings can be compared. */
+  reaches: string[];
+}
+
 /** An open connection to a server, with its era hidden. Methods reject with a Fault when no answer comes. */
 export interface Link {
   readonly greeting: Greeting;
   readonly pid: number | undefined;
+  /** Set where the lists are at hand and known to be valid, so that nothing has to be asked. */
+  readonly listing?: Listing;
   /** Without a context, the request is the gateway's own. */
   request(request: LinkRequest, context?: CallContext): Promise<Outcome>;
   notify(method: string, params?: JsonObject): void;

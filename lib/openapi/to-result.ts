@@ -1,0 +1,52 @@
+import { STATUS_CODES } from "node:http";
+import { isObject, parseJson, type JsonObject } from "@/lib/protocol/json";
+import { textResult, toolError } from "@/lib/protocol/tool-results";
+import { isJsonType } from "./operations";
+
+export interface ApiAnswer {
+  status: number;
+  contentType: string;
+  location: string | undefined;
+  bytes: Buffer;
+  /** Of the request, without its query. */
+  uri: string;
+}
+
+const ERROR_CHARS = 10_000;
+
+/** Undefined for bytes that are no text. */
+function decode({ contentType, bytes }: ApiAnswer): string | undefined {
+  const charset = /charset="?([\w-]+)/i.exec(contentType)?.[1];
+  if (/^(image|audio|video)\/(?!svg)|pdf/.test(contentType)) return undefined;
+  try {
+    const text = new TextDecoder(charset, { fatal: !contentType.startsWith("text/") }).decode(bytes);
+    return text.includes("\0") ? undefined : text;
+  } catch {
+    return undefined;
+  }
+}
+
+function structured(text: string): JsonObject | undefined {
+  try {
+    const value = parseJson(text);
+    return isObject(value) ? { structuredContent: value } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function toResult(answer: ApiAnswer): JsonObject {
+  const { status, contentType, location, bytes, uri } = answer;
+  const text = decode(answer);
+  const statusLine =
+    `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim() + (location ? `\nLocation: ${location}` : "");
+  // "See Other" follows a request that has been carried out.
+  if (status >= 300 && status !== 303)
+    return toolError(`${statusLine}\n${text?.slice(0, ERROR_CHARS).toWellFormed() ?? ""}`.trim());
+  if (bytes.length === 0 || status === 303) return textResult(statusLine);
+  if (text !== undefined) return { ...textResult(text), ...(isJsonType(contentType) && structured(text)) };
+
+  const [mimeType, data] = [contentType.split(";")[0]!.trim() || "application/octet-stream", bytes.toString("base64")];
+  const type = /^(image|audio)\//.exec(mimeType)?.[1];
+  return { content: [type ? { type, mimeType, data } : { type: "resource", resource: { uri, mimeType, blob: data } }] };
+}

@@ -1,0 +1,71 @@
+import { messageOf } from "@/lib/contracts/problem";
+import type { Call, CallWatcher } from "@/lib/mediator/call";
+import { statusOf } from "@/lib/mediator/record-call";
+import { ErrorCode, failure } from "@/lib/protocol/errors";
+import { objectOf, stringOf } from "@/lib/protocol/json";
+import type { Outcome } from "@/lib/protocol/messages";
+import { toolError } from "@/lib/protocol/tool-results";
+import type { Registry } from "@/lib/registry/registry";
+import { inTime, type PluginHost } from "./plugin-host";
+import { plainCopy } from "./plugin-tool";
+import type { CallEvent } from "./public";
+import { describeCaller, type RunningPlugin } from "./running-plugin";
+
+const WATCHED = new Set(["tools/call", "prompts/get", "resources/read"]);
+
+function eventOf({ method, params, offer, server, ownName, context }: Call): CallEvent {
+  const name = stringOf(params.name ?? params.uri) ?? "";
+  return {
+    method: method as CallEvent["method"],
+    route: offer.route.slug || null,
+    server: server!.name,
+    tool: ownName ?? name,
+    name,
+    arguments: objectOf(params.arguments),
+    caller: describeCaller(context.peer.caller),
+  };
+}
+
+/** Shows each call to the listeners of the plugins whose servers are enabled. */
+export class CallListeners implements CallWatcher {
+  constructor(
+    private readonly host: PluginHost,
+    private readonly registry: Registry,
+  ) {}
+
+  before(call: Call): Promise<Outcome | undefined> | undefined {
+    const plugins = this.#listeningTo("beforeCall", call);
+    return plugins.length > 0 ? this.#ask(plugins, call) : undefined;
+  }
+
+  /** The answer does not wait for these. */
+  after(call: Call, outcome: Outcome, durationMs: number): void {
+    for (const { listeners, server } of this.#listeningTo("afterCall", call)) {
+      const event = plainCopy({ ...eventOf(call), ...outcome, status: statusOf(outcome), durationMs });
+      Promise.resolve()
+        .then(() => listeners.afterCall!(event, server))
+        .catch((error: unknown) => server.log(`afterCall threw: ${messageOf(error)}`));
+    }
+  }
+
+  /** A listener that does not answer refuses, since it may be a guard. */
+  async #ask(plugins: RunningPlugin[], call: Call): Promise<Outcome | undefined> {
+    for (const { name, listeners, server } of plugins) {
+      try {
+        await inTime("Its listener", () => listeners.beforeCall!(plainCopy(eventOf(call)), server));
+      } catch (error) {
+        const message = `The plugin "${name}" refused the call: ${messageOf(error)}`;
+        return call.method === "tools/call" ? { result: toolError(message) } : failure(ErrorCode.forbidden, message);
+      }
+    }
+    return undefined;
+  }
+
+  #listeningTo(listener: "beforeCall" | "afterCall", { method, server }: Call): RunningPlugin[] {
+    if (this.host.running.size === 0 || !server || !WATCHED.has(method)) return [];
+    const { serversByName } = this.registry.snapshot;
+    return [...this.host.running.values()].filter(
+      ({ name, listeners }) => listeners[listener] && serversByName.get(name)?.enabled,
+    );
+  }
+}

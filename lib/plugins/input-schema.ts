@@ -1,0 +1,80 @@
+import type { AnyObjectSchema } from "@modelcontextprotocol/sdk/server/zod-compat.js";
+import { toJsonSchemaCompat } from "@modelcontextprotocol/sdk/server/zod-json-schema-compat.js";
+import { z } from "zod";
+import { isObject, listOf, objectOf, without, type JsonObject } from "@/lib/protocol/json";
+import { danglingReference } from "@/lib/protocol/json-pointer";
+import { faultsAgainst } from "@/lib/protocol/schema-faults";
+
+export type Checked = { value: unknown; faults?: undefined } | { faults: string[] };
+
+export interface CheckedSchema {
+  json: JsonObject;
+  check(value: unknown): Checked | Promise<Checked>;
+}
+
+type Issue = { message: string; path?: Array<PropertyKey | { key: PropertyKey }> };
+type Validation = { value?: unknown; issues?: Issue[] };
+
+interface Standard {
+  validate(value: unknown): Validation | Promise<Validation>;
+  jsonSchema?: Record<"input" | "output", (options: object) => JsonObject>;
+}
+
+function isStandard(schema: unknown): schema is { "~standard": Standard } {
+  return Object(schema) === schema && "~standard" in (schema as object);
+}
+
+function fromStandard(schema: { "~standard": Standard }, side: "input" | "output"): CheckedSchema {
+  const standard = schema["~standard"];
+  const json =
+    standard.jsonSchema?.[side]({ target: "draft-2020-12", libraryOptions: { unrepresentable: "any" } }) ??
+    toJsonSchemaCompat(schema as unknown as AnyObjectSchema, { pipeStrategy: side });
+  const placeOf = ({ path = [] }: Issue): string =>
+    path.map((step) => String(typeof step === "object" ? step.key : step)).join(".");
+  return {
+    json: without(json, "$schema"),
+    async check(given) {
+      const { value, issues } = await standard.validate(given);
+      return issues
+        ? { faults: issues.map((issue) => `${placeOf(issue) || "arguments"}: ${issue.message}`) }
+        : { value };
+    },
+  };
+}
+
+/** Defaults are filled in, as Zod would. */
+function withDefaults(schema: unknown, value: unknown): unknown {
+  const { properties, items, default: fallback } = objectOf(schema);
+  if (value === undefined) return structuredClone(fallback);
+  if (Array.isArray(value)) return value.map((item) => withDefaults(items, item));
+  if (!isObject(value)) return value;
+  const filled = Object.entries(objectOf(properties)).map(([name, child]) => [
+    name,
+    withDefaults(child, Object.hasOwn(value, name) ? value[name] : undefined),
+  ]);
+  return { ...value, ...(Object.fromEntries(filled.filter(([, one]) => one !== undefined)) as JsonObject) };
+}
+
+function fromJson(given: JsonObject): CheckedSchema {
+  const json = JSON.parse(JSON.stringify(given)) as JsonObject;
+  const dangling = danglingReference(json);
+  if (dangling) throw new Error(`${dangling} points at nothing`);
+  return {
+    json,
+    check(sent) {
+      const value = withDefaults(json, sent);
+      const faults = [...faultsAgainst(json, value)].map(
+        ([pointer, fault]) => `${pointer.slice(1).replaceAll("/", ".") || "arguments"}: ${fault}`,
+      );
+      return faults.length > 0 ? { faults } : { value };
+    },
+  };
+}
+
+/** Takes JSON Schema, a Zod schema, or Zod fields by name as the SDK does. */
+export function readSchema(given: unknown, side: "input" | "output"): CheckedSchema {
+  if (isStandard(given)) return fromStandard(given, side);
+  if (!isObject(given)) throw new Error("use JSON Schema or Zod");
+  const fields = listOf(Object.values(given));
+  return fields.some(isStandard) ? readSchema(z.object(given as z.ZodRawShape), side) : fromJson(given);
+}

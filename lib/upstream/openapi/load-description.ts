@@ -1,0 +1,41 @@
+import { LIMITS } from "@/lib/contracts/limits";
+import { isSpecUrl } from "@/lib/contracts/openapi";
+import type { Outbound } from "@/lib/network/guarded-fetch";
+import { Description } from "@/lib/openapi/description";
+import type { OpenApiTarget } from "@/lib/registry/records";
+import { fixedHeadersOf } from "../channels/http-client";
+
+const MAX_REDIRECTS = 3;
+
+/** The server's headers go only to the origin that they are meant for: that of `url`, or else of the description. */
+export async function loadDescription(target: OpenApiTarget, outbound: Outbound): Promise<Description> {
+  const specUrl = isSpecUrl(target.spec) ? target.spec : undefined;
+  const fetch = outbound.fetchFor({
+    trusted: [specUrl, target.url],
+    proxy: target.auth?.proxy,
+    maxBytes: LIMITS.descriptionBytes,
+    timeoutMs: 60_000,
+  });
+  const [ownOrigin, specOrigin] = [URL.parse(target.url || (specUrl ?? ""))?.origin, URL.parse(specUrl ?? "")?.origin];
+  let [documents, bytes] = [0, 0];
+
+  const readUrl = async (address: string, redirects = 0): Promise<string> => {
+    if (++documents > LIMITS.descriptionDocuments || bytes > LIMITS.descriptionBytes)
+      throw new Error("It refers to too many documents.");
+    const url = Object.assign(new URL(address), { username: "", password: "" });
+    const given = url.origin === ownOrigin ? target.headers : {};
+    const headers = fixedHeadersOf({ url: url.origin === specOrigin ? specUrl! : url.href, headers: given });
+    const response = await fetch(url, {
+      headers: { accept: "application/json, application/yaml, */*;q=0.5", ...headers },
+    });
+    const location = response.headers.get("location");
+    if (location && response.status >= 300 && redirects < MAX_REDIRECTS)
+      return readUrl(new URL(location, url).href, redirects + 1);
+    if (!response.ok) throw new Error(`${url.origin}${url.pathname} answered with HTTP ${response.status}.`);
+    const text = await response.text();
+    bytes += text.length;
+    return text;
+  };
+  const base = specUrl && Object.assign(new URL(specUrl), { username: "", password: "", search: "" }).href;
+  return Description.read(specUrl ? await readUrl(specUrl) : target.spec, base, readUrl);
+}

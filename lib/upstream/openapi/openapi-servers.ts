@@ -1,0 +1,202 @@
+import { isSpecUrl, type OpenApiPreview } from "@/lib/contracts/openapi";
+import { messageOf } from "@/lib/contracts/problem";
+import { dispatcherFor } from "@/lib/network/dispatchers";
+import type { Outbound } from "@/lib/network/guarded-fetch";
+import { BadArguments, buildRequest } from "@/lib/openapi/build-request";
+import type { Description } from "@/lib/openapi/description";
+import { toolOf, type OperationTool } from "@/lib/openapi/operation-tool";
+import { baseUrlOf, operationsOf, type Operation, type Parameter } from "@/lib/openapi/operations";
+import { toResult } from "@/lib/openapi/to-result";
+import { EMPTY_LISTS } from "@/lib/protocol/catalog";
+import { listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { toolError } from "@/lib/protocol/tool-results";
+import type { OpenApiTarget } from "@/lib/registry/records";
+import { redactValue } from "@/lib/registry/redaction";
+import { maskUrl } from "@/lib/registry/secret-masks";
+import type { Credentials } from "../auth/credentials";
+import type { Listing } from "../links/link";
+import { HttpClient, networkFault, readBytes } from "../channels/http-client";
+import { Fault } from "../fault";
+import type { ToolSource } from "../links/local-link";
+import { loadDescription } from "./load-description";
+
+interface Api {
+  base: string;
+  serverInfo: JsonObject;
+  tools: Map<string, OperationTool>;
+  listing: Listing;
+}
+
+const FRESH_MS = 30 * 60_000;
+
+function specUrlOf({ spec }: OpenApiTarget): string | undefined {
+  return isSpecUrl(spec) ? spec : undefined;
+}
+
+function fixedBy({ url, headers, auth }: OpenApiTarget): (parameter: Parameter) => boolean {
+  const inHeaders = [
+    ...Object.keys(headers),
+    ...(auth?.grant === "signed_header" ? [auth.header ?? "x-fleet-identity"] : []),
+  ].map((name) => name.toLowerCase());
+  const inQuery = URL.parse(url)?.searchParams;
+  return ({ location, name }) =>
+    location === "query"
+      ? Boolean(inQuery?.has(name))
+      : location !== "path" && inHeaders.includes(location === "cookie" ? location : name.toLowerCase());
+}
+
+function choose(all: Operation[], { operations: chosen }: OpenApiTarget): Operation[] {
+  if (!chosen) return all;
+  const namesOf = ({ name, method, path, given }: Operation): unknown[] => [
+    name,
+    `${method} ${path}`,
+    given.operationId,
+  ];
+  const wanted = new Set<unknown>(chosen);
+  const found = all.filter((operation) => namesOf(operation).some((name) => wanted.has(name)));
+  if (found.length === 0 && chosen.length > 0)
+    throw new Error(`The description has none of the chosen operations, such as ${chosen[0]}.`);
+  return found;
+}
+
+/** A fetched description may change, so it alone must not decide where credentials go. */
+function baseOf(description: Description, target: OpenApiTarget): string {
+  const specUrl = specUrlOf(target);
+  const base = target.url || baseUrlOf(description, specUrl);
+  if (!base) throw new Error("The description does not say where the API is. Give its base URL.");
+  const { origin } = new URL(base);
+  const hasCredentials = Object.keys(target.headers).length > 0 || target.auth;
+  if (!target.url && specUrl && hasCredentials && origin !== new URL(specUrl).origin)
+    throw new Error(`The description puts the API at ${origin}. To send credentials there, give it as the base URL.`);
+  return base;
+}
+
+/** Turns API descriptions into sources of tools. Each is read once for all its connections. */
+export class OpenApiServers {
+  readonly #loaded = new WeakMap<OpenApiTarget, { at: number; loading: Promise<Api>; latest?: Api }>();
+
+  constructor(
+    private readonly outbound: Outbound,
+    private readonly maxBytes: number,
+  ) {}
+
+  /** The next connection reads the description again. */
+  forget(target: OpenApiTarget): void {
+    this.#loaded.delete(target);
+  }
+
+  async preview(target: OpenApiTarget): Promise<OpenApiPreview> {
+    const description = await loadDescription(target, this.outbound);
+    const problemWith = (operation: Operation): string | null => {
+      try {
+        return toolOf(description, operation, () => false) && null;
+      } catch (error) {
+        return messageOf(error);
+      }
+    };
+    const operations = operationsOf(description).map((operation) => {
+      const { name, method, path, given } = operation;
+      return {
+        name,
+        method,
+        path,
+        summary: stringOf(given.summary)?.slice(0, 200) ?? "",
+        tags: listOf(given.tags).flatMap((tag) => stringOf(tag) ?? []),
+        problem: problemWith(operation),
+      };
+    });
+    const base = baseUrlOf(description, specUrlOf(target));
+    return {
+      title: stringOf(objectOf(description.root.info).title) ?? "",
+      baseUrl: base ? maskUrl(base) : null,
+      operations,
+    };
+  }
+
+  /** `refreshes` is for the gateway's own reading of the catalog; no call waits for that. */
+  async open(target: OpenApiTarget, credentials: Credentials | undefined, refreshes: boolean): Promise<ToolSource> {
+    const first = await this.#load(target, refreshes).catch((error: unknown) => {
+      throw new Fault("nonsense", "Its API description cannot be used.", { detail: messageOf(error) });
+    });
+    const current = (): Api => this.#loaded.get(target)?.latest ?? first;
+    return {
+      serverInfo: first.serverInfo,
+      listing: () => current().listing,
+      call: (name, args, { signal }) => {
+        const { base, tools } = current();
+        const tool = tools.get(name);
+        return tool && this.#call(target, base, credentials, tool, args, signal);
+      },
+    };
+  }
+
+  #load(target: OpenApiTarget, refreshes: boolean): Promise<Api> {
+    const known = this.#loaded.get(target);
+    const isStale = known && refreshes && specUrlOf(target) && Date.now() - known.at >= FRESH_MS;
+    if (known && !isStale) return known.latest ? Promise.resolve(known.latest) : known.loading;
+    const entry = { at: Date.now(), latest: known?.latest, loading: this.#read(target) };
+    this.#loaded.set(target, entry);
+    return entry.loading.then(
+      (api) => (entry.latest = api),
+      (error: Error) => entry.latest ?? (this.#loaded.delete(target), Promise.reject(error)),
+    );
+  }
+
+  async #read(target: OpenApiTarget): Promise<Api> {
+    const description = await loadDescription(target, this.outbound);
+    const isFixed = fixedBy(target);
+    const tools = choose(operationsOf(description), target).map((operation) => toolOf(description, operation, isFixed));
+    const { title, version } = objectOf(description.root.info);
+    const base = baseOf(description, target);
+    await this.#dispatcherTo(target, base);
+    return {
+      base,
+      serverInfo: {
+        name: stringOf(title) ?? "API",
+        version: typeof version === "number" ? String(version) : (stringOf(version) ?? ""),
+      },
+      tools: new Map(tools.map((tool) => [tool.name, tool])),
+      listing: { lists: { ...EMPTY_LISTS, tools: tools.map(({ definition }) => definition) }, reaches: [] },
+    };
+  }
+
+  /** A pasted description is the admin's own word. */
+  async #dispatcherTo(target: OpenApiTarget, base: string): ReturnType<Outbound["dispatcherTo"]> {
+    const [specUrl, proxy] = [specUrlOf(target), target.auth?.proxy];
+    return target.url || !specUrl
+      ? dispatcherFor(proxy)
+      : this.outbound.dispatcherTo(new URL(base), { trusted: [specUrl], proxy });
+  }
+
+  async #call(
+    target: OpenApiTarget,
+    base: string,
+    credentials: Credentials | undefined,
+    tool: OperationTool,
+    args: JsonObject,
+    signal: AbortSignal,
+  ): Promise<JsonObject> {
+    const client = new HttpClient({ ...target, url: base }, credentials, await this.#dispatcherTo(target, base));
+    try {
+      const request = await buildRequest(tool, args, client.url);
+      const response = await client.send({ ...request, signal, showsRedirects: true });
+      const { statusCode: status, headers } = response;
+      const [contentType, location] = [
+        stringOf(headers["content-type"])?.toLowerCase() ?? "",
+        stringOf(headers.location),
+      ];
+      const result = toResult({
+        status,
+        contentType,
+        location,
+        bytes: await readBytes(response, this.maxBytes),
+        uri: request.url.origin + request.url.pathname,
+      });
+      // Error pages and redirects often repeat the request, with the credentials that no caller is meant to have.
+      return status >= 300 ? redactValue(result, [target]) : result;
+    } catch (error) {
+      if (error instanceof BadArguments) return toolError(`Invalid arguments. ${error.message}`);
+      throw networkFault(client.url, error);
+    }
+  }
+}
