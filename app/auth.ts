@@ -79,7 +79,10 @@ async function configure(): Promise<NextAuthConfig> {
       async signIn({ account, profile }) {
         if (account?.provider !== "sso") return true;
         const result = await accounts.signInBySso(profile ?? {});
-        if (typeof result === "string") return `/login?error=${result}`;
+        if ("refusal" in result) {
+          backend().noteSsoFailure(new Error(result.cause));
+          return `/login?error=${result.refusal}`;
+        }
         ssoSignInId = result.signInId;
         return true;
       },

@@ -18,8 +18,8 @@ const newRoute = (settings) => fleet.addRoute(["probe"], { prefix: false, ...set
 
 beforeAll(() => fleet.addServer({ name: "probe", ...stdioFixture() }));
 
-test("a protected route with no keys at all answers 401 on every path, and offers no OAuth", async () => {
-  const { slug } = await fleet.api("POST", "/routes", { slug: "bare", servers: ["probe"] });
+test("a route for keys, with no keys at all, answers 401 on every path, and offers no OAuth", async () => {
+  const { slug } = await fleet.api("POST", "/routes", { slug: "bare", servers: ["probe"], auth: ["key"] });
   const url = `${fleet.url}/mcp/${slug}`;
   const responses = [
     await post({ url }, initialize()),

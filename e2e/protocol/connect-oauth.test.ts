@@ -1,6 +1,7 @@
 // `mcp-fleet connect` without a key.
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { beforeAll, expect, test } from "vitest";
 import { CLI, temporaryDirectory } from "../support/fleet.mjs";
@@ -79,4 +80,16 @@ test("signs in with a device code", async () => {
 test("a denial reaches the client as an error that says so", async () => {
   const deny = async (link) => fetch(await admin.consent(link, { decision: "deny" }));
   await expect(bridge(temporaryDirectory(), deny)).rejects.toThrow("access_denied");
+});
+
+test("after a revocation, only the client's next request starts a sign-in", async () => {
+  let visits = 0;
+  const peer = await bridge(temporaryDirectory(), async (link) => ++visits && fetch(await admin.consent(link)));
+  for (const { id } of (await fleet.get("/grants")).items) await fleet.api("DELETE", `/grants/${id}`);
+  const refreshesRefused = async () =>
+    (await fleet.get("/refusals")).items.filter(({ error }) => error === "invalid_grant");
+  await expect.poll(refreshesRefused, { timeout: 10_000 }).not.toEqual([]);
+  await sleep(500);
+  expect(visits).toBe(1);
+  expect([await peer.text("echo", { message: "back" }), visits]).toEqual(["back", 2]);
 });

@@ -161,8 +161,29 @@ describe("refresh tokens", () => {
     ]).toEqual([401, "invalid_grant"]);
   });
 
+  test("a refresh may repeat scopes that consent dropped, and spell the resource with a closing slash", async () => {
+    const [ide, scope] = [await ideOf(fleet), "mcp custom offline_access"];
+    const { refresh_token: token } = await signInFor(admin, ide, route, { scope });
+    const renewed = await openid.refreshTokenGrant(ide, token, { scope, resource: `${route.url}/` });
+    expect([decodeJwt(renewed.access_token).scope, await statusWith(route, renewed)]).toEqual(["mcp", 200]);
+  });
+
+  test("a refresh that races a revocation is no server error, and leaves no working token", async () => {
+    const ide = await ideOf(fleet);
+    for (let round = 0; round < 8; round++) {
+      const { refresh_token: token } = await signInFor(admin, ide, route);
+      const refresh = openid.refreshTokenGrant(ide, token);
+      const [outcome] = await Promise.all([errorOf(refresh), openid.tokenRevocation(ide, token)]);
+      expect(["no error", "invalid_grant"]).toContain(outcome);
+      if (outcome === "no error") expect(await statusWith(route, await refresh)).toBe(401);
+    }
+  });
+
   test("a refresh cannot add a scope, or follow a URL to the route that has it now", async () => {
-    const [ide, mine] = [await ideOf(fleet), await fleet.addRoute([])];
+    const [ide, mine] = [
+      await ideOf(fleet),
+      await fleet.addRoute([{ name: "probe" }], { tools: { "probe/remember": { scopes: ["write"] } } }),
+    ];
     const { refresh_token: token } = await signInFor(admin, ide, mine);
     expect(await errorOf(openid.refreshTokenGrant(ide, token, { scope: "write" }))).toBe("invalid_scope");
     await fleet.api("PATCH", `/routes/${mine.slug}`, { slug: "moved" });
@@ -266,6 +287,10 @@ test("token exchange only narrows, and the new token falls with the old", async 
     { sub: service.client.client_id },
     200,
   ]);
+  const dismissed = await machineOf(fleet, [route], { grant_types: [TOKEN_EXCHANGE] });
+  const lost = await exchange(dismissed, subject);
+  await fleet.api("PATCH", `/oauth-clients/${dismissed.client.client_id}`, { routes: [] });
+  expect([await statusWith(route, lost), await statusWith(route, subject)]).toEqual([401, 200]);
   await openid.tokenRevocation(ide, subject);
   expect([await statusWith(route, narrow), await statusWith(route, delegated)]).toEqual([401, 401]);
 });

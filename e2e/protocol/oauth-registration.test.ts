@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { request } from "node:http";
 import * as openid from "openid-client";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import {
@@ -131,6 +133,16 @@ test("a client reads, updates and deletes its registration with its own token on
   expect([(await manage("GET")).status, await statusWith(route, tokens)]).toEqual([401, 401]);
 });
 
+test.each([
+  ["rotates its secret", (id) => fleet.api("POST", `/oauth-clients/${id}/rotate`)],
+  ["edits it", (id) => fleet.api("PATCH", `/oauth-clients/${id}`, { client_name: "Ours now" })],
+])("a client cannot manage itself once an admin %s", async (_what, change) => {
+  const client = await selfRegister(fleet, { token_endpoint_auth_method: "client_secret_basic" });
+  const headers = { authorization: `Bearer ${client.registration_access_token}` };
+  await change(client.client_id);
+  expect((await fetch(client.registration_client_uri, { headers })).status).toBe(401);
+});
+
 test("registration can need a token, or be off", async () => {
   const advertised = async () => (await fetch(`${fleet.url}/.well-known/oauth-authorization-server/oauth`)).json();
   await setPolicy({ registration: "token" });
@@ -145,14 +157,14 @@ test("registration can need a token, or be off", async () => {
   await fleet.api("PATCH", "/settings", { oauth: { registration: "off" } });
   expect((await selfRegister(fleet, {}, { authorization: `Bearer ${token}` })).status).toBe(403);
   expect(await advertised()).not.toHaveProperty("registration_endpoint");
-  for (const path of ["register/", "Register", "/register", "%72egister", "./register"]) {
-    const body = JSON.stringify({ redirect_uris: CURSOR });
-    const { status } = await fetch(`${fleet.url}/oauth/${path}`, {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body,
-    });
-    expect(status, path).toBeGreaterThanOrEqual(400);
+  for (const path of ["register/", "Register", "/register", "%72egister", "./register", "register#x", "register\\?#"]) {
+    // Not by fetch, which tidies the path.
+    const options = { path: `/oauth/${path}`, method: "POST", headers: { "content-type": "application/json" } };
+    const [response] = await once(
+      request(fleet.url, options).end(JSON.stringify({ redirect_uris: CURSOR })),
+      "response",
+    );
+    expect(response.resume().statusCode, path).toBeGreaterThanOrEqual(400);
   }
 });
 

@@ -89,6 +89,27 @@ describe("a shared account", () => {
     await fleet.waitForStatus(server.name, "needs-auth");
   });
 
+  test("a provider's passing error keeps the account; if it has forgotten our client, we register anew", async () => {
+    const { server, route, upstream, outside } = await stage(SHARED, { status: "needs-auth" });
+    await admin.connectAccount(server);
+    await fleet.waitForStatus(server.name, "ready");
+    const peer = await clientOf(route);
+    const statusAfter = async (tokenError) => {
+      upstream.refused.add(upstream.tokens.at(-1));
+      outside.tokenError = tokenError;
+      const asked = () => outside.paths.filter((path) => path === "/token").length;
+      const before = asked();
+      await expect.poll(() => peer.call("echo", { message: "x" }).then(asked, asked)).toBeGreaterThan(before);
+      outside.tokenError = undefined;
+      return (await admin.api("GET", "/connected-accounts")).items.find((one) => one.server === server.name).status;
+    };
+    expect(await statusAfter({ status: 429, error: "too_many_requests" })).toBe("connected");
+    expect(await statusAfter({ status: 400, error: "invalid_request" })).toBe("connected");
+    expect(await statusAfter({ status: 401, error: "invalid_client" })).toBe("not-connected");
+    await admin.connectAccount(server);
+    expect(outside.paths.filter((path) => path === "/reg")).toHaveLength(2);
+  });
+
   test("tokens are renewed before they expire, outlive a restart, and show nowhere", async () => {
     const own = await ownFleet({ env: OAUTH_ENV });
     const { server, route, upstream, outside } = await stage(

@@ -18,6 +18,11 @@ export interface Revocation {
   endsSessions: boolean;
 }
 
+/** Whose limit a token counts against. Exchanges have their own, or a service could push the user's token out. */
+function holderOf({ grantId, clientId, parentId }: AccessToken): string {
+  return parentId ? `${clientId} ${grantId}` : (grantId ?? clientId);
+}
+
 /**
  * The access tokens that we issued and that still stand. A request finds its token by hash, like a key:
  * that proves more than the signature does, takes a fraction of the time, and makes a revocation immediate.
@@ -72,9 +77,11 @@ export class AccessTokens {
     this.#drop((pass) => pass.tokenId === id, false);
   }
 
-  /** Those that the client got for itself. */
+  /** Those that the client got for itself, by its credentials or by exchange. */
   async revokeMachineTokens(clientId: string): Promise<void> {
-    await this.database.accessToken.deleteMany({ where: { clientId, grantId: null } });
+    await this.database.accessToken.deleteMany({
+      where: { clientId, OR: [{ grantId: null }, { parentId: { not: null } }] },
+    });
     this.#drop((pass) => pass.clientId === clientId && !pass.grantId, true);
   }
 
@@ -91,22 +98,24 @@ export class AccessTokens {
   }
 
   #keep(row: AccessToken): Set<string> {
-    const { id, clientId, clientName, userId, grantId } = row;
+    const { id, clientId, clientName, userId } = row;
+    // An exchanged token falls with its parent, and no refresh keeps it up.
+    const grantId = row.parentId ? null : row.grantId;
     const pass = { tokenId: id, expiresAt: row.expiresAt.getTime(), clientId, grantId: grantId ?? undefined };
     const email = userId ? this.registry.snapshot.users.get(userId)?.email : undefined;
     const who = userId
       ? { kind: "user" as const, id: callerId("user", userId), name: email ?? "", userId, email }
       : { kind: "client" as const, id: callerId("client", clientId), name: clientName };
     this.#live.set(id, { ...row, caller: { ...who, scopes: splitScopes(row.scope), pass } });
-    const held = this.#byHolder.get(grantId ?? clientId) ?? new Set<string>();
-    this.#byHolder.set(grantId ?? clientId, held.add(id));
+    const held = this.#byHolder.get(holderOf(row)) ?? new Set<string>();
+    this.#byHolder.set(holderOf(row), held.add(id));
     return held;
   }
 
-  #remove({ id, grantId, clientId }: LiveToken): void {
-    this.#live.delete(id);
-    const held = this.#byHolder.get(grantId ?? clientId);
-    if (held?.delete(id) && held.size === 0) this.#byHolder.delete(grantId ?? clientId);
+  #remove(token: LiveToken): void {
+    this.#live.delete(token.id);
+    const held = this.#byHolder.get(holderOf(token));
+    if (held?.delete(token.id) && held.size === 0) this.#byHolder.delete(holderOf(token));
   }
 
   #drop(covers: Revocation["covers"], endsSessions: boolean): void {

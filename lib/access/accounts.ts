@@ -87,7 +87,7 @@ export class Accounts {
 
   async signInBySso(profile: SsoProfile): Promise<SignedIn | SsoRefusal> {
     const user = await userBySso(this.parts.registry, profile);
-    return typeof user === "string" ? user : this.#begin(user);
+    return "refusal" in user ? user : this.#begin(user);
   }
 
   async signOut(signInId: string): Promise<void> {

@@ -50,12 +50,12 @@ export class UserSecrets {
     );
   }
 
-  /** Gives the token of a link that replaces any earlier one. */
+  /** Gives the token of a link that replaces any earlier one. The next single sign-on matches by address again. */
   async invite(id: string): Promise<string> {
     const token = newToken();
     await this.database.user.update({
       where: { id },
-      data: { linkHash: hashToken(token), linkExpiresAt: new Date(Date.now() + LINK_MS) },
+      data: { linkHash: hashToken(token), linkExpiresAt: new Date(Date.now() + LINK_MS), ssoSubject: null },
     });
     return token;
   }
@@ -78,7 +78,9 @@ export class UserSecrets {
     if (!(await this.throttle.attempt(user.email, signIn.id)))
       throw fieldProblem("currentPassword", "Too many attempts. Try again in 15 minutes.", "forbidden");
     const { passwordHash } = await this.database.user.findUniqueOrThrow({ where: { id: user.id } });
-    if (!(await verifyPassword(password, passwordHash ?? undefined)))
+    if (!passwordHash)
+      throw fieldProblem("currentPassword", "This account has no password. An admin can make you a link to set one.");
+    if (!(await verifyPassword(password, passwordHash)))
       throw fieldProblem("currentPassword", "This is not your password.");
     await this.throttle.succeeded(user.email, signIn.id);
     return user;
@@ -87,7 +89,12 @@ export class UserSecrets {
   /** Signs the user's other browsers out. */
   async changePassword(actor: Actor, current: string, next: string): Promise<void> {
     const { id } = await this.prove(actor, current);
-    const data = { passwordHash: await hashPassword(next), signIns: { deleteMany: { id: { not: actor.signIn!.id } } } };
+    const data = {
+      passwordHash: await hashPassword(next),
+      linkHash: null,
+      linkExpiresAt: null,
+      signIns: { deleteMany: { id: { not: actor.signIn!.id } } },
+    };
     await this.database.user.update({ where: { id }, data });
   }
 }

@@ -56,6 +56,11 @@ async function settleMetadata(
   return metadata;
 }
 
+/** With its registration token, a client could read a new secret, or undo what the admin did. */
+function endSelfManagement({ parts }: AuthorizationServer, clientId: string): Promise<void> {
+  return parts.records.delete("RegistrationAccessToken", { clientId });
+}
+
 /** Creates a client, or edits `saved`. Gives the secret if it is a new one. */
 export async function saveClient(
   server: AuthorizationServer,
@@ -75,6 +80,7 @@ export async function saveClient(
 
   const { client_id: id, client_secret: secret } = metadata;
   if (saved) {
+    await endSelfManagement(server, id);
     const now = await clients.get(id);
     if (now.rules.scope !== saved.rules.scope) await server.parts.grants.revoke({ clientId: id });
     const reachOf = (client: OAuthClient): unknown => [
@@ -88,8 +94,10 @@ export async function saveClient(
 }
 
 /** The old secret stops working at once, as do the tokens that the client got for itself with it. */
-export async function rotateSecret({ parts }: AuthorizationServer, { id, metadata }: OAuthClient): Promise<string> {
+export async function rotateSecret(server: AuthorizationServer, { id, metadata }: OAuthClient): Promise<string> {
+  const { parts } = server;
   if (!metadata.client_secret) throw new Problem("conflict", "This client has no secret.");
+  await endSelfManagement(server, id);
   const secret = newToken() + newToken();
   await parts.clients.save({ ...metadata, client_secret: secret }, "admin");
   await parts.tokens.revokeMachineTokens(id);

@@ -33,6 +33,9 @@ export class Gate {
   constructor(private readonly parts: OAuthParts) {}
 
   async check(request: IncomingMessage, path: string): Promise<Turnaway | undefined> {
+    // The provider's router tidies odd paths, which would then get past the checks below.
+    if (!/^[\w./~-]*$/.test(path))
+      return { status: 400, error: "invalid_request", description: "the path is malformed" };
     const address = clientAddress(request, this.parts.settings.trustProxy);
     if (STORING.test(path)) return overLimit(this.#requests, address);
     if (request.method !== "POST" || !/^\/register\/?$/i.test(path)) return undefined;

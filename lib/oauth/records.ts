@@ -50,7 +50,7 @@ export class OAuthRecords {
     return (await this.database.oAuthRecord.updateMany({ where, data: { consumedAt: new Date() } })).count > 0;
   }
 
-  async delete(kind: string, which: { value: string } | { grantId: string }): Promise<void> {
+  async delete(kind: string, which: { value: string } | { grantId: string } | { clientId: string }): Promise<void> {
     await this.database.oAuthRecord.deleteMany({
       where: { kind, ...("value" in which ? { id: hashToken(which.value) } : which) },
     });

@@ -35,6 +35,10 @@ export class AccountStore<Account, Client> {
     return this.#accounts.get(idOf(holder))?.account;
   }
 
+  accountsAt(serverId: string): Account[] {
+    return [...this.#accounts.values()].filter((held) => held.serverId === serverId).map(({ account }) => account);
+  }
+
   /** Memory comes first: a rotated refresh token must not be lost because the disk is full. */
   async saveAccount(holder: Holder, account: Account | undefined): Promise<void> {
     const id = idOf(holder);

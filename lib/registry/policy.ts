@@ -1,7 +1,7 @@
 // The settings that decide who gets in. They are part of the snapshot.
 import { z } from "zod";
 import { MASK } from "@/lib/contracts/mask";
-import { parseInput } from "@/lib/contracts/problem";
+import { fieldProblem, parseInput } from "@/lib/contracts/problem";
 import {
   oauthSettings,
   ssoSettings,
@@ -13,6 +13,8 @@ import { without } from "@/lib/protocol/json";
 import type { Prisma } from "@/lib/store/generated/client";
 import { hashToken, newToken } from "@/lib/store/tokens";
 import type { Vault } from "@/lib/store/vault";
+
+import { adminsWhoCanSignIn } from "./users";
 
 export interface Policy {
   oauth: OAuthSettings;
@@ -46,9 +48,18 @@ async function savePolicy({ database, vault, before }: PolicyWriter, changes: Pa
 export async function changePolicy(writer: PolicyWriter, { oauth, sso }: SettingsPatch): Promise<void> {
   const saved = writer.before.policy;
   const mergedSso = sso && { ...saved.sso, ...(sso.clientSecret === MASK ? without(sso, "clientSecret") : sso) };
+  const next = sso === undefined ? saved : parseInput(z.object({ sso: ssoSettings.nullable() }), { sso: mergedSso });
+  const hasAdmin = async (issuer?: string): Promise<boolean> =>
+    (await adminsWhoCanSignIn(writer.database, issuer)).length > 0;
+  if (!(await hasAdmin(next.sso?.issuer)) && (await hasAdmin(saved.sso?.issuer)))
+    throw fieldProblem(
+      "sso",
+      "No admin could sign in after this. Give one a password first, with a new link.",
+      "conflict",
+    );
   await savePolicy(writer, {
     oauth: oauthSettings.parse({ ...saved.oauth, ...without(oauth ?? {}, "hasRegistrationToken") }),
-    ...(sso !== undefined && parseInput(z.object({ sso: ssoSettings.nullable() }), { sso: mergedSso })),
+    sso: next.sso,
   });
 }
 

@@ -17,13 +17,17 @@ export async function createUser(
 }
 
 /** An admin who was only invited does not count: the link may be lost. */
+export function adminsWhoCanSignIn(database: Writer["database"], ssoIssuer?: string): Promise<Array<{ id: string }>> {
+  const bySso = ssoIssuer ? [{ ssoSubject: { startsWith: `${ssoIssuer} ` } }] : [];
+  return database.user.findMany({
+    where: { role: "admin", enabled: true, OR: [{ passwordHash: { not: null } }, ...bySso] },
+    select: { id: true },
+  });
+}
 async function refuseToLoseLastAdmin({ database, before }: Writer, id: string): Promise<void> {
   const { role, enabled } = before.userWithId(id);
   if (role !== "admin" || !enabled) return;
-  const admins = await database.user.findMany({
-    where: { role: "admin", enabled: true, OR: [{ passwordHash: { not: null } }, { ssoSubject: { not: null } }] },
-    select: { id: true },
-  });
+  const admins = await adminsWhoCanSignIn(database, before.policy.sso?.issuer);
   if (admins.length === 1 && admins[0]!.id === id)
     throw new Problem("conflict", "This is the last admin. Make someone else an admin first.");
 }
@@ -36,7 +40,7 @@ export async function updateUser(writer: Writer, id: string, { role, enabled, ro
       role,
       enabled,
       routes: routes && { deleteMany: {}, create: writer.before.routeLinks(routes) },
-      signIns: enabled === false ? { deleteMany: {} } : undefined,
+      ...(enabled === false && { signIns: { deleteMany: {} }, linkHash: null, linkExpiresAt: null }),
     },
   });
 }

@@ -20,3 +20,8 @@ export async function openDatabase(file: string, migrationsDir: string): Promise
   }
   return new PrismaClient({ adapter: new SqliteAdapter(config) });
 }
+
+/** A write failed because a row that it refers to has been deleted. */
+export function isDanglingReference(error: unknown): boolean {
+  return error instanceof Error && "code" in error && error.code === "P2003";
+}

@@ -38,8 +38,11 @@ export async function connect(url: string, key: string | undefined, options: Sig
   if (key && !/^[\x21-\x7e]+$/.test(key)) throw new Error("FLEET_KEY is not valid: a key is one word of ASCII.");
   const headers: Record<string, string> = key ? { authorization: `Bearer ${key}` } : {};
   const report = (text: string): void => void process.stderr.write(`mcp-fleet: ${text}\n`);
-  const client = new HttpClient({ url, headers }, key ? undefined : new SignIn(url, options, report));
-  const relay = new Relay(client, MAX_BYTES, write, report);
+  const client = new HttpClient(
+    { url, headers },
+    key ? undefined : new SignIn(url, options, report, () => relay.isAwaited),
+  );
+  const relay: Relay = new Relay(client, MAX_BYTES, write, report);
   const tooLong = (): void =>
     write(responseTo(null, failure(ErrorCode.limitExceeded, `A message is limited to ${MAX_BYTES} bytes.`)));
   const lines = new LineReader(MAX_BYTES, (line) => readLine(line, relay), tooLong);

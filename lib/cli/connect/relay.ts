@@ -43,6 +43,11 @@ export class Relay {
     this.#channel = this.#newChannel();
   }
 
+  /** Whether the client is waiting for an answer. */
+  get isAwaited(): boolean {
+    return [...this.#open.values()].some(({ isAcknowledged }) => !isAcknowledged);
+  }
+
   take(message: Message): void {
     if (isRequest(message)) {
       const entry: { request: RpcRequest; done?: Promise<void> } = { request: message };
@@ -163,6 +168,7 @@ export class Relay {
     for (let attempt = 1; channel === this.#channel && !channel.isListening; attempt++) {
       await sleep(backoffMs(attempt, 250, 2000));
       const answer = await this.#exchange(channel, { jsonrpc: "2.0", id: newId(), method: "ping" });
+      if (answer instanceof Fault && answer.kind === "auth") break;
       if (answer instanceof Fault && answer.kind === "session-lost") await this.#renew(channel);
       else if (!(answer instanceof Fault) && answer.result) await channel.listen();
     }

@@ -33,10 +33,12 @@ export class SignIn implements Credentials {
   readonly #fetch: Fetch = (url, init) =>
     outbound.fetchFor({ trusted: [url instanceof Request ? url.url : String(url)] })(url, init);
 
+  /** Only a client's own request is worth opening a browser for. */
   constructor(
     private readonly url: string,
     private readonly options: SignInOptions,
     private readonly report: (text: string) => void,
+    private readonly isAwaited: () => boolean,
   ) {
     this.#file = new TokenFile(options.dataDir, url);
     this.#saved = this.#file.read();
@@ -54,7 +56,7 @@ export class SignIn implements Credentials {
     await this.#renewing?.catch(() => undefined);
     await this.#once(async () => {
       if (this.#saved && sent.authorization !== bearer(this.#saved.tokens.access).authorization) return;
-      if (challenge.status === 403 || !(await this.#refresh())) await this.#signIn(challenge);
+      if ((challenge.status === 403 || !(await this.#refresh())) && this.isAwaited()) await this.#signIn(challenge);
     });
     return true;
   }

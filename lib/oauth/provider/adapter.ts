@@ -1,15 +1,25 @@
 // Gives oidc-provider its storage.
 import Provider, { errors, type Adapter, type AdapterFactory, type ClientMetadata } from "oidc-provider";
 import { LIMITS } from "@/lib/contracts/limits";
+import { isDanglingReference } from "@/lib/store/database";
 import type { OAuthParts } from "../parts";
+import { alignRequest } from "./align-request";
 import { stateOf } from "./request-state";
 
-function recordAdapter({ records, settings }: OAuthParts, kind: string): Adapter {
+function recordAdapter(parts: OAuthParts, kind: string): Adapter {
+  const { records, settings } = parts;
   // Clients with several processes refresh with one token at nearly the same time.
   const graceMs = kind === "RefreshToken" ? settings.refreshGraceMs : 0;
   return {
-    upsert: (id, payload, seconds) => records.save(kind, id, payload, seconds),
-    find: (id) => records.find(kind, id, graceMs),
+    upsert: (id, payload, seconds) =>
+      records.save(kind, id, payload, seconds).catch((error: unknown) => {
+        throw isDanglingReference(error) ? new errors.InvalidGrant("the access was revoked meanwhile") : error;
+      }),
+    async find(id) {
+      const payload = await records.find(kind, id, graceMs);
+      if (payload && Provider.ctx) alignRequest(parts, Provider.ctx, payload);
+      return payload;
+    },
     findByUid: (uid) => records.findByAlias(kind, uid),
     findByUserCode: (code) => records.findByAlias(kind, code),
     destroy: (value) => records.delete(kind, { value }),

@@ -22,6 +22,8 @@ export function adaptMetadata(metadata: ClientMetadata): void {
   for (const [name, value] of Object.entries(metadata)) if (value === null || value === "") delete metadata[name];
   if (typeof metadata.client_name === "string")
     metadata.client_name = metadata.client_name.replace(/\p{C}/gu, "").slice(0, 200) || undefined;
+  for (const name of ["software_id", "software_version"])
+    if (typeof (metadata[name] ?? "") !== "string") throw new errors.InvalidClientMetadata(`${name} must be a string`);
   if (!Array.isArray(metadata.grant_types)) return;
 
   const isPublic = metadata.token_endpoint_auth_method === "none";

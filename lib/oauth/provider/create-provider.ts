@@ -14,6 +14,7 @@ import { configure } from "./configuration";
 import { serveJwts } from "./jwt-endpoints";
 import { keepTokens } from "./keep-tokens";
 import { stateOf, type Context, type Middleware } from "./request-state";
+import { mendSelfPostingPages } from "./screens";
 import { EXCHANGE_PARAMETERS, exchangeToken } from "./token-exchange";
 
 export interface MountedProvider {
@@ -106,6 +107,7 @@ export function createProvider(parts: OAuthParts, baseUrl: string, keys: JWK[]):
   };
   for (const middleware of [
     leaveScreen,
+    mendSelfPostingPages(baseUrl),
     noteRefusals(parts),
     trimDiscovery(parts),
     serveJwts(parts),

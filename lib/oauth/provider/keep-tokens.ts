@@ -1,3 +1,5 @@
+import { errors } from "oidc-provider";
+import { isDanglingReference } from "@/lib/store/database";
 import { claimsIn } from "@/lib/access/unverified-claims";
 import { objectOf, stringOf } from "@/lib/protocol/json";
 import type { OAuthParts } from "../parts";
@@ -8,7 +10,7 @@ async function keep(parts: OAuthParts, baseUrl: string, context: Context, token:
   const { client, entities } = context.oidc;
   const issued = (entities.AccessToken ?? entities.ClientCredentials)!;
   const grant = entities.AccessToken?.grantId ? await parts.grants.find(entities.AccessToken.grantId) : null;
-  if (entities.AccessToken?.grantId && !grant) throw new Error("The grant was revoked meanwhile.");
+  if (entities.AccessToken?.grantId && !grant) throw new errors.InvalidGrant();
   const { subject } = stateOf(context);
   const claims = claimsIn(token);
   const expiresAt = new Date(claims ? claims.exp! * 1000 : Date.now() + issued.expiration * 1000);
@@ -36,6 +38,11 @@ export function keepTokens(parts: OAuthParts, baseUrl: string): Middleware {
     const token = context.oidc?.route === "token" ? stringOf(objectOf(context.body).access_token) : undefined;
     if (!token) return;
     await keep(parts, baseUrl, context, token).catch((error: unknown) => {
+      if (error instanceof errors.InvalidGrant || isDanglingReference(error)) {
+        context.status = 400;
+        context.body = { error: "invalid_grant", error_description: "the access was revoked meanwhile" };
+        return;
+      }
       parts.logger.error({ err: error }, "A token could not be saved");
       context.status = 500;
       context.body = { error: "server_error", error_description: "the token could not be saved" };

@@ -2,7 +2,7 @@
 import type { ErrorOut } from "oidc-provider";
 import type { Screen } from "@/lib/contracts/oauth";
 import { objectOf, stringOf } from "@/lib/protocol/json";
-import { stateOf, type Context } from "./request-state";
+import { stateOf, type Context, type Middleware } from "./request-state";
 
 const CODE_PROBLEMS: Record<string, string> = {
   NoCodeError: "Enter the code that your device shows.",
@@ -48,6 +48,19 @@ export const deviceScreens = {
   },
   successSource: (context: Context): void => show(context, { kind: "device-done" }),
 };
+
+/** Mends the pages that post themselves on, which the provider offers no hook for. */
+export function mendSelfPostingPages(baseUrl: string): Middleware {
+  return async (context, next) => {
+    await next();
+    const route = context.oidc?.route;
+    if (context.status !== 200 || stateOf(context).screen || typeof context.body !== "string") return;
+    // The console may be signed in although the provider has no session.
+    if (route === "end_session") logoutScreens.logoutSource(context);
+    // The cookie belongs to the host that the page was opened at, which may be another name of ours.
+    else if (route === "code_verification") context.body = context.body.replace(`action="${baseUrl}/`, 'action="/');
+  };
+}
 
 export const logoutScreens = {
   logoutSource: (context: Context): void => show(context, { kind: "logout", xsrf: xsrfOf(context) }),

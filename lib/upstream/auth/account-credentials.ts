@@ -66,9 +66,13 @@ export class AccountCredentials implements Credentials {
       const tokens = await this.server
         .clientAt(provider, identity)
         .refresh(old)
-        .catch((error: unknown) => {
-          // Any other refusal is about our client or settings, and the account will work again once those do.
-          if (!(error instanceof GrantRefused && (error.detail === "invalid_grant" || identity))) throw error;
+        .catch(async (error: unknown) => {
+          const code = error instanceof GrantRefused ? error.detail : undefined;
+          const isForgotten = identity !== undefined && code === "invalid_client";
+          // Any other refusal is about our settings or the provider, and the account will work again once those do.
+          if (code !== "invalid_grant" && !isForgotten) throw error;
+          if (isForgotten && this.server.registration?.identity?.clientId === identity.clientId)
+            await this.server.parts.store.saveClient(holder.serverId, undefined);
         });
       const account = accountOf(this.server, holder);
       // It may have been disconnected, or connected anew, in the meantime.

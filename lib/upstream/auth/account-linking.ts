@@ -127,8 +127,10 @@ export class AccountLinking {
     if (takesDocuments && document.startsWith("https:")) return { clientId: document, method: "none" };
     const redirectUri = baseUrl + CALLBACK_PATH;
     const { registration, binding } = secured;
-    if (registration?.identity && registration.issuer === issuer && registration.redirectUri === redirectUri)
-      return registration.identity;
+    const known = registration?.issuer === issuer && registration.redirectUri === redirectUri && registration.identity;
+    // Providers forget unused clients, and then send no browser back to tell us so.
+    const accounts = secured.parts.store.accountsAt(secured.id!);
+    if (known && accounts.some(({ identity }) => identity?.clientId === known.clientId)) return known;
     const identity = await register(provider, ownMetadata(redirectUri), secured.fetch);
     await secured.parts.store.saveClient(secured.id!, { binding, issuer, redirectUri, identity });
     return identity;

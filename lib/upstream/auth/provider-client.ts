@@ -3,6 +3,7 @@ import { joinScopes } from "@/lib/contracts/scopes";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
 import type { Fetch } from "@/lib/network/guarded-fetch";
 import { configureClient, explainOAuthError, oauthErrorOf, type ClientIdentity } from "@/lib/network/oauth-client";
+import { objectOf } from "@/lib/protocol/json";
 import { Fault } from "../fault";
 import { providerFault } from "./credentials";
 import type { Provider } from "./discover-provider";
@@ -129,7 +130,7 @@ export class ProviderClient {
   ): Promise<Tokens> {
     const answer = await request(await import("openid-client"), await this.#configure()).catch((error: unknown) => {
       const code = oauthErrorOf(error);
-      if (code && !PASSING_ERRORS.includes(code))
+      if (code && !PASSING_ERRORS.includes(code) && objectOf(error).status !== 429)
         throw new GrantRefused("auth", `Its provider refused: ${explainOAuthError(error)}.`, { detail: code });
       throw new Fault("unreachable", `Its provider gave no token: ${explainOAuthError(error)}`);
     });
