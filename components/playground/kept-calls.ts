@@ -34,14 +34,21 @@ function change(shelf: Shelf, edit: (calls: KeptCall[]) => KeptCall[]): void {
   dispatchEvent(new Event("storage"));
 }
 
-export function keepCall(shelf: Shelf, call: Omit<KeptCall, "id" | "time">): void {
-  if (shelf === "history" && stringifyJson(call).length > LONGEST_HISTORY_CALL) return;
+/** Gives its id, if it was kept. */
+export function keepCall(
+  shelf: Shelf,
+  call: Omit<KeptCall, "id" | "time">,
+  longest = LONGEST_HISTORY_CALL,
+): string | undefined {
+  if (shelf === "history" && stringifyJson(call).length > longest) return undefined;
   const kept = { ...call, id: crypto.getRandomValues(new Uint32Array(1)).join(), time: new Date().toISOString() };
   try {
     change(shelf, (calls) => [kept, ...calls].slice(0, shelf === "history" ? HISTORY_LENGTH : undefined));
     if (shelf === "saved") toast("Saved in this browser.");
+    return kept.id;
   } catch {
     if (shelf === "saved") toast.error("The browser's storage is full. Delete some saved calls.");
+    return undefined;
   }
 }
 

@@ -14,7 +14,7 @@ import { ResultContent } from "./content";
 import { QuestionCard } from "./question-card";
 import type { Run } from "./use-run";
 
-function RunStatus({ run: { outcome, interruption, openQuestions } }: { run: Run }): ReactNode {
+export function RunStatus({ run: { outcome, interruption, openQuestions } }: { run: Run }): ReactNode {
   if (interruption) return <Status tone="neutral">Stopped</Status>;
   if (!outcome)
     return (
@@ -51,7 +51,7 @@ function Progress({ params: { progress, total, message } }: { params: JsonObject
   );
 }
 
-function Rendered({ run: { events, outcome, interruption } }: { run: Run }): ReactNode {
+export function RunResult({ run: { events, outcome, interruption } }: { run: Run }): ReactNode {
   const progress = events.findLast(({ method }) => method === "notifications/progress")?.params;
   const logs = events.filter(({ method }) => method === "notifications/message");
   return (
@@ -113,7 +113,7 @@ export function RunView({ run }: { run: Run | undefined }): ReactNode {
       {run.openQuestions.map((question) => (
         <QuestionCard key={question.id} question={question} />
       ))}
-      {view === "rendered" ? <Rendered run={run} /> : <RawMessages run={run} />}
+      {view === "rendered" ? <RunResult run={run} /> : <RawMessages run={run} />}
     </div>
   );
 }

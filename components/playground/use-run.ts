@@ -1,9 +1,7 @@
-import { createParser } from "eventsource-parser";
 import { useEffect, useRef, useState } from "react";
 import type { PlaygroundEvent, PlaygroundOutcome, PlaygroundRequest } from "@/lib/contracts/playground";
 import { messageOf } from "@/lib/contracts/problem";
-import { parseJson } from "@/lib/protocol/json";
-import { send } from "../data/api";
+import { streamEvents } from "../data/event-stream";
 
 export type Question = Extract<PlaygroundEvent, { type: "question" }>;
 
@@ -26,24 +24,12 @@ export interface Runner {
 
 const KEPT_EVENTS = 500;
 
-function apply(run: Run, event: PlaygroundEvent): Run {
+export function applyToRun(run: Run, event: PlaygroundEvent): Run {
   if (event.type === "outcome") return { ...run, outcome: event, openQuestions: [] };
   if (event.type === "withdrawn")
     return { ...run, openQuestions: run.openQuestions.filter(({ id }) => id !== event.id) };
   const openQuestions = event.type === "question" ? [...run.openQuestions, event] : run.openQuestions;
   return { ...run, events: [...run.events, event].slice(-KEPT_EVENTS), openQuestions };
-}
-
-async function stream(
-  request: PlaygroundRequest,
-  signal: AbortSignal,
-  onEvent: (event: PlaygroundEvent) => void,
-): Promise<void> {
-  const response = await send("POST", "/playground", request, { signal, headers: { accept: "text/event-stream" } });
-  const parser = createParser({ onEvent: ({ data }) => onEvent(parseJson(data) as PlaygroundEvent) });
-  await response.body
-    ?.pipeThrough(new TextDecoderStream())
-    .pipeTo(new WritableStream({ write: (chunk) => parser.feed(chunk) }));
 }
 
 /** One call at a time. Closing its stream, also by leaving the page, cancels it at the server. */
@@ -59,7 +45,9 @@ export function useRun(): Runner {
     const interrupt = (interruption: string): void =>
       update((now) => (now.outcome ? now : { ...now, interruption, openQuestions: [] }));
     setRun({ request, events: [], openQuestions: [] });
-    stream(request, signal, (event) => update((now) => apply(now, event))).then(
+    streamEvents<PlaygroundEvent>("/playground", request, signal, (event) =>
+      update((now) => applyToRun(now, event)),
+    ).then(
       () => interrupt("The connection to MCP Fleet ended before the answer came."),
       (error: unknown) => interrupt(signal.aborted ? "The call was cancelled." : messageOf(error)),
     );

@@ -8,6 +8,7 @@ import {
   ScrollText,
   Server,
   Settings,
+  Sparkles,
   Wrench,
 } from "lucide-react";
 
@@ -17,6 +18,7 @@ const PAGES = [
   { href: "/routes", title: "Routes", icon: Route },
   { href: "/tools", title: "Tools", icon: Wrench, forAdmins: true },
   { href: "/playground", title: "Playground", icon: FlaskConical },
+  { href: "/assistant", title: "Assistant", icon: Sparkles },
   { href: "/sessions", title: "Sessions", icon: Radio },
   { href: "/calls", title: "Calls", icon: ScrollText },
   { href: "/keys", title: "Keys", icon: KeyRound },

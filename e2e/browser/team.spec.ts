@@ -36,6 +36,7 @@ test("an invited member sets a password, finds only their own things, and is sho
   await expect(page.getByRole("navigation").getByRole("link")).toHaveText([
     "Routes",
     "Playground",
+    "Assistant",
     "Sessions",
     "Calls",
     "Keys",

@@ -19,7 +19,7 @@ test("every operation but two refuses a stranger", async () => {
       if (status !== 401) open.push(path);
     }
   }
-  expect(open.sort()).toEqual(["/openapi.json", "/setup"]);
+  expect(open.sort()).toEqual(["/invitation", "/openapi.json", "/setup"]);
 });
 
 test("responses match the schemas of the OpenAPI document", async () => {
@@ -28,10 +28,31 @@ test("responses match the schemas of the OpenAPI document", async () => {
   await (await clientOf(route)).call("recall");
   const [{ id: call }] = (await fleet.get("/calls")).items;
   const [{ id: session }] = (await fleet.get("/sessions")).items;
-  const examples = { servers: route.servers[0], routes: route.slug, keys: route.keyId, calls: call, sessions: session };
+  const url = "http://127.0.0.1:9";
+  const examples = {
+    servers: route.servers[0],
+    routes: route.slug,
+    keys: route.keyId,
+    calls: call,
+    sessions: session,
+    "oauth-clients": (await fleet.api("POST", "/oauth-clients", {})).client_id,
+    issuers: (await fleet.api("POST", "/issuers", { name: "outside", issuer: url })).name,
+    users: (await fleet.api("POST", "/users", { email: "someone@example.com" })).id,
+    "model-providers": (
+      await fleet.api("POST", "/model-providers", {
+        name: "local",
+        kind: "openai-compatible",
+        model: "m",
+        baseUrl: url,
+      })
+    ).name,
+  };
   const { paths, components } = await fleet.get("/openapi.json");
 
-  const checked = Object.entries(paths).filter(([, { get }]) => get?.responses[200].content["application/json"]);
+  const checked = Object.entries(paths).filter(
+    // A consent is shown only to the browser that began it.
+    ([path, { get }]) => get?.responses[200].content["application/json"] && path !== "/consents/{id}",
+  );
   expect(checked.length).toBeGreaterThan(15);
   for (const [path, { get }] of checked) {
     const query = get.parameters.some((one) => one.in === "query" && one.required)

@@ -17,7 +17,7 @@ import {
 import { follow } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 import { PASSWORD, Visitor } from "../support/visitor.mjs";
-import { clientOf, closedAfterTest, sharedFleet } from "../support/vitest.mjs";
+import { clientOf, closedAfterTest, ownFleet, sharedFleet } from "../support/vitest.mjs";
 import { refreshTokenGrant } from "openid-client";
 
 const fleet = sharedFleet({ env: OAUTH_ENV });
@@ -39,7 +39,8 @@ const OPEN_TO_MEMBERS = `GET /about, GET /events, GET /account, POST /account/pa
   GET /routes/{slug}/tools, GET /routes/{slug}/catalog, GET /keys, POST /keys, GET /keys/{id}, PATCH /keys/{id},
   POST /keys/{id}/rotate, DELETE /keys/{id}, GET /grants, DELETE /grants/{id}, GET /consents/{id}, POST /consents/{id},
   GET /connected-accounts, POST /connected-accounts, POST /connected-accounts/{server}/sign-in,
-  DELETE /connected-accounts/{server}, POST /playground, POST /playground/answers/{id}, GET /sessions, GET /sessions/{id},
+  DELETE /connected-accounts/{server}, POST /playground, POST /playground/answers/{id},
+  GET /assistant/models, POST /assistant, POST /assistant/decisions/{id}, GET /sessions, GET /sessions/{id},
   DELETE /sessions/{id}, GET /calls, GET /calls/{id}, GET /calls.csv`.split(/,\s+/);
 
 test("every operation of the API lets in exactly whom it should: anonymous, member and admin", async () => {
@@ -234,6 +235,10 @@ test("single sign-on lets in the invited, by a verified address, and others only
     hasPassword: false,
   });
   expect(await signInAs("mallory", { email: "carol@example.com" })).toBe("not-invited");
+  expect((await latestRefusal(fleet)).cause).toContain("carol@example.com has another id at the provider");
+  const { id } = await signInAs("carol");
+  await fleet.api("POST", `/users/${id}/invitation`);
+  expect(await signInAs("carol-anew", { email: "carol@example.com" })).toMatchObject({ id });
 
   await fleet.api("PATCH", "/settings", { sso: { ...sso, signUpDomains: ["example.com"] } });
   expect(await signInAs("dave")).toMatchObject({ role: "member", routes: [] });
@@ -243,4 +248,18 @@ test("single sign-on lets in the invited, by a verified address, and others only
     "string",
     expect.stringContaining("invalid_client"),
   ]);
+});
+
+test("single sign-on cannot be turned off while it is the admins' only way in, and is no way in once it is off", async () => {
+  const own = await ownFleet({ env: OAUTH_ENV });
+  const outside = await closedAfterTest(serveProvider({ redirects: [`${own.publicUrl}/api/auth/callback/sso`] }));
+  const setSso = async (sso) => (await own.request("PATCH", "/settings", { sso })).status;
+  const [first] = (await own.get("/users")).items;
+  const removeFirst = async () => (await own.request("DELETE", `/users/${first.id}`)).status;
+  await setSso({ issuer: outside.issuer, ...CLIENT });
+  await own.api("POST", "/users", { email: "alice@example.com", role: "admin" });
+  await new Visitor(own).signIn({}, "sso");
+  expect([await setSso(null), await removeFirst()]).toEqual([200, 409]);
+  await setSso({ issuer: outside.issuer, ...CLIENT });
+  expect([await removeFirst(), await setSso(null)]).toEqual([204, 409]);
 });

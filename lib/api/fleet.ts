@@ -7,6 +7,7 @@ import type { CallHistory } from "@/lib/activity/call-history";
 import type { LogRetention } from "@/lib/activity/retention";
 import type { SessionDirectory } from "@/lib/activity/session-store";
 import type { Traffic } from "@/lib/activity/traffic";
+import type { Assistant } from "@/lib/assistant/assistant";
 import type { Mediator } from "@/lib/mediator/mediator";
 import type { AuthorizationServer } from "@/lib/oauth/authorization-server";
 import type { PluginHost } from "@/lib/plugins/plugin-host";
@@ -29,6 +30,7 @@ export interface Fleet {
   apis: OpenApiServers;
   mediator: Mediator;
   playground: Playground;
+  assistant: Assistant;
   sessions: SessionDirectory;
   history: CallHistory;
   traffic: Traffic;

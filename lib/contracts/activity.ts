@@ -75,6 +75,7 @@ export type Topic =
   | "catalogs"
   | "routes"
   | "keys"
+  | "models"
   | "sessions"
   | "calls"
   | "logs"

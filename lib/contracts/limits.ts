@@ -47,6 +47,7 @@ export const LIMITS = {
   pluginMs: 10_000,
   descriptionBytes: 32 * MB,
   descriptionDocuments: 500,
+  modelSilenceMs: 300_000,
   assistantSteps: 15,
   assistantCallsPerStep: 20,
   assistantRunsPerCaller: 4,

@@ -9,6 +9,9 @@ import { SessionStore } from "@/lib/activity/session-store";
 import { Traffic } from "@/lib/activity/traffic";
 import type { Fleet } from "@/lib/api/fleet";
 import { Playground } from "@/lib/api/playground/playground";
+import { Assistant } from "@/lib/assistant/assistant";
+import { Decisions } from "@/lib/assistant/decisions";
+import { ModelProviders } from "@/lib/assistant/model-providers";
 import { Endpoint } from "@/lib/endpoint/endpoint";
 import { Mediator } from "@/lib/mediator/mediator";
 import type { Origins } from "@/lib/network/origins";
@@ -100,6 +103,12 @@ export async function assemble(
     traffic: new Traffic(database, callLog),
     search: new CatalogSearch(registry, catalogs),
     playground: new Playground(registry, mediator, settings.inputTimeoutMs),
+    assistant: new Assistant(
+      new ModelProviders(database, vault, events),
+      new Decisions(settings.inputTimeoutMs),
+      vault,
+      logger,
+    ),
   };
 
   const upkeep = async (...jobs: Array<Promise<void>>): Promise<void> => {

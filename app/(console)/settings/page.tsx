@@ -8,6 +8,7 @@ import { Page } from "@/components/ui/page";
 import { AccountTab } from "./account-tab";
 import { GeneralTab } from "./general-tab";
 import { IssuersTab } from "./issuers-tab";
+import { ModelsTab } from "./models-tab";
 import { SsoTab } from "./sso-tab";
 import { UsersTab } from "./users-tab";
 
@@ -16,9 +17,17 @@ const TABS = {
   users: "Users",
   sso: "Single sign-on",
   issuers: "Trusted issuers",
+  models: "Models",
   account: "Your account",
 };
-const CONTENT = { general: GeneralTab, users: UsersTab, sso: SsoTab, issuers: IssuersTab, account: AccountTab };
+const CONTENT = {
+  general: GeneralTab,
+  users: UsersTab,
+  sso: SsoTab,
+  issuers: IssuersTab,
+  models: ModelsTab,
+  account: AccountTab,
+};
 
 export default function SettingsPage(): ReactNode {
   const [get, set] = useUrlState();

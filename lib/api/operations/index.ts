@@ -3,11 +3,13 @@ import { describeApi } from "../openapi";
 import { operation, type Operation } from "../operation";
 import { accountOperations } from "./account";
 import { activityOperations } from "./activity";
+import { assistantOperations } from "./assistant";
 import { catalogOperations } from "./catalog";
 import { configOperations } from "./config";
 import { connectedAccountOperations } from "./connected-accounts";
 import { issuerOperations } from "./issuers";
 import { keyOperations } from "./keys";
+import { modelProviderOperations } from "./model-providers";
 import { oauthOperations } from "./oauth";
 import { oauthClientOperations } from "./oauth-clients";
 import { playgroundOperations } from "./playground";
@@ -28,6 +30,8 @@ export const OPERATIONS: Operation[] = [
   ...catalogOperations,
   ...configOperations,
   ...playgroundOperations,
+  ...assistantOperations,
+  ...modelProviderOperations,
   ...activityOperations,
   ...settingsOperations,
   ...accountOperations,

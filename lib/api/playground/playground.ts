@@ -1,5 +1,6 @@
 import type { PlaygroundEvent, PlaygroundOutcome, PlaygroundRequest } from "@/lib/contracts/playground";
 import { notFound } from "@/lib/contracts/problem";
+import type { Entry } from "@/lib/mediator/entry";
 import type { Mediator } from "@/lib/mediator/mediator";
 import { Cancellation } from "@/lib/protocol/cancellation";
 import { declare, FEATURES, profileOf } from "@/lib/protocol/capabilities";
@@ -18,6 +19,9 @@ import { newToken } from "@/lib/store/tokens";
 
 /** Where a call's progress and questions go. Without one, the server's questions are refused. */
 export type Watcher = ((event: PlaygroundEvent) => void) | undefined;
+
+/** Names the client in the log. */
+type Surface = "console" | "assistant";
 
 // The console answers questions, but runs no tasks on a server's behalf.
 const PROFILE = profileOf({ ...declare(FEATURES), tasks: {} });
@@ -44,17 +48,22 @@ export class Playground {
     return { ...ROUTE_DEFAULTS, id: `server:${id}`, slug: "", prefix: false, serverIds: [id], createdAt, updatedAt };
   }
 
+  toolsOn(route: Route, caller: Caller, surface: Surface): Entry[] {
+    return this.mediator.offers.forPeer(route, this.#peerFor(caller, route, surface), PROFILE).offeredTools;
+  }
+
   async run(
     route: Route,
     request: PlaygroundRequest,
     caller: Caller,
     cancellation: Cancellation,
     watcher: Watcher,
+    surface: Surface = "console",
   ): Promise<PlaygroundOutcome> {
     const targets = this.registry.snapshot.serversOf(route).map(({ target }) => target);
     const show: Watcher = watcher && ((event) => watcher(redactValue(event, targets)));
     const context: CallContext = {
-      peer: this.#peerFor(caller, route),
+      peer: this.#peerFor(caller, route, surface),
       profile: PROFILE,
       cancellation,
       logLevel: "debug",
@@ -112,13 +121,13 @@ export class Playground {
     });
   }
 
-  #peerFor(caller: Caller, route: Route): Peer {
-    const id = `console:${caller.id}:${route.id}`;
+  #peerFor(caller: Caller, route: Route, surface: Surface): Peer {
+    const id = `${surface}:${caller.id}:${route.id}`;
     const peer = this.#peers.get(id) ?? {
       id,
       caller,
       routeId: route.id,
-      clientInfo: { name: "MCP Fleet console", version: GATEWAY_INFO.version },
+      clientInfo: { name: `MCP Fleet ${surface}`, version: GATEWAY_INFO.version },
       profile: PROFILE,
       listening: false,
       notify: () => undefined,

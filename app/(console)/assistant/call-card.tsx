@@ -1,0 +1,99 @@
+import { clsx } from "clsx";
+import { ChevronRight, FlaskConical } from "lucide-react";
+import { useRouter } from "next/navigation";
+import { useState, type ReactNode } from "react";
+import { api, withQuery } from "@/components/data/api";
+import { useAction } from "@/components/data/use-action";
+import { keepCall } from "@/components/playground/kept-calls";
+import { QuestionCard } from "@/components/playground/question-card";
+import { RunResult, RunStatus } from "@/components/playground/run-view";
+import { Status } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { JsonView } from "@/components/ui/json-view";
+import { Section } from "@/components/ui/page";
+import { stringifyJson } from "@/lib/protocol/json";
+import type { CallPart } from "./turns";
+
+const WHY_IT_WAITS = {
+  unmarked: "This tool is not marked read-only, so it may change something.",
+  destructive: "This tool is marked destructive.",
+};
+
+function Decision({ call: { id, waitsAs } }: { call: CallPart }): ReactNode {
+  const decide = useAction((approved: boolean) => api("POST", `/assistant/decisions/${id}`, { approved }));
+  return (
+    <div className="flex flex-wrap items-center gap-2">
+      <p className="mr-auto text-muted">{waitsAs && WHY_IT_WAITS[waitsAs]}</p>
+      <Button disabled={decide.isPending} onClick={() => decide.mutate(false)}>
+        Decline
+      </Button>
+      <Button variant="primary" disabled={decide.isPending} onClick={() => decide.mutate(true)}>
+        Run
+      </Button>
+    </div>
+  );
+}
+
+export function CallCard({ call, route, isBusy }: { call: CallPart; route: string; isBusy: boolean }): ReactNode {
+  const { name, state, run, server, arguments: values } = call;
+  const router = useRouter();
+  const [wasOpened, setOpened] = useState(false);
+  const needsUser = state === "waiting" || run.openQuestions.length > 0;
+  const isOpen = needsUser || wasOpened;
+  const openInPlayground = (): void => {
+    const kept = keepCall("history", { target: { route }, kind: "tools", name, values }, Infinity);
+    const url = withQuery("/playground", { route, name, kept });
+    // Leaving this page would stop the run.
+    if (isBusy) window.open(url);
+    else router.push(url);
+  };
+  return (
+    <div
+      role="group"
+      aria-label={`Call to ${name}`}
+      className={clsx("min-w-0 rounded-lg border bg-surface", needsUser && "border-accent-solid")}
+    >
+      <button
+        type="button"
+        aria-expanded={isOpen}
+        onClick={() => setOpened(!isOpen)}
+        className="flex w-full items-center gap-2 rounded-lg px-3 py-2 text-left hover:bg-hover"
+      >
+        <ChevronRight aria-hidden className={clsx("size-3.5 shrink-0 text-muted", isOpen && "rotate-90")} />
+        <code className="min-w-0 text-xs font-medium wrap-anywhere">{name}</code>
+        <code className="w-0 flex-1 truncate text-xs text-muted">{!isOpen && stringifyJson(values).slice(0, 200)}</code>
+        {state === "made" && <RunStatus run={run} />}
+        {state === "waiting" && <Status tone="warn">Waiting for you</Status>}
+        {state === "declined" && <Status tone="neutral">Not run</Status>}
+      </button>
+      {isOpen && (
+        <div className="grid grid-cols-1 gap-3 border-t p-3">
+          <Section title="Arguments">
+            {state === "waiting" ? (
+              // Nothing may be folded away from the person who has to allow it.
+              <pre className="rounded-md bg-sunken p-3 text-xs wrap-anywhere whitespace-pre-wrap">
+                {stringifyJson(values, 2)}
+              </pre>
+            ) : (
+              <JsonView label="arguments" value={values} />
+            )}
+          </Section>
+          {run.openQuestions.map((question) => (
+            <QuestionCard key={question.id} question={question} />
+          ))}
+          {state === "made" && (
+            <Section title="Result">
+              <RunResult run={run} />
+            </Section>
+          )}
+          {state === "waiting" && <Decision call={call} />}
+          {state !== "waiting" && server && (
+            <Button small icon={FlaskConical} className="justify-self-start" onClick={openInPlayground}>
+              Open in playground
+            </Button>
+          )}
+        </div>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,72 @@
+import { assistantDecision, assistantRequest, type AssistantEvent } from "@/lib/contracts/assistant";
+import { pageOf, pageQuery } from "@/lib/contracts/fields";
+import { modelChoice } from "@/lib/contracts/model-provider";
+import { notFound } from "@/lib/contracts/problem";
+import { Cancellation } from "@/lib/protocol/cancellation";
+import type { Route } from "@/lib/registry/records";
+import { eventResponse } from "../event-response";
+import { mapPage, operation, paginate } from "../operation";
+import { routeFor, whenAccessEnds } from "../own-things";
+
+export const assistantOperations = [
+  operation({
+    method: "GET",
+    path: "/assistant/models",
+    summary: "List the models that the assistant can use",
+    permission: "member",
+    query: pageQuery,
+    response: pageOf(modelChoice),
+    run: async ({ fleet, query }) =>
+      mapPage(
+        paginate(await fleet.assistant.providers.list(), query, ({ name }) => name),
+        ({ name, settings }) => ({ name, model: settings.model }),
+      ),
+  }),
+  operation({
+    method: "POST",
+    path: "/assistant",
+    summary: "Ask a model that can use a route's tools; the answer is streamed, and closing stops the run",
+    permission: "member",
+    body: assistantRequest,
+    produces: "text/event-stream",
+    async run({ fleet, actor, body, request }) {
+      const [route, { caller }, cancellation] = [routeFor(fleet, actor, body.route), actor, new Cancellation()];
+      // A run is long, and a change to the route's rules must hold for its next call.
+      const routeNow = (): Route => {
+        const now = fleet.registry.snapshot.routes.get(route.id);
+        if (!now) throw notFound("route", route.slug);
+        return now;
+      };
+      const run = await fleet.assistant.prepare(body, {
+        routeId: route.id,
+        caller,
+        cancellation,
+        tools: () => fleet.playground.toolsOn(routeNow(), caller, "assistant"),
+        call: (params, watch) =>
+          fleet.playground.run(routeNow(), { method: "tools/call", params }, caller, cancellation, watch, "assistant"),
+      });
+      const stop = (): void => cancellation.cancel("The run was stopped.");
+      if (request.signal.aborted) stop();
+      request.signal.addEventListener("abort", stop);
+      return eventResponse<AssistantEvent>((sink) => {
+        const unwatch = whenAccessEnds(
+          fleet,
+          actor,
+          () => cancellation.cancel("Access to the route has ended."),
+          route,
+        );
+        void run(sink.send).then(unwatch).then(sink.end);
+        return stop;
+      });
+    },
+  }),
+  operation({
+    method: "POST",
+    path: "/assistant/decisions/{id}",
+    summary: "Allow or decline a call that the assistant is waiting to make",
+    permission: "member",
+    body: assistantDecision,
+    run: ({ fleet, actor, params, body }) =>
+      fleet.assistant.decisions.decide(params.id, actor.caller.id, body.approved),
+  }),
+];

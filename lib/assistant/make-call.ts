@@ -1,0 +1,61 @@
+// One call that the model asked for.
+import type { ToolResultPart } from "ai";
+import type { AssistantCall, AssistantEvent } from "@/lib/contracts/assistant";
+import type { PlaygroundEvent, PlaygroundOutcome } from "@/lib/contracts/playground";
+import type { Entry } from "@/lib/mediator/entry";
+import type { Cancellation } from "@/lib/protocol/cancellation";
+import { isObject, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { toolError } from "@/lib/protocol/tool-results";
+import { newToken } from "@/lib/store/tokens";
+import type { WantedCall } from "./model-step";
+import { resultText, shorten } from "./result-text";
+import type { ModelTool, Toolbox } from "./toolbox";
+
+export interface CallParts {
+  toolbox: Toolbox;
+  cancellation: Cancellation;
+  send: (event: AssistantEvent) => void;
+  decisionOn: (id: string) => Promise<boolean | undefined>;
+  call: (params: JsonObject, watch: (event: PlaygroundEvent) => void) => Promise<PlaygroundOutcome>;
+}
+
+export function resultPart({ toolCallId, toolName }: WantedCall, value: string, isError: boolean): ToolResultPart {
+  return { type: "tool-result", toolCallId, toolName, output: { type: isError ? "error-text" : "text", value } };
+}
+
+function waitsAs({ definition }: Entry): AssistantCall["waitsAs"] {
+  const { readOnlyHint, destructiveHint } = objectOf(definition.annotations);
+  if (readOnlyHint === true) return null;
+  return destructiveHint === true ? "destructive" : "unmarked";
+}
+
+function search(toolbox: Toolbox, { query }: JsonObject): JsonObject {
+  const found = toolbox.find(stringOf(query) ?? "");
+  const lines = found.map(({ name, description }) => `${name}: ${shorten(description, 200).split("\n")[0]}`);
+  return { content: [{ type: "text", text: lines.join("\n") || "No tool matches. Try other words." }] };
+}
+
+export async function makeCall(parts: CallParts, wanted: WantedCall, tool?: ModelTool): Promise<ToolResultPart> {
+  const { toolbox, send } = parts;
+  const [id, args, entry] = [newToken(), objectOf(wanted.input), tool?.entry];
+  const fault = wanted.fault ?? (isObject(wanted.input) ? undefined : "The arguments must be an object.");
+  const waits = entry && !fault ? waitsAs(entry) : null;
+  const name = entry?.name ?? wanted.toolName;
+  send({ type: "call", id, name, arguments: args, server: entry?.server.name ?? null, waitsAs: waits });
+
+  if (waits) {
+    const approved = await parts.decisionOn(id);
+    send({ type: "decided", id, approved: approved === true });
+    const why = approved === false ? "The user declined this call" : "The user did not answer in time";
+    if (!approved) return resultPart(wanted, `${why}, so it was not made. Do not try it again.`, true);
+  }
+  if (entry) toolbox.keep(entry);
+  const watch = (event: PlaygroundEvent): void => send({ type: "call-event", id, event });
+  const outcome =
+    entry && !fault
+      ? await parts.call({ name, arguments: args }, watch)
+      : { result: fault ? toolError(fault) : search(toolbox, args), durationMs: 0 };
+  watch({ type: "outcome", ...outcome });
+  const { text, isError } = resultText(outcome);
+  return resultPart(wanted, text, isError);
+}

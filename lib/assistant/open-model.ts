@@ -1,0 +1,29 @@
+import type { LanguageModel } from "ai";
+import { fetch as request } from "undici";
+import { PROVIDER_KINDS, type ModelSettings } from "@/lib/contracts/model-provider";
+import { dispatcherFor } from "@/lib/network/dispatchers";
+
+/** A redirect is not followed, because the key's header would go with it. */
+const fetch = ((url: string, init: object) =>
+  request(url, {
+    ...init,
+    redirect: "manual",
+    dispatcher: dispatcherFor(undefined),
+  })) as unknown as typeof globalThis.fetch;
+
+/** The URL and the key are always given, or the packages would take them from the environment. */
+export async function openModel({ kind, model, baseUrl, apiKey }: ModelSettings): Promise<LanguageModel> {
+  const options = { baseURL: baseUrl ?? PROVIDER_KINDS[kind].baseUrl!, apiKey: apiKey ?? undefined, fetch };
+  switch (kind) {
+    case "openai-compatible":
+      return (await import("@ai-sdk/openai-compatible")).createOpenAICompatible({ name: "compatible", ...options })(
+        model,
+      );
+    case "anthropic":
+      return (await import("@ai-sdk/anthropic")).createAnthropic(options)(model);
+    case "gemini":
+      return (await import("@ai-sdk/google")).createGoogleGenerativeAI(options)(model);
+    case "groq":
+      return (await import("@ai-sdk/groq")).createGroq(options)(model);
+  }
+}

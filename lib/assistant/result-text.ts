@@ -1,0 +1,33 @@
+import { LIMITS } from "@/lib/contracts/limits";
+import type { PlaygroundOutcome } from "@/lib/contracts/playground";
+import { listOf, objectOf, stringifyJson, stringOf } from "@/lib/protocol/json";
+
+function textOf(block: unknown): string {
+  const { type, text, resource, uri, mimeType } = objectOf(block);
+  const embedded = objectOf(resource);
+  const what = [type, mimeType ?? embedded.mimeType, uri ?? embedded.uri].map(stringOf).filter(Boolean).join(" ");
+  return stringOf(text) ?? stringOf(embedded.text) ?? `[${what}: shown to the user, not to you]`;
+}
+
+/** As JSON, or as the one text that the structure only wraps. */
+function isRepeated(data: unknown, blocks: string[]): boolean {
+  const squeeze = (text: string): string => text.replace(/\s/g, "");
+  const [whole, values] = [squeeze(stringifyJson(data)), Object.values(objectOf(data))];
+  return blocks.some((text) => squeeze(text) === whole || (values.length === 1 && values[0] === text));
+}
+
+export function shorten(text: string, length: number): string {
+  if (text.length <= length) return text;
+  return `${text.slice(0, length).toWellFormed()}\n[Cut short: ${text.length - length} more characters are not shown.]`;
+}
+
+/** A failure says so in words, because most providers have no field for it. */
+export function resultText({ result, error }: PlaygroundOutcome): { text: string; isError: boolean } {
+  const blocks = listOf(result?.content).map(textOf);
+  const data = result?.structuredContent;
+  // Servers are meant to repeat their structured result as text, but many write only a summary.
+  if (data !== undefined && !isRepeated(data, blocks)) blocks.push(stringifyJson(data));
+  const text = shorten(error?.message ?? (blocks.join("\n") || "[The result is empty.]"), LIMITS.assistantResultChars);
+  const isError = Boolean(error ?? result?.isError);
+  return { text: isError ? `The tool failed: ${text}` : text, isError };
+}
