@@ -23,6 +23,7 @@ const shots = everyPageTo
   : [
       { state: "overview", file: "overview", colorScheme: "light", viewport: DESKTOP },
       { state: "playground", file: "playground", colorScheme: "dark", viewport: { ...DESKTOP, height: 830 } },
+      { state: "assistant", file: "assistant", colorScheme: "light", viewport: { ...DESKTOP, height: 760 } },
     ];
 
 mkdirSync(directory, { recursive: true });

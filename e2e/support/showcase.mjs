@@ -4,6 +4,7 @@ import { ADMIN } from "./browser.mjs";
 import { connect } from "./clients.mjs";
 import { temporaryDirectory } from "./fleet.mjs";
 import { writeHistory } from "./history.mjs";
+import { stageModel } from "./showcase-extensions.mjs";
 import { stageTeam } from "./showcase-team.mjs";
 import { everything, filesystem, memory } from "./servers.mjs";
 
@@ -112,7 +113,8 @@ export async function stageFleet(fleet) {
   await peers[3].call("demo-shop__charge_payment", { orderId: 1001 });
   await peers[3].call("demo-shop__check_stock", { sku: "MUG" });
   team = await stageTeam(fleet);
-  return { close: () => Promise.all([...peers, team].map((one) => one.close())) };
+  const model = await stageModel(fleet);
+  return { close: () => Promise.all([...peers, team, model].map((one) => one.close())) };
 }
 
 const button = (name) => (page) => page.getByRole("button", { name, exact: true }).first().click();
@@ -173,6 +175,24 @@ export const PAGE_STATES = {
     button("Run"),
     shown("totalCents"),
   ),
+  "assistant-empty": state("/assistant", shown("Ask for something")),
+  assistant: state(
+    "/assistant?route=support",
+    type("Message", "Which orders are paid? Refund the largest."),
+    button("Send"),
+    shown("Decline"),
+  ),
+  "assistant-result": state(
+    "/assistant?route=support",
+    type("Message", "Which orders are paid?"),
+    button("Send"),
+    shown("Decline"),
+    button("Stop"),
+    (page) => page.getByText("demo-shop__list_orders").click(),
+    shown("Open in playground"),
+  ),
+  models: state("/settings?tab=models", shown("scripted")),
+  "model-form": state("/settings?tab=models", button("local"), shown("Model id")),
   sessions: state("/sessions", shown("cursor")),
   session: state("/sessions", button("support-agent"), shown("demo-shop__check_stock")),
   calls: state("/calls", shown("check_stock")),

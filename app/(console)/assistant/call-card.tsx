@@ -2,6 +2,7 @@ import { clsx } from "clsx";
 import { ChevronRight, FlaskConical } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useState, type ReactNode } from "react";
+import { flushSync } from "react-dom";
 import { api, withQuery } from "@/components/data/api";
 import { useAction } from "@/components/data/use-action";
 import { keepCall } from "@/components/playground/kept-calls";
@@ -23,7 +24,7 @@ function Decision({ call: { id, waitsAs } }: { call: CallPart }): ReactNode {
   const decide = useAction((approved: boolean) => api("POST", `/assistant/decisions/${id}`, { approved }));
   return (
     <div className="flex flex-wrap items-center gap-2">
-      <p className="mr-auto text-muted">{waitsAs && WHY_IT_WAITS[waitsAs]}</p>
+      <p className="mr-auto text-muted max-sm:w-full">{waitsAs && WHY_IT_WAITS[waitsAs]}</p>
       <Button disabled={decide.isPending} onClick={() => decide.mutate(false)}>
         Decline
       </Button>
@@ -56,8 +57,12 @@ export function CallCard({ call, route, isBusy }: { call: CallPart; route: strin
       <button
         type="button"
         aria-expanded={isOpen}
-        onClick={() => setOpened(!isOpen)}
-        className="flex w-full items-center gap-2 rounded-lg px-3 py-2 text-left hover:bg-hover"
+        onClick={({ currentTarget }) => {
+          flushSync(() => setOpened(!isOpen));
+          // The conversation grows upward, which could push this card's top out of sight.
+          currentTarget.scrollIntoView({ block: "nearest" });
+        }}
+        className="flex w-full flex-wrap items-center gap-x-2 rounded-lg px-3 py-2 text-left hover:bg-hover"
       >
         <ChevronRight aria-hidden className={clsx("size-3.5 shrink-0 text-muted", isOpen && "rotate-90")} />
         <code className="min-w-0 text-xs font-medium wrap-anywhere">{name}</code>

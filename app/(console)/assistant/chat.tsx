@@ -1,5 +1,5 @@
 import { ArrowUp, MessageSquare, RotateCcw, Square } from "lucide-react";
-import { useState, type KeyboardEvent, type ReactNode } from "react";
+import { useRef, useState, type KeyboardEvent, type ReactNode } from "react";
 import { Status } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Empty } from "@/components/ui/empty";
@@ -41,10 +41,12 @@ function TurnView({ turn, route, isBusy }: { turn: Turn; route: string; isBusy: 
 export function Chat({ route, model }: { route: string; model: ModelChoice }): ReactNode {
   const { turns, isRunning, ask, stop, clear } = useConversation(route);
   const [draft, setDraft] = useState("");
+  const log = useRef<HTMLDivElement>(null);
   const send = (): void => {
     if (isRunning || !draft.trim()) return;
     ask(draft.trim(), model.name);
     setDraft("");
+    log.current?.scrollTo({ top: 0 });
   };
   const sendOnEnter = (event: KeyboardEvent): void => {
     if (event.key !== "Enter" || event.shiftKey || event.nativeEvent.isComposing) return;
@@ -56,11 +58,12 @@ export function Chat({ route, model }: { route: string; model: ModelChoice }): R
     <div className="flex min-h-0 flex-1 flex-col overflow-clip rounded-lg border bg-surface">
       {/* A reversed column stays at its end as it grows, unless the reader has scrolled up. */}
       <div
+        ref={log}
         role="log"
         aria-label="Conversation"
         aria-busy={isRunning}
         tabIndex={0}
-        className="flex min-h-0 flex-1 flex-col-reverse overflow-y-auto max-lg:max-h-[62dvh]"
+        className="flex min-h-0 flex-1 flex-col-reverse overflow-y-auto max-lg:max-h-[55dvh]"
       >
         <div className="mx-auto mb-auto grid w-full max-w-3xl grid-cols-1 gap-6 p-4">
           {turns.map((turn, at) => (

@@ -51,7 +51,7 @@ export default function AssistantPage(): ReactNode {
     <>
       <Select
         aria-label="Route"
-        className="w-44"
+        className="w-40 sm:w-48"
         value={route.slug}
         onChange={({ target }) => set({ route: target.value })}
       >
@@ -63,7 +63,7 @@ export default function AssistantPage(): ReactNode {
       </Select>
       <Select
         aria-label="Model"
-        className="w-40"
+        className="w-36 sm:w-40"
         value={model.name}
         onChange={({ target }) => set({ model: target.value })}
       >
