@@ -88,6 +88,7 @@ test("settings: retention, export and the password", async ({ page, fleet, conne
     TOKEN: "${PROBE__TOKEN}",
   });
 
+  await page.getByRole("tab", { name: "Your account" }).click();
   await page.getByLabel("Current password").fill("wrong");
   await page.getByLabel("New password").fill("another password");
   await button(page, "Change").click();

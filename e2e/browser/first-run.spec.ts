@@ -27,6 +27,7 @@ test("a newcomer goes from the printed link to a connected client with the demo,
   await expect(page.getByText("Hand grinder")).toBeVisible();
   await button(page, "Next: connect a client").click();
   await page.getByRole("radio", { name: "Claude Desktop" }).click();
+  await page.getByRole("radio", { name: "Use a key" }).click();
   await button(page, "Create a key for Claude Desktop").click();
   await expect(page.getByText("Waiting for the client")).toBeVisible();
 

@@ -49,6 +49,7 @@ test("a route warns of a client's limit, and the install link has the fresh key"
 
   await page.getByRole("tab", { name: "Connect" }).click();
   await page.getByRole("radio", { name: "VS Code" }).click();
+  await page.getByRole("radio", { name: "Use a key" }).click();
   await button(page, "Create a key for VS Code").click();
   const link = await page.getByRole("link", { name: "Add to VS Code" }).getAttribute("href");
   await connect(JSON.parse(decodeURIComponent(link.split("?")[1])), { name: "vscode", era: "modern" });

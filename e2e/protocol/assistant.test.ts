@@ -197,12 +197,13 @@ test("stopping ends the model's request, cancels a running call and drops a wait
   talking.stop();
   await expect.poll(() => model.open).toBe(0);
 
-  const working = await start(model, "Work");
+  const working = await start(model, "Work", { history: talking.history() });
   const [call] = [await working.waiting(), await working.firstOf("call-event")];
   working.stop();
   await expect.poll(async () => (await fleet.get("/calls?status=cancelled")).items).toHaveLength(1);
   expect([(await decide(call, true)).status, model.requests.length]).toEqual([404, 2]);
   expect((await ask(model, "Did it work?", { history: working.history() })).text).toContain("not known whether");
+  expect(model.requests.at(-1).asked).toEqual(["Think", "Work", "Did it work?"]);
 });
 
 test("one person has four runs at most, and theirs end when they lose the route", async () => {

@@ -37,7 +37,13 @@ export async function converse(
   const stopper = new AbortController();
   parts.cancellation.onCancel(() => stopper.abort());
   const [system, messages] = [instructions(), [...opening]];
-  const onText = (text: string): void => parts.send({ type: "text", text });
+  let hasSpoken = false;
+  const onText = (text: string): void => {
+    // Not sooner: a message that the provider refuses must not stay in the conversation.
+    if (!hasSpoken) remember(messages);
+    hasSpoken = true;
+    parts.send({ type: "text", text });
+  };
 
   for (let count = 0; count < LIMITS.assistantSteps; count++) {
     const tools = parts.toolbox.current();
