@@ -1,4 +1,3 @@
-import { messageOf } from "@/lib/contracts/problem";
 import type { Call, CallWatcher } from "@/lib/mediator/call";
 import { statusOf } from "@/lib/mediator/record-call";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
@@ -6,10 +5,12 @@ import { objectOf, stringOf } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 import { toolError } from "@/lib/protocol/tool-results";
 import type { Registry } from "@/lib/registry/registry";
+import { asPlugin } from "./blame";
 import { inTime, type PluginHost } from "./plugin-host";
 import { plainCopy } from "./plugin-tool";
 import type { CallEvent } from "./public";
 import { describeCaller, type RunningPlugin } from "./running-plugin";
+import { thrownDetail, thrownMessage } from "./thrown";
 
 const WATCHED = new Set(["tools/call", "prompts/get", "resources/read"]);
 
@@ -28,33 +29,43 @@ function eventOf({ method, params, offer, server, ownName, context }: Call): Cal
 
 /** Shows each call to the listeners of the plugins whose servers are enabled. */
 export class CallListeners implements CallWatcher {
+  #endWait = (): void => undefined;
+  #starting: Promise<void> | undefined = new Promise((resolve) => (this.#endWait = resolve));
+
   constructor(
     private readonly host: PluginHost,
     private readonly registry: Registry,
   ) {}
 
+  /** The port opens before the plugins have started, so until this, calls wait: none may get past a guard. */
+  open(): void {
+    this.#starting = undefined;
+    this.#endWait();
+  }
+
   before(call: Call): Promise<Outcome | undefined> | undefined {
+    if (this.#starting) return this.#starting.then(() => this.before(call));
     const plugins = this.#listeningTo("beforeCall", call);
     return plugins.length > 0 ? this.#ask(plugins, call) : undefined;
   }
 
   /** The answer does not wait for these. */
   after(call: Call, outcome: Outcome, durationMs: number): void {
-    for (const { listeners, server } of this.#listeningTo("afterCall", call)) {
+    for (const { file, listeners, server } of this.#listeningTo("afterCall", call)) {
       const event = plainCopy({ ...eventOf(call), ...outcome, status: statusOf(outcome), durationMs });
       Promise.resolve()
-        .then(() => listeners.afterCall!(event, server))
-        .catch((error: unknown) => server.log(`afterCall threw: ${messageOf(error)}`));
+        .then(() => asPlugin(file, () => listeners.afterCall!(event, server)))
+        .catch((error: unknown) => server.log(`afterCall threw: ${thrownDetail(error)}`));
     }
   }
 
   /** A listener that does not answer refuses, since it may be a guard. */
   async #ask(plugins: RunningPlugin[], call: Call): Promise<Outcome | undefined> {
-    for (const { name, listeners, server } of plugins) {
+    for (const { file, name, listeners, server } of plugins) {
       try {
-        await inTime("Its listener", () => listeners.beforeCall!(plainCopy(eventOf(call)), server));
+        await inTime(file, "Its listener", () => listeners.beforeCall!(plainCopy(eventOf(call)), server));
       } catch (error) {
-        const message = `The plugin "${name}" refused the call: ${messageOf(error)}`;
+        const message = `The plugin "${name}" refused the call: ${thrownMessage(error)}`;
         return call.method === "tools/call" ? { result: toolError(message) } : failure(ErrorCode.forbidden, message);
       }
     }

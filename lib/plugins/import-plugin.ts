@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { z } from "zod";
-import { isObject } from "@/lib/protocol/json";
+import { isObject, type JsonObject } from "@/lib/protocol/json";
 import * as published from "./public";
 
 function canResolve(name: string, from: string): boolean {
@@ -13,7 +13,7 @@ function canResolve(name: string, from: string): boolean {
 }
 
 /** The default export of a JavaScript or TypeScript module. It can import `mcp-fleet` and `zod` without installing them. */
-export async function importPlugin(file: string): Promise<unknown> {
+export async function importPlugin(file: string): Promise<JsonObject> {
   if (!existsSync(file)) throw new Error("There is no such file.");
   const { createJiti } = await import("jiti");
   const virtualModules = { "mcp-fleet": published, ...(!canResolve("zod", file) && { zod: { ...z, z, default: z } }) };

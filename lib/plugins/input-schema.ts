@@ -55,6 +55,12 @@ function withDefaults(schema: unknown, value: unknown): unknown {
   return { ...value, ...(Object.fromEntries(filled.filter(([, one]) => one !== undefined)) as JsonObject) };
 }
 
+export function faultsOf(schema: JsonObject, value: unknown, whole: string): string[] {
+  return [...faultsAgainst(schema, value)].map(
+    ([pointer, fault]) => `${pointer.slice(1).replaceAll("/", ".") || whole}: ${fault}`,
+  );
+}
+
 function fromJson(given: JsonObject): CheckedSchema {
   const json = JSON.parse(JSON.stringify(given)) as JsonObject;
   const dangling = danglingReference(json);
@@ -63,9 +69,7 @@ function fromJson(given: JsonObject): CheckedSchema {
     json,
     check(sent) {
       const value = withDefaults(json, sent);
-      const faults = [...faultsAgainst(json, value)].map(
-        ([pointer, fault]) => `${pointer.slice(1).replaceAll("/", ".") || "arguments"}: ${fault}`,
-      );
+      const faults = faultsOf(json, value, "arguments");
       return faults.length > 0 ? { faults } : { value };
     },
   };

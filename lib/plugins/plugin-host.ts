@@ -1,19 +1,20 @@
-import { basename, dirname } from "node:path";
+import { basename } from "node:path";
 import type { Logger } from "pino";
+import { slug } from "@/lib/contracts/fields";
 import { LIMITS } from "@/lib/contracts/limits";
-import { messageOf } from "@/lib/contracts/problem";
-import { toSlug } from "@/lib/contracts/slug";
 import { registerPlugin } from "@/lib/registry/plugin-servers";
 import type { Registry } from "@/lib/registry/registry";
 import { Fault } from "@/lib/upstream/fault";
 import type { ServerLogs } from "@/lib/upstream/server-logs";
 import { within } from "@/lib/upstream/waiting";
+import { asGateway, asPlugin, fileToBlame } from "./blame";
 import { importPlugin } from "./import-plugin";
 import { RunningPlugin } from "./running-plugin";
+import { thrownDetail, thrownMessage } from "./thrown";
 
 /** Runs a plugin's own code, which may throw or never end. */
-export async function inTime<Result>(what: string, run: () => Result | Promise<Result>): Promise<Result> {
-  const done = await within(LIMITS.pluginMs, (async () => [await run()] as const)());
+export async function inTime<Result>(file: string, what: string, run: () => Result | Promise<Result>): Promise<Result> {
+  const done = await within(LIMITS.pluginMs, (async () => [await asPlugin(file, run)] as const)());
   if (!done) throw new Error(`${what} did not finish within ${LIMITS.pluginMs} ms.`);
   return done[0];
 }
@@ -34,13 +35,13 @@ export class PluginHost {
 
   /** Gives each plugin its server, so that routes can name it. */
   async load(maxBytes: number): Promise<void> {
-    const log = (name: string, text: string): void => {
-      const server = this.registry.snapshot.serversByName.get(name);
-      if (server) this.logs.writerFor(server)("stderr", text);
-    };
-    const importing = this.files.map(
-      async (file) => new RunningPlugin(await inTime("Loading it", () => importPlugin(file)), maxBytes, log),
-    );
+    const names = new Map(this.files.map((file) => [file, basename(file).replace(/\.\w+$/, "")]));
+    const importing = this.files.map(async (file) => {
+      const exported = await inTime(file, "Loading it", () => importPlugin(file));
+      // A config file's routes go by this name, even if the rest of the plugin is wrong.
+      if (typeof exported.name === "string") names.set(file, exported.name);
+      return new RunningPlugin(file, exported, maxBytes, (text) => this.#log(file, text));
+    });
     for (const [at, outcome] of (await Promise.allSettled(importing)).entries()) {
       const file = this.files[at]!;
       try {
@@ -56,13 +57,13 @@ export class PluginHost {
     }
     for (const file of this.#failures.keys())
       await this.registry.write((writer) =>
-        registerPlugin(writer, file, { standIn: toSlug(basename(file).replace(/\.\w+$/, "")) || "plugin" }),
+        registerPlugin(writer, file, { standIn: slug.safeParse(names.get(file)).data ?? "plugin" }),
       );
   }
 
   async start(): Promise<void> {
     const starting = [...this.#loaded].map(([file, plugin]) =>
-      inTime("Its start listener", () => plugin.listeners.start?.(plugin.server)).catch((error: unknown) =>
+      inTime(file, "Its start listener", () => plugin.listeners.start?.(plugin.server)).catch((error: unknown) =>
         this.#fail(file, error),
       ),
     );
@@ -73,31 +74,46 @@ export class PluginHost {
   sourceOf(name: string, file: string): RunningPlugin {
     const plugin = this.running.get(name);
     if (plugin) return plugin;
-    const failure = this.#failures.get(file);
-    const detail = failure
-      ? `${failure}\nMend ${file}, and restart MCP Fleet.`
-      : `Start MCP Fleet with --plugin ${file}, or delete this server.`;
+    const [failure, renamed] = [this.#failures.get(file), this.#loaded.get(file)?.name];
+    const detail =
+      failure !== undefined
+        ? `${failure}\nMend ${file}, and restart MCP Fleet.`
+        : renamed
+          ? `${file} now calls itself "${renamed}". Put that server on the routes, and delete this one.`
+          : `Start MCP Fleet with --plugin ${file}, or delete this server.`;
     throw new Fault("unreachable", "Its plugin is not loaded.", { detail });
   }
 
-  /** Whether an error that nothing caught came out of a plugin's folder, such as from a timer of its own. */
-  isToBlameFor({ stack = "" }: Error): boolean {
-    return this.files.some(
-      (file) => stack.includes(file) || (stack.includes(dirname(file)) && !stack.includes(import.meta.dirname)),
-    );
+  /** Logs an error that nothing caught, if a plugin is to blame for it, and says whether one is. */
+  claim(error: unknown): boolean {
+    const file = fileToBlame(error, this.files);
+    if (!file) return false;
+    asGateway(() => {
+      this.logger.error({ err: error, file }, "A plugin threw an error that nothing caught");
+      this.#log(file, `Uncaught: ${thrownDetail(error)}`);
+    });
+    return true;
   }
 
   async stop(): Promise<void> {
-    const stopping = [...this.running.values()].map(({ name, listeners }) =>
-      inTime("Its stop listener", () => listeners.stop?.()).catch((error: unknown) =>
+    const stopping = [...this.running.values()].map(({ file, name, listeners }) =>
+      inTime(file, "Its stop listener", () => listeners.stop?.()).catch((error: unknown) =>
         this.logger.error({ err: error, plugin: name }, "A plugin failed to stop"),
       ),
     );
     await Promise.all(stopping);
   }
 
+  #log(file: string, text: string): void {
+    const server = this.registry.snapshot.serversByName.get(this.#loaded.get(file)?.name ?? "");
+    if (server) this.logs.writerFor(server)("stderr", text);
+  }
+
   #fail(file: string, error: unknown): void {
-    this.#failures.set(file, messageOf(error));
-    this.logger.error({ file, cause: messageOf(error) }, "A plugin was not loaded, so its tools and listeners are off");
+    this.#failures.set(file, thrownMessage(error));
+    this.logger.error(
+      { file, cause: thrownMessage(error) },
+      "A plugin was not loaded, so its tools and listeners are off",
+    );
   }
 }

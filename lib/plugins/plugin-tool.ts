@@ -4,8 +4,9 @@ import { isObject, objectOf, parseJson, stringifyJson, type JsonObject } from "@
 import { jsonResult, textResult, toolError } from "@/lib/protocol/tool-results";
 import { acceptDefinition } from "@/lib/upstream/catalog/definitions";
 import { oversized } from "@/lib/upstream/fault";
-import { readSchema, type CheckedSchema } from "./input-schema";
+import { faultsOf, readSchema, type CheckedSchema } from "./input-schema";
 import type { Tool, ToolContext } from "./public";
+import { thrownDetail, thrownMessage } from "./thrown";
 
 /** A copy with nothing but plain JSON values in it. */
 export function plainCopy<Value>(value: Value): Value {
@@ -31,11 +32,15 @@ function toResult(returned: unknown, maxBytes: number): JsonObject {
   return isFullResult(value) ? value : jsonResult(value);
 }
 
+function faultList(heading: string, faults: string[]): JsonObject {
+  return toolError([heading, ...faults.slice(0, 20)].join("\n"));
+}
+
 /** One tool of a plugin, checked when it is added. */
 export class PluginTool {
   readonly definition: JsonObject;
   readonly #input: CheckedSchema;
-  readonly #output: CheckedSchema | undefined;
+  readonly #output: JsonObject | undefined;
 
   constructor(private readonly tool: Tool) {
     const { handler, inputSchema = { type: "object" }, outputSchema, ...described } = objectOf(tool);
@@ -43,10 +48,10 @@ export class PluginTool {
       if (!described.name || typeof handler !== "function")
         throw new Error("it needs a name, and a function as handler");
       this.#input = readSchema(inputSchema, "input");
-      this.#output = outputSchema === undefined ? undefined : readSchema(outputSchema, "output");
+      this.#output = outputSchema === undefined ? undefined : readSchema(outputSchema, "output").json;
       const definition = acceptDefinition(
         "tools",
-        plainCopy({ ...described, inputSchema: this.#input.json, outputSchema: this.#output?.json }),
+        plainCopy({ ...described, inputSchema: this.#input.json, outputSchema: this.#output }),
       );
       if (typeof definition === "string") throw new Error(definition);
       this.definition = definition;
@@ -60,17 +65,15 @@ export class PluginTool {
   async run(args: JsonObject, context: ToolContext, maxBytes: number): Promise<JsonObject> {
     try {
       const checked = await this.#input.check(plainCopy(args));
-      if (checked.faults) return toolError(`Invalid arguments. ${checked.faults.slice(0, 20).join(" ")}`);
+      if (checked.faults) return faultList("Invalid arguments.", checked.faults);
       const result = toResult(await this.tool.handler(checked.value as JsonObject, context), maxBytes);
       // Clients refuse such a result with an error that does not say whose fault it is.
-      const faults = result.isError ? undefined : (await this.#output?.check(result.structuredContent ?? null))?.faults;
-      return faults
-        ? toolError(`The tool's result does not fit its output schema. ${faults.slice(0, 20).join(" ")}`)
-        : result;
+      const faults =
+        this.#output && !result.isError ? faultsOf(this.#output, result.structuredContent ?? null, "result") : [];
+      return faults.length > 0 ? faultList("The tool's result does not fit its output schema.", faults) : result;
     } catch (error) {
-      if (!context.signal.aborted)
-        context.log(`${this.tool.name} threw: ${(error as Error | undefined)?.stack ?? messageOf(error)}`);
-      return toolError(messageOf(error) || "The tool failed.");
+      if (!context.signal.aborted) context.log(`${this.tool.name} threw: ${thrownDetail(error)}`);
+      return toolError(thrownMessage(error) || "The tool failed.");
     }
   }
 }

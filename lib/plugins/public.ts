@@ -8,7 +8,8 @@ export interface StandardSchema<Output = unknown> {
 
 export type JsonSchema = Record<string, unknown>;
 export type InputSchema = StandardSchema | JsonSchema;
-export type ArgumentsOf<Schema> = Schema extends StandardSchema<infer Output> ? Output : Record<string, unknown>;
+// The brackets keep a union whole, whose arguments would otherwise be `unknown`.
+export type ArgumentsOf<Schema> = [Schema] extends [StandardSchema<infer Output>] ? Output : Record<string, unknown>;
 
 export interface Caller {
   kind: "key" | "user" | "client" | "outsider" | "anonymous";

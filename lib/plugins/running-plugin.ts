@@ -6,8 +6,9 @@ import type { Caller } from "@/lib/protocol/exchange";
 import type { JsonObject } from "@/lib/protocol/json";
 import type { Listing } from "@/lib/upstream/links/link";
 import type { LocalCall, ToolSource } from "@/lib/upstream/links/local-link";
+import { asGateway, asPlugin } from "./blame";
 import { PluginTool } from "./plugin-tool";
-import type { Caller as PublicCaller, Listeners, Plugin, PluginServer, Tool } from "./public";
+import type { Caller as PublicCaller, Listeners, Plugin, PluginServer, Tool, ToolContext } from "./public";
 
 const listener = z.custom<() => unknown>((value) => typeof value === "function", "Use a function.").optional();
 const pluginShape = z.object({
@@ -17,6 +18,7 @@ const pluginShape = z.object({
   tools: z.array(z.unknown()).default([]),
   on: z.strictObject({ start: listener, beforeCall: listener, afterCall: listener, stop: listener }).optional(),
 });
+const progressShape = z.tuple([z.number(), z.number().optional(), z.string().optional()]);
 
 export function describeCaller({ kind, id, name, userId, email, scopes }: Caller): PublicCaller {
   return { kind, id, name, userId, email, scopes: scopes && [...scopes] };
@@ -34,17 +36,19 @@ export class RunningPlugin implements ToolSource {
 
   readonly server: PluginServer = {
     addTool: (tool) => {
-      this.#tools.set(tool.name, new PluginTool(tool as Tool));
+      const checked = new PluginTool(tool as Tool);
+      this.#tools.set(tool.name, checked);
       this.#changed();
     },
     removeTool: (name) => void (this.#tools.delete(name) && this.#changed()),
-    log: (line) => this.log(this.name, String(line)),
+    log: (line) => asGateway(() => this.log(String(line))),
   };
 
   constructor(
+    readonly file: string,
     exported: unknown,
     private readonly maxBytes: number,
-    private readonly log: (name: string, text: string) => void,
+    private readonly log: (text: string) => void,
   ) {
     const { name, description, version, tools } = parseInput(pluginShape, exported);
     [this.name, this.description, this.serverInfo] = [name, description, { name, version }];
@@ -63,8 +67,9 @@ export class RunningPlugin implements ToolSource {
     });
   }
 
-  call(name: string, args: JsonObject, { caller, ...call }: LocalCall): Promise<JsonObject> | undefined {
-    return this.#tools.get(name)?.run(args, { ...this.server, ...call, caller: describeCaller(caller) }, this.maxBytes);
+  call(name: string, args: JsonObject, call: LocalCall): Promise<JsonObject> | undefined {
+    const tool = this.#tools.get(name);
+    return tool && asPlugin(this.file, () => tool.run(args, this.#contextOf(call), this.maxBytes));
   }
 
   onChange(watcher: () => void): () => void {
@@ -72,8 +77,24 @@ export class RunningPlugin implements ToolSource {
     return () => this.#watchers.delete(watcher);
   }
 
+  #contextOf({ caller, signal, progress }: LocalCall): ToolContext {
+    // Its own signal, so that what the plugin's abort listeners throw is known to be the plugin's.
+    const controller = new AbortController();
+    signal.addEventListener("abort", () => asPlugin(this.file, () => controller.abort(signal.reason)));
+    return {
+      ...this.server,
+      caller: describeCaller(caller),
+      signal: controller.signal,
+      progress(done, total, message) {
+        if (!progressShape.safeParse([done, total, message]).success)
+          throw new TypeError("progress() takes a number, then optionally a total and a message.");
+        asGateway(() => progress(done, total, message));
+      },
+    };
+  }
+
   #changed(): void {
     this.#listing = undefined;
-    for (const watcher of this.#watchers) watcher();
+    for (const watcher of this.#watchers) asGateway(watcher);
   }
 }

@@ -28,6 +28,7 @@ import { Supervisor } from "@/lib/upstream/supervisor";
 import { assembleAccess } from "./assemble-access";
 import { applyConfigFile } from "./config-file";
 import type { Settings } from "./settings";
+import { handleStrayErrors } from "./stray-errors";
 
 export interface Assembly {
   fleet: Fleet;
@@ -56,6 +57,7 @@ export async function assemble(
   const registry = await Registry.open(database, vault, events);
   const logs = new ServerLogs(events);
   const plugins = new PluginHost(settings.pluginFiles, registry, logs, logger);
+  handleStrayErrors(plugins, logger);
   await plugins.load(settings.maxMessageBytes);
   if (settings.configFile) await applyConfigFile(settings.configFile, registry, logger);
   const catalogs = await CatalogStore.open(database, events);
@@ -126,13 +128,15 @@ export async function assemble(
       await plugins.start();
       supervisor.apply(registry.snapshot);
       registry.onChange((snapshot) => supervisor.apply(snapshot));
+      watcher.open();
       const reaped = await launcher.reapLeftovers();
       if (reaped > 0) logger.warn({ processes: reaped }, "Killed processes that an earlier run left behind");
     },
     async close() {
       clearInterval(timer);
       await endpoint.close(settings.shutdownGraceMs);
-      await Promise.all([supervisor.close(), plugins.stop()]);
+      await supervisor.close();
+      await plugins.stop();
       await upkeep(callLog.flush(), keyUsage.save());
       await database.$disconnect();
     },

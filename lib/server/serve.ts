@@ -77,7 +77,6 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
       });
     }
   });
-  process.on("unhandledRejection", (error) => logger.error({ err: error }, "Unhandled rejection"));
   await Promise.all([assembly.start(), pages.loaded]);
   phase = "ready";
   logger.info({ url: origins.publicUrl, host: settings.host, port, dataDir: settings.dataDir }, "Ready");
