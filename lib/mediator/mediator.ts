@@ -17,13 +17,13 @@ import { invalidParams, send, type Call, type CallWatcher } from "./call";
 import { recordOf } from "./record-call";
 import { complete } from "./completions";
 import { describeRoute, type RouteDescription } from "./describe-route";
-import { callNamed } from "./named-calls";
+import { callFound, callNamed } from "./named-calls";
 import type { Offer } from "./offer";
 import { Offers } from "./offers";
 import { Resources } from "./resources";
 import { Subscriptions } from "./subscriptions";
 import { Tasks } from "./tasks";
-import { innerCall, refuseInnerCall, SEARCH_TOOL, searchTools } from "./tool-search";
+import { innerCall, SEARCH_TOOL, searchTools } from "./tool-search";
 
 interface Parts {
   registry: Registry;
@@ -85,10 +85,7 @@ export class Mediator {
     let outcome: Outcome;
     this.runningCalls++;
     try {
-      const refusal = inner && refuseInnerCall(inner);
-      outcome = refusal
-        ? { result: refusal }
-        : await (inner ? callNamed(this.parts.supervisor, call, "tool") : this.#route(call));
+      outcome = await (inner ? callFound(this.parts.supervisor, call) : this.#route(call));
       if (outcome.result && call.server)
         outcome = this.#tasks.note(call, call.server, this.#resources.expose(call, call.server, outcome.result));
     } catch (error) {

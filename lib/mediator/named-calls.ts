@@ -1,13 +1,15 @@
 // The requests that name a tool or a prompt.
 import { ErrorCode, failure } from "@/lib/protocol/errors";
 import { missingScopes } from "@/lib/protocol/exchange";
-import { stringOf } from "@/lib/protocol/json";
+import { isObject, stringOf } from "@/lib/protocol/json";
 import type { Failure, Outcome } from "@/lib/protocol/messages";
+import { toolError } from "@/lib/protocol/tool-results";
 import type { Server } from "@/lib/registry/records";
 import { explainToClient } from "@/lib/upstream/fault";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import { invalidParams, send, type Call } from "./call";
 import type { Entry } from "./entry";
+import { SEARCH_TOOL } from "./tool-search";
 
 type Kind = "tool" | "prompt";
 type Target = { server: Server; ownName: string; definition?: Entry["definition"]; error?: undefined } | Failure;
@@ -45,4 +47,15 @@ export function callNamed(supervisor: Supervisor, call: Call, kind: Kind): Promi
   if (target.error) return target;
   const params = target.ownName === call.params.name ? call.params : { ...call.params, name: target.ownName };
   return send(supervisor, call, target.server, params, kind === "tool" ? target.definition : undefined);
+}
+
+/** The call inside a `call_tool`. Its name and arguments are the model's input, so the model is shown their faults. */
+export function callFound(supervisor: Supervisor, call: Call): Promise<Outcome> | Outcome {
+  const refuse = (message: string): Outcome => ({ result: toolError(message) });
+  if (typeof call.params.name !== "string") return refuse(`"name" must be the name of a tool from ${SEARCH_TOOL}.`);
+  const { error } = findNamed(supervisor, call, "tool", call.params.name);
+  if (error?.code === ErrorCode.invalidParams) return refuse(`${error.message}\nFind tools with ${SEARCH_TOOL}.`);
+  return isObject(call.params.arguments)
+    ? callNamed(supervisor, call, "tool")
+    : refuse('"arguments" must be an object.');
 }

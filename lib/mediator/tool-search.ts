@@ -1,6 +1,6 @@
 // A route in `search` mode: two small tools stand in for all the others.
 import { missingScopes, type Caller } from "@/lib/protocol/exchange";
-import { isObject, objectOf, parseJson, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { objectOf, parseJson, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { jsonResult, toolError } from "@/lib/protocol/tool-results";
 import type { Route } from "@/lib/registry/records";
 import { Ranking, type Searchable } from "@/lib/search/ranking";
@@ -63,11 +63,6 @@ export function innerCall({ mode }: Route, params: JsonObject | undefined): Json
   return { ...params, name, arguments: readArguments(args) };
 }
 
-export function refuseInnerCall({ name, arguments: args }: JsonObject): JsonObject | undefined {
-  if (typeof name !== "string") return toolError(`"name" must be the name of a tool from ${SEARCH_TOOL}.`);
-  return isObject(args) ? undefined : toolError('"arguments" must be an object.');
-}
-
 const rankings = new WeakMap<Entry[], Ranking<Entry>>();
 
 /** Only tools that the caller may call, or that their user can give them the scope for. */
@@ -87,7 +82,8 @@ export function findTools(tools: Entry[], caller: Caller, query: string, limit: 
 
 export function searchTools(tools: Entry[], caller: Caller, args: unknown): JsonObject {
   const query = stringOf(objectOf(args).query)?.trim();
-  const limit = Number(objectOf(args).limit ?? DEFAULT_LIMIT);
+  const given = objectOf(args).limit ?? DEFAULT_LIMIT;
+  const limit = typeof given === "number" || typeof given === "string" ? Number(given) : NaN;
   if (!query) return toolError('"query" must say in a few words what the tool should do.');
   if (!Number.isInteger(limit) || limit < 1)
     return toolError(`"limit" must be a whole number from 1 to ${MOST_RESULTS}.`);
