@@ -2,7 +2,7 @@ import { keepPreviousData, useQuery, type UseQueryResult } from "@tanstack/react
 import type { SessionView, Topic } from "@/lib/contracts/activity";
 import type { Page } from "@/lib/contracts/fields";
 import type { KeyView } from "@/lib/contracts/key";
-import type { RouteTool, RouteView } from "@/lib/contracts/route";
+import type { ListedTool, RouteTool, RouteView } from "@/lib/contracts/route";
 import type { ServerView } from "@/lib/contracts/server";
 import type { ConnectedAccountView } from "@/lib/contracts/server-auth";
 import type { AboutView, SettingsView } from "@/lib/contracts/settings";
@@ -65,3 +65,13 @@ export const useSessions = (): UseQueryResult<SessionView[]> => useItems("/sessi
 export const useAbout = (): UseQueryResult<AboutView> => useApi("/about", []);
 export const useRouteTools = (slug: string): UseQueryResult<RouteTool[]> =>
   useItems(`/routes/${slug}/tools`, ["routes", "catalogs"]);
+
+/** What a client loads. In `all` mode that follows from the route's tools, so a large route is not fetched twice. */
+export function useListedTools({ slug, mode }: RouteView): ListedTool[] {
+  const all = useRouteTools(slug).data ?? [];
+  const listed = useApi<Page<ListedTool>>(mode === "search" ? `/routes/${slug}/listed-tools` : null, [
+    "routes",
+    "catalogs",
+  ]);
+  return mode === "search" ? (listed.data?.items ?? []) : all.filter(({ enabled }) => enabled);
+}

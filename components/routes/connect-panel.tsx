@@ -7,7 +7,7 @@ import { callerId } from "@/lib/contracts/caller-id";
 import type { IssuedKey } from "@/lib/contracts/key";
 import type { RouteView } from "@/lib/contracts/route";
 import { api } from "../data/api";
-import { useAbout, useRouteTools, useSessions } from "../data/queries";
+import { useAbout, useListedTools, useSessions } from "../data/queries";
 import { useAction } from "../data/use-action";
 import { useViewer } from "../data/viewer";
 import { Status } from "../ui/badge";
@@ -41,7 +41,7 @@ function Arrival({ route, caller }: { route: string; caller: string }): ReactNod
 export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
   const [clientId, setClientId] = useState(CLIENTS[0]!.id);
   const client = CLIENTS.find(({ id }) => id === clientId)!;
-  const [about, tools] = [useAbout().data, useRouteTools(route.slug).data];
+  const [about, tools] = [useAbout().data, useListedTools(route)];
   const viewer = useViewer();
   const [wanted, setWanted] = useState<"key" | "oauth">("oauth");
   const way = route.access === "public" ? undefined : route.auth.includes(wanted) ? wanted : route.auth[0];
@@ -60,7 +60,7 @@ export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
     bridge,
   });
   const isReady = Boolean(issued) || !needsKey;
-  const warnings = limitWarnings(client, route.slug, tools ?? []);
+  const warnings = limitWarnings(client, route.slug, tools);
 
   return (
     <>

@@ -49,6 +49,7 @@ test("a route warns of a client's limit, and the install link has the fresh key"
 
   await page.getByRole("tab", { name: "Connect" }).click();
   await page.getByRole("radio", { name: "VS Code" }).click();
+  await page.getByRole("radio", { name: "Use a key" }).click();
   await button(page, "Create a key for VS Code").click();
   const link = await page.getByRole("link", { name: "Add to VS Code" }).getAttribute("href");
   await connect(JSON.parse(decodeURIComponent(link.split("?")[1])), { name: "vscode", era: "modern" });
@@ -104,4 +105,38 @@ test("a tool shows its markup as text, its routes, its use and advice", async ({
   }
   await page.goto("/tools?search=zzzzzz");
   await expect(page.getByText("Nothing matches")).toBeVisible();
+});
+
+test("in search mode a route shows what clients really load, and no longer warns of their limits", async ({
+  page,
+  fleet,
+  connect,
+}) => {
+  const extraTools = Array.from({ length: 90 }, (_, at) => ({ name: `t${at}`, inputSchema: { type: "object" } }));
+  const peer = await connect(
+    await fleet.addRoute([await fleet.addServer(stdioFixture({ extraTools }))], { slug: "big" }),
+  );
+  const warning = page.getByText("Windsurf takes 100 tools");
+  await page.goto("/routes/big");
+  await expect(warning).toContainText("set the route's mode to Search");
+  await button(page, "Switch all off").click();
+  await expect(warning).toHaveCount(0);
+  await button(page, "Switch all on").click();
+  await page.getByRole("tab", { name: "Connect" }).click();
+  await page.getByRole("radio", { name: "Windsurf" }).click();
+  await expect(warning).toBeVisible();
+
+  await page.getByRole("tab", { name: "Settings" }).click();
+  await page.getByLabel("Mode").selectOption("search");
+  await button(page, "Save").click();
+  await expect.poll(peer.toolNames).toEqual(["search_tools", "call_tool"]);
+
+  await page.getByRole("tab", { name: "Tools" }).click();
+  const { tools } = await peer.client.listTools();
+  const tokens = tools.reduce((sum, tool) => sum + Math.ceil(JSON.stringify(tool).length / 4), 0);
+  await expect(page.getByText(`tools on, about ${tokens} tokens`)).toBeVisible();
+  await expect(page.getByText(/Listing them all would take about [\d,]+ tokens/)).toBeVisible();
+  await expect(warning).toHaveCount(0);
+  await page.goto("/routes/big?tab=settings");
+  await expect(page.getByLabel("Mode")).toHaveValue("search");
 });

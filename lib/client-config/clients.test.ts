@@ -36,11 +36,11 @@ test("commands and install links carry the same entry", () => {
   expect(JSON.parse(decodeURIComponent(vscode))).toEqual({ name: "team", type: "http", url, headers });
 });
 
-test("a warning comes just beyond a client's limit, and counts only enabled tools", () => {
-  const tool = (name, enabled = true) => ({ name, description: "", enabled });
+test("a warning comes just beyond a client's limit", () => {
+  const tool = (name) => ({ name, description: "" });
   const warned = (tools) =>
     CLIENTS.filter((client) => limitWarnings(client, "team", tools).length > 0).map(({ id }) => id);
-  expect(warned([...Array(100).fill(tool("a")), tool("b".repeat(99), false)])).toEqual([]);
+  expect(warned(Array(100).fill(tool("a")))).toEqual([]);
   expect(warned(Array(101).fill(tool("a")))).toEqual(["windsurf"]);
   expect([54, 55, 56].map((length) => warned([tool("a".repeat(length))]))).toEqual([
     [],

@@ -1,5 +1,5 @@
 // What each IDE client needs to reach a route, and where its limits lie.
-import type { RouteTool } from "@/lib/contracts/route";
+import type { ListedTool } from "@/lib/contracts/route";
 
 export interface Access {
   name: string;
@@ -131,21 +131,20 @@ export const CLIENTS: Client[] = [
   },
 ];
 
-function some(tools: RouteTool[]): string {
+function some(tools: ListedTool[]): string {
   return tools.length === 1 ? tools[0]!.name : `${tools[0]!.name} and ${tools.length - 1} more`;
 }
 
-/** Where a route's enabled tools go beyond what a client takes. */
-export function limitWarnings(client: Client, route: string, tools: RouteTool[]): string[] {
+/** Where the tools that a route lists go beyond what a client takes. */
+export function limitWarnings(client: Client, route: string, tools: ListedTool[]): string[] {
   const { title, maxTools = Infinity, maxDescription = Infinity } = client;
   const maxName = client.maxName?.(route) ?? Infinity;
-  const enabled = tools.filter((tool) => tool.enabled);
-  const longNames = enabled.filter(({ name }) => name.length > maxName);
-  const longTexts = enabled.filter(({ description }) => description.length > maxDescription);
-  const oddNames = client.id === "cline" ? enabled.filter(({ name }) => /[^\w-]/.test(name)) : [];
-  const unions = client.id === "claude-code" ? enabled.filter(({ hasRootUnion }) => hasRootUnion) : [];
+  const longNames = tools.filter(({ name }) => name.length > maxName);
+  const longTexts = tools.filter(({ description }) => description.length > maxDescription);
+  const oddNames = client.id === "cline" ? tools.filter(({ name }) => /[^\w-]/.test(name)) : [];
+  const unions = client.id === "claude-code" ? tools.filter(({ hasRootUnion }) => hasRootUnion) : [];
   return [
-    enabled.length > maxTools && `${title} takes ${maxTools} tools, and this route has ${enabled.length}.`,
+    tools.length > maxTools && `${title} takes ${maxTools} tools, and this route has ${tools.length}.`,
     longNames.length > 0 &&
       `${title} takes names of ${maxName} characters on this route, too few for ${some(longNames)}.`,
     longTexts.length > 0 && `${title} cuts the description of ${some(longTexts)} at 2 KB.`,

@@ -70,14 +70,18 @@ export const routeView = z
   .meta({ id: "Route" });
 export type RouteView = z.output<typeof routeView>;
 
-export const routeTool = z.object({
-  server: z.string(),
-  tool: z.string().describe("The server's own name for the tool."),
+export const listedTool = z.object({
   name: z.string().describe("The name that clients see."),
   description: z.string(),
-  enabled: z.boolean(),
-  scopes: z.array(z.string()),
   hasRootUnion: z.boolean().describe("Whether the input schema is a union at its root, which some clients skip."),
   tokens: z.number().describe("An estimate: one token for four bytes of the definition."),
+});
+export type ListedTool = z.output<typeof listedTool>;
+
+export const routeTool = listedTool.extend({
+  server: z.string(),
+  tool: z.string().describe("The server's own name for the tool."),
+  enabled: z.boolean(),
+  scopes: z.array(z.string()),
 });
 export type RouteTool = z.output<typeof routeTool>;

@@ -19,8 +19,13 @@ interface Props {
   onSaved: (route: RouteView) => void;
 }
 
+const MODE_HINTS = {
+  all: "Clients load each tool's definition.",
+  search: "Clients load only search_tools and call_tool.",
+};
+
 export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
-  const all = useServers().data ?? [];
+  const { data: all = [], isPending } = useServers();
   const defaults = {
     slug: saved?.slug ?? "",
     description: saved?.description ?? "",
@@ -28,6 +33,7 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
     access: saved?.access ?? "protected",
     auth: saved?.auth.toSorted().join(" ") ?? "key oauth",
     keyHeader: saved?.keyHeader ?? "",
+    mode: saved?.mode ?? "all",
     prefix: saved?.prefix ?? true,
     logPayloads: saved?.logPayloads ?? true,
   };
@@ -38,7 +44,7 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
     );
   });
   const { register, errorOf } = form;
-  const [slug, chosen, access] = form.watch(["slug", "servers", "access"]);
+  const [slug, chosen, access, mode] = form.watch(["slug", "servers", "access", "mode"]);
   const isMoved = saved && toSlug(slug) !== saved.slug;
 
   return (
@@ -67,7 +73,7 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
           options={all.map(({ name }) => ({ value: name, label: <span className="font-mono text-xs">{name}</span> }))}
           chosen={chosen}
           onChange={(next) => form.setValue("servers", next)}
-          empty="There are no servers yet. You can add them to the route later."
+          empty={isPending ? "Loading…" : "There are no servers yet. You can add them to the route later."}
         />
       </FieldGroup>
       <div className="grid gap-4 sm:grid-cols-2">
@@ -85,7 +91,13 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
             <option value="key">Only keys</option>
           </Select>
         </Field>
-        <Field label="Further header for keys" error={errorOf("keyHeader")} className="sm:col-span-2">
+        <Field label="Mode" hint={MODE_HINTS[mode]}>
+          <Select {...register("mode")}>
+            <option value="all">All: list every tool</option>
+            <option value="search">Search: find tools when needed</option>
+          </Select>
+        </Field>
+        <Field label="Further header for keys" error={errorOf("keyHeader")}>
           <Input mono placeholder="Optional, such as X-Team-Token" {...register("keyHeader")} />
         </Field>
         <Checkbox

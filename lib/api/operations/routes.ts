@@ -1,16 +1,19 @@
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { fieldProblem } from "@/lib/contracts/problem";
 import {
+  listedTool,
   routeInput,
   routePatch,
   routeTool,
   routeView,
+  type ListedTool,
   type RoutePatch,
   type RouteTool,
   type RouteView,
 } from "@/lib/contracts/route";
 import type { Offer } from "@/lib/mediator/offer";
-import { objectOf, stringifyJson, stringOf } from "@/lib/protocol/json";
+import { keyOf } from "@/lib/protocol/catalog";
+import { objectOf, stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Route } from "@/lib/registry/records";
 import { namedRules, settleRoute } from "@/lib/registry/route-settings";
 import { createRoute, deleteRoute, updateRoute } from "@/lib/registry/routes";
@@ -37,20 +40,26 @@ function viewRoute({ registry: { snapshot } }: Fleet, route: Route, baseUrl: str
   };
 }
 
+function measure(definition: JsonObject): ListedTool {
+  return {
+    name: keyOf("tools", definition),
+    description: stringOf(definition.description) ?? "",
+    hasRootUnion: ["anyOf", "oneOf", "allOf"].some((keyword) => keyword in objectOf(definition.inputSchema)),
+    tokens: Math.ceil(Buffer.byteLength(stringifyJson(definition)) / 4),
+  };
+}
+
 const toolViews = new WeakMap<Offer, RouteTool[]>();
 
 function viewTools(offer: Offer): RouteTool[] {
   const views =
     toolViews.get(offer) ??
-    [...offer.tools.values()].map(({ server, ownName, name, definition, enabled, scopes = [] }) => ({
+    [...offer.tools.values()].map(({ server, ownName, definition, enabled, scopes = [] }) => ({
       server: server.name,
       tool: ownName,
-      name,
-      description: stringOf(definition.description) ?? "",
       enabled,
       scopes,
-      hasRootUnion: ["anyOf", "oneOf", "allOf"].some((keyword) => keyword in objectOf(definition.inputSchema)),
-      tokens: Math.ceil(Buffer.byteLength(stringifyJson(definition)) / 4),
+      ...measure(definition),
     }));
   toolViews.set(offer, views);
   return views;
@@ -152,6 +161,17 @@ export const routeOperations = [
       items: viewTools(fleet.mediator.offers.forConsole(routeFor(fleet, actor, params.slug))).filter(
         ({ enabled }) => enabled || actor.isAdmin,
       ),
+      nextCursor: null,
+    }),
+  }),
+  operation({
+    method: "GET",
+    path: "/routes/{slug}/listed-tools",
+    summary: "List what a client loads of a route's tools; in `search` mode, the two that stand in for the rest",
+    permission: "member",
+    response: pageOf(listedTool),
+    run: ({ fleet, actor, params }) => ({
+      items: fleet.mediator.offers.forConsole(routeFor(fleet, actor, params.slug)).lists.tools.map(measure),
       nextCursor: null,
     }),
   }),

@@ -2,7 +2,7 @@ import { useQueryClient } from "@tanstack/react-query";
 import { Wrench } from "lucide-react";
 import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
-import { useRouteTools } from "@/components/data/queries";
+import { useListedTools, useRouteTools } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
 import { useUrlState } from "@/components/data/use-url-state";
 import { formatCount, matchesSearch, plural } from "@/components/format";
@@ -16,11 +16,14 @@ import { SearchInput } from "@/components/ui/search-input";
 import { Switch } from "@/components/ui/switch";
 import { Table, type Column } from "@/components/ui/table";
 import { CLIENTS, limitWarnings } from "@/lib/client-config/clients";
-import type { RouteTool, RouteView, ToolRulePatch } from "@/lib/contracts/route";
+import type { ListedTool, RouteTool, RouteView, ToolRulePatch } from "@/lib/contracts/route";
 import { splitScopes } from "@/lib/contracts/scopes";
 import { InlineEdit } from "./inline-edit";
 
 const keyOf = ({ server, tool }: RouteTool): string => `${server}/${tool}`;
+const tokensOf = (tools: ListedTool[]): string => formatCount(tools.reduce((sum, { tokens }) => sum + tokens, 0));
+
+const SEARCH_HINT = "Switch some off, or set the route's mode to Search in its settings.";
 
 function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }): ReactNode {
   const client = useQueryClient();
@@ -39,7 +42,9 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
       [tool.server, ""].includes(get("server")) && matchesSearch(get("search"), tool.name, tool.tool, tool.description),
   );
   const enabled = tools.filter((tool) => tool.enabled);
-  const warnings = CLIENTS.flatMap((one) => limitWarnings(one, route.slug, tools));
+  const listed = useListedTools(route);
+  const warnings = CLIENTS.flatMap((one) => limitWarnings(one, route.slug, listed));
+  const isTooLong = CLIENTS.some(({ maxTools = Infinity }) => listed.length > maxTools);
   const scope = shown.length === tools.length ? "all" : `these ${shown.length}`;
   const columns: Array<Column<RouteTool>> = [
     {
@@ -117,11 +122,19 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
           Switch {scope} off
         </Button>
         <p role="status" className="ml-auto text-muted tabular-nums">
-          {enabled.length.toLocaleString("en")} of {plural(tools.length, "tool")} on, about{" "}
-          {formatCount(enabled.reduce((sum, { tokens }) => sum + tokens, 0))} tokens
+          {enabled.length.toLocaleString("en")} of {plural(tools.length, "tool")} on
+          {listed.length > 0 && `, about ${tokensOf(listed)} tokens`}
         </p>
       </Toolbar>
-      {warnings.length > 0 && <Notice tone="warn">{warnings.join("\n")}</Notice>}
+      {route.mode === "search" && (
+        <Notice>
+          Clients load only search_tools and call_tool, and find these by search. Listing them all would take about{" "}
+          {tokensOf(enabled)} tokens.
+        </Notice>
+      )}
+      {warnings.length > 0 && (
+        <Notice tone="warn">{[...warnings, ...(isTooLong ? [SEARCH_HINT] : [])].join("\n")}</Notice>
+      )}
       <Card>
         <Table label="Tools" rows={shown} columns={columns} keyOf={keyOf} />
       </Card>
