@@ -36,6 +36,7 @@ beforeAll(async () => {
 const OPEN_TO_ALL = ["POST /setup", "POST /invitation", "GET /openapi.json"];
 const OPEN_TO_MEMBERS = `GET /about, GET /events, GET /account, POST /account/password, POST /account/second-factor,
   POST /account/second-factor/confirm, POST /account/second-factor/remove, GET /routes, GET /routes/{slug},
+  GET /routes/{slug}/listed-tools,
   GET /routes/{slug}/tools, GET /routes/{slug}/catalog, GET /keys, POST /keys, GET /keys/{id}, PATCH /keys/{id},
   POST /keys/{id}/rotate, DELETE /keys/{id}, GET /grants, DELETE /grants/{id}, GET /consents/{id}, POST /consents/{id},
   GET /connected-accounts, POST /connected-accounts, POST /connected-accounts/{server}/sign-in,
