@@ -45,6 +45,7 @@ export const LIMITS = {
   pendingSignIns: 1000,
   fetchedBytes: 1 * MB,
   pluginMs: 10_000,
+  pluginLoadMs: 60_000,
   descriptionBytes: 32 * MB,
   descriptionDocuments: 500,
   assistantSteps: 15,

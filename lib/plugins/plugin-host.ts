@@ -13,9 +13,14 @@ import { RunningPlugin } from "./running-plugin";
 import { thrownDetail, thrownMessage } from "./thrown";
 
 /** Runs a plugin's own code, which may throw or never end. */
-export async function inTime<Result>(file: string, what: string, run: () => Result | Promise<Result>): Promise<Result> {
-  const done = await within(LIMITS.pluginMs, (async () => [await asPlugin(file, run)] as const)());
-  if (!done) throw new Error(`${what} did not finish within ${LIMITS.pluginMs} ms.`);
+export async function inTime<Result>(
+  file: string,
+  what: string,
+  run: () => Result | Promise<Result>,
+  limitMs: number = LIMITS.pluginMs,
+): Promise<Result> {
+  const done = await within(limitMs, (async () => [await asPlugin(file, run)] as const)());
+  if (!done) throw new Error(`${what} did not finish within ${limitMs} ms.`);
   return done[0];
 }
 
@@ -37,7 +42,7 @@ export class PluginHost {
   async load(maxBytes: number): Promise<void> {
     const names = new Map(this.files.map((file) => [file, basename(file).replace(/\.\w+$/, "")]));
     const importing = this.files.map(async (file) => {
-      const exported = await inTime(file, "Loading it", () => importPlugin(file));
+      const exported = await inTime(file, "Loading it", () => importPlugin(file), LIMITS.pluginLoadMs);
       // A config file's routes go by this name, even if the rest of the plugin is wrong.
       if (typeof exported.name === "string") names.set(file, exported.name);
       return new RunningPlugin(file, exported, maxBytes, (text) => this.#log(file, text));
