@@ -31,6 +31,7 @@ import { Supervisor } from "@/lib/upstream/supervisor";
 import { assembleAccess } from "./assemble-access";
 import { applyConfigFile } from "./config-file";
 import type { Settings } from "./settings";
+import { handleStrayErrors } from "./stray-errors";
 
 export interface Assembly {
   fleet: Fleet;
@@ -59,6 +60,7 @@ export async function assemble(
   const registry = await Registry.open(database, vault, events);
   const logs = new ServerLogs(events);
   const plugins = new PluginHost(settings.pluginFiles, registry, logs, logger);
+  handleStrayErrors(plugins, logger);
   await plugins.load(settings.maxMessageBytes);
   if (settings.configFile) await applyConfigFile(settings.configFile, registry, logger);
   const catalogs = await CatalogStore.open(database, events);
@@ -135,13 +137,15 @@ export async function assemble(
       await plugins.start();
       supervisor.apply(registry.snapshot);
       registry.onChange((snapshot) => supervisor.apply(snapshot));
+      watcher.open();
       const reaped = await launcher.reapLeftovers();
       if (reaped > 0) logger.warn({ processes: reaped }, "Killed processes that an earlier run left behind");
     },
     async close() {
       clearInterval(timer);
       await endpoint.close(settings.shutdownGraceMs);
-      await Promise.all([supervisor.close(), plugins.stop()]);
+      await supervisor.close();
+      await plugins.stop();
       await upkeep(callLog.flush(), keyUsage.save());
       await database.$disconnect();
     },
