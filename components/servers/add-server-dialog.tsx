@@ -2,22 +2,24 @@
 
 import clsx from "clsx";
 import { FileUp } from "lucide-react";
-import { useRef, useState, type DragEvent, type ReactNode } from "react";
+import { useEffect, useRef, useState, type DragEvent, type ReactNode } from "react";
 import { toast } from "sonner";
 import { looksLikeConfig, readPastedServer } from "@/lib/client-config/command-line";
 import type { ImportResult } from "@/lib/contracts/import";
+import { looksLikeDescription, looksLikeDescriptionUrl } from "@/lib/contracts/openapi";
 import { messageOf } from "@/lib/contracts/problem";
 import type { ServerPatch } from "@/lib/contracts/server";
 import { plural } from "../format";
 import { Button } from "../ui/button";
 import { Dialog } from "../ui/dialog";
 import { Field, Textarea } from "../ui/field";
+import { Loading } from "../ui/loaded";
 import { Section, Toolbar } from "../ui/page";
 import { ImportPreview } from "./import-preview";
 import { ServerForm } from "./server-form";
 import { WELL_KNOWN } from "./well-known";
 
-type Step = { file: Blob } | { server: ServerPatch };
+type Step = { file: Blob } | { config: Blob } | { server: ServerPatch };
 
 interface Props {
   onClose: () => void;
@@ -42,6 +44,20 @@ export function useFileDrop(onFile: (file: File) => void): [Record<string, (even
   return [{ onDragOver: track(true), onDragLeave: track(false), onDrop: track(false) }, isOver];
 }
 
+function stepFor(text: string): Step {
+  if (looksLikeDescription(text)) return { server: { type: "openapi", spec: text } };
+  if (looksLikeConfig(text)) return { config: new Blob([text]) };
+  const server = readPastedServer(text);
+  const isDescribed = server.url && looksLikeDescriptionUrl(server.url);
+  return { server: isDescribed ? { type: "openapi", spec: server.url, headers: server.headers } : server };
+}
+
+/** A config goes on as bytes, because the importer knows more encodings, and explains a file that it cannot read. */
+async function stepForFile(file: Blob): Promise<Step> {
+  const text = await file.text().catch(() => "");
+  return looksLikeDescription(text) ? stepFor(text) : { config: file };
+}
+
 function Sources({
   text,
   onText,
@@ -56,7 +72,7 @@ function Sources({
   const [dropHandlers, isOver] = useFileDrop((file) => onStep({ file }));
   const read = (): void => {
     try {
-      onStep(looksLikeConfig(text) ? { file: new Blob([text]) } : { server: readPastedServer(text) });
+      onStep(stepFor(text));
     } catch (thrown) {
       setError(messageOf(thrown));
     }
@@ -64,14 +80,18 @@ function Sources({
   return (
     <div {...dropHandlers} className="grid grid-cols-1 gap-5">
       <form onSubmit={(event) => (event.preventDefault(), read())} className="grid grid-cols-1 gap-3">
-        <Field label="Paste a URL, a command line or a client's config" error={error}>
+        <Field label="Paste a URL, a command line, a client's config or an OpenAPI description" error={error}>
           <Textarea
             mono
             autoFocus
             value={text}
             onChange={({ target }) => onText(target.value)}
             onKeyDown={(event) =>
-              event.key === "Enter" && text.trim() && !looksLikeConfig(text) && (event.preventDefault(), read())
+              event.key === "Enter" &&
+              text.trim() &&
+              !looksLikeConfig(text) &&
+              !looksLikeDescription(text) &&
+              (event.preventDefault(), read())
             }
             placeholder={'https://example.com/mcp\nnpx -y @modelcontextprotocol/server-memory\n{ "mcpServers": { … } }'}
             className={clsx("min-h-28", isOver && "bg-accent-soft!")}
@@ -117,6 +137,9 @@ function Sources({
 export function AddServerDialog({ onClose, file, onAdded }: Props): ReactNode {
   const [step, setStep] = useState<Step | undefined>(file && { file });
   const [text, setText] = useState("");
+  useEffect(() => {
+    if (step && "file" in step) void stepForFile(step.file).then(setStep);
+  }, [step]);
   const added = (name: string | undefined): void => {
     onClose();
     if (name) onAdded?.(name);
@@ -127,10 +150,11 @@ export function AddServerDialog({ onClose, file, onAdded }: Props): ReactNode {
     added(changed.find(({ enabled }) => enabled)?.name);
   };
   return (
-    <Dialog shape="wide" title={step && "file" in step ? "Import a config" : "Add a server"} onClose={onClose}>
+    <Dialog shape="wide" title={step && "config" in step ? "Import a config" : "Add a server"} onClose={onClose}>
       {!step && <Sources text={text} onText={setText} onStep={setStep} />}
-      {step && "file" in step && (
-        <ImportPreview file={step.file} onBack={() => setStep(undefined)} onImported={imported} />
+      {step && "file" in step && <Loading />}
+      {step && "config" in step && (
+        <ImportPreview file={step.config} onBack={() => setStep(undefined)} onImported={imported} />
       )}
       {step && "server" in step && <ServerForm initial={step.server} onSaved={({ name }) => added(name)} />}
     </Dialog>

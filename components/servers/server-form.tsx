@@ -1,6 +1,7 @@
 "use client";
 
 import { useState, type BaseSyntheticEvent, type ReactNode } from "react";
+import { isSpecUrl } from "@/lib/contracts/openapi";
 import type { ServerCheck, ServerPatch, ServerView } from "@/lib/contracts/server";
 import { toSlug } from "@/lib/contracts/slug";
 import { api } from "../data/api";
@@ -12,6 +13,7 @@ import { Actions } from "../ui/dialog";
 import { Checkbox, Field, Input, Select, Textarea } from "../ui/field";
 import { Notice } from "../ui/notice";
 import { AuthFields } from "./auth-fields";
+import { OpenApiFields } from "./openapi-fields";
 import { SecretPairs } from "./secret-pairs";
 import { toSettings, toValues, type ServerValues } from "./server-values";
 
@@ -24,6 +26,8 @@ interface Props {
 
 function Advanced({ form }: { form: ApiForm<ServerValues> }): ReactNode {
   const { register, errorOf } = form;
+  const place = form.watch("place");
+  const speaksMcp = place === "local" || place === "remote";
   return (
     <details open={["timeoutMs", "idleMs", "cwd"].some(errorOf) || undefined}>
       <summary className="w-fit font-medium text-muted">Advanced</summary>
@@ -35,24 +39,27 @@ function Advanced({ form }: { form: ApiForm<ServerValues> }): ReactNode {
             <option value="shared">One shared by all</option>
           </Select>
         </Field>
-        <Field label="Protocol">
-          <Select {...register("protocol")}>
-            <option value="auto">Detect</option>
-            <option value="legacy">Legacy, up to 2025-11-25</option>
-            <option value="modern">Modern, 2026-07-28</option>
-          </Select>
-        </Field>
+        {speaksMcp && (
+          <Field label="Protocol">
+            <Select {...register("protocol")}>
+              <option value="auto">Detect</option>
+              <option value="legacy">Legacy, up to 2025-11-25</option>
+              <option value="modern">Modern, 2026-07-28</option>
+            </Select>
+          </Field>
+        )}
         <Field label="Longest silence in a call, in seconds" error={errorOf("timeoutMs")}>
           <Input inputMode="decimal" {...register("timeoutMs")} />
         </Field>
         <Field label="Close when idle, after seconds" error={errorOf("idleMs")}>
           <Input inputMode="decimal" {...register("idleMs")} />
         </Field>
-        {form.watch("place") === "local" ? (
+        {place === "local" && (
           <Field label="Working directory" error={errorOf("cwd")}>
             <Input mono {...register("cwd")} />
           </Field>
-        ) : (
+        )}
+        {place === "remote" && (
           <Field label="Transport">
             <Select {...register("type")}>
               <option value="">Detect</option>
@@ -61,11 +68,13 @@ function Advanced({ form }: { form: ApiForm<ServerValues> }): ReactNode {
             </Select>
           </Field>
         )}
-        <Checkbox
-          label="Forward clients' roots"
-          hint="A filesystem server then works in the folders that a client names, in place of yours."
-          {...register("forwardRoots")}
-        />
+        {speaksMcp && (
+          <Checkbox
+            label="Forward clients' roots"
+            hint="A filesystem server then works in the folders that a client names, in place of yours."
+            {...register("forwardRoots")}
+          />
+        )}
       </div>
     </details>
   );
@@ -90,6 +99,24 @@ export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
   });
   const { register, errorOf } = form;
   const [name, place] = form.watch(["name", "place"]);
+  const changePlace = (next: ServerValues["place"]): void => {
+    const { url, spec } = form.getValues();
+    // A pasted URL that was taken for the wrong kind follows the correction.
+    if (!isEdit && next === "openapi" && !spec) {
+      form.setValue("spec", url);
+      form.setValue("url", "");
+    } else if (!isEdit && next === "remote" && !url && isSpecUrl(spec)) {
+      form.setValue("url", spec);
+      form.setValue("spec", "");
+    }
+    form.setValue("place", next);
+  };
+  const credentials = (
+    <>
+      <AuthFields form={form} />
+      <SecretPairs form={form} field="headers" />
+    </>
+  );
 
   return (
     <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
@@ -97,36 +124,52 @@ export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
         <Field
           label="Name"
           error={errorOf("name")}
-          hint={toSlug(name) !== name && toSlug(name) && `Saved as ${toSlug(name)}.`}
+          hint={
+            place === "plugin"
+              ? "Set by the plugin's code."
+              : toSlug(name) !== name && toSlug(name) && `Saved as ${toSlug(name)}.`
+          }
         >
-          <Input autoFocus={!isEdit} {...register("name")} />
+          <Input autoFocus={!isEdit} readOnly={place === "plugin"} {...register("name")} />
         </Field>
         <Field label="Description" error={errorOf("description")}>
           <Input placeholder="Optional" {...register("description")} />
         </Field>
       </div>
-      <ChoiceBar
-        label="Kind of server"
-        options={{ local: "Command", remote: "URL" }}
-        value={place}
-        onChange={(next) => form.setValue("place", next)}
-      />
-      {place === "local" ? (
-        <div key="local" className="grid gap-4 sm:grid-cols-[2fr_3fr]">
-          <Field label="Program" error={errorOf("command")}>
-            <Input mono placeholder="npx" {...register("command")} />
-          </Field>
-          <Field label="Arguments" error={errorOf("args")} hint="Quote one that has spaces. No shell is involved.">
-            <Textarea mono placeholder="-y some-mcp-server" {...register("args")} />
-          </Field>
-        </div>
-      ) : (
-        <Field key="remote" label="Server URL" error={errorOf("url")}>
-          <Input mono placeholder="https://example.com/mcp" {...register("url")} />
-        </Field>
+      {place !== "plugin" && (
+        <ChoiceBar
+          label="Kind of server"
+          options={{ local: "Command", remote: "URL", openapi: "OpenAPI" }}
+          value={place}
+          onChange={changePlace}
+        />
       )}
-      {place === "remote" && <AuthFields form={form} />}
-      <SecretPairs key={`secrets ${place}`} form={form} field={place === "local" ? "env" : "headers"} />
+      {place === "local" && (
+        <>
+          <div className="grid gap-4 sm:grid-cols-[2fr_3fr]">
+            <Field label="Program" error={errorOf("command")}>
+              <Input mono placeholder="npx" {...register("command")} />
+            </Field>
+            <Field label="Arguments" error={errorOf("args")} hint="Quote one that has spaces. No shell is involved.">
+              <Textarea mono placeholder="-y some-mcp-server" {...register("args")} />
+            </Field>
+          </div>
+          <SecretPairs form={form} field="env" />
+        </>
+      )}
+      {place === "remote" && (
+        <>
+          <Field label="Server URL" error={errorOf("url")}>
+            <Input mono placeholder="https://example.com/mcp" {...register("url")} />
+          </Field>
+          {credentials}
+        </>
+      )}
+      {place === "openapi" && (
+        <OpenApiFields form={form} saved={isEdit ? initial : undefined}>
+          {credentials}
+        </OpenApiFields>
+      )}
       <Advanced form={form} />
       {form.failure && <Notice tone="bad">{form.failure}</Notice>}
       {check && (
@@ -136,9 +179,11 @@ export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
         </Notice>
       )}
       <Actions>
-        <Button busy={form.isBusy && intent === "check"} onClick={form.submit}>
-          Test
-        </Button>
+        {place !== "plugin" && (
+          <Button busy={form.isBusy && intent === "check"} onClick={form.submit}>
+            Test
+          </Button>
+        )}
         <Button type="submit" variant="primary" busy={form.isBusy && intent === "save"}>
           {isEdit ? "Save" : "Add server"}
         </Button>

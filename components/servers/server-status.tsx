@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { joinCommandLine } from "@/lib/client-config/command-line";
-import type { ServerStatus as Kind, ServerView } from "@/lib/contracts/server";
+import { isSpecUrl } from "@/lib/contracts/openapi";
+import type { ServerStatus as Kind, ServerType, ServerView } from "@/lib/contracts/server";
 import { Status, type Tone } from "../ui/badge";
 
 export const SERVER_STATUS: Record<Kind, { tone: Tone; title: string }> = {
@@ -19,7 +20,15 @@ export function ServerStatus({ status }: { status: Kind }): ReactNode {
   );
 }
 
-/** The exact command line, or the URL. */
-export function targetOf({ command, args = [], url }: Pick<ServerView, "command" | "args" | "url">): string {
-  return command === undefined ? (url ?? "") : joinCommandLine([command, ...args]);
+type Located = Pick<ServerView, "command" | "args" | "url" | "spec" | "plugin"> & { type: ServerType | null };
+
+/** Where an OpenAPI server's description comes from. */
+export function sourceOf({ spec }: Pick<ServerView, "spec">): string {
+  return spec && isSpecUrl(spec) ? spec : "Pasted description";
+}
+
+/** The exact command line, the URL, or a plugin's file. */
+export function targetOf({ type, command, args = [], url, spec, plugin }: Located): string {
+  if (type === "openapi") return url ? `${sourceOf({ spec })} → ${url}` : sourceOf({ spec });
+  return command === undefined ? (plugin ?? url ?? "") : joinCommandLine([command, ...args]);
 }

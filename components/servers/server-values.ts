@@ -9,13 +9,15 @@ import { toAuth, toAuthValues, type AuthValues } from "./auth-values";
 export interface ServerValues {
   name: string;
   description: string;
-  place: "local" | "remote";
+  place: "local" | "remote" | "openapi" | "plugin";
   command: string;
   args: string;
   cwd: string;
   /** A saved secret starts empty, and is kept unless something is typed. */
   env: Array<{ name: string; value: string; isSaved?: boolean }>;
   url: string;
+  spec: string;
+  operations: string[] | null;
   type: "" | "http" | "sse";
   headers: ServerValues["env"];
   auth: AuthValues;
@@ -34,16 +36,23 @@ function toPairs(values: Secrets = {}): ServerValues["env"] {
   );
 }
 
+function placeOf({ type, url }: ServerPatch): ServerValues["place"] {
+  if (type === "openapi" || type === "plugin") return type;
+  return url === undefined ? "local" : "remote";
+}
+
 export function toValues(server: ServerPatch): ServerValues {
   return {
     name: server.name ?? "",
     description: server.description ?? "",
-    place: server.url === undefined ? "local" : "remote",
+    place: placeOf(server),
     command: server.command ?? "",
     args: joinCommandLine(server.args ?? []),
     cwd: server.cwd ?? "",
     env: toPairs(server.env),
     url: server.url ?? "",
+    spec: server.spec ?? "",
+    operations: server.operations ?? null,
     type: server.type === "http" || server.type === "sse" ? server.type : "",
     headers: toPairs(server.headers),
     auth: toAuthValues(server.auth),
@@ -77,20 +86,42 @@ function readArgs(line: string): string[] {
   }
 }
 
-export function toSettings(values: ServerValues, saved?: ServerPatch): ServerPatch {
-  const { place, command, args, cwd, env, url, type, headers, auth, timeoutMs, idleMs, ...rest } = values;
+function toCredentials({ headers, auth }: ServerValues, saved?: ServerPatch): ServerPatch {
+  return { headers: fromPairs("headers", headers, saved?.headers), auth: toAuth(auth) };
+}
+
+export function toApiTarget(values: ServerValues, saved?: ServerPatch): ServerPatch {
+  const { spec, url, operations } = values;
+  return {
+    type: "openapi",
+    // A pasted one can be megabytes long, and an edit keeps what it leaves out.
+    spec: spec === saved?.spec ? undefined : spec,
+    url: url.trim() || null,
+    operations,
+    ...toCredentials(values, saved),
+  };
+}
+
+function toTarget(values: ServerValues, saved?: ServerPatch): ServerPatch {
+  const { place, command, args, cwd, env, url, type } = values;
+  if (place === "plugin") return {};
+  if (place === "openapi") return toApiTarget(values, saved);
+  if (place === "local")
+    return { type: "stdio", command, args: readArgs(args), cwd: cwd || null, env: fromPairs("env", env, saved?.env) };
   // A saved server shows its detected transport; sending that back would fix it for good.
   const keepsType = saved?.url !== undefined && saved.type === type && saved.url === url;
+  return { type: keepsType ? undefined : type || null, url: url.trim(), ...toCredentials(values, saved) };
+}
+
+export function toSettings(values: ServerValues, saved?: ServerPatch): ServerPatch {
+  const { name, description, protocol, isolation, forwardRoots, timeoutMs, idleMs } = values;
   return {
-    ...rest,
-    ...(place === "local"
-      ? { type: "stdio", command, args: readArgs(args), cwd: cwd || null, env: fromPairs("env", env, saved?.env) }
-      : {
-          type: keepsType ? undefined : type || null,
-          url: url.trim(),
-          headers: fromPairs("headers", headers, saved?.headers),
-          auth: toAuth(auth),
-        }),
+    name,
+    description,
+    protocol,
+    isolation,
+    forwardRoots,
+    ...toTarget(values, saved),
     timeoutMs: Math.round(Number(timeoutMs) * 1000),
     idleMs: Math.round(Number(idleMs) * 1000),
   };

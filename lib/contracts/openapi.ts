@@ -6,7 +6,13 @@ export function isSpecUrl(spec: string): boolean {
 }
 
 export function looksLikeDescription(text: string): boolean {
-  return /(^|[{,]\s*)["']?(openapi|swagger)["']?\s*:\s*["']?[23]/m.test(text);
+  // Our own export may hold a description, and is still a config.
+  if (/^\s*\{\s*"mcpServers"/.test(text)) return false;
+  return /(^[ \t]*|[{,]\s*)["']?(openapi|swagger)["']?\s*:\s*["']?[23]/m.test(text);
+}
+
+export function looksLikeDescriptionUrl(url: string): boolean {
+  return /(\.(json|ya?ml)|\/(openapi|swagger|api-docs))$/i.test(URL.parse(url)?.pathname ?? "");
 }
 
 export const openApiPreview = z.object({
@@ -19,6 +25,7 @@ export const openApiPreview = z.object({
       path: z.string(),
       summary: z.string(),
       tags: z.array(z.string()),
+      isChosen: z.boolean().describe("Whether `operations` selects it."),
       problem: z.string().nullable().describe("Why it cannot become a tool."),
     }),
   ),

@@ -34,7 +34,8 @@ const editable = {
   cwd: text(4096).nullable(),
   url: httpUrl.nullable().describe("For `openapi`, it replaces the description's base URL; null goes back to that."),
   spec: text(8_000_000)
-    .trim()
+    // Trimming a text would shift its line numbers and break its indentation.
+    .overwrite((spec) => (spec.trim().includes("\n") ? spec : spec.trim()))
     .min(1, "Give a URL, or paste the description.")
     .describe("An API description: its URL, or its JSON or YAML text."),
   operations: z

@@ -36,7 +36,7 @@ const COLUMNS: Array<Column<ServerView>> = [
   },
   { title: "Status", className: "w-32 sm:w-40", cell: ({ status }) => <ServerStatus status={status} /> },
   {
-    title: "Transport",
+    title: "Type",
     className: "w-24 max-lg:hidden",
     cell: ({ type }) => <span className="text-muted">{type}</span>,
   },
@@ -88,7 +88,7 @@ export default function ServersPage(): ReactNode {
             query={servers}
             empty={
               <Empty icon={Server} title="No servers yet" action={add}>
-                Paste a URL, a command or the config that your IDE already has.
+                Paste a URL, a command, an OpenAPI description or the config that your IDE already has.
               </Empty>
             }
           >

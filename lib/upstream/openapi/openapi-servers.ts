@@ -3,6 +3,7 @@ import { messageOf } from "@/lib/contracts/problem";
 import { dispatcherFor } from "@/lib/network/dispatchers";
 import type { Outbound } from "@/lib/network/guarded-fetch";
 import { BadArguments, buildRequest } from "@/lib/openapi/build-request";
+import { choose } from "@/lib/openapi/choice";
 import type { Description } from "@/lib/openapi/description";
 import { toolOf, type OperationTool } from "@/lib/openapi/operation-tool";
 import { baseUrlOf, operationsOf, type Operation, type Parameter } from "@/lib/openapi/operations";
@@ -45,18 +46,12 @@ function fixedBy({ url, headers, auth }: OpenApiTarget): (parameter: Parameter) 
       : location !== "path" && inHeaders.includes(location === "cookie" ? location : name.toLowerCase());
 }
 
-function choose(all: Operation[], { operations: chosen }: OpenApiTarget): Operation[] {
-  if (!chosen) return all;
-  const namesOf = ({ name, method, path, given }: Operation): unknown[] => [
-    name,
-    `${method} ${path}`,
-    given.operationId,
-  ];
-  const wanted = new Set<unknown>(chosen);
-  const found = all.filter((operation) => namesOf(operation).some((name) => wanted.has(name)));
-  if (found.length === 0 && chosen.length > 0)
-    throw new Error(`The description has none of the chosen operations, such as ${chosen[0]}.`);
-  return found;
+/** A fetched description may drop an operation some day, which should not take the others down with it. */
+function requireChosen(all: Operation[], target: OpenApiTarget): Operation[] {
+  const { chosen, unknown } = choose(all, target.operations);
+  if (unknown.length > 0 && (chosen.length === 0 || !specUrlOf(target)))
+    throw new Error(`The description lacks these chosen operations: ${unknown.slice(0, 10).join(", ")}.`);
+  return chosen;
 }
 
 /** A fetched description may change, so it alone must not decide where credentials go. */
@@ -94,7 +89,9 @@ export class OpenApiServers {
         return messageOf(error);
       }
     };
-    const operations = operationsOf(description).map((operation) => {
+    const all = operationsOf(description);
+    const chosen = new Set(choose(all, target.operations).chosen);
+    const operations = all.map((operation) => {
       const { name, method, path, given } = operation;
       return {
         name,
@@ -102,6 +99,7 @@ export class OpenApiServers {
         path,
         summary: stringOf(given.summary)?.slice(0, 200) ?? "",
         tags: listOf(given.tags).flatMap((tag) => stringOf(tag) ?? []),
+        isChosen: chosen.has(operation),
         problem: problemWith(operation),
       };
     });
@@ -145,7 +143,9 @@ export class OpenApiServers {
   async #read(target: OpenApiTarget): Promise<Api> {
     const description = await loadDescription(target, this.outbound);
     const isFixed = fixedBy(target);
-    const tools = choose(operationsOf(description), target).map((operation) => toolOf(description, operation, isFixed));
+    const tools = requireChosen(operationsOf(description), target).map((operation) =>
+      toolOf(description, operation, isFixed),
+    );
     const { title, version } = objectOf(description.root.info);
     const base = baseOf(description, target);
     await this.#dispatcherTo(target, base);

@@ -10,8 +10,9 @@ import { api } from "@/components/data/api";
 import { useApi } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
 import { useUrlState } from "@/components/data/use-url-state";
+import { formatCount } from "@/components/format";
 import { ServerForm } from "@/components/servers/server-form";
-import { ServerStatus, targetOf } from "@/components/servers/server-status";
+import { ServerStatus, sourceOf, targetOf } from "@/components/servers/server-status";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { Tabs } from "@/components/ui/choice-bar";
 import { Loaded } from "@/components/ui/loaded";
@@ -26,10 +27,30 @@ import { ServerLog } from "./server-log";
 
 const TABS = { catalog: "Catalog", log: "Log", connections: "Connections", settings: "Settings" };
 
-function ServerActions({ server: { name, enabled, routes } }: { server: ServerView }): ReactNode {
+function factsOf(server: ServerView): Record<string, ReactNode> {
+  const { type, url, serverInfo, operations } = server;
+  const code = (text: string): ReactNode => <code className="text-xs">{text}</code>;
+  if (type === "plugin") return { "Plugin file": code(targetOf(server)) };
+  if (type === "openapi")
+    return {
+      API: serverInfo && `${serverInfo.name} ${serverInfo.version}`,
+      "Read from": code(sourceOf(server)),
+      "Base URL": url ? code(url) : "As the description says",
+      Operations: operations ? `${formatCount(operations.length)} chosen` : "All",
+    };
+  return {
+    [url ? "URL" : "Command"]: code(targetOf(server)),
+    Speaks: serverInfo && `${serverInfo.revision} over ${type}, as ${serverInfo.name} ${serverInfo.version}`,
+  };
+}
+
+function ServerActions({ server: { name, type, status, enabled, routes } }: { server: ServerView }): ReactNode {
   const router = useRouter();
   const restart = useAction(() => api("POST", `/servers/${name}/restart`));
   const toggle = useAction((on: boolean) => api("PATCH", `/servers/${name}`, { enabled: on }));
+  // A plugin's code is loaded once, at the start, and its server cannot be deleted while it is.
+  const isPlugin = type === "plugin";
+  const isLoaded = isPlugin && (status === "ready" || status === "starting");
   return (
     <>
       <span className="mr-2 flex items-center gap-2 text-muted">
@@ -39,21 +60,25 @@ function ServerActions({ server: { name, enabled, routes } }: { server: ServerVi
       <ButtonLink icon={FlaskConical} href={`/playground?server=${name}`}>
         Try
       </ButtonLink>
-      <Button icon={RotateCw} disabled={!enabled} busy={restart.isPending} onClick={() => restart.mutate()}>
-        Restart
-      </Button>
-      <ConfirmButton
-        icon={Trash2}
-        label="Delete server"
-        question={`Delete ${name}?`}
-        consequence={
-          routes.length > 0
-            ? `Its tools disappear from ${routes.join(", ")}, and its saved secrets are deleted.`
-            : "No route uses it. Its saved secrets are deleted."
-        }
-        verb="Delete"
-        act={() => api("DELETE", `/servers/${name}`).then(() => router.push("/servers"))}
-      />
+      {!isPlugin && (
+        <Button icon={RotateCw} disabled={!enabled} busy={restart.isPending} onClick={() => restart.mutate()}>
+          Restart
+        </Button>
+      )}
+      {!isLoaded && (
+        <ConfirmButton
+          icon={Trash2}
+          label="Delete server"
+          question={`Delete ${name}?`}
+          consequence={
+            routes.length > 0
+              ? `Its tools disappear from ${routes.join(", ")}, and its saved secrets are deleted.`
+              : "No route uses it. Its saved secrets are deleted."
+          }
+          verb="Delete"
+          act={() => api("DELETE", `/servers/${name}`).then(() => router.push("/servers"))}
+        />
+      )}
     </>
   );
 }
@@ -62,7 +87,8 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
   const router = useRouter();
   const [get, set] = useUrlState();
   const tab = (get("tab") in TABS ? get("tab") : "catalog") as keyof typeof TABS;
-  const { name, serverInfo, routes } = server;
+  const { name, routes } = server;
+  const outlook = server.type === "plugin" ? "" : "\nMCP Fleet keeps trying. The log has the full output.";
   const [lastSaved, setLastSaved] = useState<ServerView>();
   const saved = (now: ServerView): void => {
     setLastSaved(now);
@@ -72,16 +98,12 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
   return (
     <>
       {server.error && (
-        <Notice
-          tone={server.status === "failed" ? "bad" : "warn"}
-        >{`${server.error.trim()}\nMCP Fleet keeps trying. The log has the full output.`}</Notice>
+        <Notice tone={server.status === "failed" ? "bad" : "warn"}>{server.error.trim() + outlook}</Notice>
       )}
       {server.status === "needs-auth" && server.url && !server.auth && <OfferSignIn server={server} />}
       <Facts
         facts={{
-          [server.url ? "URL" : "Command"]: <code className="text-xs">{targetOf(server)}</code>,
-          Speaks:
-            serverInfo && `${serverInfo.revision} over ${server.type}, as ${serverInfo.name} ${serverInfo.version}`,
+          ...factsOf(server),
           Authentication: server.auth && <ServerAccount server={server} />,
           Routes:
             routes.length > 0 ? (

@@ -10,9 +10,11 @@ import type { ServerView } from "@/lib/contracts/server";
 export function ServerCatalog({ server }: { server: ServerView }): ReactNode {
   const [entries, more] = useEntries({ server: server.name });
   const reason =
-    server.status === "ready"
-      ? "It lists no tools, prompts or resources. Its log may say why."
-      : "The catalog is read as soon as the server is ready.";
+    server.status !== "ready"
+      ? "The catalog is read as soon as the server is ready."
+      : server.operations?.length === 0
+        ? "No operation is chosen. Choose some under Settings."
+        : "It lists no tools, prompts or resources. Its log may say why.";
   return (
     <Card>
       <Loaded query={entries}>
