@@ -10,7 +10,7 @@ import { describeApi, serveApi } from "../fixtures/http-api.mjs";
 import { CLIENT, serveProvider } from "../fixtures/outside-provider.mjs";
 import { textOf } from "../support/clients.mjs";
 import { ADMIN_TOKEN, temporaryDirectory, until } from "../support/fleet.mjs";
-import { OAUTH_ENV } from "../support/oauth.mjs";
+import { OAUTH_ENV, withToken } from "../support/oauth.mjs";
 import { Visitor } from "../support/visitor.mjs";
 import { clientOf, closedAfterTest, ownFleet, sharedFleet } from "../support/vitest.mjs";
 
@@ -155,10 +155,17 @@ describe("operations", () => {
   test("become tools with names, descriptions and the annotations of their methods", async () => {
     const { tools } = await stage(PETS);
     expect(Object.keys(tools)).toEqual(["listPets", "pets_add", "replacePet", "editPet", "delete_pets_by_id"]);
-    expect(tools.listPets).toMatchObject({ title: "List pets", description: "List pets\n\nNewest first.\n\nGET /pets" });
+    expect(tools.listPets).toMatchObject({
+      title: "List pets",
+      description: "List pets\n\nNewest first.\n\nGET /pets",
+    });
     expect(tools.replacePet.description).toBe("Deprecated. Replace a pet\n\nPUT /pets/{id}");
     expect(tools.editPet.inputSchema.properties.id).toEqual({ type: "integer", description: "The pet's number." });
-    const hints = Object.values(tools).map(({ annotations: a }) => [a.readOnlyHint, a.destructiveHint, a.idempotentHint]);
+    const hints = Object.values(tools).map(({ annotations: a }) => [
+      a.readOnlyHint,
+      a.destructiveHint,
+      a.idempotentHint,
+    ]);
     expect(hints).toEqual([
       [true, undefined, true],
       [false, undefined, false],
@@ -268,7 +275,9 @@ describe("references", () => {
     const api = await apiWith({
       "/docs/api.json": describeApi({ "/run": { $ref: "paths/run.yaml" } }),
       "/docs/paths/run.yaml": toYaml({ post: { operationId: "run", requestBody: bodyOf({ $ref: "../tree#/Tree" }) } }),
-      "/docs/tree": { Tree: { type: "object", properties: { size: { type: "integer" }, twig: { $ref: "twig.json" } } } },
+      "/docs/tree": {
+        Tree: { type: "object", properties: { size: { type: "integer" }, twig: { $ref: "twig.json" } } },
+      },
       "/docs/twig.json": { type: "object", properties: { tree: { $ref: "tree#/Tree" } } },
     });
     const isValid = compile((await open({ spec: `${api.url}/docs/api.json` })).tools.run.inputSchema);
@@ -341,7 +350,13 @@ describe("arguments", () => {
   });
 
   test("go into headers and cookies, and clashing or odd names are told apart", async () => {
-    const named = [["id", "query"], ["id", "header"], ["filter[name]", "query"], ["X-Tags", "header"], ["sid", "cookie"]];
+    const named = [
+      ["id", "query"],
+      ["id", "header"],
+      ["filter[name]", "query"],
+      ["X-Tags", "header"],
+      ["sid", "cookie"],
+    ];
     const parameters = named.map(([name, place]) => ({ name, in: place }));
     const { peer } = await stage(one({ parameters, requestBody: bodyOf({ properties: { id: string } }) }));
     const args = { id: 1, id_header: 2, filter_name: "x", "X-Tags": ["a", "b"], sid: "a; b=c", body: { id: "3" } };
@@ -362,6 +377,8 @@ describe("arguments", () => {
     ["text/plain", string, { body: "é\n" }, "é\n"],
     ["application/xml", fields, { body: "<a/>" }, "<a/>"],
     ["application/octet-stream", { ...string, format: "binary" }, { body: btoa("raw") }, "raw"],
+    ["image/png", undefined, { body: btoa("raw") }, "raw"],
+    ["image/png", { contentMediaType: "image/png" }, { body: btoa("raw") }, "raw"],
   ])("make a body of %s", async (type, schema, args, expected) => {
     const { peer } = await stage(one({ requestBody: bodyOf(schema, type) }));
     const { headers, body } = await peer.json("run", args);
@@ -371,8 +388,18 @@ describe("arguments", () => {
   test("make Swagger's lists, forms and uploads", async () => {
     const array = (name, place, collectionFormat?) => ({ name, in: place, type: "array", collectionFormat });
     const paths = {
-      "/form": { post: { parameters: [array("a", "query"), array("b", "query", "multi"), array("c", "formData", "pipes")] } },
-      "/upload": { post: { parameters: [{ name: "photo", in: "formData", type: "file" }, array("c", "formData"), array("d", "formData", "multi")] } },
+      "/form": {
+        post: { parameters: [array("a", "query"), array("b", "query", "multi"), array("c", "formData", "pipes")] },
+      },
+      "/upload": {
+        post: {
+          parameters: [
+            { name: "photo", in: "formData", type: "file" },
+            array("c", "formData"),
+            array("d", "formData", "multi"),
+          ],
+        },
+      },
     };
     const { peer } = await stage({ swagger: "2.0", paths });
     const sent = await peer.json("post_form", { a: [1, 2], b: [1, 2], c: [1, 2] });
@@ -386,7 +413,10 @@ describe("arguments", () => {
   });
 
   test("that would change the request's meaning are refused with the cause, and nothing is sent", async () => {
-    const parameters = [{ name: "note", in: "header" }, { name: "filter", in: "query" }];
+    const parameters = [
+      { name: "note", in: "header" },
+      { name: "filter", in: "query" },
+    ];
     const api = await apiWith();
     const spec = asText(one({ parameters }, { path: "/pets/{id}/toys" }));
     const { peer } = await open({ spec, url: `${api.url}?key=the-secret` });
@@ -399,14 +429,21 @@ describe("arguments", () => {
       [{ id: 1, note: "a\r\nx-admin: 1" }, "one line"],
       [{ id: 1, filter: { key: "mine" } }, "key is set by the gateway"],
     ])
-      expect(await peer.call("run", args)).toMatchObject({ isError: true, content: [{ text: expect.stringContaining(cause) }] });
+      expect(await peer.call("run", args)).toMatchObject({
+        isError: true,
+        content: [{ text: expect.stringContaining(cause) }],
+      });
     expect(api.requests).toEqual([]);
   });
 });
 
 describe("answers", () => {
   const answering = (status, headers, body?) =>
-    stage(one({}), { headers: { "X-Key": "the-secret" } }, { "/run": (response) => response.writeHead(status, headers).end(body) });
+    stage(
+      one({}),
+      { headers: { "X-Key": "the-secret" } },
+      { "/run": (response) => response.writeHead(status, headers).end(body) },
+    );
 
   test.each([
     [404, '{"message":"No such pet"}', 'HTTP 404 Not Found\n{"message":"No such pet"}'],
@@ -445,7 +482,11 @@ describe("answers", () => {
 
   test("that never come can be cancelled, and an API that is down is named", async () => {
     let isClosed = false;
-    const { peer, api } = await stage(one({}), {}, { "/run": (response) => response.on("close", () => (isClosed = true)) });
+    const { peer, api } = await stage(
+      one({}),
+      {},
+      { "/run": (response) => response.on("close", () => (isClosed = true)) },
+    );
     const controller = new AbortController();
     const calling = peer.call("run", {}, { signal: controller.signal }).catch(String);
     await until(() => api.requests.length === 1);
@@ -459,7 +500,10 @@ describe("answers", () => {
 
 describe("credentials", () => {
   test("in headers and the base URL are sent, hidden from callers, and used to read the description", async () => {
-    const parameters = [{ name: "x-key", in: "header", required: true }, { name: "token", in: "query", required: true }];
+    const parameters = [
+      { name: "x-key", in: "header", required: true },
+      { name: "token", in: "query", required: true },
+    ];
     const api = await apiWith({ "/spec": one({ parameters }) });
     const headers = { "X-Key": "the-secret", Accept: "application/vnd.shop+json" };
     const url = `http://ada:password@${api.host}/v1?token=the-token`;
@@ -506,6 +550,29 @@ describe("credentials", () => {
     expect(outside.count("client_credentials")).toBe(1);
     expire();
     expect([await peer.text("run"), outside.count("client_credentials")]).toEqual([CLIENT.clientId, 2]);
+    const wrong = { spec: asText(one({})), url: api.url, auth: { ...auth, clientSecret: "wrong" } };
+    expect(await fleet.api("POST", "/server-checks", wrong)).toMatchObject({ status: "needs-auth", tools: [] });
+  });
+
+  test("of each user's own are asked for in the call, and the tools are listed without them", async () => {
+    const { outside, api } = await protectedApi({ redirects: [`${fleet.publicUrl}/oauth/callback`] });
+    const auth = { grant: "authorization_code", account: "user", ...CLIENT, issuer: outside.issuer, scope: "read" };
+    const server = await fleet.addServer({ spec: asText(one({})), url: api.url, auth });
+    const [route, user] = [await fleet.addRoute([server], { prefix: false }), await Visitor.signedIn(fleet)];
+    const { key } = await user.api("POST", "/keys", { name: "own", routes: [route.slug] });
+    const peer = await clientOf(withToken(route, key));
+    expect(await peer.text("run")).toContain(`/connect/${server.name}`);
+    await user.connectAccount(server);
+    expect(await peer.text("run")).toBe("alice");
+  });
+
+  test("in the description's URL serve the API at the same origin", async () => {
+    const api = await apiWith({ "/spec": one({}) });
+    const { peer } = await open({ spec: `http://ada:password@${api.host}/spec` });
+    await peer.call("run");
+    expect(api.requests.map(({ headers }) => headers.authorization)).toEqual(
+      Array(2).fill(`Basic ${btoa("ada:password")}`),
+    );
   });
 
   test("come from an account that is connected in a browser", async () => {
@@ -532,7 +599,10 @@ describe("a broken description", () => {
     [one({ parameters: {} }), "paths./run.post.parameters: it must be a list"],
     [parameter({ in: "query" }), "paths./run.post.parameters.0: a parameter needs a name"],
     [parameter({ name: "a b", in: "header" }), 'paths./run.post.parameters.0: "a b" cannot be the name of a header'],
-    [parameter({ name: "a", in: "query", schema: ref("Gone") }), "paths./run.post.parameters.0.schema: #/components/schemas/Gone points at nothing"],
+    [
+      parameter({ name: "a", in: "query", schema: ref("Gone") }),
+      "paths./run.post.parameters.0.schema: #/components/schemas/Gone points at nothing",
+    ],
     [one({ requestBody: { $ref: "#/x-a" } }, { "x-a": { $ref: "#/x-a" } }), "x-a: #/x-a leads in a circle"],
   ])("gets its place and cause: %#", async (document, message) => {
     const [spec, { url }] = [asText(document), await apiWith()];
@@ -542,7 +612,10 @@ describe("a broken description", () => {
   test("is refused by the preview at its field, and one in a referenced document is placed there", async () => {
     const api = await apiWith({ "/spec": one({ requestBody: { $ref: "body.json" } }), "/body.json": '{"a": }' });
     const { status, body } = await fleet.request("POST", "/openapi-previews", { spec: `${api.url}/spec` });
-    expect([status, body.error.fields.spec]).toEqual([400, expect.stringContaining(`line 1, column 7 of ${api.url}/body.json`)]);
+    expect([status, body.error.fields.spec]).toEqual([
+      400,
+      expect.stringContaining(`line 1, column 7 of ${api.url}/body.json`),
+    ]);
   });
 
   test("that lacks an address asks for the base URL", async () => {
@@ -553,7 +626,7 @@ describe("a broken description", () => {
 });
 
 test("our own admin API becomes tools that manage the fleet", async () => {
-  const spec = `${fleet.url}/api/v1/openapi.json`;
+  const spec = `${fleet.publicUrl}/api/v1/openapi.json`;
   const { peer, tools } = await open({ spec, headers: { Authorization: `Bearer ${ADMIN_TOKEN}` } });
   const { paths } = await fleet.get("/openapi.json");
   expect(Object.keys(tools)).toHaveLength(Object.values(paths).flatMap(Object.keys).length);
@@ -566,7 +639,7 @@ test("our own admin API becomes tools that manage the fleet", async () => {
   expect(await peer.text("deleteRoutesBySlug", { slug: "made-by-tool" })).toBe("HTTP 204 No Content");
   expect(await peer.text("getRoutesBySlug", { slug: "made-by-tool" })).toMatch(/^HTTP 404 Not Found\n.*not_found/);
 
-  const config = JSON.stringify({ mcpServers: { "café": { command: "unused", disabled: true } } });
+  const config = JSON.stringify({ mcpServers: { café: { command: "unused", disabled: true } } });
   const imported = await peer.call("postImport", { dryRun: true, body: Buffer.from(config).toString("base64") });
   expect(textOf(imported)).toContain('"name":"cafe"');
 });
@@ -584,14 +657,23 @@ test("a restart of the server reads its description again, and one of the gatewa
   await own.start();
   const peer = await clientOf(route);
   expect(await peer.toolNames()).toEqual(["fetched__walk", "pasted__listPets"]);
-  expect([(await peer.json("fetched__walk")).url, (await peer.json("pasted__listPets")).url]).toEqual(["/run", "/pets"]);
+  expect([(await peer.json("fetched__walk")).url, (await peer.json("pasted__listPets")).url]).toEqual([
+    "/run",
+    "/pets",
+  ]);
 });
 
 test("an export holds no secret, and restores the servers on another gateway", async () => {
   const [first, second, api] = [await ownFleet(), await ownFleet(), await apiWith({ "/spec": one({}) })];
   const text = `${toYaml(one({ description: "Costs ${PRICE} or $${LESS}.\n```json\n{}\n```" }))}# The end.\n`;
   await first.addServer({ name: "fetched", spec: `${api.url}/spec?key=the-token` });
-  await first.addServer({ name: "pasted", spec: text, url: api.url, operations: ["run"], headers: { Key: "the-secret" } });
+  await first.addServer({
+    name: "pasted",
+    spec: text,
+    url: api.url,
+    operations: ["run"],
+    headers: { Key: "the-secret" },
+  });
   const exported = await first.get("/export");
   expect(JSON.stringify(exported)).not.toMatch(/the-secret|the-token/);
   const again = await first.api("POST", "/import", exported);

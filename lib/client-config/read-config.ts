@@ -1,3 +1,4 @@
+import { looksLikeDescription } from "@/lib/contracts/openapi";
 import { messageOf, Problem } from "@/lib/contracts/problem";
 import { SLUG_LENGTH, toSlug } from "@/lib/contracts/slug";
 import { canonicalJson, isObject, listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
@@ -101,6 +102,8 @@ function addServer(config: Config, text: string, givenName: string, entry: unkno
 /** Reads the config file of any supported client, or our own export. Throws a Problem that names the line. */
 export function readConfig(bytes: Buffer): Config {
   const text = decodeText(bytes);
+  if (looksLikeDescription(text))
+    throw new Problem("invalid_input", "This is an API description, not a config. Add a server with it as the `spec`.");
   const config: Config = { servers: [], routes: [], inputs: [], warnings: [], isExport: false };
   const documents = readDocuments(text, (warning) => config.warnings.push(warning));
   for (const document of documents) {

@@ -6,9 +6,9 @@ export function isSpecUrl(spec: string): boolean {
 }
 
 export function looksLikeDescription(text: string): boolean {
-  // Our own export may hold a description, and is still a config.
-  if (/^\s*\{\s*"mcpServers"/.test(text)) return false;
-  return /(^[ \t]*|[{,]\s*)["']?(openapi|swagger)["']?\s*:\s*["']?[23]/m.test(text);
+  // A config may hold a description as an entry's `spec`, and is still a config.
+  if (/^\s*(\{\s*"mcpServers"|\[mcp_servers)/.test(text)) return false;
+  return /(^[ \t]*(openapi|swagger)|["'](openapi|swagger)["'])\s*:\s*["']?[23]/m.test(text);
 }
 
 export function looksLikeDescriptionUrl(url: string): boolean {

@@ -25,11 +25,17 @@ function isBinary(schema: unknown): boolean {
   return objectOf(schema).contentEncoding === "base64" || objectOf(objectOf(schema).items).contentEncoding === "base64";
 }
 
-async function encodeMultipart({ schema }: Body, fields: Array<[string, unknown]>): Promise<[string, Buffer]> {
+async function encodeMultipart(
+  { schema, encoding }: Body,
+  fields: Array<[string, unknown]>,
+): Promise<[string, Buffer]> {
   const form = new FormData();
   for (const [name, value] of fields) {
     const isFile = isBinary(objectOf(schema.properties)[name]);
-    for (const one of [value].flat()) form.append(name, isFile ? new File([bytesOf(name, one)], name) : textOf(one));
+    const { style, explode } = objectOf(encoding[name]);
+    const isJoined = !isFile && explode === false && Array.isArray(value);
+    const parts = isJoined ? [headerOf({ name, style: stringOf(style) ?? "form", explode }, value)] : [value].flat();
+    for (const one of parts) form.append(name, isFile ? new File([bytesOf(name, one)], name) : textOf(one));
   }
   const encoded = new Response(form);
   return [encoded.headers.get("content-type")!, Buffer.from(await encoded.arrayBuffer())];

@@ -16,6 +16,9 @@ export class BrokenDescription extends Error {
 const MERGE_KEY = new Type("tag:yaml.org,2002:merge", { kind: "scalar", resolve: (text) => text === "<<" });
 const YAML_SCHEMA = CORE_SCHEMA.extend({ implicit: [MERGE_KEY] });
 const MOST_HOPS = 32;
+const EXAMPLES = /^(examples?|x-[\w-]*(examples?|samples))$/i;
+/** The keys of these are the author's own names, and one may well be "example". */
+const NAME_HOLDERS = /^(properties|schemas|definitions|\$defs|parameters|requestBodies|responses|headers)$/;
 const NO_FILES = "A reference may lead within the description or to a URL, never to a local file.";
 
 export function parseText(given: string, where = ""): unknown {
@@ -26,7 +29,8 @@ export function parseText(given: string, where = ""): unknown {
   } catch (error) {
     if (error instanceof YAMLException)
       throw new BrokenDescription(
-        `line ${error.mark.line + 1}, column ${error.mark.column + 1}${where}`,
+        // An error about the whole text has no mark, whatever the types say.
+        (error.mark ? `line ${error.mark.line + 1}, column ${error.mark.column + 1}` : "its start") + where,
         `${error.reason}.`,
       );
     const faults: ParseError[] = [];
@@ -38,6 +42,17 @@ export function parseText(given: string, where = ""): unknown {
       .toLowerCase();
     throw new BrokenDescription(`line ${lines.length}, column ${lines.at(-1)!.length + 1}${where}`, `${cause}.`);
   }
+}
+
+/** A `$ref` in an example is data, as in SCIM's, or names a file that no tool needs. Either way it must not be fetched. */
+function dropExampleReferences<Node>(node: Node, holder = "", isExample = false, seen = new Set<unknown>()): Node {
+  if (typeof node !== "object" || node === null || seen.has(node)) return node;
+  seen.add(node);
+  if (isExample && isObject(node) && typeof node.$ref === "string") delete node.$ref;
+  const holdsNames = NAME_HOLDERS.test(holder);
+  for (const [key, child] of Object.entries(node))
+    dropExampleReferences(child, holdsNames ? "" : key, isExample || (!holdsNames && EXAMPLES.test(key)), seen);
+  return node;
 }
 
 function hasOutsideReference(node: unknown, seen = new Set<unknown>()): boolean {
@@ -58,7 +73,7 @@ async function bundle(
   const read = async (file: { url: string }): Promise<JsonObject> => {
     try {
       if (!/^https?:/i.test(file.url) || file.url.startsWith(PASTED)) throw new Error(NO_FILES);
-      return parseText(await readUrl(file.url), ` of ${file.url}`) as JsonObject;
+      return dropExampleReferences(parseText(await readUrl(file.url), ` of ${file.url}`) as JsonObject);
     } catch (error) {
       throw (fault ??=
         error instanceof BrokenDescription
@@ -80,7 +95,11 @@ const PASTED = "https://pasted.invalid/";
 export class Description {
   readonly isSwagger: boolean;
 
-  private constructor(readonly root: JsonObject) {
+  private constructor(
+    readonly root: JsonObject,
+    /** Where it was found, after any redirects. Undefined if it was pasted. */
+    readonly url: string | undefined,
+  ) {
     this.isSwagger = root.swagger !== undefined;
   }
 
@@ -101,7 +120,8 @@ export class Description {
         version === undefined ? "the version is missing." : "only Swagger 2 and OpenAPI 3 are known.",
       );
     if (!isObject(root.paths)) throw new BrokenDescription("paths", "it must be an object with the API's operations.");
-    return new Description(hasOutsideReference(root) ? await bundle(root, url, readUrl) : root);
+    dropExampleReferences(root);
+    return new Description(hasOutsideReference(root) ? await bundle(root, url, readUrl) : root, url);
   }
 
   /** What one reference points at. */

@@ -2,7 +2,7 @@
 import { isObject, listOf, objectOf, stringOf, without, type JsonObject } from "@/lib/protocol/json";
 import type { Description } from "./description";
 import { FORM, inputsOf, isJsonType, MULTIPART, type Body, type Operation, type Parameter } from "./operations";
-import { SchemaWriter } from "./schemas";
+import { isBytesType, SchemaWriter } from "./schemas";
 
 export interface OperationTool extends Pick<Operation, "name" | "method" | "path"> {
   definition: JsonObject;
@@ -109,8 +109,12 @@ export function toolOf(
     const { mediaType, description: text, place } = inputs.body;
     const isStructured = isJsonType(mediaType) || mediaType === FORM || mediaType === MULTIPART;
     const written = flatten(writer.write(inputs.body.schema, place));
-    const schema =
-      isStructured || written.type === "string" ? written : { type: "string", contentMediaType: mediaType };
+    const raw = {
+      type: "string",
+      contentMediaType: mediaType,
+      ...(isBytesType(mediaType) && { contentEncoding: "base64" }),
+    };
+    const schema = isStructured || written.type === "string" ? written : raw;
     const argument = canSpread(schema, parameters) ? undefined : parameters.has("body") ? "request_body" : "body";
     body = { mediaType, required: inputs.body.required, encoding: inputs.body.encoding, schema, argument };
     const added = argument

@@ -2,6 +2,7 @@
 import { isObject, listOf, objectOf, stringOf, without, type JsonObject } from "@/lib/protocol/json";
 import { hashToken } from "@/lib/store/tokens";
 import { BrokenDescription, type Description } from "./description";
+import { textOf } from "./styles";
 
 export interface Operation {
   /** The name of its tool. */
@@ -39,6 +40,7 @@ export interface Body {
 const METHODS = ["get", "put", "post", "delete", "options", "head", "patch"];
 const LOCATIONS = ["path", "query", "header", "cookie"];
 const SWAGGER_STYLES: JsonObject = { ssv: "spaceDelimited", tsv: "tabDelimited", pipes: "pipeDelimited" };
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const LONGEST_NAME = 64;
 export const FORM = "application/x-www-form-urlencoded";
 export const MULTIPART = "multipart/form-data";
@@ -92,6 +94,8 @@ function declaredParameters(
           `${where}.${at}`,
           `a parameter needs a name, and one of ${places.join(", ")} as "in".`,
         );
+      if (parameter.in === "header" && !HEADER_NAME.test(String(parameter.name)))
+        throw new BrokenDescription(`${where}.${at}`, `"${String(parameter.name)}" cannot be the name of a header.`);
       return [`${String(parameter.in)} ${String(parameter.name)}`, { ...parameter, place: `${where}.${at}` }] as const;
     });
   });
@@ -212,13 +216,14 @@ export function inputsOf(
 }
 
 /** The API's address as the description gives it. A relative one counts from where the description was fetched. */
-export function baseUrlOf({ root, isSwagger }: Description, from: string | undefined): string | undefined {
-  let address = stringOf(root.basePath) ?? "/";
+export function baseUrlOf({ root, isSwagger, url: from }: Description): string | undefined {
+  let address = stringOf(root.basePath) || "/";
   if (!isSwagger) {
     const { url, variables } = objectOf(listOf(root.servers)[0]);
-    address = (stringOf(url) ?? "/").replace(/\{([^{}]+)\}/g, (_all, name: string) =>
-      String(objectOf(objectOf(variables)[name]).default),
+    address = (stringOf(url) || "/").replace(/\{([^{}]+)\}/g, (all, name: string) =>
+      textOf(objectOf(objectOf(variables)[name]).default ?? all),
     );
+    if (address.includes("{")) return undefined;
   } else if (stringOf(root.host)) {
     const schemes = listOf(root.schemes);
     const scheme = schemes.includes("https")

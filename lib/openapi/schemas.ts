@@ -1,13 +1,8 @@
-import { isObject, listOf, objectOf, type JsonObject } from "@/lib/protocol/json";
+import { isObject, listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { stepsOf } from "@/lib/protocol/json-pointer";
 import type { Description } from "./description";
+import { PLAIN_KEYWORDS } from "./keywords";
 
-const KEPT = new Set(
-  `type title description enum const default format pattern required minimum maximum exclusiveMinimum exclusiveMaximum multipleOf
-  minLength maxLength minItems maxItems uniqueItems minProperties maxProperties contentMediaType contentEncoding deprecated`.split(
-    /\s+/,
-  ),
-);
 const ONE_SCHEMA = ["items", "additionalProperties", "not", "propertyNames"];
 const MANY_SCHEMAS = ["allOf", "anyOf", "oneOf", "prefixItems"];
 /** Beyond these, a part is described only by its type. Some APIs' schemas reach all their others. */
@@ -29,19 +24,24 @@ function boundedCopy(value: unknown): unknown {
   }
 }
 
+/** OpenAPI 3.1 has no `format: binary`, and marks bytes by their media type alone. */
+export function isBytesType(mediaType: unknown): boolean {
+  return /^((image|audio|video)\/(?!svg)|application\/(octet-stream|pdf|g?zip))/i.test(stringOf(mediaType) ?? "");
+}
+
 /** The spellings of Swagger 2 and OpenAPI 3.0 that JSON Schema does not share. */
 function modernize(schema: JsonObject, given: JsonObject): JsonObject {
   for (const [flag, bound] of [
     ["exclusiveMinimum", "minimum"],
     ["exclusiveMaximum", "maximum"],
   ] as const) {
-    if (schema[flag] === true) [schema[flag], schema[bound]] = [schema[bound], undefined];
-    if (schema[flag] === false) schema[flag] = undefined;
+    if (given[flag] === true) [schema[flag], schema[bound]] = [schema[bound], undefined];
   }
-  if (!Array.isArray(schema.required)) schema.required = undefined;
-  if (schema.type === "file" || schema.format === "binary")
+  // Some model providers refuse an array without `items`.
+  if ([schema.type].flat().includes("array")) schema.items ??= {};
+  if (given.type === "file" || schema.format === "binary" || isBytesType(schema.contentMediaType))
     Object.assign(schema, { type: "string", format: undefined, contentEncoding: "base64" });
-  if ((given.nullable ?? given["x-nullable"]) === true && typeof schema.type === "string") {
+  if ((given.nullable ?? given["x-nullable"]) === true && typeof schema.type === "string" && schema.type !== "null") {
     schema.type = [schema.type, "null"];
     if (Array.isArray(schema.enum) && !schema.enum.includes(null)) schema.enum.push(null);
   }
@@ -63,7 +63,7 @@ export class SchemaWriter {
     if (!isObject(given)) return given === false ? { not: {} } : {};
     if (++this.#nodes > MOST_NODES || level > DEEPEST_LEVEL) {
       const { type } = this.description.resolve(given, place);
-      return typeof type === "string" && type !== "file" ? { type } : {};
+      return this.#copy({ type }, place, ancestors, level);
     }
     const { $ref: reference, ...beside } = given;
     if (typeof reference !== "string") return this.#copy(given, place, ancestors, level);
@@ -107,15 +107,15 @@ export class SchemaWriter {
       this.write(child, `${place}.${step}`, ancestors, level + 1);
     const schema: JsonObject = Object.fromEntries(
       Object.entries(given)
-        .filter(([keyword]) => KEPT.has(keyword))
-        .map(([keyword, value]) => [keyword, boundedCopy(value)]),
+        .filter(([keyword]) => PLAIN_KEYWORDS.has(keyword))
+        .map(([keyword, value]) => [keyword, PLAIN_KEYWORDS.get(keyword)!(boundedCopy(value))]),
     );
     for (const keyword of ONE_SCHEMA)
       if (given[keyword] !== undefined)
         schema[keyword] = typeof given[keyword] === "boolean" ? given[keyword] : inner(given[keyword], keyword);
     for (const keyword of MANY_SCHEMAS)
-      if (Array.isArray(given[keyword]))
-        schema[keyword] = given[keyword].map((child, at) => inner(child, `${keyword}.${at}`));
+      if (listOf(given[keyword]).length > 0)
+        schema[keyword] = listOf(given[keyword]).map((child, at) => inner(child, `${keyword}.${at}`));
     if (isObject(given.properties)) {
       // The API sets these itself, so a request has no use for them.
       const isOwn = (name: string, child = objectOf(given.properties)[name]): boolean =>

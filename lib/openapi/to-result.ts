@@ -35,14 +35,16 @@ function structured(text: string): JsonObject | undefined {
   }
 }
 
-export function toResult(answer: ApiAnswer): JsonObject {
+/** Errors and redirects often repeat the request, so `clean` must take the credentials out of them, and cut them. */
+export function toResult(answer: ApiAnswer, clean: (text: string, maxLength: number) => string): JsonObject {
   const { status, contentType, location, bytes, uri } = answer;
   const text = decode(answer);
   const statusLine =
-    `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim() + (location ? `\nLocation: ${location}` : "");
+    `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim() +
+    (location ? `\nLocation: ${clean(location, ERROR_CHARS)}` : "");
   // "See Other" follows a request that has been carried out.
   if (status >= 300 && status !== 303)
-    return toolError(`${statusLine}\n${text?.slice(0, ERROR_CHARS).toWellFormed() ?? ""}`.trim());
+    return toolError(`${statusLine}\n${clean(text ?? "", ERROR_CHARS).toWellFormed()}`.trim());
   if (bytes.length === 0 || status === 303) return textResult(statusLine);
   if (text !== undefined) return { ...textResult(text), ...(isJsonType(contentType) && structured(text)) };
 

@@ -19,7 +19,7 @@ export async function loadDescription(target: OpenApiTarget, outbound: Outbound)
   const [ownOrigin, specOrigin] = [URL.parse(target.url || (specUrl ?? ""))?.origin, URL.parse(specUrl ?? "")?.origin];
   let [documents, bytes] = [0, 0];
 
-  const readUrl = async (address: string, redirects = 0): Promise<string> => {
+  const read = async (address: string, redirects = 0): Promise<{ text: string; url: URL }> => {
     if (++documents > LIMITS.descriptionDocuments || bytes > LIMITS.descriptionBytes)
       throw new Error("It refers to too many documents.");
     const url = Object.assign(new URL(address), { username: "", password: "" });
@@ -30,12 +30,14 @@ export async function loadDescription(target: OpenApiTarget, outbound: Outbound)
     });
     const location = response.headers.get("location");
     if (location && response.status >= 300 && redirects < MAX_REDIRECTS)
-      return readUrl(new URL(location, url).href, redirects + 1);
+      return read(new URL(location, url).href, redirects + 1);
     if (!response.ok) throw new Error(`${url.origin}${url.pathname} answered with HTTP ${response.status}.`);
     const text = await response.text();
     bytes += text.length;
-    return text;
+    return { text, url };
   };
-  const base = specUrl && Object.assign(new URL(specUrl), { username: "", password: "", search: "" }).href;
-  return Description.read(specUrl ? await readUrl(specUrl) : target.spec, base, readUrl);
+  const readUrl = async (address: string): Promise<string> => (await read(address)).text;
+  if (!specUrl) return Description.read(target.spec, undefined, readUrl);
+  const { text, url } = await read(specUrl);
+  return Description.read(text, url.origin + url.pathname, readUrl);
 }

@@ -1,5 +1,6 @@
 import { isSpecUrl, type OpenApiPreview } from "@/lib/contracts/openapi";
 import { messageOf } from "@/lib/contracts/problem";
+import { isPersonal } from "@/lib/contracts/server-auth";
 import { dispatcherFor } from "@/lib/network/dispatchers";
 import type { Outbound } from "@/lib/network/guarded-fetch";
 import { BadArguments, buildRequest } from "@/lib/openapi/build-request";
@@ -12,7 +13,7 @@ import { EMPTY_LISTS } from "@/lib/protocol/catalog";
 import { listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { toolError } from "@/lib/protocol/tool-results";
 import type { OpenApiTarget } from "@/lib/registry/records";
-import { redactValue } from "@/lib/registry/redaction";
+import { redactorFor } from "@/lib/registry/redaction";
 import { maskUrl } from "@/lib/registry/secret-masks";
 import type { Credentials } from "../auth/credentials";
 import type { Listing } from "../links/link";
@@ -57,13 +58,22 @@ function requireChosen(all: Operation[], target: OpenApiTarget): Operation[] {
 /** A fetched description may change, so it alone must not decide where credentials go. */
 function baseOf(description: Description, target: OpenApiTarget): string {
   const specUrl = specUrlOf(target);
-  const base = target.url || baseUrlOf(description, specUrl);
+  const base = target.url || baseUrlOf(description);
   if (!base) throw new Error("The description does not say where the API is. Give its base URL.");
   const { origin } = new URL(base);
-  const hasCredentials = Object.keys(target.headers).length > 0 || target.auth;
-  if (!target.url && specUrl && hasCredentials && origin !== new URL(specUrl).origin)
+  if (target.url || !specUrl) return base;
+  const { origin: specOrigin, username, password } = new URL(specUrl);
+  if (origin === specOrigin)
+    return username || password ? Object.assign(new URL(base), { username, password }).href : base;
+  if (Object.keys(target.headers).length > 0 || target.auth)
     throw new Error(`The description puts the API at ${origin}. To send credentials there, give it as the base URL.`);
   return base;
+}
+
+/** Listing sends the API nothing, so a wrong secret or a missing account would otherwise show only in a call. */
+async function requireToken(credentials: Credentials): Promise<void> {
+  const sent = await credentials.headers();
+  if (Object.keys(sent).length === 0) await credentials.recover(sent, { status: 401 }, false);
 }
 
 /** Turns API descriptions into sources of tools. Each is read once for all its connections. */
@@ -103,7 +113,7 @@ export class OpenApiServers {
         problem: problemWith(operation),
       };
     });
-    const base = baseUrlOf(description, specUrlOf(target));
+    const base = baseUrlOf(description);
     return {
       title: stringOf(objectOf(description.root.info).title) ?? "",
       baseUrl: base ? maskUrl(base) : null,
@@ -116,6 +126,7 @@ export class OpenApiServers {
     const first = await this.#load(target, refreshes).catch((error: unknown) => {
       throw new Fault("nonsense", "Its API description cannot be used.", { detail: messageOf(error) });
     });
+    if (refreshes && credentials && !isPersonal(target.auth)) await requireToken(credentials);
     const current = (): Api => this.#loaded.get(target)?.latest ?? first;
     return {
       serverInfo: first.serverInfo,
@@ -179,21 +190,22 @@ export class OpenApiServers {
     const client = new HttpClient({ ...target, url: base }, credentials, await this.#dispatcherTo(target, base));
     try {
       const request = await buildRequest(tool, args, client.url);
+      // The admin's own Accept often selects the API's version.
+      if (Object.keys(target.headers).some((name) => /^accept$/i.test(name))) delete request.headers.accept;
       const response = await client.send({ ...request, signal, showsRedirects: true });
       const { statusCode: status, headers } = response;
       const [contentType, location] = [
         stringOf(headers["content-type"])?.toLowerCase() ?? "",
         stringOf(headers.location),
       ];
-      const result = toResult({
+      const answer = {
         status,
         contentType,
         location,
         bytes: await readBytes(response, this.maxBytes),
         uri: request.url.origin + request.url.pathname,
-      });
-      // Error pages and redirects often repeat the request, with the credentials that no caller is meant to have.
-      return status >= 300 ? redactValue(result, [target]) : result;
+      };
+      return toResult(answer, (text, maxLength) => redactorFor(target).clean(text, maxLength));
     } catch (error) {
       if (error instanceof BadArguments) return toolError(`Invalid arguments. ${error.message}`);
       throw networkFault(client.url, error);
