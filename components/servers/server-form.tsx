@@ -32,13 +32,16 @@ function Advanced({ form }: { form: ApiForm<ServerValues> }): ReactNode {
     <details open={["timeoutMs", "idleMs", "cwd"].some(errorOf) || undefined}>
       <summary className="w-fit font-medium text-muted">Advanced</summary>
       <div className="mt-4 grid gap-4 sm:grid-cols-2">
-        <Field label="Connections" hint="Callers never see each other's state unless they share one.">
-          <Select {...register("isolation")}>
-            <option value="caller">One for each caller</option>
-            <option value="session">One for each session</option>
-            <option value="shared">One shared by all</option>
-          </Select>
-        </Field>
+        {/* All callers share a plugin's one module, whatever their connections. */}
+        {place !== "plugin" && (
+          <Field label="Connections" hint="Callers never see each other's state unless they share one.">
+            <Select {...register("isolation")}>
+              <option value="caller">One for each caller</option>
+              <option value="session">One for each session</option>
+              <option value="shared">One shared by all</option>
+            </Select>
+          </Field>
+        )}
         {speaksMcp && (
           <Field label="Protocol">
             <Select {...register("protocol")}>

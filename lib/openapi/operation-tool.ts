@@ -109,7 +109,7 @@ export function toolOf(
     const { mediaType, description: text, place } = inputs.body;
     const isStructured = isJsonType(mediaType) || mediaType === FORM || mediaType === MULTIPART;
     const written = flatten(writer.write(inputs.body.schema, place));
-    const raw = {
+    const raw: JsonObject = {
       type: "string",
       contentMediaType: mediaType,
       ...(isBytesType(mediaType) && { contentEncoding: "base64" }),
