@@ -1,13 +1,12 @@
-import { isSpecUrl, type OpenApiPreview } from "@/lib/contracts/openapi";
+import type { OpenApiPreview } from "@/lib/contracts/openapi";
 import { messageOf } from "@/lib/contracts/problem";
 import { isPersonal } from "@/lib/contracts/server-auth";
 import { dispatcherFor } from "@/lib/network/dispatchers";
 import type { Outbound } from "@/lib/network/guarded-fetch";
 import { BadArguments, buildRequest } from "@/lib/openapi/build-request";
 import { choose } from "@/lib/openapi/choice";
-import type { Description } from "@/lib/openapi/description";
 import { toolOf, type OperationTool } from "@/lib/openapi/operation-tool";
-import { baseUrlOf, operationsOf, type Operation, type Parameter } from "@/lib/openapi/operations";
+import { baseUrlOf, operationsOf, type Operation } from "@/lib/openapi/operations";
 import { toResult } from "@/lib/openapi/to-result";
 import { EMPTY_LISTS } from "@/lib/protocol/catalog";
 import { listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
@@ -20,6 +19,7 @@ import type { Listing } from "../links/link";
 import { HttpClient, networkFault, readBytes } from "../channels/http-client";
 import { Fault } from "../fault";
 import type { ToolSource } from "../links/local-link";
+import { baseOf, fixedBy, requireChosen, specUrlOf } from "./apply-settings";
 import { loadDescription } from "./load-description";
 
 interface Api {
@@ -30,45 +30,6 @@ interface Api {
 }
 
 const FRESH_MS = 30 * 60_000;
-
-function specUrlOf({ spec }: OpenApiTarget): string | undefined {
-  return isSpecUrl(spec) ? spec : undefined;
-}
-
-function fixedBy({ url, headers, auth }: OpenApiTarget): (parameter: Parameter) => boolean {
-  const inHeaders = [
-    ...Object.keys(headers),
-    ...(auth?.grant === "signed_header" ? [auth.header ?? "x-fleet-identity"] : []),
-  ].map((name) => name.toLowerCase());
-  const inQuery = URL.parse(url)?.searchParams;
-  return ({ location, name }) =>
-    location === "query"
-      ? Boolean(inQuery?.has(name))
-      : location !== "path" && inHeaders.includes(location === "cookie" ? location : name.toLowerCase());
-}
-
-/** A fetched description may drop an operation some day, which should not take the others down with it. */
-function requireChosen(all: Operation[], target: OpenApiTarget): Operation[] {
-  const { chosen, unknown } = choose(all, target.operations);
-  if (unknown.length > 0 && (chosen.length === 0 || !specUrlOf(target)))
-    throw new Error(`The description lacks these chosen operations: ${unknown.slice(0, 10).join(", ")}.`);
-  return chosen;
-}
-
-/** A fetched description may change, so it alone must not decide where credentials go. */
-function baseOf(description: Description, target: OpenApiTarget): string {
-  const specUrl = specUrlOf(target);
-  const base = target.url || baseUrlOf(description);
-  if (!base) throw new Error("The description does not say where the API is. Give its base URL.");
-  const { origin } = new URL(base);
-  if (target.url || !specUrl) return base;
-  const { origin: specOrigin, username, password } = new URL(specUrl);
-  if (origin === specOrigin)
-    return username || password ? Object.assign(new URL(base), { username, password }).href : base;
-  if (Object.keys(target.headers).length > 0 || target.auth)
-    throw new Error(`The description puts the API at ${origin}. To send credentials there, give it as the base URL.`);
-  return base;
-}
 
 /** Listing sends the API nothing, so a wrong secret or a missing account would otherwise show only in a call. */
 async function requireToken(credentials: Credentials): Promise<void> {

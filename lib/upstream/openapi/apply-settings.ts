@@ -1,0 +1,45 @@
+// What a server's settings make of its description.
+import { isSpecUrl } from "@/lib/contracts/openapi";
+import { choose } from "@/lib/openapi/choice";
+import type { Description } from "@/lib/openapi/description";
+import { baseUrlOf, type Operation, type Parameter } from "@/lib/openapi/operations";
+import type { OpenApiTarget } from "@/lib/registry/records";
+
+export function specUrlOf({ spec }: OpenApiTarget): string | undefined {
+  return isSpecUrl(spec) ? spec : undefined;
+}
+
+export function fixedBy({ url, headers, auth }: OpenApiTarget): (parameter: Parameter) => boolean {
+  const inHeaders = [
+    ...Object.keys(headers),
+    ...(auth?.grant === "signed_header" ? [auth.header ?? "x-fleet-identity"] : []),
+  ].map((name) => name.toLowerCase());
+  const inQuery = URL.parse(url)?.searchParams;
+  return ({ location, name }) =>
+    location === "query"
+      ? Boolean(inQuery?.has(name))
+      : location !== "path" && inHeaders.includes(location === "cookie" ? location : name.toLowerCase());
+}
+
+/** A fetched description may drop an operation some day, which should not take the others down with it. */
+export function requireChosen(all: Operation[], target: OpenApiTarget): Operation[] {
+  const { chosen, unknown } = choose(all, target.operations);
+  if (unknown.length > 0 && (chosen.length === 0 || !specUrlOf(target)))
+    throw new Error(`The description lacks these chosen operations: ${unknown.slice(0, 10).join(", ")}.`);
+  return chosen;
+}
+
+/** A fetched description may change, so it alone must not decide where credentials go. */
+export function baseOf(description: Description, target: OpenApiTarget): string {
+  const specUrl = specUrlOf(target);
+  const base = target.url || baseUrlOf(description);
+  if (!base) throw new Error("The description does not say where the API is. Give its base URL.");
+  const { origin } = new URL(base);
+  if (target.url || !specUrl) return base;
+  const { origin: specOrigin, username, password } = new URL(specUrl);
+  if (origin === specOrigin)
+    return username || password ? Object.assign(new URL(base), { username, password }).href : base;
+  if (Object.keys(target.headers).length > 0 || target.auth)
+    throw new Error(`The description puts the API at ${origin}. To send credentials there, give it as the base URL.`);
+  return base;
+}
