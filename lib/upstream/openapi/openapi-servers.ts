@@ -1,23 +1,25 @@
-import { isSpecUrl, type OpenApiPreview } from "@/lib/contracts/openapi";
+import type { OpenApiPreview } from "@/lib/contracts/openapi";
 import { messageOf } from "@/lib/contracts/problem";
+import { isPersonal } from "@/lib/contracts/server-auth";
 import { dispatcherFor } from "@/lib/network/dispatchers";
 import type { Outbound } from "@/lib/network/guarded-fetch";
 import { BadArguments, buildRequest } from "@/lib/openapi/build-request";
-import type { Description } from "@/lib/openapi/description";
+import { choose } from "@/lib/openapi/choice";
 import { toolOf, type OperationTool } from "@/lib/openapi/operation-tool";
-import { baseUrlOf, operationsOf, type Operation, type Parameter } from "@/lib/openapi/operations";
+import { baseUrlOf, operationsOf, type Operation } from "@/lib/openapi/operations";
 import { toResult } from "@/lib/openapi/to-result";
 import { EMPTY_LISTS } from "@/lib/protocol/catalog";
 import { listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { toolError } from "@/lib/protocol/tool-results";
 import type { OpenApiTarget } from "@/lib/registry/records";
-import { redactValue } from "@/lib/registry/redaction";
+import { redactorFor } from "@/lib/registry/redaction";
 import { maskUrl } from "@/lib/registry/secret-masks";
 import type { Credentials } from "../auth/credentials";
 import type { Listing } from "../links/link";
 import { HttpClient, networkFault, readBytes } from "../channels/http-client";
 import { Fault } from "../fault";
 import type { ToolSource } from "../links/local-link";
+import { baseOf, fixedBy, requireChosen, specUrlOf } from "./apply-settings";
 import { loadDescription } from "./load-description";
 
 interface Api {
@@ -29,46 +31,10 @@ interface Api {
 
 const FRESH_MS = 30 * 60_000;
 
-function specUrlOf({ spec }: OpenApiTarget): string | undefined {
-  return isSpecUrl(spec) ? spec : undefined;
-}
-
-function fixedBy({ url, headers, auth }: OpenApiTarget): (parameter: Parameter) => boolean {
-  const inHeaders = [
-    ...Object.keys(headers),
-    ...(auth?.grant === "signed_header" ? [auth.header ?? "x-fleet-identity"] : []),
-  ].map((name) => name.toLowerCase());
-  const inQuery = URL.parse(url)?.searchParams;
-  return ({ location, name }) =>
-    location === "query"
-      ? Boolean(inQuery?.has(name))
-      : location !== "path" && inHeaders.includes(location === "cookie" ? location : name.toLowerCase());
-}
-
-function choose(all: Operation[], { operations: chosen }: OpenApiTarget): Operation[] {
-  if (!chosen) return all;
-  const namesOf = ({ name, method, path, given }: Operation): unknown[] => [
-    name,
-    `${method} ${path}`,
-    given.operationId,
-  ];
-  const wanted = new Set<unknown>(chosen);
-  const found = all.filter((operation) => namesOf(operation).some((name) => wanted.has(name)));
-  if (found.length === 0 && chosen.length > 0)
-    throw new Error(`The description has none of the chosen operations, such as ${chosen[0]}.`);
-  return found;
-}
-
-/** A fetched description may change, so it alone must not decide where credentials go. */
-function baseOf(description: Description, target: OpenApiTarget): string {
-  const specUrl = specUrlOf(target);
-  const base = target.url || baseUrlOf(description, specUrl);
-  if (!base) throw new Error("The description does not say where the API is. Give its base URL.");
-  const { origin } = new URL(base);
-  const hasCredentials = Object.keys(target.headers).length > 0 || target.auth;
-  if (!target.url && specUrl && hasCredentials && origin !== new URL(specUrl).origin)
-    throw new Error(`The description puts the API at ${origin}. To send credentials there, give it as the base URL.`);
-  return base;
+/** Listing sends the API nothing, so a wrong secret or a missing account would otherwise show only in a call. */
+async function requireToken(credentials: Credentials): Promise<void> {
+  const sent = await credentials.headers();
+  if (Object.keys(sent).length === 0) await credentials.recover(sent, { status: 401 }, false);
 }
 
 /** Turns API descriptions into sources of tools. Each is read once for all its connections. */
@@ -94,7 +60,9 @@ export class OpenApiServers {
         return messageOf(error);
       }
     };
-    const operations = operationsOf(description).map((operation) => {
+    const all = operationsOf(description);
+    const chosen = new Set(choose(all, target.operations).chosen);
+    const operations = all.map((operation) => {
       const { name, method, path, given } = operation;
       return {
         name,
@@ -102,10 +70,11 @@ export class OpenApiServers {
         path,
         summary: stringOf(given.summary)?.slice(0, 200) ?? "",
         tags: listOf(given.tags).flatMap((tag) => stringOf(tag) ?? []),
+        isChosen: chosen.has(operation),
         problem: problemWith(operation),
       };
     });
-    const base = baseUrlOf(description, specUrlOf(target));
+    const base = baseUrlOf(description);
     return {
       title: stringOf(objectOf(description.root.info).title) ?? "",
       baseUrl: base ? maskUrl(base) : null,
@@ -118,6 +87,7 @@ export class OpenApiServers {
     const first = await this.#load(target, refreshes).catch((error: unknown) => {
       throw new Fault("nonsense", "Its API description cannot be used.", { detail: messageOf(error) });
     });
+    if (refreshes && credentials && !isPersonal(target.auth)) await requireToken(credentials);
     const current = (): Api => this.#loaded.get(target)?.latest ?? first;
     return {
       serverInfo: first.serverInfo,
@@ -145,7 +115,9 @@ export class OpenApiServers {
   async #read(target: OpenApiTarget): Promise<Api> {
     const description = await loadDescription(target, this.outbound);
     const isFixed = fixedBy(target);
-    const tools = choose(operationsOf(description), target).map((operation) => toolOf(description, operation, isFixed));
+    const tools = requireChosen(operationsOf(description), target).map((operation) =>
+      toolOf(description, operation, isFixed),
+    );
     const { title, version } = objectOf(description.root.info);
     const base = baseOf(description, target);
     await this.#dispatcherTo(target, base);
@@ -179,21 +151,22 @@ export class OpenApiServers {
     const client = new HttpClient({ ...target, url: base }, credentials, await this.#dispatcherTo(target, base));
     try {
       const request = await buildRequest(tool, args, client.url);
+      // The admin's own Accept often selects the API's version.
+      if (Object.keys(target.headers).some((name) => /^accept$/i.test(name))) delete request.headers.accept;
       const response = await client.send({ ...request, signal, showsRedirects: true });
       const { statusCode: status, headers } = response;
       const [contentType, location] = [
         stringOf(headers["content-type"])?.toLowerCase() ?? "",
         stringOf(headers.location),
       ];
-      const result = toResult({
+      const answer = {
         status,
         contentType,
         location,
         bytes: await readBytes(response, this.maxBytes),
         uri: request.url.origin + request.url.pathname,
-      });
-      // Error pages and redirects often repeat the request, with the credentials that no caller is meant to have.
-      return status >= 300 ? redactValue(result, [target]) : result;
+      };
+      return toResult(answer, (text, maxLength) => redactorFor(target).clean(text, maxLength));
     } catch (error) {
       if (error instanceof BadArguments) return toolError(`Invalid arguments. ${error.message}`);
       throw networkFault(client.url, error);
