@@ -68,7 +68,8 @@ export default defineConfig(
       // The only images are data URLs from servers, which have nothing to optimise.
       "@next/next/no-img-element": "off",
       eqeqeq: ["error", "smart"],
-      "import/no-cycle": ["error", { ignoreExternal: true }],
+      // The rule's own shortcut maps the whole graph again for each file, which takes minutes.
+      "import/no-cycle": ["error", { ignoreExternal: true, disableScc: true }],
     },
   },
   { files: ["**/*.{ts,tsx}"], extends: [typescript.configs.recommended] },

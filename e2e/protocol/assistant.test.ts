@@ -138,13 +138,14 @@ test("the model is told of a tool that failed, does not exist, or got broken arg
         ["files__read_text_file", { path: join(folder, "none") }],
         ["made_up", {}],
         ["all__echo", "{oops"],
+        ["all__get-sum", '{"a": 1234567890123456789, "b": 0}'],
       ],
     },
     repeatResults,
   );
   const results = (await ask(model, "Read it")).text.split(" | ");
   expect(results).toEqual(
-    [/ENOENT/, /unavailable tool 'made_up'/, /JSON/].map((cause) => expect.stringMatching(cause)),
+    [/ENOENT/, /unavailable tool 'made_up'/, /JSON/, /too large/].map((cause) => expect.stringMatching(cause)),
   );
   expect(results.every((text) => text.startsWith("The tool failed: "))).toBe(true);
 });

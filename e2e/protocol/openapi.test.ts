@@ -510,7 +510,8 @@ describe("credentials", () => {
     const { peer, tools, server } = await open({ spec: `${api.url}/spec`, url, headers });
     expect(api.requests[0].headers["x-key"]).toBe("the-secret");
     expect(tools.run.inputSchema.properties).toEqual({});
-    expect(await peer.json("run")).toMatchObject({
+    expect(await peer.text("run")).not.toMatch(/the-secret|the-token|YWRh/);
+    expect(api.requests.at(-1)).toMatchObject({
       url: "/v1/run?token=the-token",
       headers: { "x-key": "the-secret", accept: headers.Accept, authorization: `Basic ${btoa("ada:password")}` },
     });
@@ -689,11 +690,35 @@ test("an export holds no secret, and restores the servers on another gateway", a
   expect(await second.waitForStatus("pasted", "ready")).toMatchObject({ spec: text, operations: ["run"] });
   expect(api.requests.at(-1).url).toBe("/spec?key=the-token");
   const peer = await clientOf(await second.addRoute(["pasted"]));
-  expect((await peer.json("pasted__run")).headers.key).toBe("the-secret");
+  await peer.call("pasted__run");
+  expect(api.requests.at(-1).headers.key).toBe("the-secret");
   expect(await second.get("/export")).toMatchObject({ mcpServers: exported.mcpServers });
 });
 
 test("importing a description itself says how to add it", async () => {
   const { status, body } = await fleet.request("POST", "/import", toYaml(PETS));
   expect([status, body.error.message]).toEqual([400, expect.stringContaining("This is an API description")]);
+});
+
+test("a small description whose references multiply fails its server, not the gateway", async () => {
+  const fanOut = (name) => ({
+    properties: Object.fromEntries(Array.from({ length: 30 }, (_, at) => [`f${at}`, ref(name)])),
+  });
+  const schemas = { A: fanOut("B"), B: fanOut("C"), C: { ...string, description: "x".repeat(18_000) } };
+  const paths = Object.fromEntries(
+    Array.from({ length: 300 }, (_, at) => [`/p${at}`, { post: { requestBody: bodyOf(ref("A")) } }]),
+  );
+  const spec = asText(describeApi(paths, { components: { schemas } }));
+  expect(await failureOf({ spec, url: (await apiWith()).url })).toContain("more than 32 MB");
+});
+
+test("fields beside a $ref add to it; a path's query is filled in; plain content is not quoted; a result loses the key", async () => {
+  const api = await apiWith();
+  const parameters = [{ name: "f", in: "query", content: { "text/plain": { schema: string } } }];
+  const schemas = { Named: { type: "object", properties: { name: string }, required: ["name"] } };
+  const requestBody = bodyOf({ ...ref("Named"), properties: { extra: string } });
+  const spec = asText(one({ parameters, requestBody }, { path: "/s?q={q}", components: { schemas } }));
+  const { peer } = await open({ spec, url: `${api.url}?api_key=SECRETKEY123&api-version=2024-01-01` });
+  const text = await peer.text("run", { q: "a&b", f: "abc", name: "n", extra: "e" });
+  expect(text).toContain("/s?api_key=********&api-version=2024-01-01&q=a%26b&f=abc");
 });

@@ -29,6 +29,17 @@ function waitsAs({ definition }: Entry): AssistantCall["waitsAs"] {
   return destructiveHint === true ? "destructive" : "unmarked";
 }
 
+/** The provider packages have already rounded such a number, so a call with it could hit another record. */
+function hasRoundedInteger(value: unknown): boolean {
+  if (typeof value === "number") return Number.isInteger(value) && !Number.isSafeInteger(value);
+  return typeof value === "object" && value !== null && Object.values(value).some(hasRoundedInteger);
+}
+
+function faultIn({ fault, input }: WantedCall): string | undefined {
+  if (fault || !isObject(input)) return fault ?? "The arguments must be an object.";
+  return hasRoundedInteger(input) ? "An integer is too large to pass on exactly. Send it as a string." : undefined;
+}
+
 function search(toolbox: Toolbox, { query }: JsonObject): JsonObject {
   const found = toolbox.find(stringOf(query) ?? "");
   const lines = found.map(({ name, description }) => `${name}: ${shorten(description, 200).split("\n")[0]}`);
@@ -38,7 +49,7 @@ function search(toolbox: Toolbox, { query }: JsonObject): JsonObject {
 export async function makeCall(parts: CallParts, wanted: WantedCall, tool?: ModelTool): Promise<ToolResultPart> {
   const { toolbox, send } = parts;
   const [id, args, entry] = [newToken(), objectOf(wanted.input), tool?.entry];
-  const fault = wanted.fault ?? (isObject(wanted.input) ? undefined : "The arguments must be an object.");
+  const fault = faultIn(wanted);
   const waits = entry && !fault ? waitsAs(entry) : null;
   const name = entry?.name ?? wanted.toolName;
   send({ type: "call", id, name, arguments: args, server: entry?.server.name ?? null, waitsAs: waits });

@@ -24,6 +24,19 @@ test("a union at the top of a schema becomes its fields, and an app's own tools 
   ]);
 });
 
+test("a field keeps each of its forms, also from behind a reference", () => {
+  const variant = (name) => ({ properties: { action: { const: name } } });
+  const inputSchema = {
+    oneOf: [variant("list"), { $ref: "#/$defs/d" }],
+    allOf: [{ required: ["action"] }],
+    $defs: { d: variant("delete") },
+  };
+  expect(shown({ name: "act", inputSchema })[0].schema).toMatchObject({
+    properties: { action: { anyOf: [{ const: "list" }, { const: "delete" }] } },
+    required: ["action"],
+  });
+});
+
 test("a result keeps its structured data, names an image, and says when it is cut", () => {
   const content = [
     { type: "text", text: "Found 1" },

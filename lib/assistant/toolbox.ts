@@ -3,6 +3,7 @@ import type { Entry } from "@/lib/mediator/entry";
 import { findTools } from "@/lib/mediator/tool-search";
 import type { Caller } from "@/lib/protocol/exchange";
 import { listOf, objectOf, stringOf, without, type JsonObject } from "@/lib/protocol/json";
+import { partsOf } from "@/lib/protocol/json-pointer";
 import { metaOf } from "@/lib/protocol/revisions";
 import { hashToken } from "@/lib/store/tokens";
 
@@ -34,9 +35,17 @@ function nameForModel(name: string): string {
 
 /** Providers refuse a union at the top, so its branches' fields are offered together. The server still checks them. */
 function schemaForModel(given: JsonObject): JsonObject {
-  const branches = [...UNIONS.flatMap((keyword) => listOf(given[keyword])), given];
-  const fields = branches.flatMap((branch) => Object.entries(objectOf(objectOf(branch).properties)));
-  return { ...without(given, "$schema", "not", ...UNIONS), type: "object", properties: Object.fromEntries(fields) };
+  const forms = new Map<string, Map<string, unknown>>();
+  for (const { properties } of partsOf(given, given, UNIONS))
+    for (const [name, form] of Object.entries(objectOf(properties)))
+      forms.set(name, (forms.get(name) ?? new Map<string, unknown>()).set(JSON.stringify(form), form));
+  const fields = [...forms].map(([name, all]): [string, unknown] => [
+    name,
+    all.size > 1 ? { anyOf: [...all.values()] } : [...all.values()][0],
+  ]);
+  const required = [...new Set(partsOf(given, given, ["allOf"]).flatMap((part) => listOf(part.required)))];
+  const own = without(given, "$schema", "$ref", "not", ...UNIONS);
+  return { ...own, type: "object", properties: Object.fromEntries(fields), ...(required.length > 0 && { required }) };
 }
 
 /** An MCP App may keep some of its tools to itself. */

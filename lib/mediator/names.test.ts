@@ -61,3 +61,11 @@ test("a chosen name wins, and the tool that had it stays reachable", () => {
   );
   expect(names).toEqual([expect.stringMatching(/^a__x_[0-9a-f]{6}$/), "a__x"]);
 });
+
+test("a reserved name is given to no tool, neither as its own nor by a rename", () => {
+  const all = [
+    { server: "a", name: "call_tool" },
+    { server: "a", name: "other", renamed: "call_tool" },
+  ];
+  expect(assignNames(all, false, ["call_tool"])).toEqual(["a__call_tool", "other"]);
+});

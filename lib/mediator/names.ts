@@ -25,8 +25,8 @@ function prefixed({ server, name }: NameRequest, attempt: number): string {
 }
 
 /** Gives each request a distinct name. Chosen names come first, then names kept as they are, then generated ones. */
-export function assignNames(requests: NameRequest[], prefix: boolean): string[] {
-  const taken = new Set<string>();
+export function assignNames(requests: NameRequest[], prefix: boolean, reserved: string[] = []): string[] {
+  const taken = new Set(reserved);
   const claim = (name: string | undefined): string | undefined =>
     name === undefined || taken.has(name) ? undefined : (taken.add(name), name);
   const generate = (request: NameRequest): string => {

@@ -9,7 +9,7 @@ import type { Entry } from "./entry";
 import { rewriteAppUri } from "./mentions";
 import { assignNames } from "./names";
 import { ResourceMap } from "./resource-map";
-import { CALL_DEFINITION, searchDefinition } from "./tool-search";
+import { CALL_DEFINITION, CALL_TOOL, SEARCH_TOOL, searchDefinition } from "./tool-search";
 
 export interface Source {
   server: Server;
@@ -102,7 +102,8 @@ export class Offer {
       name: ownName,
       renamed: rule.name,
     }));
-    const names = assignNames(requests, this.route.prefix);
+    const reserved = kind === "tools" && this.route.mode === "search" ? [SEARCH_TOOL, CALL_TOOL] : [];
+    const names = assignNames(requests, this.route.prefix, reserved);
     return new Map(
       found.map(({ server, given, ownName, rule }, at) => {
         const name = names[at]!;

@@ -7,5 +7,5 @@ export type IssuerMetadata = AuthorizationServerMetadata & { jwks_uri?: string; 
 export async function discoverIssuer(issuer: string, fetchFn: Fetch): Promise<IssuerMetadata | undefined> {
   // Loaded on demand: a gateway without OAuth toward others never needs it.
   const { discoverAuthorizationServerMetadata } = await import("@modelcontextprotocol/client");
-  return (await discoverAuthorizationServerMetadata(issuer, { fetchFn })) as IssuerMetadata | undefined;
+  return await discoverAuthorizationServerMetadata(issuer, { fetchFn });
 }

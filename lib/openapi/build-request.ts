@@ -33,9 +33,11 @@ async function encodeMultipart(
   for (const [name, value] of fields) {
     const isFile = isBinary(objectOf(schema.properties)[name]);
     const { style, explode } = objectOf(encoding[name]);
+    // It may be a list or a pattern, which says nothing of this file.
+    const type = /^[\w.+-]+\/[\w.+-]+$/.exec(stringOf(objectOf(encoding[name]).contentType) ?? "")?.[0];
     const isJoined = !isFile && explode === false && Array.isArray(value);
     const parts = isJoined ? [headerOf({ name, style: stringOf(style) ?? "form", explode }, value)] : [value].flat();
-    for (const one of parts) form.append(name, isFile ? new File([bytesOf(name, one)], name) : textOf(one));
+    for (const one of parts) form.append(name, isFile ? new File([bytesOf(name, one)], name, { type }) : textOf(one));
   }
   const encoded = new Response(form);
   return [encoded.headers.get("content-type")!, Buffer.from(await encoded.arrayBuffer())];
@@ -96,8 +98,9 @@ export async function buildRequest(tool: OperationTool, args: JsonObject, base: 
 
   // Some descriptions tell operations on one path apart by a fragment or a fixed query.
   const [template = "", fixedQuery] = tool.path.split("#")[0]!.split("?");
+  const fill = (part = ""): string => part.replace(/\{([^{}]+)\}/g, (_all, name: string) => inPath.get(name) ?? "");
   const segments = template.split("/").map((segment) => {
-    const filled = segment.replace(/\{([^{}]+)\}/g, (_all, name: string) => inPath.get(name) ?? "");
+    const filled = fill(segment);
     // Any of these would lead to another operation than the one that was allowed.
     if (filled !== segment && /^\.{0,2}$/.test(filled))
       throw new BadArguments(`${segment} in the path cannot be empty, "." or "..".`);
@@ -105,7 +108,7 @@ export async function buildRequest(tool: OperationTool, args: JsonObject, base: 
   });
   const url = new URL(base);
   url.pathname = base.pathname.replace(/\/$/, "") + segments.join("/");
-  url.search = [base.search.slice(1), fixedQuery, ...query].filter(Boolean).join("&");
+  url.search = [base.search.slice(1), fill(fixedQuery), ...query].filter(Boolean).join("&");
 
   const { method, body } = tool;
   const fields = Object.entries(args).filter(([name]) => !tool.parameters.has(name));

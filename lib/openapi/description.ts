@@ -69,7 +69,7 @@ async function bundle(
   readUrl: (url: string) => Promise<string>,
 ): Promise<JsonObject> {
   const { $RefParser } = await import("@apidevtools/json-schema-ref-parser");
-  let fault: unknown;
+  let fault: BrokenDescription | undefined;
   const read = async (file: { url: string }): Promise<JsonObject> => {
     try {
       if (!/^https?:/i.test(file.url) || file.url.startsWith(PASTED)) throw new Error(NO_FILES);
@@ -84,8 +84,7 @@ async function bundle(
   const resolve = { file: false, http: false, guarded: { order: 1, canRead: true, read } };
   return new $RefParser().bundle(url ?? `${PASTED}description`, document, { resolve }).then(
     (whole) => whole as JsonObject,
-    (error: unknown) =>
-      Promise.reject(fault instanceof Error ? fault : new BrokenDescription("a reference", messageOf(error))),
+    (error: unknown) => Promise.reject(fault ?? new BrokenDescription("a reference", messageOf(error))),
   );
 }
 

@@ -2,7 +2,7 @@
 import { isObject, listOf, objectOf, stringOf, without, type JsonObject } from "@/lib/protocol/json";
 import type { Description } from "./description";
 import { FORM, inputsOf, isJsonType, MULTIPART, type Body, type Operation, type Parameter } from "./operations";
-import { isBytesType, SchemaWriter } from "./schemas";
+import { combine, isBytesType, SchemaWriter } from "./schemas";
 
 export interface OperationTool extends Pick<Operation, "name" | "method" | "path"> {
   definition: JsonObject;
@@ -58,14 +58,7 @@ function argumentName({ name, location }: Parameter, taken: { has(name: string):
 function flatten(schema: JsonObject): JsonObject {
   const parts = listOf(schema.allOf).map((part) => flatten(objectOf(part)));
   if (parts.length === 0 || parts.some((part) => part.$ref ?? part.anyOf ?? part.oneOf ?? part.allOf)) return schema;
-  return [...parts, without(schema, "allOf")].reduce((all, part) => ({
-    ...all,
-    ...part,
-    ...((all.properties ?? part.properties) !== undefined && {
-      properties: { ...objectOf(all.properties), ...objectOf(part.properties) },
-    }),
-    required: [...new Set([...listOf(all.required), ...listOf(part.required)])],
-  }));
+  return [...parts, without(schema, "allOf")].reduce(combine);
 }
 
 function canSpread(schema: JsonObject, taken: Map<string, unknown>): boolean {

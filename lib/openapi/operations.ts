@@ -111,8 +111,8 @@ function swaggerStyleOf({ collectionFormat, in: location }: JsonObject): { style
 
 function toParameter(given: JsonObject & { place: string }, isSwagger: boolean): Parameter {
   const location = given.in as Parameter["location"];
-  const [content] = Object.values(objectOf(given.content));
-  const style = content
+  const [mediaType = "", content] = Object.entries(objectOf(given.content))[0] ?? [];
+  const style = isJsonType(mediaType)
     ? "json"
     : (stringOf(given.style) ?? (location === "path" || location === "header" ? "simple" : "form"));
   return {

@@ -7,6 +7,7 @@ const ONE_SCHEMA = ["items", "additionalProperties", "not", "propertyNames"];
 const MANY_SCHEMAS = ["allOf", "anyOf", "oneOf", "prefixItems"];
 /** Beyond these, a part is described only by its type. Some APIs' schemas reach all their others. */
 const MOST_NODES = 2000;
+const MOST_CHARS = 500_000;
 const DEEPEST_LEVEL = 24;
 const LITERAL_CHARS = 20_000;
 
@@ -52,16 +53,25 @@ function modernize(schema: JsonObject, given: JsonObject): JsonObject {
   return Object.fromEntries(Object.entries(schema).filter(([, value]) => value !== undefined));
 }
 
+/** One schema that has the fields of both. */
+export function combine(first: JsonObject, second: JsonObject): JsonObject {
+  const required = [...new Set([...listOf(first.required), ...listOf(second.required)])];
+  const properties = { ...objectOf(first.properties), ...objectOf(second.properties) };
+  const hasFields = (first.properties ?? second.properties) !== undefined;
+  return { ...first, ...second, ...(hasFields && { properties }), ...(required.length > 0 && { required }) };
+}
+
 /** Turns the schemas of one operation into JSON Schema. References are written out, and circular ones go to `$defs`. */
 export class SchemaWriter {
   readonly #defNames = new Map<string, string>();
   #nodes = 0;
+  #chars = 0;
 
   constructor(private readonly description: Description) {}
 
   write(given: unknown, place: string, ancestors: string[] = [], level = 0): JsonObject {
     if (!isObject(given)) return given === false ? { not: {} } : {};
-    if (++this.#nodes > MOST_NODES || level > DEEPEST_LEVEL) {
+    if (++this.#nodes > MOST_NODES || this.#chars > MOST_CHARS || level > DEEPEST_LEVEL) {
       const { type } = this.description.resolve(given, place);
       return this.#copy({ type }, place, ancestors, level);
     }
@@ -72,7 +82,7 @@ export class SchemaWriter {
       ancestors.includes(reference) || this.#defNames.has(reference)
         ? { $ref: `#/$defs/${this.#nameOf(reference)}` }
         : this.#writeTarget(reference, place, ancestors, level);
-    return { ...referred, ...this.#copy(beside, place, ancestors, level) };
+    return combine(referred, this.#copy(beside, place, ancestors, level));
   }
 
   /** What the schemas written so far refer to. */
@@ -110,6 +120,7 @@ export class SchemaWriter {
         .filter(([keyword]) => PLAIN_KEYWORDS.has(keyword))
         .map(([keyword, value]) => [keyword, PLAIN_KEYWORDS.get(keyword)!(boundedCopy(value))]),
     );
+    this.#chars += JSON.stringify(schema).length;
     for (const keyword of ONE_SCHEMA)
       if (given[keyword] !== undefined)
         schema[keyword] = typeof given[keyword] === "boolean" ? given[keyword] : inner(given[keyword], keyword);

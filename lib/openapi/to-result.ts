@@ -35,18 +35,21 @@ function structured(text: string): JsonObject | undefined {
   }
 }
 
-/** Errors and redirects often repeat the request, so `clean` must take the credentials out of them, and cut them. */
-export function toResult(answer: ApiAnswer, clean: (text: string, maxLength: number) => string): JsonObject {
+type Cleaners = Record<"all" | "credentials", { clean(text: string, maxLength?: number): string }>;
+
+/** Errors often repeat the request, and lose all its settings. Data, such as a link to the next page, loses only credentials. */
+export function toResult(answer: ApiAnswer, { all, credentials }: Cleaners): JsonObject {
   const { status, contentType, location, bytes, uri } = answer;
   const text = decode(answer);
   const statusLine =
     `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim() +
-    (location ? `\nLocation: ${clean(location, ERROR_CHARS)}` : "");
+    (location ? `\nLocation: ${all.clean(location, ERROR_CHARS)}` : "");
   // "See Other" follows a request that has been carried out.
   if (status >= 300 && status !== 303)
-    return toolError(`${statusLine}\n${clean(text ?? "", ERROR_CHARS).toWellFormed()}`.trim());
+    return toolError(`${statusLine}\n${all.clean(text ?? "", ERROR_CHARS).toWellFormed()}`.trim());
   if (bytes.length === 0 || status === 303) return textResult(statusLine);
-  if (text !== undefined) return { ...textResult(text), ...(isJsonType(contentType) && structured(text)) };
+  const shown = text && credentials.clean(text);
+  if (shown !== undefined) return { ...textResult(shown), ...(isJsonType(contentType) && structured(shown)) };
 
   const [mimeType, data] = [contentType.split(";")[0]!.trim() || "application/octet-stream", bytes.toString("base64")];
   const type = /^(image|audio)\//.exec(mimeType)?.[1];

@@ -2,8 +2,8 @@ import type { AnyObjectSchema } from "@modelcontextprotocol/sdk/server/zod-compa
 import { toJsonSchemaCompat } from "@modelcontextprotocol/sdk/server/zod-json-schema-compat.js";
 import { z } from "zod";
 import { isObject, listOf, objectOf, without, type JsonObject } from "@/lib/protocol/json";
-import { danglingReference } from "@/lib/protocol/json-pointer";
-import { faultsAgainst } from "@/lib/protocol/schema-faults";
+import { danglingReference, partsOf } from "@/lib/protocol/json-pointer";
+import { faultsAgainst, MOST_FAULTS } from "@/lib/protocol/schema-faults";
 
 export type Checked = { value: unknown; faults?: undefined } | { faults: string[] };
 
@@ -36,22 +36,22 @@ function fromStandard(schema: { "~standard": Standard }, side: "input" | "output
     async check(given) {
       const { value, issues } = await standard.validate(given);
       return issues
-        ? { faults: issues.map((issue) => `${placeOf(issue) || "arguments"}: ${issue.message}`) }
+        ? { faults: issues.slice(0, MOST_FAULTS).map((issue) => `${placeOf(issue) || "arguments"}: ${issue.message}`) }
         : { value };
     },
   };
 }
 
 /** Defaults are filled in, as Zod would. */
-function withDefaults(schema: unknown, value: unknown): unknown {
-  const { properties, items, default: fallback } = objectOf(schema);
-  if (value === undefined) return structuredClone(fallback);
-  if (Array.isArray(value)) return value.map((item) => withDefaults(items, item));
+function withDefaults(root: JsonObject, schema: unknown, value: unknown): unknown {
+  const parts = partsOf(root, schema, ["allOf"]);
+  const first = (keyword: string): unknown => parts.find((part) => part[keyword] !== undefined)?.[keyword];
+  if (value === undefined) return structuredClone(first("default"));
+  if (Array.isArray(value)) return value.map((item) => withDefaults(root, first("items"), item));
   if (!isObject(value)) return value;
-  const filled = Object.entries(objectOf(properties)).map(([name, child]) => [
-    name,
-    withDefaults(child, Object.hasOwn(value, name) ? value[name] : undefined),
-  ]);
+  const filled = parts
+    .flatMap(({ properties }) => Object.entries(objectOf(properties)))
+    .map(([name, child]) => [name, withDefaults(root, child, Object.hasOwn(value, name) ? value[name] : undefined)]);
   return { ...value, ...(Object.fromEntries(filled.filter(([, one]) => one !== undefined)) as JsonObject) };
 }
 
@@ -68,9 +68,9 @@ function fromJson(given: JsonObject): CheckedSchema {
   return {
     json,
     check(sent) {
-      const value = withDefaults(json, sent);
-      const faults = faultsOf(json, value, "arguments");
-      return faults.length > 0 ? { faults } : { value };
+      // Before the defaults, which need not fit: generated schemas often give null for an optional string.
+      const faults = faultsOf(json, sent, "arguments");
+      return faults.length > 0 ? { faults } : { value: withDefaults(json, json, sent) };
     },
   };
 }

@@ -64,6 +64,8 @@ export class PluginTool {
 
   async run(args: JsonObject, context: ToolContext, maxBytes: number): Promise<JsonObject> {
     try {
+      if (stringifyJson(args) !== JSON.stringify(args))
+        return toolError("An integer is too large to pass on exactly. Send it as a string.");
       const checked = await this.#input.check(plainCopy(args));
       if (checked.faults) return faultList("Invalid arguments.", checked.faults);
       const result = toResult(await this.tool.handler(checked.value as JsonObject, context), maxBytes);

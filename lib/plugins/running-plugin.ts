@@ -36,7 +36,7 @@ export class RunningPlugin implements ToolSource {
 
   readonly server: PluginServer = {
     addTool: (tool) => {
-      const checked = new PluginTool(tool as Tool);
+      const checked = new PluginTool(tool);
       this.#tools.set(tool.name, checked);
       this.#changed();
     },

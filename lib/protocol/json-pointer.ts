@@ -1,4 +1,5 @@
 // RFC 6901, as it is written in the fragment of a `$ref`.
+import { isObject, listOf, type JsonObject } from "./json";
 
 export function pointerStep(name: string | number): string {
   return `/${String(name).replaceAll("~", "~0").replaceAll("/", "~1")}`;
@@ -26,6 +27,18 @@ export function followPointer(root: unknown, reference: string): unknown {
       ? (at as Record<string, unknown>)[step]
       : undefined;
   return stepsOf(reference).reduce(child, root);
+}
+
+/** A schema, with those that it takes in by a local `$ref` or through these keywords. */
+export function partsOf(root: unknown, schema: unknown, keywords: string[]): JsonObject[] {
+  const parts = new Set(isObject(schema) ? [schema] : []);
+  // The loop also reaches what it adds, and each only once.
+  for (const part of parts) {
+    const referred = typeof part.$ref === "string" ? followPointer(root, part.$ref) : undefined;
+    for (const next of [referred, ...keywords.flatMap((keyword) => listOf(part[keyword]))])
+      if (isObject(next)) parts.add(next);
+  }
+  return [...parts];
 }
 
 /** The first local reference in a schema that points at nothing. */

@@ -12,6 +12,8 @@ const SUMMARY_KEYWORDS = new Set([
   "false",
 ]);
 
+export const MOST_FAULTS = 100;
+
 /** What is wrong with a value, by JSON pointer. This validator needs no `eval`, which the pages' policy forbids. */
 export function faultsAgainst(schema: unknown, value: unknown): Map<string, string> {
   const faults = new Map<string, string>();
@@ -19,6 +21,7 @@ export function faultsAgainst(schema: unknown, value: unknown): Map<string, stri
   const [plainSchema, plainValue] = JSON.parse(JSON.stringify([schema, value])) as [Schema, unknown];
   for (const { keyword, instanceLocation, error } of new Validator(plainSchema, "2020-12", false).validate(plainValue)
     .errors) {
+    if (faults.size >= MOST_FAULTS) break;
     const missing = keyword === "required" ? /"(.*)"/s.exec(error)?.[1] : undefined;
     const pointer = decodeURI(instanceLocation.slice(1)) + (missing === undefined ? "" : pointerStep(missing));
     const isUnion = keyword === "anyOf" || keyword === "oneOf";
@@ -29,7 +32,8 @@ export function faultsAgainst(schema: unknown, value: unknown): Map<string, stri
           ? "This fits none of the allowed forms."
           : error.replace(/^Instance/, "This");
     // The validator also calls a described field "additional" when something inside it is wrong.
-    const isExplained = [...faults.keys()].some((known) => `${known}/`.startsWith(`${pointer}/`));
+    const isExplained =
+      keyword === "false" && [...faults.keys()].some((known) => `${known}/`.startsWith(`${pointer}/`));
     if (keyword === "false" && !isExplained) faults.set(pointer, "This is not allowed here.");
     else if (!SUMMARY_KEYWORDS.has(keyword) && !faults.has(pointer)) faults.set(pointer, message);
   }

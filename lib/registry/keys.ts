@@ -13,7 +13,7 @@ export interface NewSecret {
 export const KEY_FORM = /^[0-9a-f]{16}\.[^.]*$/;
 
 function ownerIdOf({ before }: Writer, email: string | null | undefined): string | null | undefined {
-  if (!email) return email as null | undefined;
+  if (!email) return email;
   const owner = before.userWithEmail(email);
   if (!owner) throw fieldProblem("owner", `There is no user ${email}.`);
   return owner.id;

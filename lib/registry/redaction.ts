@@ -1,7 +1,7 @@
 import { MASK } from "@/lib/contracts/mask";
 import { isObject } from "@/lib/protocol/json";
 import { isSpecUrl } from "@/lib/contracts/openapi";
-import { isOpenApi, isRemote, isStdio, type Target } from "./records";
+import { isOpenApi, isRemote, isStdio, type OpenApiTarget, type Target } from "./records";
 import { isAuthSecret, isSecretName, urlSecrets } from "./secret-masks";
 
 const SHORTEST_SECRET = 6;
@@ -18,6 +18,14 @@ function decoded(value: string): string {
   }
 }
 
+/** What a user and password in a URL are sent as. */
+function basicTokens(url: string): string[] {
+  const { username, password } = URL.parse(url) ?? {};
+  return username || password
+    ? [Buffer.from(`${decoded(username ?? "")}:${decoded(password ?? "")}`).toString("base64")]
+    : [];
+}
+
 function namedValues(target: Target): Array<[string, string]> {
   if (!isRemote(target)) return isStdio(target) ? Object.entries(target.env) : [];
   const { auth } = target;
@@ -28,7 +36,7 @@ function namedValues(target: Target): Array<[string, string]> {
   );
   // A server that repeats a credential often leaves out the scheme in front of it.
   const inHeaders = Object.values(target.headers).flatMap((value) => [value, value.replace(/^\w+ /, "")]);
-  return [...inUrl, ...inHeaders, ...inAuth].map((value) => ["secret", value]);
+  return [...inUrl, ...urls.flatMap(basicTokens), ...inHeaders, ...inAuth].map((value) => ["secret", value]);
 }
 
 function secretsOf(target: Target): string[] {
@@ -92,6 +100,21 @@ export function redactToken(target: Target, token: string): void {
   const tokens = [token, ...known].slice(0, REMEMBERED_TOKENS);
   recentTokens.set(target, tokens);
   redactors.set(target, new Redactor(secretsOf(target)).including(tokens));
+}
+
+const CREDENTIAL_NAME = /key|token|secret|auth|pass|sig|cookie/i;
+
+/** Only what is plainly a credential, for results in which a setting such as `api-version` must stay. */
+export function credentialRedactorFor(target: OpenApiTarget): Redactor {
+  const urls = [target.url, isSpecUrl(target.spec) ? target.spec : ""];
+  const named = [
+    ...Object.entries(target.headers),
+    ...urls.flatMap((url) => [...(URL.parse(url)?.searchParams ?? [])]),
+  ];
+  const values = named.flatMap(([name, value]) =>
+    CREDENTIAL_NAME.test(name) ? [value, value.replace(/^\w+ /, "")] : [],
+  );
+  return new Redactor([...values, ...urls.flatMap(basicTokens), ...(recentTokens.get(target) ?? [])]);
 }
 
 /** A copy of a JSON value without the secrets of any of these servers. */

@@ -81,11 +81,7 @@ export function createProvider(parts: OAuthParts, baseUrl: string, keys: JWK[]):
   // The forwarding headers are our own: the mounting code writes them.
   provider.proxy = true;
   equateBareOrigins(provider);
-  provider.registerGrantType(
-    TOKEN_EXCHANGE,
-    (context) => exchangeToken(parts, baseUrl, context as Context),
-    EXCHANGE_PARAMETERS,
-  );
+  provider.registerGrantType(TOKEN_EXCHANGE, (context) => exchangeToken(parts, baseUrl, context), EXCHANGE_PARAMETERS);
   const emitter = provider as EventEmitter;
   for (const name of REFUSING)
     emitter.on(

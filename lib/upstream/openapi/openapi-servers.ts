@@ -1,3 +1,4 @@
+import { LIMITS } from "@/lib/contracts/limits";
 import type { OpenApiPreview } from "@/lib/contracts/openapi";
 import { messageOf } from "@/lib/contracts/problem";
 import { isPersonal } from "@/lib/contracts/server-auth";
@@ -12,7 +13,7 @@ import { EMPTY_LISTS } from "@/lib/protocol/catalog";
 import { listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { toolError } from "@/lib/protocol/tool-results";
 import type { OpenApiTarget } from "@/lib/registry/records";
-import { redactorFor } from "@/lib/registry/redaction";
+import { credentialRedactorFor, redactorFor } from "@/lib/registry/redaction";
 import { maskUrl } from "@/lib/registry/secret-masks";
 import type { Credentials } from "../auth/credentials";
 import type { Listing } from "../links/link";
@@ -115,9 +116,14 @@ export class OpenApiServers {
   async #read(target: OpenApiTarget): Promise<Api> {
     const description = await loadDescription(target, this.outbound);
     const isFixed = fixedBy(target);
-    const tools = requireChosen(operationsOf(description), target).map((operation) =>
-      toolOf(description, operation, isFixed),
-    );
+    let chars = 0;
+    const tools = requireChosen(operationsOf(description), target).map((operation) => {
+      const tool = toolOf(description, operation, isFixed);
+      // References are written out, so a small description can make a vast list.
+      if ((chars += JSON.stringify(tool.definition).length) > LIMITS.listBytes)
+        throw new Error(`Its tools come to more than ${LIMITS.listBytes / 2 ** 20} MB. Choose fewer operations.`);
+      return tool;
+    });
     const { title, version } = objectOf(description.root.info);
     const base = baseOf(description, target);
     await this.#dispatcherTo(target, base);
@@ -166,7 +172,7 @@ export class OpenApiServers {
         bytes: await readBytes(response, this.maxBytes),
         uri: request.url.origin + request.url.pathname,
       };
-      return toResult(answer, (text, maxLength) => redactorFor(target).clean(text, maxLength));
+      return toResult(answer, { all: redactorFor(target), credentials: credentialRedactorFor(target) });
     } catch (error) {
       if (error instanceof BadArguments) return toolError(`Invalid arguments. ${error.message}`);
       throw networkFault(client.url, error);
