@@ -189,10 +189,10 @@ test("on a public-list route, searching needs credentials", async () => {
   expect(refused.status).toBe(401);
 });
 
-test("a tool that is itself named search_tools is reached through call_tool", async () => {
-  const peer = await clientOf(await searchRoute({ tools: { "probe/echo": { name: "search_tools" } } }));
-  expect((await found(peer, "echo"))[0]).toBe("search_tools");
-  expect(textOf(await run(peer, "search_tools", { message: "inner" }))).toBe("inner");
+test.each(["search_tools", "call_tool"])("a tool that would be named %s gets its prefix", async (name) => {
+  const peer = await clientOf(await searchRoute({ tools: { "probe/echo": { name } } }));
+  expect((await found(peer, "echo"))[0]).toBe("probe__echo");
+  expect(textOf(await run(peer, "probe__echo", { message: "inner" }))).toBe("inner");
 });
 
 test("the console's search ranks as search_tools does", async () => {
