@@ -72,7 +72,8 @@ test("a pasted description becomes a server with the chosen operations, and an e
   await fleet.waitForStatus("pet-shop", "ready");
   const peer = await connect(await fleet.addRoute(["pet-shop"], { prefix: false }));
   await expect.poll(peer.toolNames).toEqual(["listPets"]);
-  expect((await peer.json("listPets")).headers["x-key"]).toBe("the-secret");
+  await peer.call("listPets");
+  expect(api.requests.at(-1).headers["x-key"]).toBe("the-secret");
 });
 
 test("among 1,000 operations, select-all covers all that match the filter, drawn or not", async ({ page, fleet }) => {

@@ -229,7 +229,7 @@ export const PAGE_STATES = {
     "/keys",
     shown("Support agent"),
     (page) => page.keyboard.press("Control+k"),
-    (page) => page.getByRole("combobox").fill("file"),
+    (page) => page.getByRole("combobox").fill("edit file"),
     shown("edit_file"),
   ),
 };
