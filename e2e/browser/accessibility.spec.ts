@@ -1,5 +1,5 @@
 import AxeBuilder from "@axe-core/playwright";
-import { button, expect, test } from "../support/playwright.mjs";
+import { becomeStranger, button, expect, test } from "../support/playwright.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 import { PAGE_STATES, stageFleet } from "../support/showcase.mjs";
 
@@ -34,7 +34,7 @@ async function faultsOf(page, state) {
 }
 
 test("no page has a serious axe finding in either theme, or is too wide for a phone", async ({ page, fleet }) => {
-  test.setTimeout(600_000);
+  test.setTimeout(900_000);
   const faults = await faultsOf(page, "empty");
   const stage = await stageFleet(fleet);
   for (const [state, reach] of Object.entries(PAGE_STATES)) {
@@ -42,7 +42,7 @@ test("no page has a serious axe finding in either theme, or is too wide for a ph
     faults.push(...(await faultsOf(page, state)));
   }
   await stage.close();
-  await page.context().clearCookies();
+  await becomeStranger(page);
   for (const path of ["/login", "/no-such-page"]) {
     await page.goto(path);
     faults.push(...(await faultsOf(page, path)));

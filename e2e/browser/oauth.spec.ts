@@ -13,7 +13,7 @@ import {
   statusWith,
   withToken,
 } from "../support/oauth.mjs";
-import { button, expect, goTo, row, test as base } from "../support/playwright.mjs";
+import { becomeStranger, button, expect, goTo, row, test as base } from "../support/playwright.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 
 const test = base.extend({
@@ -36,7 +36,7 @@ test("the SDK client is given only a URL: the person signs in, consents and work
   const { url } = await fleet.addPassThrough(stdioFixture());
   const authProvider = sdkAuthProvider((link) => page.goto(link.href), redirect);
   authProvider.clientMetadata.client_name = "<img src=x onerror=alert(1)>";
-  await page.context().clearCookies();
+  await becomeStranger(page);
   await expect(connect({ url, authProvider })).rejects.toThrow("Unauthorized");
   await fillCredentials(page);
   await expect(page.getByRole("heading")).toHaveText("Allow <img src=x onerror=alert(1)>?");

@@ -1,7 +1,7 @@
 import { TOTP } from "otpauth";
 import { CLIENT, serveProvider } from "../fixtures/outside-provider.mjs";
 import { ADMIN, fillCredentials } from "../support/browser.mjs";
-import { button, expect, goTo, row, test as base } from "../support/playwright.mjs";
+import { becomeStranger, button, expect, goTo, row, test as base } from "../support/playwright.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 
 const test = base.extend({ baseURL: ({ fleet }, provide) => provide(fleet.publicUrl) });
@@ -26,7 +26,7 @@ test("an invited member sets a password, finds only their own things, and is sho
   await button(page.getByRole("dialog"), "Invite").click();
   const link = await page.getByRole("group", { name: "link" }).textContent();
 
-  await page.context().clearCookies();
+  await becomeStranger(page);
   const refusals = [];
   page.on("response", (response) => response.status() === 403 && refusals.push(response.url()));
   await page.goto(link);
@@ -108,7 +108,7 @@ test("single sign-on is set up in the console, turns a stranger away, and lets t
   await button(page, "Save").click();
   await button(page, "Turn off").waitFor();
 
-  await page.context().clearCookies();
+  await becomeStranger(page);
   await page.goto(`${fleet.publicUrl}/settings?tab=users`, { waitUntil: "networkidle" });
   await button(page, "Continue with Company").click();
   await expect(page.getByText("There is no account for you here.")).toBeVisible();

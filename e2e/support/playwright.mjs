@@ -44,3 +44,9 @@ export async function copied(page, name) {
   await button(page, name).click();
   return page.evaluate(() => navigator.clipboard.readText());
 }
+
+/** Leaves the page first: a live one would go to the sign-in by itself, and abort the test's next navigation. */
+export async function becomeStranger(page) {
+  await page.goto("about:blank");
+  await page.context().clearCookies();
+}
