@@ -3,9 +3,9 @@ import type { ExportView } from "@/lib/contracts/import";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
 import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
 import { isSpecUrl } from "@/lib/contracts/openapi";
-import { isOpenApi, isPlugin, isRemote, isStdio, type Route, type ServerSettings } from "./records";
+import { isOpenApi, isPlugin, isRemote, isStdio, type ServerSettings } from "./records";
 
-import { namedRules } from "./route-settings";
+import { namedSettings } from "./route-settings";
 import { isAuthSecret, isSecretName, replaceUrlSecrets } from "./secret-masks";
 import { SERVER_DEFAULTS } from "./server-settings";
 import type { Snapshot } from "./snapshot";
@@ -109,22 +109,6 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
   };
 }
 
-function exportRoute(route: Route, snapshot: Snapshot): JsonObject {
-  const { description, access, auth, keyHeader, prefix, mode, logPayloads } = route;
-  const servers = snapshot.serversOf(route).map(({ name }) => name);
-  return {
-    description,
-    servers,
-    access,
-    auth,
-    keyHeader,
-    prefix,
-    mode,
-    logPayloads,
-    tools: namedRules(route, snapshot),
-  };
-}
-
 export function exportConfig(snapshot: Snapshot): ExportView {
   return {
     mcpServers: Object.fromEntries(
@@ -133,7 +117,7 @@ export function exportConfig(snapshot: Snapshot): ExportView {
         .map((server) => [server.name, exportServer(server)]),
     ),
     routes: Object.fromEntries(
-      [...snapshot.routes.values()].map((route) => [route.slug, exportRoute(route, snapshot)]),
+      [...snapshot.routes.values()].map((route) => [route.slug, namedSettings(route, snapshot)]),
     ),
   };
 }

@@ -1,6 +1,6 @@
 import { fieldProblem } from "@/lib/contracts/problem";
-import type { RoutePatch, ToolRule, ToolRulePatch } from "@/lib/contracts/route";
-import type { RouteSettings } from "./records";
+import type { RoutePatch, RouteView, ToolRule, ToolRulePatch } from "@/lib/contracts/route";
+import type { Route, RouteSettings } from "./records";
 import type { Snapshot } from "./snapshot";
 
 type Rules = RouteSettings["rules"];
@@ -100,4 +100,24 @@ export function namedRules({ rules }: RouteSettings, snapshot: Snapshot): Record
       [...tools].map(([tool, rule]) => [`${snapshot.servers.get(serverId)?.name}/${tool}`, rule]),
     ),
   );
+}
+
+/** A route's settings as the API and an export give them: with servers by name. */
+export function namedSettings(
+  route: Route,
+  snapshot: Snapshot,
+): Omit<RouteView, "slug" | "url" | "createdAt" | "updatedAt"> {
+  const { description, access, auth, keyHeader, prefix, mode, logPayloads } = route;
+  const servers = snapshot.serversOf(route).map(({ name }) => name);
+  return {
+    description,
+    servers,
+    access,
+    auth,
+    keyHeader,
+    prefix,
+    mode,
+    logPayloads,
+    tools: namedRules(route, snapshot),
+  };
 }

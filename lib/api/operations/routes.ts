@@ -15,26 +15,18 @@ import type { Offer } from "@/lib/mediator/offer";
 import { keyOf } from "@/lib/protocol/catalog";
 import { objectOf, stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Route } from "@/lib/registry/records";
-import { namedRules, settleRoute } from "@/lib/registry/route-settings";
+import { namedSettings, settleRoute } from "@/lib/registry/route-settings";
 import { createRoute, deleteRoute, updateRoute } from "@/lib/registry/routes";
 import type { Fleet } from "../fleet";
 import { mapPage, operation, paginate } from "../operation";
 import { routeFor, seesRoute } from "../own-things";
 
 function viewRoute({ registry: { snapshot } }: Fleet, route: Route, baseUrl: string): RouteView {
-  const { slug, description, access, auth, keyHeader, prefix, mode, logPayloads } = route;
+  const { slug } = route;
   return {
     slug,
     url: `${baseUrl}/mcp/${slug}`,
-    description,
-    servers: snapshot.serversOf(route).map(({ name }) => name),
-    access,
-    auth,
-    keyHeader,
-    prefix,
-    mode,
-    logPayloads,
-    tools: namedRules(route, snapshot),
+    ...namedSettings(route, snapshot),
     createdAt: route.createdAt.toISOString(),
     updatedAt: route.updatedAt.toISOString(),
   };
