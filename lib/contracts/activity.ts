@@ -84,4 +84,8 @@ export type Topic =
   | "issuers"
   | "clients"
   | "refusals"
-  | "accounts";
+  | "accounts"
+  | "approvals"
+  | "changes"
+  | "audit"
+  | "status";

@@ -4,6 +4,14 @@ export function newId(): string {
   return randomBytes(8).toString("hex");
 }
 
+let lastMicroseconds = 0;
+
+/** Sorts by the time of making, as text. The random end keeps two processes apart. */
+export function newSortedId(): string {
+  lastMicroseconds = Math.max(lastMicroseconds + 1, Date.now() * 1000);
+  return lastMicroseconds.toString(16).padStart(14, "0") + randomBytes(3).toString("hex");
+}
+
 export function newToken(): string {
   return randomBytes(32).toString("base64url");
 }
