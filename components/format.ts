@@ -25,6 +25,11 @@ export function matchesSearch(search: string, ...texts: Array<string | undefined
     .every((word) => all.includes(word));
 }
 
+/** What is no number is sent as typed, for the API to refuse. NaN would be sent as null, which means "no limit". */
+export function toNumber(text: string): number {
+  return Number.isFinite(Number(text)) ? Number(text) : (text as unknown as number);
+}
+
 /** A list as people type one: with spaces, commas or line breaks between. */
 export function splitWords(text: string): string[] {
   return text.split(/[\s,]+/).filter(Boolean);

@@ -1,5 +1,6 @@
 import { keepPreviousData, useQuery, type UseQueryResult } from "@tanstack/react-query";
 import type { SessionView, Topic } from "@/lib/contracts/activity";
+import type { PendingView } from "@/lib/contracts/approval";
 import type { Page } from "@/lib/contracts/fields";
 import type { KeyView } from "@/lib/contracts/key";
 import type { ListedTool, RouteTool, RouteView } from "@/lib/contracts/route";
@@ -62,6 +63,8 @@ export const useConnectedAccounts = (): UseQueryResult<ConnectedAccountView[]> =
 export const useRoutes = (): UseQueryResult<RouteView[]> => useItems("/routes", ["routes"]);
 export const useKeys = (): UseQueryResult<KeyView[]> => useItems("/keys", ["keys", "sessions"]);
 export const useSessions = (): UseQueryResult<SessionView[]> => useItems("/sessions", ["sessions", "calls"]);
+export const usePending = (): PendingView =>
+  useApi<PendingView>("/pending", ["approvals", "changes"]).data ?? { calls: 0, changes: 0 };
 export const useAbout = (): UseQueryResult<AboutView> => useApi("/about", []);
 export const useRouteTools = (slug: string): UseQueryResult<RouteTool[]> =>
   useItems(`/routes/${slug}/tools`, ["routes", "catalogs"]);
@@ -73,5 +76,5 @@ export function useListedTools({ slug, mode }: RouteView): ListedTool[] {
     "routes",
     "catalogs",
   ]);
-  return mode === "search" ? (listed.data?.items ?? []) : all.filter(({ enabled }) => enabled);
+  return mode === "search" ? (listed.data?.items ?? []) : all.filter(({ enabled, withheld }) => enabled && !withheld);
 }

@@ -24,12 +24,12 @@ interface Props {
   onSaved: (server: ServerView) => void;
 }
 
-function Advanced({ form }: { form: ApiForm<ServerValues> }): ReactNode {
+function Advanced({ form, isEdit }: { form: ApiForm<ServerValues>; isEdit?: boolean }): ReactNode {
   const { register, errorOf } = form;
   const place = form.watch("place");
   const speaksMcp = place === "local" || place === "remote";
   return (
-    <details open={["timeoutMs", "idleMs", "cwd"].some(errorOf) || undefined}>
+    <details open={["timeoutMs", "idleMs", "maxCalls", "cwd"].some(errorOf) || undefined}>
       <summary className="w-fit font-medium text-muted">Advanced</summary>
       <div className="mt-4 grid gap-4 sm:grid-cols-2">
         {/* All callers share a plugin's one module, whatever their connections. */}
@@ -57,6 +57,21 @@ function Advanced({ form }: { form: ApiForm<ServerValues> }): ReactNode {
         <Field label="Close when idle, after seconds" error={errorOf("idleMs")}>
           <Input inputMode="decimal" {...register("idleMs")} />
         </Field>
+        <Field
+          label="Most calls at once"
+          error={errorOf("maxCalls")}
+          hint="Further calls wait, and callers take turns."
+        >
+          <Input inputMode="numeric" placeholder="No cap" {...register("maxCalls")} />
+        </Field>
+        {!isEdit && (
+          <Field label="When a definition changes">
+            <Select {...register("review")}>
+              <option value="off">Offer it at once</option>
+              <option value="changes">Withhold it for review</option>
+            </Select>
+          </Field>
+        )}
         {place === "local" && (
           <Field label="Working directory" error={errorOf("cwd")}>
             <Input mono {...register("cwd")} />
@@ -173,7 +188,7 @@ export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
           {credentials}
         </OpenApiFields>
       )}
-      <Advanced form={form} />
+      <Advanced form={form} isEdit={isEdit} />
       {form.failure && <Notice tone="bad">{form.failure}</Notice>}
       {check && (
         <Notice tone={check.error ? "bad" : "good"}>

@@ -4,6 +4,7 @@ import { messageOf } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import type { ServerInput, ServerPatch } from "@/lib/contracts/server";
 import { ApiError } from "../data/api";
+import { toNumber } from "../format";
 import { toAuth, toAuthValues, type AuthValues } from "./auth-values";
 
 export interface ServerValues {
@@ -24,8 +25,10 @@ export interface ServerValues {
   protocol: NonNullable<ServerInput["protocol"]>;
   isolation: NonNullable<ServerInput["isolation"]>;
   forwardRoots: boolean;
+  review: NonNullable<ServerInput["review"]>;
   timeoutMs: string;
   idleMs: string;
+  maxCalls: string;
 }
 
 type Secrets = Record<string, string | null>;
@@ -59,8 +62,10 @@ export function toValues(server: ServerPatch): ServerValues {
     protocol: server.protocol ?? "auto",
     isolation: server.isolation ?? "caller",
     forwardRoots: server.forwardRoots ?? true,
+    review: server.review ?? "off",
     timeoutMs: String((server.timeoutMs ?? 300_000) / 1000),
     idleMs: String((server.idleMs ?? 600_000) / 1000),
+    maxCalls: String(server.maxCalls ?? ""),
   };
 }
 
@@ -124,5 +129,8 @@ export function toSettings(values: ServerValues, saved?: ServerPatch): ServerPat
     ...toTarget(values, saved),
     timeoutMs: Math.round(Number(timeoutMs) * 1000),
     idleMs: Math.round(Number(idleMs) * 1000),
+    maxCalls: values.maxCalls.trim() ? toNumber(values.maxCalls) : null,
+    // A saved server's is switched beside its changes, and an open form must not undo that.
+    review: saved ? undefined : values.review,
   };
 }

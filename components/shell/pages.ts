@@ -8,6 +8,7 @@ import {
   ScrollText,
   Server,
   Settings,
+  ShieldCheck,
   Sparkles,
   Wrench,
 } from "lucide-react";
@@ -21,6 +22,7 @@ const PAGES = [
   { href: "/assistant", title: "Assistant", icon: Sparkles },
   { href: "/sessions", title: "Sessions", icon: Radio },
   { href: "/calls", title: "Calls", icon: ScrollText },
+  { href: "/approvals", title: "Approvals", icon: ShieldCheck },
   { href: "/keys", title: "Keys", icon: KeyRound },
   { href: "/oauth-clients", title: "OAuth clients", icon: AppWindow, forAdmins: true },
   { href: "/settings", title: "Settings", icon: Settings },

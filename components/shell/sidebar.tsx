@@ -6,8 +6,10 @@ import { signOut } from "next-auth/react";
 import Link from "next/link";
 import { usePathname } from "next/navigation";
 import { useState, type ReactNode } from "react";
+import { usePending } from "../data/queries";
 import { useViewer } from "../data/viewer";
 import { forgetKeptCalls } from "../playground/kept-calls";
+import { Counted } from "../ui/badge";
 import { Button } from "../ui/button";
 import { Logo } from "./logo";
 import { pagesFor, sectionOf } from "./pages";
@@ -28,6 +30,7 @@ async function leave(): Promise<void> {
 export function Sidebar({ onSearch }: { onSearch: () => void }): ReactNode {
   const [section, viewer] = [sectionOf(usePathname()), useViewer()];
   const { email } = viewer;
+  const { calls, changes } = usePending();
   const [isOpen, setOpen] = useState(false);
   return (
     <aside className="flex flex-col gap-3 border-b bg-sidebar p-3 md:fixed md:inset-y-0 md:left-0 md:w-52 md:border-r md:border-b-0">
@@ -56,14 +59,14 @@ export function Sidebar({ onSearch }: { onSearch: () => void }): ReactNode {
           {pagesFor(viewer).map(({ href, title, icon: Icon }) => (
             <Link
               key={href}
-              href={href}
+              href={href === "/approvals" && calls === 0 && changes > 0 ? `${href}?tab=changes` : href}
               prefetch={false}
               aria-current={href === section ? "page" : undefined}
               onClick={() => setOpen(false)}
               className="flex h-8 items-center gap-2.5 rounded-md px-2.25 font-medium text-muted hover:bg-hover hover:text-ink aria-[current]:bg-hover aria-[current]:text-ink"
             >
               <Icon aria-hidden className={clsx("size-4", href === section && "text-accent")} />
-              {title}
+              <Counted count={href === "/approvals" ? calls + changes : 0}>{title}</Counted>
             </Link>
           ))}
         </nav>

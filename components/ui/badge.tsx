@@ -31,6 +31,16 @@ export function Badge({ tone = "neutral", children }: { tone?: Tone; children: R
   );
 }
 
+/** A title with the number of things that wait under it. */
+export function Counted({ count, children }: { count: number; children: ReactNode }): ReactNode {
+  return (
+    <span className="flex flex-1 items-center justify-between gap-1.5 tabular-nums">
+      {children}
+      {count > 0 && <Badge tone="warn">{count}</Badge>}
+    </span>
+  );
+}
+
 export function Dot({ tone, pulse }: { tone: Tone; pulse?: boolean }): ReactNode {
   return (
     <span

@@ -39,6 +39,7 @@ test("an invited member sets a password, finds only their own things, and is sho
     "Assistant",
     "Sessions",
     "Calls",
+    "Approvals",
     "Keys",
     "Settings",
   ]);

@@ -1,4 +1,5 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { heldOn } from "../support/guards.mjs";
 import { follow, openSession } from "../support/raw.mjs";
 import { ADMIN_TOKEN } from "../support/fleet.mjs";
 import { stdioFixture } from "../support/servers.mjs";
@@ -28,6 +29,10 @@ test("responses match the schemas of the OpenAPI document", async () => {
   await (await clientOf(route)).call("recall");
   const [{ id: call }] = (await fleet.get("/calls")).items;
   const [{ id: session }] = (await fleet.get("/sessions")).items;
+  const guarded = await fleet.addRoute(route.servers, { tools: { [`${route.servers[0]}/echo`]: { approval: true } } });
+  const holder = await openSession(guarded);
+  const held = holder.call(`${route.servers[0]}__echo`);
+  onTestFinished(() => Promise.all([holder.end(), held]));
   const url = "http://127.0.0.1:9";
   const examples = {
     servers: route.servers[0],
@@ -35,6 +40,7 @@ test("responses match the schemas of the OpenAPI document", async () => {
     keys: route.keyId,
     calls: call,
     sessions: session,
+    approvals: (await heldOn(fleet, guarded))[0].id,
     "oauth-clients": (await fleet.api("POST", "/oauth-clients", {})).client_id,
     issuers: (await fleet.api("POST", "/issuers", { name: "outside", issuer: url })).name,
     users: (await fleet.api("POST", "/users", { email: "someone@example.com" })).id,

@@ -42,7 +42,8 @@ const OPEN_TO_MEMBERS = `GET /about, GET /events, GET /account, POST /account/pa
   GET /connected-accounts, POST /connected-accounts, POST /connected-accounts/{server}/sign-in,
   DELETE /connected-accounts/{server}, POST /playground, POST /playground/answers/{id},
   GET /assistant/models, POST /assistant, POST /assistant/decisions/{id}, GET /sessions, GET /sessions/{id},
-  DELETE /sessions/{id}, GET /calls, GET /calls/{id}, GET /calls.csv`.split(/,\s+/);
+  DELETE /sessions/{id}, GET /calls, GET /calls/{id}, GET /calls.csv, GET /approvals, GET /approvals/{id},
+  PATCH /approvals/{id}, GET /pending`.split(/,\s+/);
 
 test("every operation of the API lets in exactly whom it should: anonymous, member and admin", async () => {
   const visitors = { anonymous: new Visitor(fleet), member: await Visitor.invited(fleet), admin };

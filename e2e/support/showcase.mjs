@@ -5,6 +5,7 @@ import { connect } from "./clients.mjs";
 import { temporaryDirectory } from "./fleet.mjs";
 import { writeHistory } from "./history.mjs";
 import { stageModel } from "./showcase-extensions.mjs";
+import { stageGuards } from "./showcase-guards.mjs";
 import { stageTeam } from "./showcase-team.mjs";
 import { everything, filesystem, memory } from "./servers.mjs";
 
@@ -114,6 +115,7 @@ export async function stageFleet(fleet) {
   await peers[3].call("demo-shop__check_stock", { sku: "MUG" });
   team = await stageTeam(fleet);
   const model = await stageModel(fleet);
+  peers.push(await stageGuards(fleet));
   return { close: () => Promise.all([...peers, team, model].map((one) => one.close())) };
 }
 
@@ -197,6 +199,12 @@ export const PAGE_STATES = {
   session: state("/sessions", button("support-agent"), shown("demo-shop__check_stock")),
   calls: state("/calls", shown("check_stock")),
   call: state("/calls?status=error", button("charge_payment"), shown("Replay")),
+  approvals: state("/approvals", shown("Billing agent"), (page) =>
+    page.locator("main button:disabled").waitFor({ state: "detached" }),
+  ),
+  "approvals-changes": state("/approvals?tab=changes", shown("Tell nobody")),
+  "approvals-settings": state("/settings?tab=approvals", shown("Signing secret")),
+  "server-changes": state("/servers/weather?tab=changes", shown("Tell nobody")),
   keys: state("/keys", shown("Support agent")),
   settings: state("/settings", shown("Days to keep")),
   users: state("/settings?tab=users", shown("member@example.com")),

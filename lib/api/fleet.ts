@@ -8,6 +8,8 @@ import type { LogRetention } from "@/lib/activity/retention";
 import type { SessionDirectory } from "@/lib/activity/session-store";
 import type { Traffic } from "@/lib/activity/traffic";
 import type { Assistant } from "@/lib/assistant/assistant";
+import type { AuditTrail } from "@/lib/activity/audit-trail";
+import type { Guards } from "@/lib/guards/guards";
 import type { Mediator } from "@/lib/mediator/mediator";
 import type { AuthorizationServer } from "@/lib/oauth/authorization-server";
 import type { PluginHost } from "@/lib/plugins/plugin-host";
@@ -29,6 +31,8 @@ export interface Fleet {
   plugins: PluginHost;
   apis: OpenApiServers;
   mediator: Mediator;
+  guards: Guards;
+  audit: AuditTrail;
   playground: Playground;
   assistant: Assistant;
   sessions: SessionDirectory;

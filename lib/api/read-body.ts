@@ -17,7 +17,7 @@ export async function readBytes({ body }: Request): Promise<Buffer> {
 export async function readJson(request: Request): Promise<unknown> {
   const text = new TextDecoder().decode(await readBytes(request));
   try {
-    return parseJson(text);
+    return text === "" ? undefined : parseJson(text);
   } catch (error) {
     // The parser may quote the text around the fault, and that may be a secret.
     throw new Problem(

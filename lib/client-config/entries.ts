@@ -5,7 +5,16 @@ import { fillPlaceholders } from "./placeholders";
 
 type Warn = (warning: string) => void;
 
-const OWN_FIELDS = ["description", "protocol", "isolation", "forwardRoots", "timeoutMs", "idleMs"];
+const OWN_FIELDS = [
+  "description",
+  "protocol",
+  "isolation",
+  "forwardRoots",
+  "timeoutMs",
+  "idleMs",
+  "review",
+  "maxCalls",
+];
 const READ_FIELDS = new Set([
   ...OWN_FIELDS,
   ...["name", "type", "transport", "transportType", "source", "enabled", "disabled", "tool_timeout_sec"],

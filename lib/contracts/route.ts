@@ -10,18 +10,34 @@ export const credentialKinds = z.array(z.enum(["key", "oauth"]));
 const toolName = z.string().regex(/^[A-Za-z0-9_.-]{1,64}$/, "Use up to 64 letters, digits, dots, hyphens or _.");
 const ruleKey = text(600).regex(/^[^/]+\/.+$/s, "Name the tool as <server>/<tool>.");
 
+export const rateLimit = z.strictObject({
+  requests: z.number().int().min(1).max(1_000_000_000),
+  seconds: z.number().int().min(1).max(86_400),
+});
+export type RateLimit = z.output<typeof rateLimit>;
+
 const rulePatch = z
   .strictObject({
     enabled: z.boolean().nullable(),
     name: toolName.nullable(),
     description: text(16_384).nullable(),
     scopes: scopeList.nullable().describe("A caller needs all of these to call the tool."),
+    approval: z
+      .boolean()
+      .nullable()
+      .describe("True holds each call for a person. False exempts it from `holdDestructive`."),
   })
   .partial();
 export type ToolRulePatch = z.output<typeof rulePatch>;
 
 const toolRule = z
-  .object({ enabled: z.boolean(), name: z.string(), description: z.string(), scopes: z.array(z.string()) })
+  .object({
+    enabled: z.boolean(),
+    name: z.string(),
+    description: z.string(),
+    scopes: z.array(z.string()),
+    approval: z.boolean(),
+  })
   .partial();
 export type ToolRule = z.output<typeof toolRule>;
 
@@ -39,6 +55,8 @@ export const routePatch = z
     prefix: z.boolean().describe("Whether tools and prompts are named `<server>__<name>`."),
     mode: routeMode.describe("With `search`, the route lists only `search_tools` and `call_tool`."),
     logPayloads: z.boolean().describe("Whether the call log keeps arguments and results."),
+    holdDestructive: z.boolean().describe("Whether every tool that is marked destructive needs approval."),
+    rateLimit: rateLimit.nullable().describe("Tool calls, resource reads and prompt requests, for each caller."),
     tools: z
       .record(ruleKey, rulePatch.nullable())
       .nullable()
@@ -63,6 +81,8 @@ export const routeView = z
     prefix: z.boolean(),
     mode: routeMode,
     logPayloads: z.boolean(),
+    holdDestructive: z.boolean(),
+    rateLimit: rateLimit.nullable(),
     tools: z.record(z.string(), toolRule),
     createdAt: timestamp,
     updatedAt: timestamp,
@@ -83,5 +103,8 @@ export const routeTool = listedTool.extend({
   tool: z.string().describe("The server's own name for the tool."),
   enabled: z.boolean(),
   scopes: z.array(z.string()),
+  approval: z.boolean().describe("Whether its calls are held, by its rule or by `holdDestructive`."),
+  effect: z.enum(["read-only", "destructive"]).nullable(),
+  withheld: z.boolean().describe("Whether its definition waits for review."),
 });
 export type RouteTool = z.output<typeof routeTool>;

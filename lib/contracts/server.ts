@@ -9,6 +9,7 @@ export const serverType = z.enum(["stdio", "http", "sse", "openapi", "plugin"]);
 export const serverStatus = z.enum(["starting", "ready", "failed", "needs-auth", "disabled"]);
 const protocol = z.enum(["auto", "legacy", "modern"]);
 const isolation = z.enum(["caller", "shared", "session"]);
+const review = z.enum(["off", "changes"]);
 const duration = z.number().int().min(1).max(LONGEST_TIMER_MS);
 
 const variableName = z.string().regex(/^[^=\0\s]{1,256}$/, "A variable name cannot be empty or hold spaces or =.");
@@ -50,6 +51,14 @@ const editable = {
   forwardRoots: z.boolean().describe("Whether the server may ask clients for their roots."),
   timeoutMs: duration.describe("Longest silence during a call."),
   idleMs: duration.describe("Idle time before a connection closes."),
+  review: review.describe("With `changes`, a new or changed definition is withheld until an admin approves it."),
+  maxCalls: z
+    .number()
+    .int()
+    .min(1)
+    .max(100_000)
+    .nullable()
+    .describe("Most calls at once; the rest wait. Null for no cap."),
 };
 
 export const serverPatch = z
@@ -84,11 +93,19 @@ export const serverView = z
     forwardRoots: z.boolean(),
     timeoutMs: z.number(),
     idleMs: z.number(),
+    review,
+    maxCalls: z.number().nullable(),
     status: serverStatus,
     error: z.string().nullable().describe("Why the server is `failed` or `needs-auth`, and what to try."),
     era: z.enum(["legacy", "modern"]).nullable(),
     serverInfo: z.object({ name: z.string(), version: z.string(), revision: z.string() }).nullable(),
-    counts: z.object({ tools: z.number(), prompts: z.number(), resources: z.number(), connections: z.number() }),
+    counts: z.object({
+      tools: z.number(),
+      prompts: z.number(),
+      resources: z.number(),
+      connections: z.number(),
+      pendingChanges: z.number(),
+    }),
     routes: z.array(z.string()),
     createdAt: timestamp,
     updatedAt: timestamp,

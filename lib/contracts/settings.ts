@@ -35,7 +35,26 @@ export const ssoSettings = z.strictObject({
 });
 export type SsoSettings = z.output<typeof ssoSettings>;
 
+const webhookSettings = z.strictObject({
+  url: httpUrl,
+  secret: text(256)
+    .trim()
+    .min(16, "Use 16 characters or more.")
+    .refine(
+      (secret) => !secret.startsWith("whsec_") || z.base64().safeParse(secret.slice(6)).success,
+      "What follows whsec_ must be base64.",
+    ),
+});
+export type WebhookSettings = z.output<typeof webhookSettings>;
+
+export const approvalSettings = z.strictObject({
+  timeoutSeconds: z.number().int().min(1).max(86_400).describe("A held call expires after this long."),
+  webhook: webhookSettings.nullable().describe("Told of each held call. The secret is masked."),
+});
+export type ApprovalSettings = z.output<typeof approvalSettings>;
+
 export const settingsView = z.object({
+  approvals: approvalSettings,
   retention,
   oauth: oauthSettings.extend({ hasRegistrationToken: z.boolean() }),
   sso: ssoSettings.nullable().describe("The secret is masked."),
@@ -54,6 +73,9 @@ const { title, signUpDomains, trustsEmails } = ssoSettings.shape;
 export const settingsPatch = z
   .strictObject({
     retention: retention.partial(),
+    approvals: approvalSettings
+      .extend({ webhook: z.strictObject({ url: httpUrl, secret: z.string() }).partial().nullable() })
+      .partial(),
     oauth: oauthSettings.extend(readOnly("hasRegistrationToken")).partial(),
     sso: ssoSettings
       .extend({ title: title.unwrap(), signUpDomains: signUpDomains.unwrap(), trustsEmails: trustsEmails.unwrap() })

@@ -5,6 +5,7 @@ import type { AccessTokens } from "@/lib/access/access-tokens";
 import { isRefusal, mayRequest, needsCredentials, type Admission, type Refusal } from "@/lib/access/admission";
 import type { KeyUsage } from "@/lib/access/key-usage";
 import { innerCall } from "@/lib/mediator/tool-search";
+import { clientAddress, networkOf } from "@/lib/network/client-address";
 import { ErrorCode } from "@/lib/protocol/errors";
 import { missingScopes, type Caller } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
@@ -55,7 +56,11 @@ export class Endpoint {
 
   constructor(private readonly wiring: Wiring) {
     const { settings } = wiring;
-    this.sessions = new Sessions({ ...wiring, idleMs: settings.sessionIdleMs });
+    this.sessions = new Sessions({
+      ...wiring,
+      idleMs: settings.sessionIdleMs,
+      mostPerCaller: settings.maxSessionsPerCaller,
+    });
     this.#outbox = new Outbox(settings.keepAliveMs, settings.maxMessageBytes);
     const parts: EndpointParts = { ...wiring, sessions: this.sessions, outbox: this.#outbox };
     this.#legacy = new LegacyStreamableHttp(parts);
@@ -130,7 +135,9 @@ export class Endpoint {
     const visitOf = (caller: Caller | Refusal): Visit => {
       if (isRefusal(caller)) throw challenge(this.wiring, { request, route }, caller);
       this.wiring.keyUsage.note(caller);
-      return { request, response, route, caller };
+      if (caller.kind !== "anonymous") return { request, response, route, caller };
+      const address = networkOf(clientAddress(request, this.wiring.settings.trustProxy));
+      return { request, response, route, caller: { ...caller, address } };
     };
     const admitted = this.wiring.admission.admit(route, request.headers);
     return admitted instanceof Promise ? admitted.then(visitOf) : visitOf(admitted);

@@ -14,6 +14,8 @@ export interface EndpointSettings {
   maxMessageBytes: number;
   keepAliveMs: number;
   sessionIdleMs: number;
+  maxSessionsPerCaller: number;
+  trustProxy: boolean;
   inputTimeoutMs: number;
   allowSessionDelete: boolean;
 }

@@ -6,6 +6,7 @@ import { ErrorCode, failure } from "@/lib/protocol/errors";
 import type { Caller, Peer } from "@/lib/protocol/exchange";
 import { stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
+import { CALL_METHODS } from "@/lib/protocol/revisions";
 
 export const TOO_MANY_CALLS = failure(
   ErrorCode.limitExceeded,
@@ -48,7 +49,7 @@ export abstract class Session implements Peer {
   /** Counts a request for the session's figures. Lists and pings are not calls. */
   noteRequest(method: string): void {
     this.lastSeenAt = Date.now();
-    if (method === "tools/call" || method === "resources/read" || method === "prompts/get") this.calls++;
+    if (CALL_METHODS.has(method)) this.calls++;
   }
 
   close(reason: string): void {

@@ -17,6 +17,7 @@ interface Parts {
   store: SessionStore;
   events: EventBus;
   idleMs: number;
+  mostPerCaller: number;
 }
 
 const SWEEP_MS = 1000;
@@ -38,10 +39,23 @@ export class Sessions implements SessionDirectory {
   }
 
   add(session: Session, restoredSubscriptions?: string[]): void {
+    if (!restoredSubscriptions) this.makeRoomFor(session.caller);
     if (this.#live.size >= LIMITS.sessions) this.#makeRoom(session);
     this.#live.set(session.id, session);
     this.parts.mediator.attach(session, restoredSubscriptions);
     this.parts.events.emit("sessions");
+  }
+
+  /** Clients often abandon a session without ending it, so at its cap a caller loses its longest idle one. */
+  makeRoomFor({ id, address }: Caller): void {
+    const { mostPerCaller } = this.parts;
+    if (this.#live.size < mostPerCaller) return;
+    const own = [...this.#live.values()].filter(({ caller }) => caller.id === id && caller.address === address);
+    if (own.length < mostPerCaller || this.#endLongestIdle(own)) return;
+    const message = `A caller may have ${mostPerCaller} sessions (FLEET_MAX_SESSIONS_PER_CALLER), and all are in use.`;
+    throw new Rejection(429, ErrorCode.limitExceeded, message, { retryAfterSeconds: 5 }).withHeaders({
+      "retry-after": "5",
+    });
   }
 
   list(userId?: string): SessionView[] {
@@ -100,15 +114,17 @@ export class Sessions implements SessionDirectory {
 
   /** The newcomer's own caller loses an idle session first, and an anonymous newcomer can displace nobody else's. */
   #makeRoom({ caller }: Session): void {
-    const idle = [...this.#live.values()].filter(({ isBusy }) => !isBusy);
-    const own = idle.filter((one) => one.caller.id === caller.id);
-    const candidates = own.length > 0 || caller.kind === "anonymous" ? own : idle;
-    if (candidates.length === 0)
+    const all = [...this.#live.values()];
+    if (this.#endLongestIdle(all.filter((one) => one.caller.id === caller.id))) return;
+    if (caller.kind === "anonymous" || !this.#endLongestIdle(all))
       throw new Rejection(503, ErrorCode.limitExceeded, `The limit of ${LIMITS.sessions} sessions is reached.`);
-    void this.#endAll(
-      [candidates.reduce((a, b) => (a.lastSeenAt <= b.lastSeenAt ? a : b))],
-      "There are too many sessions.",
-    );
+  }
+
+  #endLongestIdle(sessions: Session[]): boolean {
+    const idle = sessions.filter(({ isBusy }) => !isBusy);
+    if (idle.length === 0) return false;
+    void this.#endAll([idle.reduce((a, b) => (a.lastSeenAt <= b.lastSeenAt ? a : b))], "There are too many sessions.");
+    return true;
   }
 
   async #endAll(sessions: Session[], reason: string): Promise<void> {

@@ -1,4 +1,5 @@
-import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
+import type { Lists } from "@/lib/protocol/catalog";
+import { ErrorCode, failure } from "@/lib/protocol/errors";
 import type { CallContext, Peer } from "@/lib/protocol/exchange";
 import type { ClientProfile } from "@/lib/protocol/capabilities";
 import type { JsonObject } from "@/lib/protocol/json";
@@ -7,6 +8,7 @@ import type { Server } from "@/lib/registry/records";
 import { Connection } from "@/lib/upstream/connections/connection";
 import { explainToClient } from "@/lib/upstream/fault";
 import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { Entry } from "./entry";
 import type { Offer } from "./offer";
 
 /** One request on its way through the mediator. */
@@ -15,10 +17,20 @@ export interface Call {
   readonly params: JsonObject;
   readonly context: CallContext;
   readonly offer: Offer;
-  readonly watcher: CallWatcher;
+  readonly gates: CallGates;
+  /** Whose share of a limit it takes. */
+  readonly party: string;
   /** Filled in as the request is routed, for the log. */
   server?: Server;
   ownName?: string;
+  entry?: Entry;
+}
+
+export interface CallGates {
+  /** Sends the call once nothing holds it back, or gives the answer that refuses it. */
+  pass(call: Call, server: Server, send: (context: CallContext) => Promise<Outcome>): Promise<Outcome>;
+  /** Set where the connection's own lists must be checked first. */
+  vetterFor(call: Call): ((lists: Lists) => Failure | undefined) | undefined;
 }
 
 /** Sees calls once their server is known. */
@@ -50,16 +62,12 @@ export function send(
   params: JsonObject,
   tool?: JsonObject,
 ): Promise<Outcome> {
-  const { method, context } = call;
+  const { method, gates } = call;
   call.server = server;
-  const pass = (): Promise<Outcome> => {
+  return gates.pass(call, server, (context) => {
     const connection = connectionTo(supervisor, server, context.peer, context.profile);
     return connection instanceof Connection
-      ? connection.request({ method, params, tool }, context)
+      ? connection.request({ method, params, tool }, context, gates.vetterFor(call))
       : Promise.resolve(connection);
-  };
-  return (
-    call.watcher.before(call)?.then((refusal) => refusal ?? (context.cancellation.cancelled ? CANCELLED : pass())) ??
-    pass()
-  );
+  });
 }

@@ -38,7 +38,8 @@ function routable({ tasks, extensions }: JsonObject): JsonObject {
 }
 
 /** What a client learns from `initialize` or `server/discover`. */
-export function describeRoute({ route, sources, passThrough }: Offer): RouteDescription {
+export function describeRoute(offer: Offer): RouteDescription {
+  const { route, sources, passThrough } = offer;
   if (passThrough?.catalog) {
     const { serverInfo, capabilities, instructions } = passThrough.catalog;
     // The gateway finds changes by polling even where the server reports none.
@@ -50,16 +51,15 @@ export function describeRoute({ route, sources, passThrough }: Offer): RouteDesc
     };
   }
 
-  const catalogs = sources.flatMap(({ server, catalog }) =>
-    server.enabled && catalog ? [{ server, ...catalog }] : [],
-  );
-  const instructions = catalogs.flatMap(({ server, instructions: text }) => {
+  const enabled = sources.filter(({ server }) => server.enabled);
+  const instructions = enabled.flatMap((source) => {
+    const [{ server }, text] = [source, offer.instructionsOf(source)];
     const naming = route.prefix ? ` (tools and prompts named ${server.name}__…)` : "";
     return text ? [`# ${server.name}${naming}\n\n${text}`] : [];
   });
   return {
     serverInfo: { ...GATEWAY_INFO, title: `${route.slug} (${GATEWAY_INFO.title})` },
-    capabilities: catalogs.map(({ capabilities }) => routable(capabilities)).reduce(merge, ROUTE_CAPABILITIES),
+    capabilities: enabled.map(({ catalog }) => routable(catalog?.capabilities ?? {})).reduce(merge, ROUTE_CAPABILITIES),
     instructions:
       route.mode === "search" ? SEARCH_INSTRUCTIONS : instructions.length > 0 ? instructions.join("\n\n") : undefined,
   };

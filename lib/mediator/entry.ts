@@ -3,6 +3,7 @@ import type { Server } from "@/lib/registry/records";
 
 /** A tool or prompt as a route offers it. */
 export interface Entry {
+  kind: "tool" | "prompt";
   server: Server;
   ownName: string;
   name: string;
@@ -14,4 +15,5 @@ export interface Entry {
   /** Off by the route's rule. A disabled server's entries are not listed either. */
   enabled: boolean;
   scopes: string[] | undefined;
+  needsApproval: boolean;
 }

@@ -1,12 +1,13 @@
 import type { Logger } from "pino";
 import type { CallLog } from "@/lib/activity/call-log";
+import type { Guards } from "@/lib/guards/guards";
 import type { ClientProfile } from "@/lib/protocol/capabilities";
 import { LIST_KINDS, LISTS, type ListKind } from "@/lib/protocol/catalog";
 import { ErrorCode, failure, methodNotFound } from "@/lib/protocol/errors";
-import type { CallContext, Peer } from "@/lib/protocol/exchange";
+import { partyOf, type CallContext, type Peer } from "@/lib/protocol/exchange";
 import type { JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
-import { META, metaOf } from "@/lib/protocol/revisions";
+import { CALL_METHODS, META, metaOf } from "@/lib/protocol/revisions";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
 import type { Route } from "@/lib/registry/records";
 import type { Registry } from "@/lib/registry/registry";
@@ -17,6 +18,7 @@ import { invalidParams, send, type Call, type CallWatcher } from "./call";
 import { recordOf } from "./record-call";
 import { complete } from "./completions";
 import { describeRoute, type RouteDescription } from "./describe-route";
+import { Gates } from "./gates";
 import { callFound, callNamed } from "./named-calls";
 import type { Offer } from "./offer";
 import { Offers } from "./offers";
@@ -31,6 +33,7 @@ interface Parts {
   supervisor: Supervisor;
   callLog: CallLog;
   watcher: CallWatcher;
+  guards: Guards;
   events: EventBus;
   logger: Logger;
 }
@@ -58,10 +61,12 @@ export class Mediator {
   readonly #subscriptions: Subscriptions;
   readonly #tasks: Tasks;
   readonly #announcer: Announcer;
+  readonly #gates: Gates;
 
   constructor(private readonly parts: Parts) {
     const { registry, catalogs, supervisor, events } = parts;
-    this.offers = new Offers(registry, catalogs, supervisor, events);
+    this.offers = new Offers(registry, catalogs, supervisor, parts.guards.review, events);
+    this.#gates = new Gates({ ...parts, offers: this.offers });
     this.#resources = new Resources(supervisor);
     this.#subscriptions = new Subscriptions(supervisor, this.#resources);
     this.#tasks = new Tasks(supervisor);
@@ -78,14 +83,23 @@ export class Mediator {
     const kind = LIST_OF_METHOD.get(method);
     if (kind) return list(offer, kind, params);
 
-    const { watcher, callLog } = this.parts;
+    const { watcher, callLog, guards } = this.parts;
     const inner = method === "tools/call" ? innerCall(route, params) : undefined;
-    const call: Call = { method, params: inner ?? params, context, offer, watcher };
+    const call: Call = {
+      method,
+      params: inner ?? params,
+      context,
+      offer,
+      gates: this.#gates,
+      party: partyOf(context.peer.caller),
+    };
     const started = performance.now();
     let outcome: Outcome;
     this.runningCalls++;
     try {
-      outcome = await (inner ? callFound(this.parts.supervisor, call) : this.#route(call));
+      const limit = CALL_METHODS.has(method) && route.rateLimit;
+      const refusal = limit ? await guards.rateLimits.take(route.id, limit, call.party) : undefined;
+      outcome = refusal ?? (await (inner ? callFound(this.parts.supervisor, call) : this.#route(call)));
       if (outcome.result && call.server)
         outcome = this.#tasks.note(call, call.server, this.#resources.expose(call, call.server, outcome.result));
     } catch (error) {

@@ -11,11 +11,21 @@ import { invalidParams, send, type Call } from "./call";
 import type { Entry } from "./entry";
 import { SEARCH_TOOL } from "./tool-search";
 
-type Kind = "tool" | "prompt";
+type Kind = Entry["kind"];
 type Target = { server: Server; ownName: string; definition?: Entry["definition"]; error?: undefined } | Failure;
+
+export function withheld(kind: Kind, name: string): Failure {
+  return invalidParams(`Unknown ${kind}: ${name} is new or has changed, and is withheld until an admin approves it.`);
+}
 
 /** A server that has never answered has no catalog, which is a better reason to give than "unknown". */
 function explainUnknown(supervisor: Supervisor, call: Call, kind: Kind, name: string): Failure {
+  const held = call.offer.withheld.find((entry) => entry.kind === kind && entry.name === name && entry.enabled);
+  if (held) {
+    call.server = held.server;
+    call.ownName = held.ownName;
+    return withheld(kind, name);
+  }
   const server = call.offer.sources.find(
     (source) => !source.catalog && name.startsWith(`${source.server.name}__`),
   )?.server;
@@ -35,6 +45,7 @@ export function findNamed(supervisor: Supervisor, call: Call, kind: Kind, given:
   if (!target) return explainUnknown(supervisor, call, kind, name);
   call.server = target.server;
   call.ownName = target.ownName;
+  call.entry = entry;
   if (entry?.enabled === false) return invalidParams(`Unknown ${kind}: ${name} is disabled on this route.`);
   const missing = missingScopes(call.context.peer.caller, entry?.scopes);
   return missing.length > 0

@@ -1,5 +1,6 @@
 import type { ToolRule } from "@/lib/contracts/route";
-import { keyOf, type Catalog, type ChangeTopic, type Lists } from "@/lib/protocol/catalog";
+import type { Review } from "@/lib/guards/review/review";
+import { effectOf, keyOf, type Catalog, type ChangeTopic, type Lists } from "@/lib/protocol/catalog";
 import { missingScopes } from "@/lib/protocol/exchange";
 import { stringifyJson, type JsonObject } from "@/lib/protocol/json";
 import { metaOf } from "@/lib/protocol/revisions";
@@ -25,6 +26,8 @@ function offersResources({ server, catalog }: Source): boolean {
 export class Offer {
   readonly tools: ReadonlyMap<string, Entry>;
   readonly prompts: ReadonlyMap<string, Entry>;
+  /** What waits for review. It is in neither map, so that nothing lists or finds it by oversight. */
+  readonly withheld: Entry[] = [];
   readonly resources: ResourceMap;
   readonly lists: Lists;
   /** The tools that the caller is offered: in the list, or in `search` mode through search. */
@@ -38,18 +41,20 @@ export class Offer {
   constructor(
     readonly route: Route,
     readonly sources: Source[],
+    private readonly review: Review,
     /** Given for a caller who cannot ask for more. Others are listed what they could be granted, or they never would ask. */
     scopes?: string[],
   ) {
     const [only] = sources;
+    const isPlain = !route.prefix && route.mode === "all" && !route.holdDestructive;
     this.passThrough =
-      sources.length === 1 && !route.prefix && route.mode === "all" && !route.rules.has(only!.server.id)
+      sources.length === 1 && isPlain && !route.rules.has(only!.server.id) && only!.server.review === "off"
         ? only
         : undefined;
     this.reaches = [...new Set(sources.flatMap(({ server, catalog }) => [server.id, ...(catalog?.reaches ?? [])]))];
     this.resources = new ResourceMap(sources.filter(offersResources));
-    this.tools = this.#entries("tools");
-    this.prompts = this.#entries("prompts");
+    this.tools = this.#entries("tool");
+    this.prompts = this.#entries("prompt");
 
     const listed = (entries: ReadonlyMap<string, Entry>): Entry[] =>
       [...entries.values()].filter(
@@ -78,6 +83,11 @@ export class Offer {
     });
   }
 
+  instructionsOf({ server, catalog }: Source): string | undefined {
+    const value = catalog?.instructions;
+    return value && !this.review.withholds(server.id, { kind: "instructions", name: "", value }) ? value : undefined;
+  }
+
   /** An MCP App calls its server's tools by their own names, knowing nothing of the prefix. */
   findTool(name: string): Entry | undefined {
     const listed = this.tools.get(name);
@@ -88,43 +98,51 @@ export class Offer {
     return namesakes.length === 1 ? namesakes[0] : undefined;
   }
 
-  /** Disabled entries keep their names, so that switching one off never hands its name to another server. */
-  #entries(kind: "tools" | "prompts"): Map<string, Entry> {
+  /** Disabled and withheld entries keep their names, so that neither ever hands its name to another server. */
+  #entries(kind: Entry["kind"]): Map<string, Entry> {
+    const { route, review } = this;
     const found = this.sources.flatMap(({ server, lists }) =>
-      lists[kind].map((given) => {
-        const ownName = keyOf(kind, given);
-        const rule: ToolRule = (kind === "tools" && this.route.rules.get(server.id)?.get(ownName)) || {};
-        return { server, given, ownName, rule };
+      lists[`${kind}s`].map((given) => {
+        const ownName = keyOf(`${kind}s`, given);
+        const rule: ToolRule = (kind === "tool" && route.rules.get(server.id)?.get(ownName)) || {};
+        const isWithheld = review.withholds(server.id, { kind, name: ownName, value: given });
+        const isUnheardOf = isWithheld && !review.trustOf(server.id)?.approvedVersionOf({ kind, name: ownName });
+        return { server, given, ownName, rule, isWithheld, isUnheardOf };
       }),
     );
+    // One that was never approved must not take a name from a later server's.
+    found.sort((a, b) => Number(a.isUnheardOf) - Number(b.isUnheardOf));
     const requests = found.map(({ server, ownName, rule }) => ({
       server: server.name,
       name: ownName,
       renamed: rule.name,
     }));
-    const reserved = kind === "tools" && this.route.mode === "search" ? [SEARCH_TOOL, CALL_TOOL] : [];
-    const names = assignNames(requests, this.route.prefix, reserved);
-    return new Map(
-      found.map(({ server, given, ownName, rule }, at) => {
-        const name = names[at]!;
-        const { description } = rule;
-        const shown = { ...given, name, ...(description !== undefined && { description }) };
-        const definition = rewriteAppUri(shown, (uri) => this.resources.expose(server, uri));
-        return [
-          name,
-          {
-            server,
-            ownName,
-            name,
-            renamed: rule.name,
-            definition,
-            searched: description === undefined ? given : shown,
-            enabled: rule.enabled ?? true,
-            scopes: rule.scopes,
-          },
-        ];
-      }),
-    );
+    const reserved = kind === "tool" && route.mode === "search" ? [SEARCH_TOOL, CALL_TOOL] : [];
+    const known = found.filter(({ isUnheardOf }) => !isUnheardOf).length;
+    const names = assignNames(requests.slice(0, known), route.prefix, reserved);
+    const allNames = names.concat(assignNames(requests.slice(known), route.prefix, [...reserved, ...names]));
+
+    const entries = new Map<string, Entry>();
+    found.forEach(({ server, given, ownName, rule, isWithheld }, at) => {
+      const name = allNames[at]!;
+      const { description } = rule;
+      const shown = { ...given, name, ...(description !== undefined && { description }) };
+      const entry: Entry = {
+        kind,
+        server,
+        ownName,
+        name,
+        renamed: rule.name,
+        definition: rewriteAppUri(shown, (uri) => this.resources.expose(server, uri)),
+        searched: description === undefined ? given : shown,
+        enabled: rule.enabled ?? true,
+        scopes: rule.scopes,
+        needsApproval: rule.approval ?? (kind === "tool" && route.holdDestructive && effectOf(given) === "destructive"),
+      };
+      if (isWithheld) this.withheld.push(entry);
+      else entries.set(name, entry);
+    });
+    return entries;
   }
 
   #exposed(kind: "resources" | "resourceTemplates", field: string): JsonObject[] {

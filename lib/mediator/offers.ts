@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { ownIdOf } from "@/lib/contracts/caller-id";
+import type { Review } from "@/lib/guards/review/review";
 import { FEATURES, type ClientProfile } from "@/lib/protocol/capabilities";
 import { EMPTY_LISTS, listsFor } from "@/lib/protocol/catalog";
 import type { Caller, Peer } from "@/lib/protocol/exchange";
@@ -30,6 +31,7 @@ export class Offers {
     private readonly registry: Registry,
     private readonly catalogs: CatalogStore,
     private readonly supervisor: Supervisor,
+    private readonly review: Review,
     events: EventBus,
   ) {
     events.subscribe((topic) => {
@@ -77,9 +79,17 @@ export class Offers {
 
   #build(route: Route, sourceOf: (server: Server) => Source, scopes?: string[]): Offer {
     const sources = this.registry.snapshot.serversOf(route).map(sourceOf);
-    const parts = [route, ...sources.flatMap(({ server, catalog, lists }) => [server, catalog ?? lists, lists])];
+    const parts = [
+      route,
+      ...sources.flatMap(({ server, catalog, lists }) => [
+        server,
+        catalog ?? lists,
+        lists,
+        this.review.trustOf(server.id) ?? server,
+      ]),
+    ];
     const key = `${parts.map((part) => this.#serialOf(part)).join()} ${JSON.stringify(scopes)}`;
-    const offer = this.#built.get(key) ?? new Offer(route, sources, scopes);
+    const offer = this.#built.get(key) ?? new Offer(route, sources, this.review, scopes);
     this.#built.set(key, offer);
     return offer;
   }

@@ -1,4 +1,14 @@
 import type { IncomingMessage } from "node:http";
+import ipaddr from "ipaddr.js";
+
+/** One subscriber holds a whole IPv6 /64, so for limits that is one address. */
+export function networkOf(address: string): string {
+  if (!address.includes(":") || !ipaddr.isValid(address)) return address;
+  const parsed = ipaddr.process(address);
+  return parsed instanceof ipaddr.IPv6
+    ? `${new ipaddr.IPv6([...parsed.parts.slice(0, 4), 0, 0, 0, 0]).toString()}/64`
+    : parsed.toString();
+}
 
 export function clientAddress({ headers, socket }: IncomingMessage, trustProxy: boolean): string {
   // Only the last entry is the proxy's own word; the client may have written the others.

@@ -3,6 +3,7 @@ import { statusOf } from "@/lib/mediator/record-call";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
 import { objectOf, stringOf } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
+import { CALL_METHODS } from "@/lib/protocol/revisions";
 import { toolError } from "@/lib/protocol/tool-results";
 import type { Registry } from "@/lib/registry/registry";
 import { asPlugin } from "./blame";
@@ -11,8 +12,6 @@ import { plainCopy } from "./plugin-tool";
 import type { CallEvent } from "./public";
 import { describeCaller, type RunningPlugin } from "./running-plugin";
 import { thrownDetail, thrownMessage } from "./thrown";
-
-const WATCHED = new Set(["tools/call", "prompts/get", "resources/read"]);
 
 function eventOf({ method, params, offer, server, ownName, context }: Call): CallEvent {
   const name = stringOf(params.name ?? params.uri) ?? "";
@@ -73,7 +72,7 @@ export class CallListeners implements CallWatcher {
   }
 
   #listeningTo(listener: "beforeCall" | "afterCall", { method, server }: Call): RunningPlugin[] {
-    if (this.host.running.size === 0 || !server || !WATCHED.has(method)) return [];
+    if (this.host.running.size === 0 || !server || !CALL_METHODS.has(method)) return [];
     const { serversByName } = this.registry.snapshot;
     return [...this.host.running.values()].filter(
       ({ name, listeners }) => listeners[listener] && serversByName.get(name)?.enabled,

@@ -27,6 +27,13 @@ export interface Caller {
   /** A person in the console has none listed, and holds them all. */
   scopes?: string[];
   pass?: Pass;
+  /** Where an anonymous caller connects from, which is all that tells one from another. */
+  address?: string;
+}
+
+/** Whose share of a limit a caller's request takes. */
+export function partyOf({ id, address }: Caller): string {
+  return address === undefined ? id : `${id} ${address}`;
 }
 
 export const ANONYMOUS: Caller = { kind: "anonymous", id: "anonymous", name: "Anonymous", scopes: [] };

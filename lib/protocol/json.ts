@@ -24,8 +24,8 @@ export function without(object: JsonObject, ...keys: string[]): JsonObject {
 }
 
 /** The same text for equal values, whatever the order of their keys. */
-export function canonicalJson(value: unknown): string {
-  return JSON.stringify(value, (_key, item: unknown) =>
+export function canonicalJson(value: unknown, indent?: number): string {
+  return stringifyJson(value, indent, (_key, item) =>
     isObject(item) ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1))) : item,
   );
 }
@@ -103,10 +103,14 @@ export function parseJson(text: string): unknown {
   );
 }
 
-export function stringifyJson(value: unknown, indent?: number): string {
+export function stringifyJson(
+  value: unknown,
+  indent?: number,
+  replacer?: (key: string, item: unknown) => unknown,
+): string {
   marksWritten = 0;
   try {
-    const text = JSON.stringify(value, undefined, indent);
+    const text = JSON.stringify(value, replacer, indent);
     return marksWritten > 0 ? text.replace(MARKED_INTEGER, "$1") : text;
   } finally {
     marksWritten = undefined;

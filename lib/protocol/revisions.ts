@@ -21,8 +21,8 @@ export const META = {
 export const TASKS_EXTENSION = "io.modelcontextprotocol/tasks";
 export const APPS_EXTENSION = "io.modelcontextprotocol/ui";
 
-/** The requests that a server may interrupt to ask the client for input. */
-export const INTERACTIVE_METHODS: ReadonlySet<string> = new Set(["tools/call", "prompts/get", "resources/read"]);
+/** The requests that make a server work. Limits count these, and a server may interrupt them to ask for input. */
+export const CALL_METHODS: ReadonlySet<string> = new Set(["tools/call", "prompts/get", "resources/read"]);
 
 export function metaOf(holder: JsonObject | undefined): JsonObject {
   return objectOf(holder?._meta);

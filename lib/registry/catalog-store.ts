@@ -1,10 +1,19 @@
-import type { Catalog } from "@/lib/protocol/catalog";
+import type { Catalog, Lists } from "@/lib/protocol/catalog";
 import { parseJson, stringifyJson } from "@/lib/protocol/json";
 import type { Database } from "@/lib/store/database";
 import type { EventBus } from "@/lib/store/event-bus";
 
+/** Is told what servers list, before any client is. */
+export interface CatalogWitness {
+  /** The catalog is written only once this resolves, so that a crash cannot hide a change. */
+  catalogChanged(serverId: string, before: Catalog | undefined, after: Catalog): Promise<void>;
+  connectionListed(serverId: string, owner: string, before: Lists | undefined, after: Lists): void;
+}
+
 /** The saved catalogs, all held in memory. */
 export class CatalogStore {
+  witness: CatalogWitness | undefined;
+
   private constructor(
     private readonly database: Database,
     private readonly events: EventBus,
@@ -29,8 +38,10 @@ export class CatalogStore {
     const content = stringifyJson(catalog);
     const saved = this.catalogs.get(serverId);
     if (saved && stringifyJson(saved) === content) return;
+    const witnessed = this.witness?.catalogChanged(serverId, saved, catalog);
     this.catalogs.set(serverId, catalog);
     this.events.emit("catalogs");
+    await witnessed;
     await this.database.catalog.upsert({ where: { serverId }, create: { serverId, content }, update: { content } });
   }
 

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { callerId } from "@/lib/contracts/caller-id";
 import { splitScopes } from "@/lib/contracts/scopes";
 import { role } from "@/lib/contracts/user";
-import { credentialKinds, routeAccess, routeMode, type ToolRule } from "@/lib/contracts/route";
+import { credentialKinds, rateLimit, routeAccess, routeMode, type ToolRule } from "@/lib/contracts/route";
 import type { Prisma, ToolRule as ToolRuleRow } from "@/lib/store/generated/client";
 import type { Vault } from "@/lib/store/vault";
 import { loadPolicy } from "./policy";
@@ -26,12 +26,13 @@ function idsOf(links: Array<{ routeId: string }>): Set<string> {
 
 function groupRules(rows: ToolRuleRow[]): Route["rules"] {
   const rules: Route["rules"] = new Map();
-  for (const { serverId, tool, enabled, name, description, scopes } of rows) {
+  for (const { serverId, tool, enabled, name, description, scopes, approval } of rows) {
     const rule: ToolRule = {
       ...(enabled !== null && { enabled }),
       ...(name !== null && { name }),
       ...(description !== null && { description }),
       ...(scopes !== null && { scopes: splitScopes(scopes) }),
+      ...(approval !== null && { approval }),
     };
     rules.set(serverId, (rules.get(serverId) ?? new Map<string, ToolRule>()).set(tool, rule));
   }
@@ -48,6 +49,7 @@ async function loadRoutes(database: Transaction): Promise<Route[]> {
     access: routeAccess.parse(row.access),
     mode: routeMode.parse(row.mode),
     auth: credentialKinds.parse(JSON.parse(row.auth)),
+    rateLimit: row.rateLimit === null ? null : rateLimit.parse(JSON.parse(row.rateLimit)),
     serverIds: servers.map(({ serverId }) => serverId),
     rules: groupRules(toolRules),
   }));

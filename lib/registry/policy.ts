@@ -3,8 +3,10 @@ import { z } from "zod";
 import { MASK } from "@/lib/contracts/mask";
 import { fieldProblem, parseInput } from "@/lib/contracts/problem";
 import {
+  approvalSettings,
   oauthSettings,
   ssoSettings,
+  type ApprovalSettings,
   type OAuthSettings,
   type SettingsPatch,
   type SsoSettings,
@@ -14,9 +16,11 @@ import type { Prisma } from "@/lib/store/generated/client";
 import { hashToken, newToken } from "@/lib/store/tokens";
 import type { Vault } from "@/lib/store/vault";
 
+import { unmaskUrl } from "./secret-masks";
 import { adminsWhoCanSignIn } from "./users";
 
 export interface Policy {
+  approvals: ApprovalSettings;
   oauth: OAuthSettings;
   registrationTokenHash: string | null;
   sso: SsoSettings | null;
@@ -30,6 +34,7 @@ interface PolicyWriter {
 
 const SETTING = "policy";
 const DEFAULTS: Policy = {
+  approvals: { timeoutSeconds: 300, webhook: null },
   oauth: { registration: "open", registrationsPerHour: 100, unusedClientDays: 30, allowedHosts: [] },
   registrationTokenHash: null,
   sso: null,
@@ -37,7 +42,7 @@ const DEFAULTS: Policy = {
 
 export async function loadPolicy(database: Prisma.TransactionClient, vault: Vault): Promise<Policy> {
   const saved = await database.setting.findUnique({ where: { name: SETTING } });
-  return saved ? (JSON.parse(vault.unseal(saved.value, SETTING)) as Policy) : DEFAULTS;
+  return saved ? { ...DEFAULTS, ...(JSON.parse(vault.unseal(saved.value, SETTING)) as Partial<Policy>) } : DEFAULTS;
 }
 
 async function savePolicy({ database, vault, before }: PolicyWriter, changes: Partial<Policy>): Promise<void> {
@@ -45,7 +50,17 @@ async function savePolicy({ database, vault, before }: PolicyWriter, changes: Pa
   await database.setting.upsert({ where: { name: SETTING }, create: { name: SETTING, value }, update: { value } });
 }
 
-export async function changePolicy(writer: PolicyWriter, { oauth, sso }: SettingsPatch): Promise<void> {
+function mergeApprovals(saved: ApprovalSettings, patch: SettingsPatch["approvals"] = {}): ApprovalSettings {
+  const { url, secret } = patch.webhook ?? {};
+  const webhook = patch.webhook && {
+    url: url ? unmaskUrl(url, saved.webhook?.url, "approvals.webhook.url") : saved.webhook?.url,
+    secret: secret === undefined || secret === MASK ? saved.webhook?.secret : secret,
+  };
+  const approvals = { ...saved, ...patch, ...(webhook && { webhook }) };
+  return parseInput(z.object({ approvals: approvalSettings }), { approvals }).approvals;
+}
+
+export async function changePolicy(writer: PolicyWriter, { oauth, sso, approvals }: SettingsPatch): Promise<void> {
   const saved = writer.before.policy;
   const mergedSso = sso && { ...saved.sso, ...(sso.clientSecret === MASK ? without(sso, "clientSecret") : sso) };
   const next = sso === undefined ? saved : parseInput(z.object({ sso: ssoSettings.nullable() }), { sso: mergedSso });
@@ -60,6 +75,7 @@ export async function changePolicy(writer: PolicyWriter, { oauth, sso }: Setting
   await savePolicy(writer, {
     oauth: oauthSettings.parse({ ...saved.oauth, ...without(oauth ?? {}, "hasRegistrationToken") }),
     sso: next.sso,
+    approvals: mergeApprovals(saved.approvals, approvals),
   });
 }
 

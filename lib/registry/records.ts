@@ -54,7 +54,10 @@ export function isStdio(target: Target): target is StdioTarget {
 
 type SharedServerFields = "name" | "description" | "enabled" | "protocol" | "isolation" | "forwardRoots";
 
-export interface ServerSettings extends Pick<ServerView, SharedServerFields | "timeoutMs" | "idleMs"> {
+export interface ServerSettings extends Pick<
+  ServerView,
+  SharedServerFields | "timeoutMs" | "idleMs" | "review" | "maxCalls"
+> {
   /** Null for a URL whose transport is probed. */
   type: ServerType | null;
   target: Target;
@@ -68,7 +71,16 @@ export interface Server extends ServerSettings {
 
 export interface RouteSettings extends Pick<
   RouteView,
-  "slug" | "description" | "access" | "auth" | "keyHeader" | "prefix" | "mode" | "logPayloads"
+  | "slug"
+  | "description"
+  | "access"
+  | "auth"
+  | "keyHeader"
+  | "prefix"
+  | "mode"
+  | "logPayloads"
+  | "holdDestructive"
+  | "rateLimit"
 > {
   serverIds: string[];
   /** By server id, then by the server's name for the tool. */

@@ -34,7 +34,8 @@ export function replacingServer(given: ServerInput, { target }: Server, isExport
 export function replacingRoute(given: RouteInput, saved: Route, snapshot: Snapshot): RouteInput {
   if (!given.tools) return given;
   const rules = Object.entries(given.tools).map(
-    ([key, rule]) => [key, rule && { enabled: null, name: null, description: null, scopes: null, ...rule }] as const,
+    ([key, rule]) =>
+      [key, rule && { enabled: null, name: null, description: null, scopes: null, approval: null, ...rule }] as const,
   );
   return { ...given, tools: { ...cleared(namedRules(saved, snapshot)), ...Object.fromEntries(rules) } };
 }

@@ -16,6 +16,8 @@ export const ROUTE_DEFAULTS: Omit<RouteSettings, "slug"> = {
   prefix: true,
   mode: "all",
   logPayloads: true,
+  holdDestructive: false,
+  rateLimit: null,
   serverIds: [],
   rules: new Map(),
 };
@@ -74,6 +76,8 @@ export function settleRoute(slug: string, patch: RoutePatch, servers: ServerIds,
     prefix: patch.prefix ?? base.prefix,
     mode: patch.mode ?? base.mode,
     logPayloads: patch.logPayloads ?? base.logPayloads,
+    holdDestructive: patch.holdDestructive ?? base.holdDestructive,
+    rateLimit: patch.rateLimit === undefined ? base.rateLimit : patch.rateLimit,
     serverIds: patch.servers
       ? [...new Set(patch.servers)].map((name) => idOf(servers, name, "servers"))
       : base.serverIds,
@@ -107,7 +111,7 @@ export function namedSettings(
   route: Route,
   snapshot: Snapshot,
 ): Omit<RouteView, "slug" | "url" | "createdAt" | "updatedAt"> {
-  const { description, access, auth, keyHeader, prefix, mode, logPayloads } = route;
+  const { description, access, auth, keyHeader, prefix, mode, logPayloads, holdDestructive, rateLimit } = route;
   const servers = snapshot.serversOf(route).map(({ name }) => name);
   return {
     description,
@@ -118,6 +122,8 @@ export function namedSettings(
     prefix,
     mode,
     logPayloads,
+    holdDestructive,
+    rateLimit,
     tools: namedRules(route, snapshot),
   };
 }

@@ -11,8 +11,8 @@ function refuseTakenSlug({ before }: Writer, slug: string): void {
 }
 
 async function saveRoute({ database }: Writer, routeId: string, route: RouteSettings): Promise<void> {
-  const { serverIds, rules, auth, ...columns } = route;
-  const data = { ...columns, auth: JSON.stringify(auth) };
+  const { serverIds, rules, auth, rateLimit, ...columns } = route;
+  const data = { ...columns, auth: JSON.stringify(auth), rateLimit: rateLimit && JSON.stringify(rateLimit) };
   await database.route.upsert({ where: { id: routeId }, create: { id: routeId, ...data }, update: data });
   await database.routeServer.deleteMany({ where: { routeId } });
   await database.routeServer.createMany({

@@ -27,6 +27,8 @@ export const SERVER_DEFAULTS = {
   forwardRoots: true,
   timeoutMs: 300_000,
   idleMs: 600_000,
+  review: "off",
+  maxCalls: null,
 } as const;
 
 /** Merges by name. What an edit leaves out or sends back masked is kept; null removes. */
@@ -157,5 +159,7 @@ export function settleServer(name: string, patch: ServerPatch, saved?: ServerSet
     forwardRoots: patch.forwardRoots ?? base.forwardRoots,
     timeoutMs: patch.timeoutMs ?? base.timeoutMs,
     idleMs: patch.idleMs ?? base.idleMs,
+    review: patch.review ?? base.review,
+    maxCalls: patch.maxCalls === undefined ? base.maxCalls : patch.maxCalls,
   };
 }

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 
 import { KeyUsage } from "@/lib/access/key-usage";
+import { AuditTrail } from "@/lib/activity/audit-trail";
 import { CallHistory } from "@/lib/activity/call-history";
 import { CallLog } from "@/lib/activity/call-log";
 import { LogRetention } from "@/lib/activity/retention";
@@ -29,6 +30,7 @@ import { Launcher } from "@/lib/upstream/processes/launcher";
 import { ServerLogs } from "@/lib/upstream/server-logs";
 import { Supervisor } from "@/lib/upstream/supervisor";
 import { assembleAccess } from "./assemble-access";
+import { assembleGuards } from "./assemble-guards";
 import { applyConfigFile } from "./config-file";
 import type { Settings } from "./settings";
 import { handleStrayErrors } from "./stray-errors";
@@ -80,7 +82,9 @@ export async function assemble(
     logger,
     settings,
   );
-  const mediator = new Mediator({ registry, catalogs, supervisor, callLog, watcher, events, logger });
+  const audit = new AuditTrail(database, events);
+  const guards = await assembleGuards({ ...base, catalogs, audit, outbound: upstreamAuth.parts.outbound });
+  const mediator = new Mediator({ registry, catalogs, supervisor, callLog, watcher, guards, events, logger });
   const keyUsage = new KeyUsage(database, events);
   const store = new SessionStore(database, logger);
   const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage });
@@ -94,6 +98,8 @@ export async function assemble(
     plugins,
     apis,
     mediator,
+    guards,
+    audit,
     keyUsage,
     retention,
     events,
@@ -143,10 +149,11 @@ export async function assemble(
     },
     async close() {
       clearInterval(timer);
+      guards.approvals.close();
       await endpoint.close(settings.shutdownGraceMs);
       await supervisor.close();
       await plugins.stop();
-      await upkeep(callLog.flush(), keyUsage.save());
+      await upkeep(callLog.flush(), guards.review.flush(), keyUsage.save());
       await database.$disconnect();
     },
   };

@@ -51,6 +51,7 @@ const variables = z.object({
     .default("info"),
   FLEET_MAX_MESSAGE_BYTES: whole(1024, 2 ** 28).default(32 * 2 ** 20),
   FLEET_MAX_PROCESSES: whole(1).default(200),
+  FLEET_MAX_SESSIONS_PER_CALLER: whole(1).default(2000),
   FLEET_CONNECT_TIMEOUT_MS: whole(1).default(30_000),
   FLEET_POLL_MS: whole(10).default(30_000),
   FLEET_KEEP_ALIVE_MS: whole(10).default(15_000),
@@ -85,6 +86,7 @@ export interface Settings {
   logLevel: string;
   maxMessageBytes: number;
   maxProcesses: number;
+  maxSessionsPerCaller: number;
   connectTimeoutMs: number;
   pollMs: number;
   keepAliveMs: number;
@@ -135,6 +137,7 @@ export function readSettings(flags: Flags, environment: Environment = process.en
     logLevel: read.FLEET_LOG_LEVEL,
     maxMessageBytes: read.FLEET_MAX_MESSAGE_BYTES,
     maxProcesses: read.FLEET_MAX_PROCESSES,
+    maxSessionsPerCaller: read.FLEET_MAX_SESSIONS_PER_CALLER,
     connectTimeoutMs: read.FLEET_CONNECT_TIMEOUT_MS,
     pollMs: read.FLEET_POLL_MS,
     keepAliveMs: read.FLEET_KEEP_ALIVE_MS,

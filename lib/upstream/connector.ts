@@ -154,6 +154,7 @@ export class Connector {
     if (isStdio(target)) {
       return this.launcher.launch(
         target,
+        caller?.id,
         (tree) => new Rpc((on) => new StdioChannel(tree, target, maxMessageBytes, on), events),
       );
     }

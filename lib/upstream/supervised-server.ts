@@ -64,6 +64,7 @@ export class SupervisedServer {
       connector,
       log: this.#log,
       catalog: () => catalogs.get(server.id),
+      listed: (owner, before, after) => catalogs.witness?.connectionListed(server.id, owner, before, after),
       listsChanged: () => events.emit("catalogs"),
       drifted: () => this.#readSoon(),
       opened: () => (this.fault ? this.#readSoon() : events.emit("servers")),

@@ -58,7 +58,7 @@ export class Supervisor {
     const queues = { local: new PQueue({ concurrency: 4 }), remote: new PQueue({ concurrency: 16 }) };
     const connector = new Connector(launcher, sources, settings);
     this.#supervision = { connector, catalogs, logs: this.logs, events, logger, queues, pollMs: settings.pollMs };
-    launcher.makeRoom = () => this.#closeLeastUsedProcess();
+    launcher.makeRoom = (callerId) => this.#closeLeastUsedProcess(callerId);
     this.#timers = [
       setInterval(() => this.#running.forEach(({ pool }) => pool.tend(Date.now())), TEND_MS),
       setInterval(() => this.#running.forEach((running) => running.checkHealth()), settings.pollMs),
@@ -149,11 +149,12 @@ export class Supervisor {
     this.#running.delete(serverId);
   }
 
-  #closeLeastUsedProcess(): Promise<void> | undefined {
+  #closeLeastUsedProcess(callerId: string | undefined): Promise<void> | undefined {
     const [oldest] = [...this.#running.values()]
       .filter(({ server }) => isStdio(server.target))
       .flatMap(({ pool }) => pool.connections)
       .filter(({ isOpen, runningCalls, subscriptions }) => isOpen && runningCalls === 0 && !subscriptions.hasListener)
+      .filter(({ owner }) => !callerId || owner.caller?.id === callerId)
       .sort((a, b) => a.lastUsedAt - b.lastUsedAt);
     return (
       oldest && this.#running.get(oldest.server.id)?.pool.remove(oldest, "Its place was needed for another process.")

@@ -1,7 +1,8 @@
 import { ChevronRight } from "lucide-react";
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { useKeys } from "@/components/data/queries";
+import { useKeys, usePending } from "@/components/data/queries";
+import { plural } from "@/components/format";
 import { Dot, type Tone } from "@/components/ui/badge";
 import { Card } from "@/components/ui/page";
 import { useNow } from "@/components/ui/time-ago";
@@ -20,7 +21,12 @@ interface Matter {
 
 export function Attention({ servers, routes }: { servers: ServerView[]; routes: RouteView[] }): ReactNode {
   const [keys, now] = [useKeys().data ?? [], useNow()];
+  const { calls, changes } = usePending();
+  const waiting = (count: number, noun: string, text: string, href: string): Matter[] =>
+    count > 0 ? [{ tone: "warn", subject: plural(count, noun), text, href }] : [];
   const matters: Matter[] = [
+    ...waiting(calls, "call", "Waiting for approval.", "/approvals"),
+    ...waiting(changes, "definition", "Withheld until reviewed.", "/approvals?tab=changes"),
     ...servers.flatMap(({ name, status, error }): Matter[] =>
       error
         ? [{ tone: status === "failed" ? "bad" : "warn", subject: name, text: error, href: `/servers/${name}` }]

@@ -5,6 +5,7 @@ import { useState, type ReactNode } from "react";
 import { flushSync } from "react-dom";
 import { api, withQuery } from "@/components/data/api";
 import { useAction } from "@/components/data/use-action";
+import { RevealedJson } from "@/components/guards/revealed-text";
 import { keepCall } from "@/components/playground/kept-calls";
 import { QuestionCard } from "@/components/playground/question-card";
 import { RunResult, RunStatus } from "@/components/playground/run-view";
@@ -12,6 +13,7 @@ import { Status } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { JsonView } from "@/components/ui/json-view";
 import { Section } from "@/components/ui/page";
+import { revealInvisible } from "@/lib/contracts/invisible";
 import { stringifyJson } from "@/lib/protocol/json";
 import type { CallPart } from "./turns";
 
@@ -75,10 +77,7 @@ export function CallCard({ call, route, isBusy }: { call: CallPart; route: strin
         <div className="grid grid-cols-1 gap-3 border-t p-3">
           <Section title="Arguments">
             {state === "waiting" ? (
-              // Nothing may be folded away from the person who has to allow it.
-              <pre className="rounded-md bg-sunken p-3 text-xs wrap-anywhere whitespace-pre-wrap">
-                {stringifyJson(values, 2)}
-              </pre>
+              <RevealedJson text={revealInvisible(stringifyJson(values, 2))} />
             ) : (
               <JsonView label="arguments" value={values} />
             )}

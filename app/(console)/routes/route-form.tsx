@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
 import { useServers } from "@/components/data/queries";
 import { useApiForm } from "@/components/data/use-api-form";
+import { toNumber } from "@/components/format";
 import { FormEnd } from "@/components/form-end";
 import { CheckList } from "@/components/ui/check-list";
 
@@ -36,9 +37,13 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
     mode: saved?.mode ?? "all",
     prefix: saved?.prefix ?? true,
     logPayloads: saved?.logPayloads ?? true,
+    holdDestructive: saved?.holdDestructive ?? false,
+    rateLimit: { requests: String(saved?.rateLimit?.requests ?? ""), seconds: String(saved?.rateLimit?.seconds ?? 60) },
   };
   const form = useApiForm(defaults, async (values) => {
-    const body = { ...values, auth: values.auth.split(" "), keyHeader: values.keyHeader.trim() || null };
+    const { requests, seconds } = values.rateLimit;
+    const rateLimit = requests.trim() ? { requests: toNumber(requests), seconds: toNumber(seconds) } : null;
+    const body = { ...values, rateLimit, auth: values.auth.split(" "), keyHeader: values.keyHeader.trim() || null };
     onSaved(
       await (saved ? api<RouteView>("PATCH", `/routes/${saved.slug}`, body) : api<RouteView>("POST", "/routes", body)),
     );
@@ -100,6 +105,12 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
         <Field label="Further header for keys" error={errorOf("keyHeader")}>
           <Input mono placeholder="Optional, such as X-Team-Token" {...register("keyHeader")} />
         </Field>
+        <Field label="Requests for each caller" error={errorOf("rateLimit.requests")}>
+          <Input inputMode="numeric" placeholder="No limit" {...register("rateLimit.requests")} />
+        </Field>
+        <Field label="In this many seconds" error={errorOf("rateLimit.seconds")}>
+          <Input inputMode="numeric" {...register("rateLimit.seconds")} />
+        </Field>
         <Checkbox
           label="Prefix names with the server"
           hint="As in files__read_file. If off, only names that clash get one."
@@ -109,6 +120,11 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
           label="Log arguments and results"
           hint="Kept up to a size limit, with known secrets taken out."
           {...register("logPayloads")}
+        />
+        <Checkbox
+          label="Hold destructive tools"
+          hint="Each call to a tool that its server marks destructive waits for approval."
+          {...register("holdDestructive")}
         />
       </div>
       {access === "public" && (

@@ -3,8 +3,10 @@ import { describeApi } from "../openapi";
 import { operation, type Operation } from "../operation";
 import { accountOperations } from "./account";
 import { activityOperations } from "./activity";
+import { approvalOperations } from "./approvals";
 import { assistantOperations } from "./assistant";
 import { catalogOperations } from "./catalog";
+import { changeOperations } from "./changes";
 import { configOperations } from "./config";
 import { connectedAccountOperations } from "./connected-accounts";
 import { issuerOperations } from "./issuers";
@@ -20,7 +22,9 @@ import { userOperations } from "./users";
 
 export const OPERATIONS: Operation[] = [
   ...serverOperations,
+  ...changeOperations,
   ...routeOperations,
+  ...approvalOperations,
   ...keyOperations,
   ...oauthClientOperations,
   ...oauthOperations,

@@ -11,8 +11,9 @@ import {
   type RouteTool,
   type RouteView,
 } from "@/lib/contracts/route";
+import type { Entry } from "@/lib/mediator/entry";
 import type { Offer } from "@/lib/mediator/offer";
-import { keyOf } from "@/lib/protocol/catalog";
+import { effectOf, keyOf } from "@/lib/protocol/catalog";
 import { objectOf, stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Route } from "@/lib/registry/records";
 import { namedSettings, settleRoute } from "@/lib/registry/route-settings";
@@ -44,15 +45,20 @@ function measure(definition: JsonObject): ListedTool {
 const toolViews = new WeakMap<Offer, RouteTool[]>();
 
 function viewTools(offer: Offer): RouteTool[] {
-  const views =
-    toolViews.get(offer) ??
-    [...offer.tools.values()].map(({ server, ownName, definition, enabled, scopes = [] }) => ({
-      server: server.name,
-      tool: ownName,
-      enabled,
-      scopes,
-      ...measure(definition),
-    }));
+  const view = (entry: Entry, withheld: boolean): RouteTool => ({
+    server: entry.server.name,
+    tool: entry.ownName,
+    enabled: entry.enabled,
+    scopes: entry.scopes ?? [],
+    approval: entry.needsApproval,
+    effect: effectOf(entry.definition),
+    withheld,
+    ...measure(entry.definition),
+  });
+  const views = toolViews.get(offer) ?? [
+    ...offer.withheld.filter(({ kind }) => kind === "tool").map((entry) => view(entry, true)),
+    ...[...offer.tools.values()].map((entry) => view(entry, false)),
+  ];
   toolViews.set(offer, views);
   return views;
 }
@@ -146,12 +152,12 @@ export const routeOperations = [
   operation({
     method: "GET",
     path: "/routes/{slug}/tools",
-    summary: "List a route's tools under the names that clients see; for an admin, disabled ones too",
+    summary: "List a route's tools under the names that clients see; for an admin, disabled and withheld ones too",
     permission: "member",
     response: pageOf(routeTool),
     run: ({ fleet, actor, params }) => ({
       items: viewTools(fleet.mediator.offers.forConsole(routeFor(fleet, actor, params.slug))).filter(
-        ({ enabled }) => enabled || actor.isAdmin,
+        ({ enabled, withheld }) => (enabled && !withheld) || actor.isAdmin,
       ),
       nextCursor: null,
     }),

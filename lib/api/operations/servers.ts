@@ -12,7 +12,7 @@ import { explainToAdmin } from "@/lib/upstream/fault";
 import type { Fleet } from "../fleet";
 import { mapPage, operation, paginate } from "../operation";
 
-export function viewServer({ registry, catalogs, supervisor }: Fleet, server: Server): contract.ServerView {
+export function viewServer({ registry, catalogs, supervisor, guards }: Fleet, server: Server): contract.ServerView {
   const { id, target, type, createdAt, updatedAt, ...settings } = server;
   const [catalog, running] = [catalogs.get(id), supervisor.get(id)];
   return {
@@ -34,6 +34,7 @@ export function viewServer({ registry, catalogs, supervisor }: Fleet, server: Se
       prompts: catalog?.lists.prompts.length ?? 0,
       resources: catalog ? catalog.lists.resources.length + catalog.lists.resourceTemplates.length : 0,
       connections: running?.pool.connections.filter(({ isOpen }) => isOpen).length ?? 0,
+      pendingChanges: guards.review.pendingCounts.get(id) ?? 0,
     },
     routes: registry.snapshot.routesWith(server).map(({ slug }) => slug),
     createdAt: createdAt.toISOString(),

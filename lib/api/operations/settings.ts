@@ -3,15 +3,17 @@ import { MASK } from "@/lib/contracts/mask";
 import { aboutView, settingsPatch, settingsView, type SettingsView } from "@/lib/contracts/settings";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import { changePolicy, renewRegistrationToken } from "@/lib/registry/policy";
+import { maskUrl } from "@/lib/registry/secret-masks";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
 
 async function viewSettings({ retention, registry }: Fleet): Promise<SettingsView> {
-  const { oauth, sso, registrationTokenHash } = registry.snapshot.policy;
+  const { oauth, sso, approvals, registrationTokenHash } = registry.snapshot.policy;
   return {
     retention: await retention.read(),
     oauth: { ...oauth, hasRegistrationToken: registrationTokenHash !== null },
     sso: sso && { ...sso, clientSecret: MASK },
+    approvals: { ...approvals, webhook: approvals.webhook && { url: maskUrl(approvals.webhook.url), secret: MASK } },
   };
 }
 
@@ -40,7 +42,8 @@ export const settingsOperations = [
     body: settingsPatch,
     response: settingsView,
     async run({ fleet, body }) {
-      if (body.oauth || body.sso !== undefined) await fleet.registry.write((writer) => changePolicy(writer, body));
+      if (body.oauth || body.approvals || body.sso !== undefined)
+        await fleet.registry.write((writer) => changePolicy(writer, body));
       if (body.retention) await fleet.retention.change(body.retention);
       return viewSettings(fleet);
     },

@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { CANCELLED, ErrorCode } from "@/lib/protocol/errors";
+import { objectOf } from "@/lib/protocol/json";
 import { responseTo, type Message, type RpcResponse } from "@/lib/protocol/messages";
 import type { MessageStream, Reply } from "../reply";
 import { isGone, type Outbox } from "./outbox";
@@ -61,6 +62,9 @@ export class PostReply implements Reply {
     const fitsJson = status !== 200 || (accepted.json && this.#answers.length > 0);
     const stream = this.#stream ?? (fitsJson ? undefined : this.#openStream());
     if (stream) return stream.end();
+    // The status stays 200: several clients take a 429 for a broken server, and drop the session.
+    const wait = answer?.error?.code === ErrorCode.limitExceeded && objectOf(answer.error.data).retryAfterSeconds;
+    if (Number.isInteger(wait) && !this.response.headersSent) this.response.setHeader("retry-after", String(wait));
     this.outbox.sendJson(
       this.response,
       status,

@@ -26,6 +26,7 @@ export function findSession<Kind extends LegacySession>(
       throw challenge(parts, visit, needsCredentials(route));
     if (session.caller.kind !== "anonymous") throw unknownSession();
     // A client that listed anonymously has now got credentials. From here on the session is that caller's alone.
+    sessions.makeRoomFor(caller);
     mediator.detach(session);
     session.caller = caller;
     mediator.attach(session);

@@ -5,7 +5,7 @@ import type { CallContext } from "@/lib/protocol/exchange";
 import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
 import { isAtLeast } from "@/lib/protocol/log-levels";
 import { notification, responseTo, type Outcome, type RequestId } from "@/lib/protocol/messages";
-import { INTERACTIVE_METHODS, metaOf } from "@/lib/protocol/revisions";
+import { CALL_METHODS, metaOf } from "@/lib/protocol/revisions";
 import type { Reply } from "../reply";
 import { BY_CLIENT } from "../session";
 import type { Envelope } from "./envelope";
@@ -65,7 +65,7 @@ export class ModernCall implements CallContext {
 
   ask(method: string, params: JsonObject, withdrawn: Cancellation): Promise<Outcome> {
     const isAskable = method === "elicitation/create" || method === "sampling/createMessage" || method === "roots/list";
-    if (!isAskable || !INTERACTIVE_METHODS.has(this.method) || this.#outcome) return this.peer.ask();
+    if (!isAskable || !CALL_METHODS.has(this.method) || this.#outcome) return this.peer.ask();
     return new Promise((resolve) => {
       const questions = (this.#questions ??= new Map<string, Question>());
       const key = `input-${++this.#asked}`;

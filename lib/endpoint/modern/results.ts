@@ -3,7 +3,7 @@ import { ErrorCode, failure } from "@/lib/protocol/errors";
 import type { Caller } from "@/lib/protocol/exchange";
 import { listOf, objectOf, without, type JsonObject } from "@/lib/protocol/json";
 import type { Failure, Outcome, RpcError } from "@/lib/protocol/messages";
-import { INTERACTIVE_METHODS } from "@/lib/protocol/revisions";
+import { CALL_METHODS } from "@/lib/protocol/revisions";
 
 const CACHEABLE = new Set([
   "server/discover",
@@ -55,7 +55,7 @@ function toModernError(method: string, params: JsonObject, error: RpcError): Out
     return { error: { data: { uri: params.uri }, ...error, code: ErrorCode.invalidParams } };
   }
   if (error.code !== ErrorCode.urlElicitationRequired) return { error };
-  const result = INTERACTIVE_METHODS.has(method) ? askToVisit(error) : undefined;
+  const result = CALL_METHODS.has(method) ? askToVisit(error) : undefined;
   return result ? { result } : { error: { ...error, code: ErrorCode.invalidParams } };
 }
 

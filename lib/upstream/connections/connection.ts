@@ -6,7 +6,7 @@ import { changeTopicOf, listsFor, type Catalog, type Lists } from "@/lib/protoco
 import { CANCELLED } from "@/lib/protocol/errors";
 import type { CallContext, Caller, Peer } from "@/lib/protocol/exchange";
 import { stringifyJson, type JsonObject } from "@/lib/protocol/json";
-import type { Outcome } from "@/lib/protocol/messages";
+import type { Failure, Outcome } from "@/lib/protocol/messages";
 import { authOf, type Server } from "@/lib/registry/records";
 import type { Log } from "../channels/channel";
 import type { Connector } from "../connector";
@@ -33,6 +33,7 @@ export interface ConnectionHost {
   connector: Connector;
   log: Log;
   catalog(): Catalog | undefined;
+  listed(owner: string, before: Lists | undefined, after: Lists): void;
   listsChanged: () => void;
   drifted: () => void;
   opened(): void;
@@ -86,8 +87,13 @@ export class Connection {
     return [{ owner: this.owner.name, pid: link.pid ?? null, runningCalls: this.runningCalls, ...times }];
   }
 
-  request(request: LinkRequest, context: CallContext): Promise<Outcome> {
-    return this.#use(request.method, context.peer, context, (link) => link.request(request, context));
+  /** `vet` is shown what this very connection lists, and may refuse the request. */
+  request(request: LinkRequest, context: CallContext, vet?: (lists: Lists) => Failure | undefined): Promise<Outcome> {
+    return this.#use(request.method, context.peer, context, (link) =>
+      vet
+        ? this.#confirmLists(link).then((lists) => vet(lists) ?? link.request(request, context))
+        : link.request(request, context),
+    );
   }
 
   subscribe(uri: string, peer: Peer, listener: UpdateListener, context?: CallContext): Promise<Outcome> {
@@ -183,6 +189,11 @@ export class Connection {
     }
   }
 
+  async #confirmLists(link: Link): Promise<Lists> {
+    if (this.#live?.link === link) return this.#live.lists.confirm();
+    throw new Fault("ended", "The connection was lost.", { notRun: true });
+  }
+
   /** Gives nothing if the call is cancelled meanwhile. The opening goes on, for the calls that follow. */
   async #openFor(context: CallContext | undefined): Promise<Link | undefined> {
     const cancelled = new Promise<undefined>((resolve) => context?.cancellation.onCancel(() => resolve(undefined)));
@@ -233,7 +244,13 @@ export class Connection {
       const catalog = host.catalog();
       return catalog && { lists: listsFor(catalog, features), reaches: catalog.reaches };
     };
-    const lists = new LiveLists(link, { expected, changed: host.listsChanged, drifted: host.drifted, log: host.log });
+    const lists = new LiveLists(link, {
+      expected,
+      listed: (before, after) => host.listed(this.owner.name, before, after),
+      changed: host.listsChanged,
+      drifted: host.drifted,
+      log: host.log,
+    });
     this.#live = { link, lists, openedAt: new Date() };
     this.#failed = undefined;
     host.opened();

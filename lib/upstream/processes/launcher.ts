@@ -15,9 +15,10 @@ export interface LauncherSettings {
 
 /** Starts child processes under the cap, and sees to it that none outlives the gateway. */
 export class Launcher {
-  /** Closes an idle connection to free a place. Undefined if there is none to close. */
-  makeRoom: () => Promise<void> | undefined = () => undefined;
-  readonly #trees = new Set<ProcessTree>();
+  /** Closes an idle connection, anybody's or one caller's, to free a place. Undefined if there is none to close. */
+  makeRoom: (callerId?: string) => Promise<void> | undefined = () => undefined;
+  /** With the caller that each runs for. */
+  readonly #trees = new Map<ProcessTree, string | undefined>();
   readonly #installation: string;
   #closed = false;
 
@@ -26,11 +27,19 @@ export class Launcher {
   }
 
   /** `attach` runs in the same turn as the spawn, so that it misses no event. */
-  async launch<Result>(target: StdioTarget, attach: (tree: ProcessTree) => Result): Promise<Result> {
+  async launch<Result>(
+    target: StdioTarget,
+    callerId: string | undefined,
+    attach: (tree: ProcessTree) => Result,
+  ): Promise<Result> {
     const { maxProcesses, childEnv, ownCommand } = this.settings;
-    while (this.#trees.size >= maxProcesses) {
-      const freeing = this.makeRoom();
-      if (!freeing) throw new Fault("limit", `All ${maxProcesses} processes are busy (FLEET_MAX_PROCESSES).`);
+    while (this.#trees.size >= maxProcesses || this.#hasItsShare(callerId)) {
+      const isGreedy = this.#hasItsShare(callerId);
+      const freeing = this.makeRoom(isGreedy ? callerId : undefined);
+      const cause = isGreedy
+        ? "The last free processes are kept for other callers"
+        : `All ${maxProcesses} processes are busy`;
+      if (!freeing) throw new Fault("limit", `${cause} (FLEET_MAX_PROCESSES).`);
       await freeing;
     }
     if (this.#closed) throw new Fault("ended", "MCP Fleet is shutting down.");
@@ -42,7 +51,7 @@ export class Launcher {
     const tree: ProcessTree = new ProcessTree({ ...target, command, args }, childEnv, mark, () =>
       this.#trees.delete(tree),
     );
-    this.#trees.add(tree);
+    this.#trees.set(tree, callerId);
     return attach(tree);
   }
 
@@ -62,10 +71,18 @@ export class Launcher {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await Promise.all([...this.#trees].map((tree) => tree.stop()));
+    await Promise.all([...this.#trees.keys()].map((tree) => tree.stop()));
   }
 
   killAll(): void {
-    for (const tree of this.#trees) tree.kill();
+    for (const tree of this.#trees.keys()) tree.kill();
+  }
+
+  /** A caller who holds over half of the places gets none of the last tenth. */
+  #hasItsShare(callerId: string | undefined): boolean {
+    const { maxProcesses } = this.settings;
+    const kept = Math.floor(maxProcesses / 10);
+    if (!callerId || kept === 0 || this.#trees.size < maxProcesses - kept) return false;
+    return [...this.#trees.values()].filter((one) => one === callerId).length > maxProcesses / 2;
   }
 }

@@ -1,11 +1,13 @@
 import { useQueryClient } from "@tanstack/react-query";
 import { Wrench } from "lucide-react";
+import Link from "next/link";
 import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
 import { useListedTools, useRouteTools } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
 import { useUrlState } from "@/components/data/use-url-state";
 import { formatCount, matchesSearch, plural } from "@/components/format";
+import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Empty } from "@/components/ui/empty";
 import { FilterSelect } from "@/components/ui/filter-select";
@@ -35,13 +37,17 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
   const switching = useAction(({ some, on }: { some: RouteTool[]; on: boolean }) =>
     change(some, { enabled: on ? null : false }),
   );
+  const holding = useAction(({ tool, on }: { tool: RouteTool; on: boolean }) => {
+    const isHeldByRoute = route.holdDestructive && tool.effect === "destructive";
+    return change([tool], { approval: on || (isHeldByRoute ? false : null) });
+  });
   const pending = switching.isPending ? switching.variables : undefined;
 
   const shown = tools.filter(
     (tool) =>
       [tool.server, ""].includes(get("server")) && matchesSearch(get("search"), tool.name, tool.tool, tool.description),
   );
-  const enabled = tools.filter((tool) => tool.enabled);
+  const enabled = tools.filter((tool) => tool.enabled && !tool.withheld);
   const listed = useListedTools(route);
   const warnings = CLIENTS.flatMap((one) => limitWarnings(one, route.slug, listed));
   const isTooLong = CLIENTS.some(({ maxTools = Infinity }) => listed.length > maxTools);
@@ -75,14 +81,19 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
     {
       title: "Description",
       className: "max-sm:w-24",
-      cell: (tool) => (
-        <InlineEdit
-          label={`description of ${keyOf(tool)}`}
-          value={tool.description}
-          isChanged={route.tools[keyOf(tool)]?.description !== undefined}
-          save={(description) => edit(tool, { description })}
-        />
-      ),
+      cell: (tool) =>
+        tool.withheld ? (
+          <Link prefetch={false} href={`/servers/${tool.server}?tab=changes`}>
+            <Badge tone="warn">Withheld for review</Badge>
+          </Link>
+        ) : (
+          <InlineEdit
+            label={`description of ${keyOf(tool)}`}
+            value={tool.description}
+            isChanged={route.tools[keyOf(tool)]?.description !== undefined}
+            save={(description) => edit(tool, { description })}
+          />
+        ),
     },
     {
       title: "Scopes",
@@ -95,6 +106,17 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
           empty={{ text: "None", effect: "needs no scope" }}
           isChanged={tool.scopes.length > 0}
           save={(text) => edit(tool, { scopes: splitScopes(text) })}
+        />
+      ),
+    },
+    {
+      title: "Approval",
+      className: "w-20 max-sm:hidden",
+      cell: (tool) => (
+        <Switch
+          label={`Hold ${keyOf(tool)} for approval`}
+          checked={tool.approval}
+          onChange={(on) => holding.mutate({ tool, on })}
         />
       ),
     },

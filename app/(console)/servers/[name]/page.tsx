@@ -13,6 +13,7 @@ import { useUrlState } from "@/components/data/use-url-state";
 import { formatCount } from "@/components/format";
 import { ServerForm } from "@/components/servers/server-form";
 import { ServerStatus, sourceOf, targetOf } from "@/components/servers/server-status";
+import { Counted } from "@/components/ui/badge";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { Tabs } from "@/components/ui/choice-bar";
 import { Loaded } from "@/components/ui/loaded";
@@ -22,10 +23,11 @@ import { Switch } from "@/components/ui/switch";
 import type { ServerView } from "@/lib/contracts/server";
 import { OfferSignIn, ServerAccount } from "./server-account";
 import { ServerCatalog } from "./server-catalog";
+import { ServerChanges } from "./server-changes";
 import { ServerConnections } from "./server-connections";
 import { ServerLog } from "./server-log";
 
-const TABS = { catalog: "Catalog", log: "Log", connections: "Connections", settings: "Settings" };
+const TABS = { catalog: "Catalog", changes: "Changes", log: "Log", connections: "Connections", settings: "Settings" };
 
 function factsOf(server: ServerView): Record<string, ReactNode> {
   const { type, url, serverInfo, operations } = server;
@@ -88,6 +90,7 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
   const [get, set] = useUrlState();
   const tab = (get("tab") in TABS ? get("tab") : "catalog") as keyof typeof TABS;
   const { name, routes } = server;
+  const tabs = { ...TABS, changes: <Counted count={server.counts.pendingChanges}>{TABS.changes}</Counted> };
   const outlook = server.type === "plugin" ? "" : "\nMCP Fleet keeps trying. The log has the full output.";
   const [lastSaved, setLastSaved] = useState<ServerView>();
   const saved = (now: ServerView): void => {
@@ -122,8 +125,9 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
             ),
         }}
       />
-      <Tabs label="Server" options={TABS} value={tab} onChange={(next) => set({ tab: next })}>
+      <Tabs label="Server" options={tabs} value={tab} onChange={(next) => set({ tab: next })}>
         {tab === "catalog" && <ServerCatalog server={server} />}
+        {tab === "changes" && <ServerChanges server={server} />}
         {tab === "log" && <ServerLog name={name} />}
         {tab === "connections" && <ServerConnections name={name} />}
         {/* Kept mounted, so that a look at the log does not lose an edit. */}
@@ -144,7 +148,7 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
 
 export default function ServerPage(): ReactNode {
   const { name } = useParams<{ name: string }>();
-  const query = useApi<ServerView>(`/servers/${name}`, ["servers", "catalogs"]);
+  const query = useApi<ServerView>(`/servers/${name}`, ["servers", "catalogs", "changes"]);
   const server = query.data;
   return (
     <Page

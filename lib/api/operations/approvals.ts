@@ -1,0 +1,71 @@
+import { z } from "zod";
+import { confinementOf } from "@/lib/access/actor";
+import { approvalDecision, approvalView, decidedApproval, pendingView } from "@/lib/contracts/approval";
+import { pageOf, pageQuery } from "@/lib/contracts/fields";
+import { Problem } from "@/lib/contracts/problem";
+import { operation, paginate } from "../operation";
+
+const GONE = new Problem("not_found", "No such call is waiting. It may have been decided, cancelled or have expired.");
+
+export const approvalOperations = [
+  operation({
+    method: "GET",
+    path: "/approvals",
+    summary: "List the calls that wait for approval, oldest first; a member's own",
+    permission: "member",
+    query: pageQuery,
+    response: pageOf(approvalView),
+    run: ({ fleet, actor, query }) =>
+      paginate(fleet.guards.approvals.list(confinementOf(actor)), query, ({ id }) => id),
+  }),
+  operation({
+    method: "GET",
+    path: "/approvals/{id}",
+    summary: "Get a call that waits for approval",
+    permission: "member",
+    response: approvalView,
+    run({ fleet, actor, params }) {
+      const view = fleet.guards.approvals.list(confinementOf(actor)).find(({ id }) => id === params.id);
+      if (!view) throw GONE;
+      return view;
+    },
+  }),
+  operation({
+    method: "PATCH",
+    path: "/approvals/{id}",
+    summary: "Approve or deny a held call; a member may deny their own",
+    permission: "member",
+    body: approvalDecision,
+    response: decidedApproval,
+    run({ fleet, actor, params, body }) {
+      if (body.decision === "approve" && !actor.isAdmin)
+        throw new Problem("forbidden", "Only an admin may approve a call.");
+      const view = fleet.guards.approvals.decide(params.id, body, { actor: actor.caller }, confinementOf(actor));
+      if (!view) throw GONE;
+      return { ...view, decision: body.decision };
+    },
+  }),
+  operation({
+    method: "GET",
+    path: "/pending",
+    summary: "Count what waits for a person",
+    permission: "member",
+    response: pendingView,
+    run: ({ fleet: { guards }, actor }) => ({
+      calls: guards.approvals.list(confinementOf(actor)).length,
+      changes: actor.isAdmin ? [...guards.review.pendingCounts.values()].reduce((sum, count) => sum + count, 0) : 0,
+    }),
+  }),
+  operation({
+    method: "POST",
+    path: "/settings/webhook-test",
+    summary: "Send a signed test event to the approval webhook",
+    permission: "admin",
+    response: z.object({ error: z.string().nullable().describe("Null if it was delivered.") }),
+    async run({ fleet }) {
+      const { webhook } = fleet.registry.snapshot.policy.approvals;
+      if (!webhook) throw new Problem("conflict", "No webhook is set.");
+      return { error: (await fleet.guards.webhook.test(webhook)) ?? null };
+    },
+  }),
+];

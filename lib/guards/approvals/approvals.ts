@@ -1,0 +1,130 @@
+import { GATEWAY_ACTOR, type AuditEntry, type AuditTrail } from "@/lib/activity/audit-trail";
+import type { ApprovalDecision, ApprovalView } from "@/lib/contracts/approval";
+import { revealInvisible } from "@/lib/contracts/invisible";
+import { LIMITS } from "@/lib/contracts/limits";
+import type { Cancellation } from "@/lib/protocol/cancellation";
+import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
+import { stringifyJson } from "@/lib/protocol/json";
+import type { Outcome } from "@/lib/protocol/messages";
+import { toolError } from "@/lib/protocol/tool-results";
+import type { Registry } from "@/lib/registry/registry";
+import type { EventBus } from "@/lib/store/event-bus";
+import { newSortedId } from "@/lib/store/tokens";
+import type { ApprovalWebhook, Ending } from "./webhook";
+
+export interface ApprovalRequest {
+  subject: Omit<ApprovalView, "id" | "argumentsText" | "createdAt" | "expiresAt">;
+  /** Whose share of the bound it takes. */
+  party: string;
+  /** The person behind the caller, who may see it and deny it. */
+  userId: string | undefined;
+  cancellation: Cancellation;
+}
+
+interface Held extends Pick<ApprovalRequest, "party" | "userId"> {
+  view: ApprovalView;
+  end(ending: Ending, refusal?: Outcome): void;
+}
+
+interface Parts {
+  registry: Registry;
+  audit: AuditTrail;
+  webhook: ApprovalWebhook;
+  events: EventBus;
+}
+
+const EXPIRED = { result: toolError("Nobody approved this call in time, so it was not run.") };
+const STOPPING = failure(ErrorCode.shuttingDown, "MCP Fleet is shutting down; the call was not approved or run.");
+const TOO_MANY = failure(ErrorCode.limitExceeded, "Too many calls are waiting for approval; this one was not run.");
+const TOO_LARGE = failure(
+  ErrorCode.limitExceeded,
+  `This call needs approval, and its arguments are above the ${LIMITS.approvalChars} characters that can be shown.`,
+);
+
+/** The calls that wait for a person. An approval releases the very call that was held, so it cannot cover another. */
+export class Approvals {
+  readonly #held = new Map<string, Held>();
+  #closed = false;
+
+  constructor(private readonly parts: Parts) {}
+
+  /** Oldest first. With a user, only the calls made for them. */
+  list(userId?: string): ApprovalView[] {
+    return [...this.#held.values()].filter((one) => !userId || one.userId === userId).map(({ view }) => view);
+  }
+
+  /** Gives nothing if the call was approved, or else its answer. `waiting` is called if it is in fact held. */
+  hold(request: ApprovalRequest, waiting: () => void): Promise<Outcome | undefined> {
+    const { subject, party, userId, cancellation } = request;
+    const { registry, webhook, events } = this.parts;
+    const json = stringifyJson(subject.arguments, 2);
+    const refusal = cancellation.cancelled ? CANCELLED : this.#refuse(party, json);
+    if (refusal) return Promise.resolve(refusal);
+
+    const timeoutMs = registry.snapshot.policy.approvals.timeoutSeconds * 1000;
+    const view: ApprovalView = {
+      id: newSortedId(),
+      ...subject,
+      argumentsText: revealInvisible(json),
+      createdAt: new Date().toISOString(),
+      expiresAt: new Date(Date.now() + timeoutMs).toISOString(),
+    };
+    return new Promise((resolve) => {
+      const end: Held["end"] = (ending, answer) => {
+        if (!this.#held.delete(view.id)) return;
+        clearTimeout(timer);
+        events.emit("approvals");
+        webhook.announce(view, ending);
+        resolve(answer);
+      };
+      const timer = setTimeout(() => {
+        this.#record("approval.expire", view, { actor: GATEWAY_ACTOR });
+        end("expired", EXPIRED);
+      }, timeoutMs);
+      this.#held.set(view.id, { view, party, userId, end });
+      events.emit("approvals");
+      webhook.announce(view);
+      waiting();
+      cancellation.onCancel(() => end("cancelled", CANCELLED));
+    });
+  }
+
+  /** Gives nothing if no such call is held, or it is not this user's. */
+  decide(
+    id: string,
+    { decision, reason }: ApprovalDecision,
+    by: Pick<AuditEntry, "actor" | "address">,
+    userId?: string,
+  ): ApprovalView | undefined {
+    const held = this.#held.get(id);
+    if (!held || (userId && held.userId !== userId)) return undefined;
+    this.#record(`approval.${decision}`, held.view, by, reason);
+    const denial = `A person denied this call, so it was not run.${reason ? ` Their reason: ${reason}` : ""}`;
+    if (decision === "approve") held.end("approved");
+    else held.end("denied", { result: toolError(denial) });
+    return held.view;
+  }
+
+  /** Nobody can decide during a shutdown, so the clients need not wait it out. */
+  close(): void {
+    this.#closed = true;
+    for (const held of this.#held.values()) held.end("cancelled", STOPPING);
+  }
+
+  /** Past half of the bound, a caller gets one place, so that a few cannot take them all. */
+  #refuse(party: string, json: string): Outcome | undefined {
+    if (this.#closed) return STOPPING;
+    if (json.length > LIMITS.approvalChars) return TOO_LARGE;
+    const { size } = this.#held;
+    const own = [...this.#held.values()].filter((one) => one.party === party).length;
+    const share = size >= LIMITS.approvals ? 0 : size >= LIMITS.approvals / 2 ? 1 : LIMITS.approvalsPerCaller;
+    return own >= share ? TOO_MANY : undefined;
+  }
+
+  /** The arguments may hold secrets, so they stay out. */
+  #record(action: string, view: ApprovalView, by: Pick<AuditEntry, "actor" | "address">, reason?: string): void {
+    const { id, route, server, tool, caller, client } = view;
+    const details = { id, route, caller: caller.name, client, ...(reason && { reason }) };
+    void this.parts.audit.record({ ...by, action, target: `${server}/${tool}`, details });
+  }
+}

@@ -1,0 +1,62 @@
+import type { Cancellation } from "@/lib/protocol/cancellation";
+import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
+import type { Failure } from "@/lib/protocol/messages";
+import type { Server } from "@/lib/registry/records";
+import type { Registry } from "@/lib/registry/registry";
+import { FairQueue, type Waiter } from "./fair-queue";
+
+export interface Place {
+  release(): void;
+  error?: undefined;
+}
+
+function busy({ name }: Server, cause: string): Failure {
+  const message = `Server "${name}" is busy, and ${cause}. The call was not run; retry in 1 second.`;
+  return failure(ErrorCode.limitExceeded, message, { retryAfterSeconds: 1 });
+}
+
+/** Keeps each server to its `maxCalls`. */
+export class CallCaps {
+  readonly #queues = new Map<string, FairQueue>();
+
+  constructor(private readonly registry: Registry) {
+    registry.onChange(({ servers }) => {
+      for (const [serverId, queue] of this.#queues) {
+        queue.admit();
+        if (!servers.has(serverId)) this.#queues.delete(serverId);
+      }
+    });
+  }
+
+  waitingFor(serverId: string): number {
+    return this.#queues.get(serverId)?.waiting ?? 0;
+  }
+
+  /** `waiting` is called if there is no place at once. */
+  enter(server: Server, party: string, cancellation: Cancellation, waiting: () => void): Promise<Place | Failure> {
+    const queue = this.#queueOf(server.id);
+    return new Promise((resolve) => {
+      let isSettled = false;
+      let timer: NodeJS.Timeout | undefined = undefined;
+      const settle = (verdict: Place | Failure): void => {
+        isSettled = true;
+        clearTimeout(timer);
+        resolve(verdict);
+      };
+      const waiter: Waiter = (isAdmitted) =>
+        settle(isAdmitted ? { release: () => queue.release(party) } : busy(server, "its queue is full"));
+      const giveUp = (refusal: Failure): void => void (queue.leave(party, waiter) && settle(refusal));
+      queue.join(party, waiter);
+      if (isSettled) return;
+      timer = setTimeout(() => giveUp(busy(server, `no place came free in ${server.timeoutMs} ms`)), server.timeoutMs);
+      waiting();
+      cancellation.onCancel(() => giveUp(CANCELLED));
+    });
+  }
+
+  #queueOf(serverId: string): FairQueue {
+    const cap = (): number => this.registry.snapshot.servers.get(serverId)?.maxCalls ?? Infinity;
+    if (!this.#queues.has(serverId)) this.#queues.set(serverId, new FairQueue(cap));
+    return this.#queues.get(serverId)!;
+  }
+}

@@ -1,0 +1,40 @@
+import type { Logger } from "pino";
+import type { AuditTrail } from "@/lib/activity/audit-trail";
+import { Approvals } from "@/lib/guards/approvals/approvals";
+import { Continuations } from "@/lib/guards/approvals/continuations";
+import { ApprovalWebhook } from "@/lib/guards/approvals/webhook";
+import { CallCaps } from "@/lib/guards/call-caps";
+import type { Guards } from "@/lib/guards/guards";
+import { RateLimits } from "@/lib/guards/rate-limits";
+import { Review } from "@/lib/guards/review/review";
+import type { Outbound } from "@/lib/network/guarded-fetch";
+import type { Origins } from "@/lib/network/origins";
+import type { CatalogStore } from "@/lib/registry/catalog-store";
+import type { Registry } from "@/lib/registry/registry";
+import type { Database } from "@/lib/store/database";
+import type { EventBus } from "@/lib/store/event-bus";
+import type { Settings } from "./settings";
+
+interface Base {
+  database: Database;
+  registry: Registry;
+  catalogs: CatalogStore;
+  audit: AuditTrail;
+  outbound: Outbound;
+  origins: Origins;
+  events: EventBus;
+  logger: Logger;
+  settings: Settings;
+}
+
+export async function assembleGuards(base: Base): Promise<Guards> {
+  const webhook = new ApprovalWebhook(base);
+  return {
+    review: await Review.open(base),
+    approvals: new Approvals({ ...base, webhook }),
+    continuations: new Continuations(base.settings.inputTimeoutMs),
+    webhook,
+    rateLimits: new RateLimits(),
+    caps: new CallCaps(base.registry),
+  };
+}
