@@ -1,11 +1,13 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import type { Logger } from "pino";
 
+import type { Accounts } from "@/lib/access/accounts";
 import type { Endpoint } from "@/lib/endpoint/endpoint";
 import type { Origins } from "@/lib/network/origins";
 import type { AuthorizationServer } from "@/lib/oauth/authorization-server";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
 import { responseTo } from "@/lib/protocol/messages";
+import type { Metrics } from "@/lib/telemetry/metrics";
 import type { ConsolePages } from "./console-pages";
 import { isOAuthPath, serveOAuth } from "./oauth-paths";
 import { sendJson, sendProblem } from "./send-json";
@@ -15,6 +17,8 @@ export type Phase = "starting" | "ready" | "stopping";
 interface Targets {
   endpoint: Endpoint;
   oauth: AuthorizationServer;
+  accounts: Accounts;
+  metrics: Metrics;
   pages: ConsolePages;
   origins: Origins;
   phase: () => Phase;
@@ -46,14 +50,31 @@ function serveRoute({ endpoint, origins }: Targets, request: IncomingMessage, re
   response.end();
 }
 
-async function serveOther(
-  { oauth, pages, origins, phase }: Targets,
+async function serveMetrics(
+  { accounts, metrics }: Targets,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
+  const token = /^bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1];
+  if (!token || !accounts.actorByToken(token)) {
+    response.setHeader("www-authenticate", "Bearer");
+    return sendProblem(response, "unauthorized", "Set FLEET_ADMIN_TOKEN, and send it as a bearer token.");
+  }
+  if (request.method !== "GET" && request.method !== "HEAD") {
+    response.setHeader("allow", "GET, HEAD");
+    return sendProblem(response, "method_not_allowed", "Use GET here.");
+  }
+  const { contentType, text } = await metrics.scrape();
+  response.writeHead(200, { "content-type": contentType, "cache-control": "no-store" }).end(text);
+}
+
+async function serveOther(targets: Targets, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  const { oauth, pages, origins, phase } = targets;
   const [path = ""] = (request.url ?? "").split("?");
   if (path === "/healthz") return sendJson(response, 200, { status: "ok" });
   if (path === "/readyz") return sendJson(response, phase() === "ready" ? 200 : 503, { status: phase() });
+  // Ahead of the check of Host: a scraper uses an internal name, and no web page has the token.
+  if (path === "/metrics") return serveMetrics(targets, request, response);
 
   const { origin } = request.headers;
   const reachedAs = origins.of(request.headers);

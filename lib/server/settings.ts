@@ -3,6 +3,7 @@ import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { z } from "zod";
 import { email, password } from "@/lib/contracts/account";
+import { readTracingSettings, type TracingSettings } from "@/lib/telemetry/tracing-settings";
 
 type Environment = Record<string, string | undefined>;
 
@@ -59,6 +60,8 @@ const variables = z.object({
   FLEET_INPUT_TIMEOUT_MS: whole(1).default(600_000),
   FLEET_SHUTDOWN_GRACE_MS: whole(0).default(7000),
   FLEET_REFRESH_GRACE_MS: whole(0, 300_000).default(10_000),
+  // Not a setting of the console, where an admin could shorten it to erase what they did.
+  FLEET_AUDIT_DAYS: whole(1, 36_500).default(365),
   // Starting on SQLite while these are set would put the data where nobody looks for it.
   DATABASE_URL: notYet("PostgreSQL"),
   REDIS_URL: notYet("Redis"),
@@ -93,6 +96,8 @@ export interface Settings {
   inputTimeoutMs: number;
   shutdownGraceMs: number;
   refreshGraceMs: number;
+  auditDays: number;
+  tracing: TracingSettings | undefined;
   childEnv: Record<string, string>;
 }
 
@@ -143,6 +148,8 @@ export function readSettings(flags: Flags, environment: Environment = process.en
     inputTimeoutMs: read.FLEET_INPUT_TIMEOUT_MS,
     shutdownGraceMs: read.FLEET_SHUTDOWN_GRACE_MS,
     refreshGraceMs: read.FLEET_REFRESH_GRACE_MS,
+    auditDays: read.FLEET_AUDIT_DAYS,
+    tracing: readTracingSettings(environment),
     childEnv: Object.fromEntries(Object.entries(environment).filter(([name]) => INHERITED.test(name))) as Record<
       string,
       string

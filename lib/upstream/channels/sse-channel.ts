@@ -30,12 +30,12 @@ export class SseChannel implements Channel {
     });
   }
 
-  async send(message: Message): Promise<void> {
+  async send(message: Message, given?: Record<string, string>): Promise<void> {
     // A request has its server's time limit; nothing else would end the wait for any other message.
     const signal = isRequest(message) ? this.#closing.signal : AbortSignal.timeout(30_000);
     try {
       const [url, body] = [await this.#endpoint, stringifyJson(message)];
-      const headers = { "content-type": "application/json" };
+      const headers = { "content-type": "application/json", ...given };
       const response = await this.#client.send({ method: "POST", url, headers, body, signal });
       const text = await readText(response, this.maxBytes);
       if (response.statusCode === 404)

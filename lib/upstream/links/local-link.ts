@@ -4,12 +4,15 @@ import type { CallContext, Caller } from "@/lib/protocol/exchange";
 import { isObject, stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 import { LATEST_LEGACY_REVISION, metaOf } from "@/lib/protocol/revisions";
+import { endsWith, type Carried } from "@/lib/protocol/trace";
 import { Fault, faultOf, mayHaveRun } from "../fault";
 import type { Link, LinkEvents, LinkRequest, Listing } from "./link";
 
 export interface LocalCall {
   caller: Caller;
   signal: AbortSignal;
+  /** The headers that carry the trace on, while tracing is on. */
+  trace?: Carried;
   progress: (progress: number, total?: number, message?: string) => void;
 }
 
@@ -54,9 +57,10 @@ export class LocalLink implements Link {
     if (method !== "tools/call" || !context) return Promise.resolve(methodNotFound(method));
     const args = params.arguments ?? {};
     if (!isObject(args)) return Promise.resolve(failure(ErrorCode.invalidParams, '"arguments" must be an object.'));
-    return context.cancellation.cancelled
-      ? Promise.resolve(CANCELLED)
-      : this.#call(stringOf(params.name) ?? "", args, metaOf(params).progressToken, context);
+    if (context.cancellation.cancelled) return Promise.resolve(CANCELLED);
+    const hop = context.trace?.beginHop(method, "local");
+    const calling = this.#call(stringOf(params.name) ?? "", args, metaOf(params).progressToken, context, hop?.carried);
+    return hop ? endsWith(hop, calling) : calling;
   }
 
   notify(): void {}
@@ -90,7 +94,13 @@ export class LocalLink implements Link {
     return Promise.resolve();
   }
 
-  #call(name: string, args: JsonObject, progressToken: unknown, context: CallContext): Promise<Outcome> {
+  #call(
+    name: string,
+    args: JsonObject,
+    progressToken: unknown,
+    context: CallContext,
+    trace?: Carried,
+  ): Promise<Outcome> {
     return new Promise((resolve, reject) => {
       const controller = new AbortController();
       const end = (): void => {
@@ -120,6 +130,7 @@ export class LocalLink implements Link {
         caller: context.peer.caller,
         signal: controller.signal,
         progress,
+        trace,
       });
       const outcome =
         calling?.then((result) => ({ result })) ??

@@ -7,6 +7,7 @@ import * as messages from "@/lib/protocol/messages";
 import type { Message, Outcome, RequestId, RpcNotification, RpcRequest } from "@/lib/protocol/messages";
 import { metaOf, withMeta } from "@/lib/protocol/revisions";
 import { relatedTaskId, taskIdIn } from "@/lib/protocol/tasks";
+import { endsWith, withTrace } from "@/lib/protocol/trace";
 import type { Channel, ChannelEvents } from "../channels/channel";
 import { Fault, mayHaveRun } from "../fault";
 import { Afterlife } from "./afterlife";
@@ -68,6 +69,13 @@ export class Rpc {
   }
 
   request(method: string, params: JsonObject, options: RequestOptions): Promise<Outcome> {
+    const hop = options.context?.trace?.beginHop(method, this.channel.transport, this.#lastId + 1);
+    if (!hop) return this.#request(method, params, options);
+    const headers = { ...options.headers, ...hop.carried };
+    return endsWith(hop, this.#request(method, withTrace(params, hop.carried), { ...options, headers }));
+  }
+
+  #request(method: string, params: JsonObject, options: RequestOptions): Promise<Outcome> {
     const { timeoutMs, context, headers, cancellation = context?.cancellation } = options;
     if (cancellation?.cancelled) return Promise.resolve(CANCELLED);
     if (this.#closedBy)

@@ -19,7 +19,7 @@ import type { Credentials } from "../auth/credentials";
 import type { Listing } from "../links/link";
 import { HttpClient, networkFault, readBytes } from "../channels/http-client";
 import { Fault } from "../fault";
-import type { ToolSource } from "../links/local-link";
+import type { LocalCall, ToolSource } from "../links/local-link";
 import { baseOf, fixedBy, requireChosen, specUrlOf } from "./apply-settings";
 import { loadDescription } from "./load-description";
 
@@ -93,10 +93,10 @@ export class OpenApiServers {
     return {
       serverInfo: first.serverInfo,
       listing: () => current().listing,
-      call: (name, args, { signal }) => {
+      call: (name, args, call) => {
         const { base, tools } = current();
         const tool = tools.get(name);
-        return tool && this.#call(target, base, credentials, tool, args, signal);
+        return tool && this.#call(target, base, credentials, tool, args, call);
       },
     };
   }
@@ -152,13 +152,14 @@ export class OpenApiServers {
     credentials: Credentials | undefined,
     tool: OperationTool,
     args: JsonObject,
-    signal: AbortSignal,
+    { signal, trace }: LocalCall,
   ): Promise<JsonObject> {
     const client = new HttpClient({ ...target, url: base }, credentials, await this.#dispatcherTo(target, base));
     try {
       const request = await buildRequest(tool, args, client.url);
       // The admin's own Accept often selects the API's version.
       if (Object.keys(target.headers).some((name) => /^accept$/i.test(name))) delete request.headers.accept;
+      Object.assign(request.headers, trace);
       const response = await client.send({ ...request, signal, showsRedirects: true });
       const { statusCode: status, headers } = response;
       const [contentType, location] = [

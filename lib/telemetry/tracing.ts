@@ -1,0 +1,47 @@
+// Sets up the OpenTelemetry SDK. The provider is not made global, or Next would trace the console's pages into it.
+import { setGlobalErrorHandler } from "@opentelemetry/core";
+import { defaultResource, detectResources, envDetector, resourceFromAttributes } from "@opentelemetry/resources";
+import { BasicTracerProvider, BatchSpanProcessor } from "@opentelemetry/sdk-trace-base";
+import type { Logger } from "pino";
+import type { Mediator } from "@/lib/mediator/mediator";
+import { GATEWAY_INFO } from "@/lib/protocol/identity";
+import { objectOf, stringOf } from "@/lib/protocol/json";
+import { within } from "@/lib/upstream/waiting";
+import { TracedMediator, type MediatorParts } from "./traced-mediator";
+import type { TracingSettings } from "./tracing-settings";
+
+export interface Tracing {
+  createMediator(parts: MediatorParts): Mediator;
+  close(): Promise<void>;
+}
+
+const LAST_EXPORT_MS = 2000;
+const WARNING_PAUSE_MS = 60_000;
+
+export async function startTracing({ protocol }: TracingSettings, logger: Logger): Promise<Tracing> {
+  const { OTLPTraceExporter } = await (protocol === "http/json"
+    ? import("@opentelemetry/exporter-trace-otlp-http")
+    : import("@opentelemetry/exporter-trace-otlp-proto"));
+  let warnedAt = -Infinity;
+  const warn = (error: unknown): void => {
+    if (Date.now() - warnedAt < WARNING_PAUSE_MS) return;
+    warnedAt = Date.now();
+    const { message, code } = objectOf(error);
+    logger.warn({ cause: stringOf(message), code }, "Traces could not be sent to the collector");
+  };
+  setGlobalErrorHandler(warn);
+
+  const own = resourceFromAttributes({ "service.name": GATEWAY_INFO.name, "service.version": GATEWAY_INFO.version });
+  const provider = new BasicTracerProvider({
+    resource: defaultResource()
+      .merge(own)
+      .merge(detectResources({ detectors: [envDetector] })),
+    // Its queue is bounded, and it sends in the background.
+    spanProcessors: [new BatchSpanProcessor(new OTLPTraceExporter())],
+  });
+  const tracer = provider.getTracer(GATEWAY_INFO.name, GATEWAY_INFO.version);
+  return {
+    createMediator: (parts) => new TracedMediator(parts, tracer),
+    close: async () => void (await within(LAST_EXPORT_MS, provider.shutdown().catch(warn))),
+  };
+}
