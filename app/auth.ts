@@ -57,6 +57,7 @@ async function configure(): Promise<NextAuthConfig> {
   const { accounts, cookieSecret, cookieName, noteSsoFailure } = backend();
   const sent = await headers();
   const secure = sent.get("x-forwarded-proto") === "https";
+  const address = sent.get(ADDRESS_HEADER) ?? "";
   let ssoSignInId: string | undefined;
   return {
     secret: cookieSecret,
@@ -70,15 +71,17 @@ async function configure(): Promise<NextAuthConfig> {
       error(error) {
         const cause = (error.cause as { err?: Error } | undefined)?.err ?? error;
         // A wrong password is shown to the person, and a stale cookie harms nobody.
-        if (/\/sso\b/.test(sent.get(PATH_HEADER) ?? "")) noteSsoFailure(cause);
-        else if (!(error instanceof CredentialsSignin)) console.error(`Sign-in: ${cause.message}`);
+        if (/\/sso\b/.test(sent.get(PATH_HEADER) ?? "")) {
+          noteSsoFailure(cause);
+          void accounts.noteBrokenSso(address);
+        } else if (!(error instanceof CredentialsSignin)) console.error(`Sign-in: ${cause.message}`);
       },
     },
-    providers: [byPassword(sent.get(ADDRESS_HEADER) ?? ""), ...bySso()],
+    providers: [byPassword(address), ...bySso()],
     callbacks: {
       async signIn({ account, profile }) {
         if (account?.provider !== "sso") return true;
-        const result = await accounts.signInBySso(profile ?? {});
+        const result = await accounts.signInBySso(profile ?? {}, address);
         if ("refusal" in result) {
           backend().noteSsoFailure(new Error(result.cause));
           return `/login?error=${result.refusal}`;
@@ -90,7 +93,8 @@ async function configure(): Promise<NextAuthConfig> {
       session: ({ session, token }) => ({ ...session, user: { ...session.user, id: token.sub } }),
     },
     events: {
-      signOut: (event) => ("token" in event && event.token?.sub ? accounts.signOut(event.token.sub) : undefined),
+      signOut: (event) =>
+        "token" in event && event.token?.sub ? accounts.signOut(event.token.sub, address) : undefined,
     },
   };
 }

@@ -1,10 +1,12 @@
+import { OPERATOR, STRANGER, type AuditTrail } from "@/lib/activity/audit-trail";
 import { SIGN_IN_SECONDS } from "@/lib/contracts/account";
 import { Problem } from "@/lib/contracts/problem";
+import { stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Registry } from "@/lib/registry/registry";
 import { createUser } from "@/lib/registry/users";
 import type { Database } from "@/lib/store/database";
 import { hashToken, matchesHash, newToken } from "@/lib/store/tokens";
-import { actorOf, TOKEN_HOLDER, type Actor } from "./actor";
+import { actorOf, callerOf, TOKEN_HOLDER, type Actor } from "./actor";
 import { hashPassword, verifyPassword } from "./passwords";
 import type { SecondFactors } from "./second-factors";
 import type { SignInThrottle } from "./sign-in-throttle";
@@ -22,7 +24,10 @@ interface Parts {
   registry: Registry;
   secondFactors: SecondFactors;
   throttle: SignInThrottle;
+  audit: AuditTrail;
 }
+
+const SIGN_IN = "account.sign-in";
 
 function digestOf(token: string): Buffer {
   return Buffer.from(hashToken(token), "hex");
@@ -47,7 +52,11 @@ export class Accounts {
   /** Sees to a first admin: creates the one given, or else gives the token of the set-up link. */
   async prepare(first: { email: string; password: string } | undefined): Promise<string | undefined> {
     if (this.#hasAdmin()) return undefined;
-    if (first) return this.#createAdmin(first.email, first.password).then(() => undefined);
+    if (first) {
+      await this.#createAdmin(first.email, first.password);
+      await this.parts.audit.record({ actor: OPERATOR, action: "account.set-up", target: first.email });
+      return undefined;
+    }
     const token = newToken();
     this.#setupToken = digestOf(token);
     return token;
@@ -72,26 +81,56 @@ export class Accounts {
     given: { email: string; password: string; code?: string },
     address: string,
   ): Promise<SignedIn | SignInRefusal> {
-    const { database, throttle, secondFactors } = this.parts;
+    const { database, registry, throttle, secondFactors, audit } = this.parts;
     const { email, password, code } = given;
-    if (!(await throttle.attempt(email, address))) return "throttled";
+    // An address that is nobody's may be a password that was typed into the wrong field.
+    const target = registry.snapshot.userWithEmail(email)?.email;
+    const refuse = async (refusal: SignInRefusal, reason: string): Promise<SignInRefusal> => {
+      await this.#noteRefusal(address, target, { method: "password", reason });
+      return refusal;
+    };
+    if (!(await throttle.attempt(email, address))) return refuse("throttled", "throttled");
     const user = await database.user.findUnique({ where: { email } });
-    if (!(await verifyPassword(password, user?.passwordHash ?? undefined)) || !user?.enabled) return "wrong";
+    if (!(await verifyPassword(password, user?.passwordHash ?? undefined)) || !user)
+      return refuse("wrong", user ? "wrong_password" : "unknown_user");
+    if (!user.enabled) return refuse("wrong", "disabled");
     if (user.totpStep !== null) {
-      if (!code) return "needs-code";
-      if (!(await secondFactors.accept(user, code))) return "wrong-code";
+      if (!code) {
+        // No failure, but one that no sign-in follows shows that somebody has the password.
+        await audit.record({ actor: STRANGER, address, action: "account.second-factor.ask", target });
+        return "needs-code";
+      }
+      if (!(await secondFactors.accept(user, code))) return refuse("wrong-code", "wrong_code");
     }
     await throttle.succeeded(email, address);
-    return this.#begin(user);
+    return this.#begin(user, address, { method: "password", secondFactor: user.totpStep !== null });
   }
 
-  async signInBySso(profile: SsoProfile): Promise<SignedIn | SsoRefusal> {
-    const user = await userBySso(this.parts.registry, profile);
-    return "refusal" in user ? user : this.#begin(user);
+  async signInBySso(profile: SsoProfile, address: string): Promise<SignedIn | SsoRefusal> {
+    const { registry, audit } = this.parts;
+    const { users } = registry.snapshot;
+    const user = await userBySso(registry, profile);
+    if ("refusal" in user) {
+      await this.#noteRefusal(address, stringOf(profile.email), {
+        method: "sso",
+        reason: user.refusal.replace("-", "_"),
+      });
+      return user;
+    }
+    if (!users.has(user.id))
+      await audit.record({ actor: callerOf(user), address, action: "account.sign-up", target: user.email });
+    return this.#begin(user, address, { method: "sso" });
   }
 
-  async signOut(signInId: string): Promise<void> {
+  /** For a single sign-on that broke off before the provider said who it is. */
+  noteBrokenSso(address: string): Promise<void> {
+    return this.#noteRefusal(address, undefined, { method: "sso", reason: "provider_error" });
+  }
+
+  async signOut(signInId: string, address: string): Promise<void> {
+    const actor = (await this.actorBySignIn(signInId))?.caller;
     await this.parts.database.signIn.deleteMany({ where: { id: signInId } });
+    if (actor) await this.parts.audit.record({ actor, address, action: "account.sign-out", target: actor.name });
   }
 
   async actorBySignIn(id: string): Promise<Actor | undefined> {
@@ -110,11 +149,17 @@ export class Accounts {
     return [...this.parts.registry.snapshot.users.values()].some(({ role }) => role === "admin");
   }
 
-  async #begin({ id: userId, email }: { id: string; email: string }): Promise<SignedIn> {
+  #noteRefusal(address: string, target: string | undefined, details: JsonObject): Promise<void> {
+    return this.parts.audit.record({ actor: STRANGER, address, action: SIGN_IN, target, outcome: "refused", details });
+  }
+
+  async #begin(user: { id: string; email: string }, address: string, details: JsonObject): Promise<SignedIn> {
     const { signIn } = this.parts.database;
     await signIn.deleteMany({ where: { expiresAt: { lt: new Date() } } });
     const expiresAt = new Date(Date.now() + SIGN_IN_SECONDS * 1000);
-    return { signInId: (await signIn.create({ data: { id: newToken(), userId, expiresAt } })).id, email };
+    const { id } = await signIn.create({ data: { id: newToken(), userId: user.id, expiresAt } });
+    await this.parts.audit.record({ actor: callerOf(user), address, action: SIGN_IN, target: user.email, details });
+    return { signInId: id, email: user.email };
   }
 
   async #createAdmin(email: string, password: string): Promise<void> {

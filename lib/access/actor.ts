@@ -12,10 +12,12 @@ export interface Actor {
 
 export const TOKEN_HOLDER: Actor = { caller: { kind: "user", id: "admin-token", name: "Admin token" }, isAdmin: true };
 
+export function callerOf({ id, email }: Pick<User, "id" | "email">): Caller {
+  return { kind: "user", id: callerId("user", id), name: email, userId: id, email };
+}
+
 export function actorOf(user: User, signIn: Actor["signIn"]): Actor {
-  const { id, email, role } = user;
-  const caller: Caller = { kind: "user", id: callerId("user", id), name: email, userId: id, email };
-  return { caller, isAdmin: role === "admin", user, signIn };
+  return { caller: callerOf(user), isAdmin: user.role === "admin", user, signIn };
 }
 
 /** The user to whose things the actor is confined. Nobody, for an admin. */

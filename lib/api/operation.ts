@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Actor } from "@/lib/access/actor";
+import type { AuditEntry } from "@/lib/activity/audit-trail";
 import type { Page, PageQuery } from "@/lib/contracts/fields";
 import type { Fleet } from "./fleet";
 
@@ -10,6 +11,14 @@ type PathParams<Path extends string> = Path extends `${string}{${infer Name}}${i
 /** An operation that is open to members confines them to their own things itself. */
 type Permission = "admin" | "member" | "anyone";
 
+/** For an operation that knows more of what it did than its path, body and result tell. */
+export interface AuditNotes {
+  /** `details` take the place of the body's fields, and must hold no secret. */
+  note(entry: Partial<AuditEntry>): void;
+  /** For a request that turns out to change nothing. */
+  skip(): void;
+}
+
 export interface OperationInput<Params = unknown, Body = unknown, Query = unknown, Who = Actor | undefined> {
   fleet: Fleet;
   actor: Who;
@@ -19,6 +28,7 @@ export interface OperationInput<Params = unknown, Body = unknown, Query = unknow
   request: Request;
   /** The address that clients should use. */
   baseUrl: string;
+  audit: AuditNotes;
 }
 
 interface Declaration<Path extends string, Allowed extends Permission, Body, Query, Result> {
@@ -26,6 +36,11 @@ interface Declaration<Path extends string, Allowed extends Permission, Body, Que
   path: Path;
   summary: string;
   permission: Allowed;
+  /**
+   * All but GET go into the audit trail, under an action made from the path. A name replaces that, and has a GET
+   * recorded too. `false` is for what is recorded elsewhere.
+   */
+  audit?: string | false;
   body?: z.ZodType<Body>;
   /** Says what the body is, for an operation that reads the bytes itself. */
   rawBody?: string;
@@ -43,7 +58,7 @@ export interface Operation extends Omit<Declaration<string, Permission, unknown,
   run(input: OperationInput): unknown;
 }
 
-/** One declaration gives an operation's routing, permission, validation and OpenAPI entry. */
+/** One declaration gives an operation's routing, permission, validation, audit and OpenAPI entry. */
 export function operation<
   const Path extends string,
   Allowed extends Permission,

@@ -1,6 +1,7 @@
 import type { Actor } from "@/lib/access/actor";
 import { isProblem, parseInput, Problem, PROBLEM_STATUS } from "@/lib/contracts/problem";
 import { stringifyJson } from "@/lib/protocol/json";
+import { AuditedRequest } from "./audited-request";
 import type { Backend } from "./backend";
 import type { Fleet } from "./fleet";
 import type { Operation } from "./operation";
@@ -69,24 +70,33 @@ function toResponse(fleet: Fleet, error: unknown): Response {
 /** `advertise` turns the origin of a request into the address that clients should use. */
 export function createApi(fleet: Fleet, advertise: (origin: string) => string): Backend["api"] {
   return async (request, signInId) => {
+    let audit: AuditedRequest | undefined;
     try {
       const url = new URL(request.url);
       const { operation, params } = findOperation(request.method, url.pathname);
-      const admit = async (): Promise<Actor | undefined> => permit(operation, await identify(fleet, request, signInId));
+      const baseUrl = advertise(
+        `${request.headers.get("x-forwarded-proto")}://${request.headers.get("x-forwarded-host")}`,
+      );
+      audit = new AuditedRequest(operation, { fleet, params, request, baseUrl });
+      const admit = async (): Promise<Actor | undefined> => {
+        const found = await identify(fleet, request, signInId);
+        audit?.identified(found);
+        return permit(operation, found);
+      };
       const { snapshot } = fleet.registry;
       let actor = await admit();
       const query = operation.query && parseInput(operation.query, Object.fromEntries(url.searchParams));
       const body = operation.body && parseInput(operation.body, await readJson(request));
+      await audit.willRun(body);
       // A slow upload must not carry an admin past their demotion.
       if (snapshot !== fleet.registry.snapshot) actor = await admit();
-      const baseUrl = advertise(
-        `${request.headers.get("x-forwarded-proto")}://${request.headers.get("x-forwarded-host")}`,
-      );
 
-      const result = await operation.run({ fleet, actor, params, body, query, request, baseUrl });
+      const result = await operation.run({ fleet, actor, params, body, query, request, baseUrl, audit });
+      await audit.succeeded(result);
       if (result instanceof Response) return result;
       return result === undefined ? new Response(null, { status: 204 }) : json(operation.status ?? 200, result);
     } catch (error) {
+      await audit?.failed(error);
       return toResponse(fleet, error);
     }
   };

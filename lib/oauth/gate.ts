@@ -1,5 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { RateLimiterMemory, RateLimiterRes } from "rate-limiter-flexible";
+import { STRANGER } from "@/lib/activity/audit-trail";
 import { LIMITS } from "@/lib/contracts/limits";
 import { clientAddress } from "@/lib/network/client-address";
 import { matchesHash } from "@/lib/store/tokens";
@@ -39,7 +40,15 @@ export class Gate {
     const address = clientAddress(request, this.parts.settings.trustProxy);
     if (STORING.test(path)) return overLimit(this.#requests, address);
     if (request.method !== "POST" || !/^\/register\/?$/i.test(path)) return undefined;
+    const turnaway = await this.#checkRegistration(request, address);
+    if (turnaway) {
+      const entry = { actor: STRANGER, address, action: "oauth-client.register", details: { reason: turnaway.error } };
+      await this.parts.audit.record({ ...entry, outcome: "refused" });
+    }
+    return turnaway;
+  }
 
+  async #checkRegistration(request: IncomingMessage, address: string): Promise<Turnaway | undefined> {
     const { oauth, registrationTokenHash } = this.parts.registry.snapshot.policy;
     if (oauth.registration === "off")
       return { status: 403, error: "access_denied", description: "registration is off; ask an admin for a client id" };

@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
 import type { AccessTokens } from "@/lib/access/access-tokens";
 import type { Refusals } from "@/lib/access/refusals";
+import type { AuditTrail } from "@/lib/activity/audit-trail";
 import type { Outbound } from "@/lib/network/guarded-fetch";
 import type { Origins } from "@/lib/network/origins";
 import type { Registry } from "@/lib/registry/registry";
@@ -19,6 +20,7 @@ export interface OAuthParts {
   tokens: AccessTokens;
   signingKeys: SigningKeys;
   refusals: Refusals;
+  audit: AuditTrail;
   origins: Origins;
   outbound: Outbound;
   vault: Vault;

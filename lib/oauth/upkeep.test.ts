@@ -6,6 +6,7 @@ import { createServer } from "node:http";
 import { pino } from "pino";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { temporaryDirectory } from "@/e2e/support/fleet.mjs";
+import { AuditTrail } from "@/lib/activity/audit-trail";
 import { Origins } from "@/lib/network/origins";
 import { createRoute } from "@/lib/registry/routes";
 import { Registry } from "@/lib/registry/registry";
@@ -35,6 +36,7 @@ async function open(file = join(temporaryDirectory(), "fleet.db")) {
     vault,
     events,
     registry,
+    audit: new AuditTrail(database, events, console),
     origins: new Origins(undefined, 3000, []),
     logger: pino({ level: "silent" }),
     settings: readSettings({}, {}),

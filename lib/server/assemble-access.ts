@@ -7,6 +7,7 @@ import { Refusals } from "@/lib/access/refusals";
 import { SecondFactors } from "@/lib/access/second-factors";
 import { SignInThrottle } from "@/lib/access/sign-in-throttle";
 import { UserSecrets } from "@/lib/access/user-secrets";
+import type { AuditTrail } from "@/lib/activity/audit-trail";
 import type { Fleet } from "@/lib/api/fleet";
 import { Outbound } from "@/lib/network/guarded-fetch";
 import type { Origins } from "@/lib/network/origins";
@@ -30,6 +31,7 @@ interface Base {
   vault: Vault;
   registry: Registry;
   events: EventBus;
+  audit: AuditTrail;
   origins: Origins;
   logger: Logger;
   settings: Settings;

@@ -1,5 +1,7 @@
 import { readFile } from "node:fs/promises";
 import type { Logger } from "pino";
+import { describeImport } from "@/lib/activity/audit-changes";
+import { OPERATOR, type AuditTrail } from "@/lib/activity/audit-trail";
 import { fillPlaceholders } from "@/lib/client-config/placeholders";
 import { readConfig } from "@/lib/client-config/read-config";
 import { messageOf } from "@/lib/contracts/problem";
@@ -9,7 +11,12 @@ import type { Registry } from "@/lib/registry/registry";
 import { readVariable } from "./settings";
 
 /** Applies `--config`. What the file states wins; servers, routes and fields that it leaves out are kept. */
-export async function applyConfigFile(file: string, registry: Registry, logger: Logger): Promise<void> {
+export async function applyConfigFile(
+  file: string,
+  registry: Registry,
+  audit: AuditTrail,
+  logger: Logger,
+): Promise<void> {
   try {
     const config = readConfig(await readFile(file));
     const values: Record<string, string> = {};
@@ -22,8 +29,9 @@ export async function applyConfigFile(file: string, registry: Registry, logger: 
       ({ isFilled }) => !isFilled,
     );
     if (unset.length > 0) throw new Error(`set ${unset.map(({ name }) => name).join(", ")} in the environment.`);
-    const { warnings } = await registry.write((writer) => importConfig(writer, config, options));
-    for (const warning of warnings) logger.warn({ file }, warning);
+    const result = await registry.write((writer) => importConfig(writer, config, options));
+    for (const warning of result.warnings) logger.warn({ file }, warning);
+    await audit.record({ actor: OPERATOR, action: "config.apply", target: file, details: describeImport(result) });
   } catch (error) {
     throw new Error(`--config ${file}: ${messageOf(error)}`);
   }

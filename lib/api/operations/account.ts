@@ -2,7 +2,7 @@ import { z } from "zod";
 import * as contract from "@/lib/contracts/account";
 import { Problem } from "@/lib/contracts/problem";
 import { userView } from "@/lib/contracts/user";
-import type { Actor } from "@/lib/access/actor";
+import { callerOf, type Actor } from "@/lib/access/actor";
 import { operation } from "../operation";
 import { viewUserWithId } from "./users";
 
@@ -17,11 +17,13 @@ export const accountOperations = [
     path: "/setup",
     summary: "Create the first admin, with the token of the printed link",
     permission: "anyone",
+    audit: "account.set-up",
     body: contract.setupInput,
     response: contract.accountView,
     status: 201,
-    async run({ fleet, body: { token, email, password } }) {
+    async run({ fleet, audit, body: { token, email, password } }) {
       await fleet.accounts.completeSetup(token, email, password);
+      audit.note({ actor: callerOf(fleet.registry.snapshot.userWithEmail(email)!), details: {} });
       return { email };
     },
   }),
@@ -30,10 +32,13 @@ export const accountOperations = [
     path: "/invitation",
     summary: "Choose a password, with the token of an invitation link",
     permission: "anyone",
+    audit: "account.accept-invitation",
     body: contract.invitationAnswer,
     response: contract.accountView,
-    async run({ fleet, body: { token, password } }) {
+    async run({ fleet, audit, body: { token, password } }) {
       const email = await fleet.userSecrets.acceptInvitation(token, password);
+      const user = fleet.registry.snapshot.userWithEmail(email);
+      if (user) audit.note({ actor: callerOf(user), details: {} });
       fleet.events.emit("users");
       return { email };
     },
@@ -51,6 +56,7 @@ export const accountOperations = [
     path: "/account/password",
     summary: "Change your own password, and sign your other browsers out",
     permission: "member",
+    audit: "account.change-password",
     body: contract.passwordChange,
     run: ({ fleet, actor, body }) => fleet.userSecrets.changePassword(actor, body.currentPassword, body.newPassword),
   }),
@@ -59,6 +65,7 @@ export const accountOperations = [
     path: "/account/second-factor",
     summary: "Begin to set up an authenticator app",
     permission: "member",
+    audit: "account.second-factor.begin",
     body: contract.passwordProof,
     response: contract.secondFactorSetup,
     run: async ({ fleet, actor, body }) =>

@@ -1,4 +1,3 @@
-import { Readable } from "node:stream";
 import { confinementOf, type Actor } from "@/lib/access/actor";
 import { callsAsCsv } from "@/lib/activity/calls-csv";
 import {
@@ -13,6 +12,7 @@ import {
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { notFound } from "@/lib/contracts/problem";
 import { toolRankings, toolUsage, trafficQuery, trafficView, usageQuery } from "@/lib/contracts/traffic";
+import { csvResponse } from "../csv-response";
 import { eventResponse } from "../event-response";
 import type { Fleet } from "../fleet";
 import { operation, paginate } from "../operation";
@@ -52,9 +52,11 @@ export const activityOperations = [
     path: "/sessions/{id}",
     summary: "End a session, and cancel its calls",
     permission: "member",
-    async run({ fleet, actor, params }) {
+    async run({ fleet, actor, params, audit }) {
+      const { id, route, caller } = sessionFor(fleet, actor, params.id);
+      audit.note({ target: caller.name, details: { route } });
       const reason = actor.isAdmin ? "An admin ended the session." : "Its user ended the session.";
-      await fleet.sessions.end(sessionFor(fleet, actor, params.id).id, reason);
+      await fleet.sessions.end(id, reason);
     },
   }),
   operation({
@@ -79,18 +81,11 @@ export const activityOperations = [
     path: "/calls.csv",
     summary: "Export calls as CSV, without arguments and results",
     permission: "member",
+    audit: "call.export",
     query: callFilter,
     produces: "text/csv",
-    run({ fleet, actor, query }) {
-      const body = Readable.toWeb(
-        Readable.from(callsAsCsv(fleet.history, { ...query, userId: confinementOf(actor) }), { objectMode: false }),
-      );
-      const headers = {
-        "content-type": "text/csv; charset=utf-8",
-        "content-disposition": 'attachment; filename="calls.csv"',
-      };
-      return new Response(body as ReadableStream, { headers });
-    },
+    run: ({ fleet, actor, query }) =>
+      csvResponse("calls.csv", callsAsCsv(fleet.history, { ...query, userId: confinementOf(actor) })),
   }),
   operation({
     method: "GET",

@@ -27,6 +27,8 @@ export const assistantOperations = [
     path: "/assistant",
     summary: "Ask a model that can use a route's tools; the answer is streamed, and closing stops the run",
     permission: "member",
+    // Its calls are in the call log.
+    audit: false,
     body: assistantRequest,
     produces: "text/event-stream",
     async run({ fleet, actor, body, request }) {
@@ -65,8 +67,11 @@ export const assistantOperations = [
     path: "/assistant/decisions/{id}",
     summary: "Allow or decline a call that the assistant is waiting to make",
     permission: "member",
+    audit: "assistant.decide",
     body: assistantDecision,
-    run: ({ fleet, actor, params, body }) =>
-      fleet.assistant.decisions.decide(params.id, actor.caller.id, body.approved),
+    run({ fleet, actor, params, body, audit }) {
+      const target = fleet.assistant.decisions.decide(params.id, actor.caller.id, body.approved);
+      audit.note({ action: body.approved ? "assistant.approve" : "assistant.deny", target, details: {} });
+    },
   }),
 ];

@@ -1,3 +1,4 @@
+import { describeImport } from "@/lib/activity/audit-changes";
 import { readConfig } from "@/lib/client-config/read-config";
 import { exportView, importOptions, importQuery, importResult } from "@/lib/contracts/import";
 import { fieldProblem, parseInput } from "@/lib/contracts/problem";
@@ -29,16 +30,19 @@ export const configOperations = [
     path: "/import",
     summary: "Import servers from a client's config file, or servers and routes from an export",
     permission: "admin",
+    audit: "config.import",
     rawBody: "The file's bytes; or multipart/form-data with `file`, and `options` as JSON: `{values, choices}`.",
     query: importQuery,
     response: importResult,
-    async run({ fleet: { registry }, query: { dryRun, onClash }, request }) {
+    async run({ fleet: { registry }, query: { dryRun, onClash }, request, audit }) {
+      if (dryRun) audit.skip();
       const upload = await readUpload(request);
       const config = readConfig(upload.bytes);
       const options = { ...parseInput(importOptions, upload.options), onClash };
-      return dryRun
-        ? planImport(config, registry.snapshot, options).result
-        : registry.write((writer) => importConfig(writer, config, options));
+      if (dryRun) return planImport(config, registry.snapshot, options).result;
+      const result = await registry.write((writer) => importConfig(writer, config, options));
+      audit.note({ details: describeImport(result) });
+      return result;
     },
   }),
   operation({
@@ -46,6 +50,7 @@ export const configOperations = [
     path: "/export",
     summary: "Export servers and routes in the --config format, with placeholders for secrets",
     permission: "admin",
+    audit: "config.export",
     response: exportView,
     run: ({ fleet }) => exportConfig(fleet.registry.snapshot),
   }),

@@ -53,8 +53,19 @@ export const oauthOperations = [
     path: "/grants/{id}",
     summary: "Revoke a grant with its tokens, and end its sessions",
     permission: "member",
-    async run({ fleet, actor, params: { id } }) {
-      if (!(await fleet.oauth.parts.grants.revoke({ id, userId: confinementOf(actor) }))) throw notFound("grant", id);
+    async run({ fleet, actor, params: { id }, audit }) {
+      const { grants, clients } = fleet.oauth.parts;
+      const [grant] = await grants.list({ id, userId: confinementOf(actor) });
+      if (!grant || !(await grants.revoke({ id }))) throw notFound("grant", id);
+      const { users, routes } = fleet.registry.snapshot;
+      audit.note({
+        target: (await clients.find(grant.clientId))?.name ?? grant.clientId,
+        details: {
+          client: grant.clientId,
+          user: users.get(grant.userId)?.email,
+          route: routes.get(grant.routeId ?? "")?.slug,
+        },
+      });
     },
   }),
   operation({
@@ -70,9 +81,24 @@ export const oauthOperations = [
     path: "/consents/{id}",
     summary: "Approve or deny what a client asks for",
     permission: "member",
+    audit: "consent.answer",
     body: consentAnswer,
     response: z.object({ next: z.string().describe("The path that takes the browser back to the client.") }),
-    run: async (input) => ({ next: await (await consentOf(input)).answer(input.body) }),
+    async run(input) {
+      const { fleet, body, params, baseUrl, audit } = input;
+      const consent = await consentOf(input);
+      const asked = consent.describe((route) => fleet.mediator.offers.forConsole(route));
+      const { client, choices, returnsTo, sharesIdentity } = asked;
+      const route = asked.route ?? choices?.find((slug) => slug === (body.route ?? choices[0]));
+      const scopes = asked.scopes.map(({ name }) => name);
+      const interaction = await (await fleet.oauth.load(baseUrl)).provider.Interaction.find(params.id);
+      audit.note({
+        action: `consent.${body.decision}`,
+        target: client.name,
+        details: { id: interaction?.params.client_id, route, scopes, returnsTo, sharesIdentity },
+      });
+      return { next: await consent.answer(body) };
+    },
   }),
   operation({
     method: "GET",

@@ -20,6 +20,8 @@ export const playgroundOperations = [
     path: "/playground",
     summary: "Make a call; with Accept: text/event-stream, progress and questions are streamed, and closing cancels",
     permission: "member",
+    // Calls are in the call log.
+    audit: false,
     body: playgroundRequest,
     response: playgroundOutcome,
     produces: "text/event-stream",
@@ -49,6 +51,7 @@ export const playgroundOperations = [
     path: "/playground/answers/{id}",
     summary: "Answer a question that a streamed call has put",
     permission: "member",
+    audit: false,
     body: playgroundAnswer,
     run: ({ fleet, actor, params, body }) => fleet.playground.answer(params.id, actor.caller, body),
   }),

@@ -74,6 +74,7 @@ export const userOperations = [
     path: "/users/{id}/invitation",
     summary: "Make a new link, with which the user sets a password and loses their second factor",
     permission: "admin",
+    audit: "user.invite",
     response: invitedUser,
     run: ({ fleet, params, baseUrl }) => invite(fleet, params.id, baseUrl),
   }),

@@ -9,6 +9,7 @@ import { BASE_SCOPE } from "@/lib/contracts/scopes";
 import { objectOf, stringOf, without } from "@/lib/protocol/json";
 import type { OAuthParts } from "../parts";
 import { OPENID_SCOPES } from "../targets";
+import { auditRegistrations } from "./audit-registrations";
 import { equateBareOrigins } from "./client-metadata";
 import { configure } from "./configuration";
 import { serveJwts } from "./jwt-endpoints";
@@ -88,6 +89,7 @@ export function createProvider(parts: OAuthParts, baseUrl: string, keys: JWK[]):
       `${name}.error`,
       (context: Context, error: errors.OIDCProviderError) => void (stateOf(context).error = error),
     );
+  auditRegistrations(parts, emitter);
   const logFault = (error: unknown): void => parts.logger.error({ err: error }, "An OAuth request failed unexpectedly");
   provider.on("server_error", (_context, error) => logFault(error));
   emitter.on("error", logFault);
