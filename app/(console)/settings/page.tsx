@@ -6,6 +6,7 @@ import { useViewer } from "@/components/data/viewer";
 import { Tabs } from "@/components/ui/choice-bar";
 import { Page } from "@/components/ui/page";
 import { AccountTab } from "./account-tab";
+import { AuditTab } from "./audit-tab";
 import { GeneralTab } from "./general-tab";
 import { IssuersTab } from "./issuers-tab";
 import { ModelsTab } from "./models-tab";
@@ -18,6 +19,7 @@ const TABS = {
   sso: "Single sign-on",
   issuers: "Trusted issuers",
   models: "Models",
+  audit: "Audit",
   account: "Your account",
 };
 const CONTENT = {
@@ -26,6 +28,7 @@ const CONTENT = {
   sso: SsoTab,
   issuers: IssuersTab,
   models: ModelsTab,
+  audit: AuditTab,
   account: AccountTab,
 };
 
