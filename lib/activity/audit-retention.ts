@@ -8,7 +8,8 @@ const DAY_MS = 86_400_000;
 const PAUSE_MS = 10 * 60_000;
 // Queries run on the event loop, so rows go in portions.
 const PORTION = 500;
-const MINOR = { OR: [{ outcome: "refused" }, { actorId: STRANGER.id }] };
+const ANONYMOUS = { actorId: STRANGER.id };
+const MINOR = { OR: [ANONYMOUS, { outcome: "refused", NOT: ANONYMOUS }] };
 
 /** Bounds the audit trail by age and by rows. */
 export class AuditRetention {
@@ -26,7 +27,8 @@ export class AuditRetention {
     this.#dueAt = now + PAUSE_MS;
     const { auditEvent } = this.database;
     await this.#removeOldest({ time: { lt: new Date(now - this.days * DAY_MS) } }, Infinity);
-    await this.#removeOldest(MINOR, (await auditEvent.count({ where: MINOR })) - this.limits.minorRows);
+    for (const where of MINOR.OR)
+      await this.#removeOldest(where, (await auditEvent.count({ where })) - this.limits.minorRows);
 
     // The busiest actor gives way, so that nobody can push another's entries out by making many of their own.
     for (let excess = (await auditEvent.count({ where: { NOT: MINOR } })) - this.limits.rows; excess > 0;) {

@@ -17,16 +17,18 @@ const BATCH_ROWS = 100;
 const RETRY_MS = 5000;
 const MINUTE_MS = 60_000;
 
-/** Anyone can cause these at will, so they have bounds of their own and never take the place of the rest. */
-function isMinor({ actor, outcome }: AuditEntry): boolean {
-  return outcome === "refused" || actor.id === STRANGER.id;
+type Kind = "main" | "anonymous" | "refused";
+
+/** The minor kinds can be caused at will, so each has bounds of its own and never takes the place of another. */
+function kindOf({ actor, outcome }: AuditEntry): Kind {
+  return actor.id === STRANGER.id ? "anonymous" : outcome === "refused" ? "refused" : "main";
 }
 
 /** Who did what, and when. Entries are written at once; while the database refuses, they wait in a bounded queue. */
 export class AuditTrail {
   /** Since the start: entries that are not in the table, because of a flood or a full queue. */
   omitted = 0;
-  readonly #queue: Array<{ row: AuditRow; isMinor: boolean }> = [];
+  readonly #queue: Array<{ row: AuditRow; kind: Kind }> = [];
   readonly #minorBySource = new Map<string, number>();
   #minorThisMinute = 0;
   #unreported = { minor: 0, logged: 0 };
@@ -46,13 +48,13 @@ export class AuditTrail {
 
   /** Resolves once the entry is written or has to wait. Never rejects: what it tells of has already happened. */
   record(entry: AuditEntry): Promise<void> {
-    const minor = isMinor(entry);
-    if (minor && (!this.#admitMinor(entry) || this.#isFull(true))) return this.#omit("minor");
-    if (!minor && this.#isFull(false)) {
+    const kind = kindOf(entry);
+    if (kind !== "main" && (!this.#admitMinor(entry) || this.#isFull(kind))) return this.#omit("minor");
+    if (kind === "main" && this.#isFull(kind)) {
       this.#logInstead(toRow(entry));
       return this.#omit("logged");
     }
-    this.#queue.push({ row: toRow(entry), isMinor: minor });
+    this.#queue.push({ row: toRow(entry), kind });
     return this.#retry ? Promise.resolve() : this.#write();
   }
 
@@ -62,10 +64,15 @@ export class AuditTrail {
     const { minor, logged } = this.#unreported;
     if (this.#retry || minor + logged === 0) return;
     this.#unreported = { minor: 0, logged: 0 };
-    // A flood may go on for ever, so its counts are minor entries themselves.
+    // A flood may go on for ever, so its counts fall under the same bound as it does.
     const outcome = logged > 0 ? "ok" : "refused";
-    const row = toRow({ actor: GATEWAY_ACTOR, action: "audit.omit", outcome, details: { minor, logged } });
-    this.#queue.push({ row, isMinor: logged === 0 });
+    const entry: AuditEntry = {
+      actor: logged > 0 ? GATEWAY_ACTOR : STRANGER,
+      action: "audit.omit",
+      outcome,
+      details: { minor, logged },
+    };
+    this.#queue.push({ row: toRow(entry), kind: kindOf(entry) });
     await this.#write();
   }
 
@@ -88,9 +95,9 @@ export class AuditTrail {
     return Promise.resolve();
   }
 
-  #isFull(minor: boolean): boolean {
-    const alike = this.#queue.filter((one) => one.isMinor === minor).length;
-    return alike >= (minor ? AUDIT_LIMITS.minorQueued : AUDIT_LIMITS.queued);
+  #isFull(kind: Kind): boolean {
+    const alike = this.#queue.filter((one) => one.kind === kind).length;
+    return alike >= (kind === "main" ? AUDIT_LIMITS.queued : AUDIT_LIMITS.minorQueued);
   }
 
   /** Counted by source as well, so that one noisy address does not hide another's attempts. */

@@ -34,7 +34,7 @@ async function open() {
   };
 }
 
-test("entries wait out a broken database; strangers cannot take their place, and an overflow goes to the log", async () => {
+test("entries wait out a broken database; refusals cannot take their place, and an overflow goes to the log", async () => {
   const { trail, find, logged, breakTable, mendTable } = await open();
   await breakTable();
   await trail.record({ ...CHANGE, target: "first" });
@@ -76,6 +76,7 @@ test("retention removes the old, then minor entries by their own bound, then tho
   const entries = [
     { ...CHANGE, target: "ancient" },
     { ...CHANGE, target: "kept" },
+    { ...CHANGE, target: "forbidden", outcome: "refused" },
     ...times(30, (at) => ({ ...CHANGE, actor: BOB, target: `b${at}` })),
     ...times(600, (at) => ({ ...GUESS, target: `g${at}` })),
   ];
@@ -83,7 +84,15 @@ test("retention removes the old, then minor entries by their own bound, then tho
   const data = entries.map((entry, at) => ({ ...toRow(entry), time: new Date(at ? start + at : start - 31 * DAY_MS) }));
   await database.auditEvent.createMany({ data });
   await new AuditRetention(database, 30, { rows: 4, minorRows: 2 }).prune();
-  expect((await find({})).map(({ target }) => target)).toEqual(["g599", "g598", "b29", "b28", "b27", "kept"]);
+  expect((await find({})).map(({ target }) => target)).toEqual([
+    "g599",
+    "g598",
+    "b29",
+    "b28",
+    "b27",
+    "forbidden",
+    "kept",
+  ]);
 });
 
 test("a search ignores case beyond ASCII, takes wildcards as text, and pages without gaps", async () => {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { pageQuery, text, timestamp } from "./fields";
 
-/** docs/limits.md explains each. "Minor" entries are refusals, and whatever a stranger does. */
+/** docs/monitoring.md explains each. The minor bounds hold for strangers' entries, and again for users' refusals. */
 export const AUDIT_LIMITS = {
   rows: 200_000,
   minorRows: 20_000,
