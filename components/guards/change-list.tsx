@@ -62,21 +62,23 @@ function ChangeCard({ change, withServer }: { change: ChangeView; withServer: bo
           {seenBy && `, listed only to ${seenBy}`}
           {decidedBy && `, decided by ${decidedBy}`}
         </span>
-        {state === "pending" && (
-          <Button small disabled={deciding.isPending} onClick={() => deciding.mutate("deny")}>
-            Deny
-          </Button>
-        )}
-        {(state === "pending" || state === "denied") && (
-          <Button
-            small
-            variant={state === "pending" ? "primary" : "plain"}
-            disabled={deciding.isPending}
-            onClick={() => deciding.mutate("approve")}
-          >
-            Approve
-          </Button>
-        )}
+        <div className="flex gap-2 empty:hidden">
+          {state === "pending" && (
+            <Button small disabled={deciding.isPending} onClick={() => deciding.mutate("deny")}>
+              Deny
+            </Button>
+          )}
+          {(state === "pending" || state === "denied") && (
+            <Button
+              small
+              variant={state === "pending" ? "primary" : "plain"}
+              disabled={deciding.isPending}
+              onClick={() => deciding.mutate("approve")}
+            >
+              Approve
+            </Button>
+          )}
+        </div>
       </div>
       <DiffView diff={change.diff} />
     </section>

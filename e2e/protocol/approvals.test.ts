@@ -48,6 +48,10 @@ describe.each([
       content: [{ text: expect.stringMatching(/denied.*Not twice/) }],
     });
     expect(calls).toEqual(["slow"]);
+    expect((await fleet.get(`/audit?target=${name}/slow`)).items).toMatchObject([
+      { action: "approval.deny", actor: { id: "admin-token" }, details: { id: twin.id } },
+      { action: "approval.approve", details: { id: held.id, route: route.slug } },
+    ]);
   });
 
   test("withdraws a call by cancelling it", async () => {
@@ -208,7 +212,9 @@ test("an undecided call expires; the webhook is told, signed, without arguments,
   expect(retried).toEqual(requested);
   expect(requested.data).toMatchObject({ route: route.slug, tool: "echo", url: `${own.publicUrl}/approvals` });
   expect(deliveries.map(({ type }) => type)).toContain("approval.expired");
-  expect(JSON.stringify(deliveries)).not.toContain("MARKER");
+  const trail = await own.request("GET", "/audit");
+  expect(trail.text).toContain("approval.expire");
+  expect(JSON.stringify(deliveries) + trail.text).not.toMatch(/MARKER|whsec_/);
 });
 
 test("a shutdown answers a held call, and does not run it", async () => {

@@ -157,6 +157,7 @@ test("a declined call is not made, and only the person who asked can decide, onc
   const call = await run.waiting();
   const statuses = [await decide(call, true, member), await decide(call, false), await decide(call, true)];
   expect(statuses.map(({ status }) => status)).toEqual([404, 204, 404]);
+  expect((await fleet.get("/audit?action=assistant.deny")).items[0].target).toBe(call.name);
   expect((await run.finish()).text).toContain("The user declined this call");
   expect(existsSync(join(folder, "declined"))).toBe(false);
   expect((await start(model, "Go on", { by: member, history: run.history() })).status).toBe(400);

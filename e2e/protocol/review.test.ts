@@ -49,6 +49,9 @@ describe.each(["legacy", "modern"])("under review, for a %s client", (era) => {
     expect((await fleet.get(path)).counts.pendingChanges).toBe(1);
 
     expect(await fleet.api("POST", `${path}/changes/approve`)).toEqual({ count: 1 });
+    expect((await fleet.get(`/audit?action=change&target=${route.servers[0]}`)).items).toMatchObject([
+      { action: "change.approve", details: { definitions: ["tool weather"] } },
+    ]);
     expect(await peer.toolNames()).toContain("weather");
     expect(await peer.text("weather")).toBe("fixture weather");
     expect(await states()).toEqual(["weather changed approved"]);
@@ -91,7 +94,7 @@ test("a process that still runs the old version keeps working once the new one i
   await expect(late.call("weather")).rejects.toThrow(/withheld/);
   await expect.poll(async () => (await fleet.get(`${path}/changes`)).items).toMatchObject([{ seenBy: null }]);
   await expect.poll(early.toolNames).toContain("weather");
-await fleet.api("POST", `${path}/changes/approve`);
+  await fleet.api("POST", `${path}/changes/approve`);
   expect([await early.text("weather"), await late.text("weather")]).toEqual(Array(2).fill("fixture weather"));
   expect(await states()).toEqual(["weather changed approved"]);
 });

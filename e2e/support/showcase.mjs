@@ -211,6 +211,12 @@ export const PAGE_STATES = {
   "user-form": state("/settings?tab=users", button("Invite"), shown("support")),
   sso: state("/settings?tab=sso", shown("Client secret")),
   "issuer-form": state("/settings?tab=issuers", button("company"), shown("Further audiences")),
+  audit: state("/settings?tab=audit", shown("account.sign-in")),
+  "audit-entry": state(
+    "/settings?tab=audit&action=server.create&target=files",
+    button("server.create"),
+    shown("Changes"),
+  ),
   account: state("/settings?tab=account", shown("tracker"), shown("Cursor")),
   "second-factor": state(
     "/settings?tab=account",

@@ -5,7 +5,7 @@ import { Redactor } from "@/lib/registry/redaction";
 import { openDatabase } from "@/lib/store/database";
 import { EventBus } from "@/lib/store/event-bus";
 import { CallLog } from "./call-log";
-import { csvCell } from "./calls-csv";
+import { csvCell } from "./csv";
 import { capturePayload } from "./payloads";
 import { LogRetention } from "./retention";
 import { Traffic } from "./traffic";

@@ -46,7 +46,8 @@ export class Assistant {
     this.#running.add(place);
 
     return async (send) => {
-      const decisionOn = (id: string): Promise<boolean | undefined> => this.decisions.wait(id, caller.id, cancellation);
+      const decisionOn = (id: string, tool: string): Promise<boolean | undefined> =>
+        this.decisions.wait(id, tool, caller.id, cancellation);
       const ending = await converse(
         provider.settings,
         [...messages, { role: "user", content: request.message }],

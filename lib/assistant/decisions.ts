@@ -3,12 +3,12 @@ import type { Cancellation } from "@/lib/protocol/cancellation";
 
 /** The calls that wait for a click. */
 export class Decisions {
-  readonly #waiting = new Map<string, { callerId: string; settle: (approved: boolean) => void }>();
+  readonly #waiting = new Map<string, { callerId: string; tool: string; settle: (approved: boolean) => void }>();
 
   constructor(private readonly timeoutMs: number) {}
 
   /** Undefined if nobody decided. */
-  wait(id: string, callerId: string, cancellation: Cancellation): Promise<boolean | undefined> {
+  wait(id: string, tool: string, callerId: string, cancellation: Cancellation): Promise<boolean | undefined> {
     return new Promise((resolve) => {
       const settle = (approved?: boolean): void => {
         clearTimeout(timer);
@@ -16,14 +16,16 @@ export class Decisions {
         resolve(approved);
       };
       const timer = setTimeout(settle, this.timeoutMs).unref();
-      this.#waiting.set(id, { callerId, settle });
+      this.#waiting.set(id, { callerId, tool, settle });
       cancellation.onCancel(() => settle());
     });
   }
 
-  decide(id: string, callerId: string, approved: boolean): void {
+  /** Gives the name of the tool. */
+  decide(id: string, callerId: string, approved: boolean): string {
     const waiting = this.#waiting.get(id);
     if (waiting?.callerId !== callerId) throw notFound("waiting call", id);
     waiting.settle(approved);
+    return waiting.tool;
   }
 }

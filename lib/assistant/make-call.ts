@@ -15,7 +15,7 @@ export interface CallParts {
   toolbox: Toolbox;
   cancellation: Cancellation;
   send: (event: AssistantEvent) => void;
-  decisionOn: (id: string) => Promise<boolean | undefined>;
+  decisionOn: (id: string, tool: string) => Promise<boolean | undefined>;
   call: (params: JsonObject, watch: (event: PlaygroundEvent) => void) => Promise<PlaygroundOutcome>;
 }
 
@@ -55,7 +55,7 @@ export async function makeCall(parts: CallParts, wanted: WantedCall, tool?: Mode
   send({ type: "call", id, name, arguments: args, server: entry?.server.name ?? null, waitsAs: waits });
 
   if (waits) {
-    const approved = await parts.decisionOn(id);
+    const approved = await parts.decisionOn(id, name);
     send({ type: "decided", id, approved: approved === true });
     const why = approved === false ? "The user declined this call" : "The user did not answer in time";
     if (!approved) return resultPart(wanted, `${why}, so it was not made. Do not try it again.`, true);

@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { resetPassword } from "@/lib/access/user-secrets";
+import { AuditTrail, OPERATOR } from "@/lib/activity/audit-trail";
 import { DATABASE_FILE } from "@/lib/store/data-directory";
 import { openDatabase } from "@/lib/store/database";
+import { EventBus } from "@/lib/store/event-bus";
 import { newToken } from "@/lib/store/tokens";
 
 /** The password is made here and not asked for, so that it ends up in no shell history. */
@@ -13,6 +15,8 @@ export async function printNewPassword(given: string, dataDir: string, packageRo
   try {
     const password = newToken().slice(0, 20);
     if (!(await resetPassword(database, { email }, password))) throw new Error(`There is no user ${email}.`);
+    const audit = new AuditTrail(database, new EventBus(), console);
+    await audit.record({ actor: OPERATOR, action: "account.reset-password", target: email });
     process.stdout.write(
       `The new password of ${email} is:\n\n  ${password}\n\nChange it under Settings after signing in.\n`,
     );

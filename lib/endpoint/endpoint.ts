@@ -28,6 +28,7 @@ interface Wiring extends Omit<EndpointParts, "sessions" | "outbox"> {
   admission: Admission;
   tokens: AccessTokens;
   keyUsage: KeyUsage;
+  adoptTrace?: (headers: IncomingMessage["headers"], body: Message | Message[]) => void;
   logger: Logger;
 }
 
@@ -101,6 +102,7 @@ export class Endpoint {
       if (snapshot !== this.wiring.registry.snapshot || revocations !== this.#revocations)
         visit = await this.#admit(request, response, slug);
       for (const message of Array.isArray(body) ? body : [body]) this.#allow(visit, message);
+      this.wiring.adoptTrace?.(request.headers, body);
       const { pass } = visit.caller;
       if (pass) this.#tokenStreams.add(response, pass, "method" in body && body.method === "subscriptions/listen");
 

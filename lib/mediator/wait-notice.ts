@@ -36,13 +36,14 @@ export class WaitNotice {
   onward(): CallContext {
     const { context } = this;
     if (this.#steps === 0) return context;
-    const { peer, profile, cancellation, logLevel, retriesWithInput } = context;
+    const { peer, profile, cancellation, logLevel, retriesWithInput, trace } = context;
     return {
       peer,
       profile,
       cancellation,
       logLevel,
       retriesWithInput,
+      trace,
       ask: (method, params, withdrawn) => context.ask(method, params, withdrawn),
       notify: (method, params) => {
         const isBehind = method === PROGRESS && Number(params?.progress) <= this.#steps / STEPS_IN_ONE;

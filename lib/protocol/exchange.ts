@@ -4,6 +4,7 @@ import type { Cancellation } from "./cancellation";
 import type { ClientProfile } from "./capabilities";
 import type { JsonObject } from "./json";
 import type { Outcome } from "./messages";
+import type { CallTrace } from "./trace";
 
 /** What is known of the token that a request came with. */
 export interface Pass {
@@ -68,4 +69,6 @@ export interface CallContext extends Recipient {
   readonly logLevel: string | undefined;
   /** Whether the client answers an `input_required` result by itself. If not, its questions go through `ask`. */
   readonly retriesWithInput: boolean;
+  /** Set while tracing is on. */
+  trace?: CallTrace;
 }

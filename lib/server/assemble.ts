@@ -2,6 +2,8 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 
 import { KeyUsage } from "@/lib/access/key-usage";
+import { AuditHistory } from "@/lib/activity/audit-history";
+import { AuditRetention } from "@/lib/activity/audit-retention";
 import { AuditTrail } from "@/lib/activity/audit-trail";
 import { CallHistory } from "@/lib/activity/call-history";
 import { CallLog } from "@/lib/activity/call-log";
@@ -14,7 +16,6 @@ import { Assistant } from "@/lib/assistant/assistant";
 import { Decisions } from "@/lib/assistant/decisions";
 import { ModelProviders } from "@/lib/assistant/model-providers";
 import { Endpoint } from "@/lib/endpoint/endpoint";
-import { Mediator } from "@/lib/mediator/mediator";
 import type { Origins } from "@/lib/network/origins";
 import { CallListeners } from "@/lib/plugins/call-listeners";
 import { PluginHost } from "@/lib/plugins/plugin-host";
@@ -25,6 +26,9 @@ import { openDataDirectory } from "@/lib/store/data-directory";
 import { openDatabase } from "@/lib/store/database";
 import { EventBus } from "@/lib/store/event-bus";
 import { checkSecret, Vault } from "@/lib/store/vault";
+import { watchFleet } from "@/lib/telemetry/fleet-gauges";
+import type { Metrics } from "@/lib/telemetry/metrics";
+import { Telemetry } from "@/lib/telemetry/telemetry";
 import { OpenApiServers } from "@/lib/upstream/openapi/openapi-servers";
 import { Launcher } from "@/lib/upstream/processes/launcher";
 import { ServerLogs } from "@/lib/upstream/server-logs";
@@ -39,6 +43,7 @@ export interface Assembly {
   fleet: Fleet;
   endpoint: Endpoint;
   vault: Vault;
+  metrics: Metrics;
   /** Starts the servers. Nothing runs before this, so a start that fails leaves no process. */
   start(): Promise<void>;
   close(): Promise<void>;
@@ -59,17 +64,19 @@ export async function assemble(
   await checkSecret(database, vault);
 
   const events = new EventBus();
+  const audit = new AuditTrail(database, events, logger);
+  const auditRetention = new AuditRetention(database, settings.auditDays);
   const registry = await Registry.open(database, vault, events);
   const logs = new ServerLogs(events);
   const plugins = new PluginHost(settings.pluginFiles, registry, logs, logger);
   handleStrayErrors(plugins, logger);
   await plugins.load(settings.maxMessageBytes);
-  if (settings.configFile) await applyConfigFile(settings.configFile, registry, logger);
+  if (settings.configFile) await applyConfigFile(settings.configFile, registry, audit, logger);
   const catalogs = await CatalogStore.open(database, events);
   const callLog = await CallLog.open(database, events, logger);
   const ownCommand = [process.execPath, join(packageRoot, "dist", "cli.js")];
   const launcher = new Launcher({ ...settings, ownCommand, dataDir: directory.path });
-  const base = { database, vault, registry, events, origins, logger, settings };
+  const base = { database, vault, registry, events, audit, origins, logger, settings };
   const { admission, tokens, upstreamAuth, ...access } = await assembleAccess(base);
   const apis = new OpenApiServers(upstreamAuth.parts.outbound, settings.maxMessageBytes);
   const watcher = new CallListeners(plugins, registry);
@@ -82,12 +89,22 @@ export async function assemble(
     logger,
     settings,
   );
-  const audit = new AuditTrail(database, events);
+  const telemetry = await Telemetry.open(settings.tracing, registry, logger);
+  const { metrics, adoptTrace } = telemetry;
   const guards = await assembleGuards({ ...base, catalogs, audit, outbound: upstreamAuth.parts.outbound });
-  const mediator = new Mediator({ registry, catalogs, supervisor, callLog, watcher, guards, events, logger });
+  const mediator = telemetry.createMediator({
+    registry,
+    catalogs,
+    supervisor,
+    callLog,
+    watcher,
+    guards,
+    events,
+    logger,
+  });
   const keyUsage = new KeyUsage(database, events);
   const store = new SessionStore(database, logger);
-  const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage });
+  const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage, adoptTrace });
   const retention = new LogRetention(database, events);
   await endpoint.restoreSessions();
 
@@ -99,7 +116,6 @@ export async function assemble(
     apis,
     mediator,
     guards,
-    audit,
     keyUsage,
     retention,
     events,
@@ -108,6 +124,8 @@ export async function assemble(
     sessions: endpoint.sessions,
     ...access,
     history: new CallHistory(database, callLog),
+    audit,
+    auditHistory: new AuditHistory(database),
     traffic: new Traffic(database, callLog),
     search: new CatalogSearch(registry, catalogs),
     playground: new Playground(registry, mediator, settings.inputTimeoutMs),
@@ -118,6 +136,7 @@ export async function assemble(
       logger,
     ),
   };
+  watchFleet(metrics, fleet);
 
   const upkeep = async (...jobs: Array<Promise<void>>): Promise<void> => {
     await Promise.all(jobs).catch((error: unknown) => logger.error({ err: error }, "Upkeep of the database failed"));
@@ -128,6 +147,7 @@ export async function assemble(
         keyUsage.save(),
         endpoint.upkeep(),
         retention.prune(),
+        auditRetention.prune(),
         callLog.rollups.prune(),
         access.oauth.upkeep(),
       ),
@@ -139,6 +159,7 @@ export async function assemble(
     fleet,
     endpoint,
     vault,
+    metrics,
     async start() {
       await plugins.start();
       supervisor.apply(registry.snapshot);
@@ -153,7 +174,7 @@ export async function assemble(
       await endpoint.close(settings.shutdownGraceMs);
       await supervisor.close();
       await plugins.stop();
-      await upkeep(callLog.flush(), guards.review.flush(), keyUsage.save());
+      await upkeep(callLog.flush(), guards.review.flush(), keyUsage.save(), audit.close(), telemetry.close());
       await database.$disconnect();
     },
   };

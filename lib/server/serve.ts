@@ -44,7 +44,7 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
   const logger = createLogger(settings.logLevel);
   const origins = new Origins(settings.publicUrl, settings.port, settings.allowedOrigins);
   const assembly = await assemble(settings, packageRoot, origins, logger);
-  const { fleet, endpoint, vault } = assembly;
+  const { fleet, endpoint, vault, metrics } = assembly;
   const setupToken = await fleet.accounts.prepare(settings.firstAdmin);
 
   const server = createServer({ keepAliveTimeout: IDLE_SOCKET_MS, keepAlive: true, keepAliveInitialDelay: 60_000 });
@@ -65,7 +65,10 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
   });
   const pages = new ConsolePages(packageRoot, port, settings);
   let phase: Phase = "starting";
-  server.on("request", createDispatcher({ endpoint, oauth, pages, origins, logger, phase: () => phase }));
+  server.on(
+    "request",
+    createDispatcher({ endpoint, oauth, accounts, metrics, pages, origins, logger, phase: () => phase }),
+  );
 
   const stopped = new Promise<void>((resolve) => {
     let firstAt: number | undefined;

@@ -1,6 +1,7 @@
 import type { AuditTrail } from "@/lib/activity/audit-trail";
 import type { SessionDirectory } from "@/lib/activity/session-store";
 import { serverStatus } from "@/lib/contracts/server";
+import type { Guards } from "@/lib/guards/guards";
 import type { Mediator } from "@/lib/mediator/mediator";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
@@ -16,11 +17,12 @@ interface Watched {
   mediator: Mediator;
   sessions: SessionDirectory;
   audit: AuditTrail;
+  guards: Guards;
 }
 
 /** Declares the figures that are read from the running parts. */
 export function watchFleet(metrics: Metrics, watched: Watched): void {
-  const { registry, catalogs, supervisor, mediator, sessions, audit } = watched;
+  const { registry, catalogs, supervisor, mediator, sessions, audit, guards } = watched;
   const byServer = (read: (id: string) => number | undefined) => (): Sample[] =>
     [...registry.snapshot.servers.values()].map(({ id, name }) => ({ labels: { server: name }, value: read(id) ?? 0 }));
   const statuses = (): Sample[] =>
@@ -45,6 +47,17 @@ export function watchFleet(metrics: Metrics, watched: Watched): void {
   metrics.gauge("server_status", "1 for the status that a server is in.", statuses);
   metrics.gauge("server_connections", "Open connections.", connections);
   metrics.gauge("server_tools", "Tools in a server's catalog.", tools);
+  metrics.gauge(
+    "server_calls_waiting",
+    "Calls that wait for a place.",
+    byServer((id) => guards.caps.waitingFor(id)),
+  );
+  metrics.gauge(
+    "server_changes_pending",
+    "Definitions that wait for review.",
+    byServer((id) => guards.review.pendingCounts.get(id)),
+  );
+  metrics.gauge("approvals_pending", "Calls that wait for a person.", () => guards.approvals.list().length);
   metrics.gauge("audit_queued", "Audit entries that wait for the database.", () => audit.queued);
   metrics.counter("audit_omitted_total", "Audit entries left out of the table.", () => audit.omitted);
 }

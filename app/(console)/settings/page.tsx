@@ -6,6 +6,7 @@ import { useViewer } from "@/components/data/viewer";
 import { Tabs } from "@/components/ui/choice-bar";
 import { Page } from "@/components/ui/page";
 import { AccountTab } from "./account-tab";
+import { ApprovalsTab } from "./approvals-tab";
 import { AuditTab } from "./audit-tab";
 import { GeneralTab } from "./general-tab";
 import { IssuersTab } from "./issuers-tab";
@@ -19,6 +20,7 @@ const TABS = {
   sso: "Single sign-on",
   issuers: "Trusted issuers",
   models: "Models",
+  approvals: "Approvals",
   audit: "Audit",
   account: "Your account",
 };
@@ -28,6 +30,7 @@ const CONTENT = {
   sso: SsoTab,
   issuers: IssuersTab,
   models: ModelsTab,
+  approvals: ApprovalsTab,
   audit: AuditTab,
   account: AccountTab,
 };

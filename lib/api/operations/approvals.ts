@@ -3,6 +3,7 @@ import { confinementOf } from "@/lib/access/actor";
 import { approvalDecision, approvalView, decidedApproval, pendingView } from "@/lib/contracts/approval";
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { Problem } from "@/lib/contracts/problem";
+import { describeForAudit } from "@/lib/guards/approvals/approvals";
 import { operation, paginate } from "../operation";
 
 const GONE = new Problem("not_found", "No such call is waiting. It may have been decided, cancelled or have expired.");
@@ -37,11 +38,13 @@ export const approvalOperations = [
     permission: "member",
     body: approvalDecision,
     response: decidedApproval,
-    run({ fleet, actor, params, body }) {
+    audit: "approval.decide",
+    run({ fleet, actor, params, body, audit }) {
       if (body.decision === "approve" && !actor.isAdmin)
         throw new Problem("forbidden", "Only an admin may approve a call.");
-      const view = fleet.guards.approvals.decide(params.id, body, { actor: actor.caller }, confinementOf(actor));
+      const view = fleet.guards.approvals.decide(params.id, body, confinementOf(actor));
       if (!view) throw GONE;
+      audit.note({ action: `approval.${body.decision}`, ...describeForAudit(view) });
       return { ...view, decision: body.decision };
     },
   }),

@@ -12,13 +12,13 @@ function deciding(decision: "approve" | "deny", summary: string): Operation {
     permission: "admin",
     body: changeChoice,
     response: changesDecided,
-    async run({ fleet, actor, params, body }) {
-      const { id, name } = fleet.registry.snapshot.serverNamed(params.name);
+    audit: `change.${decision}`,
+    async run({ fleet, actor, params, body, audit }) {
+      const { id } = fleet.registry.snapshot.serverNamed(params.name);
       const state = decision === "approve" ? "approved" : "denied";
       const decided = await fleet.guards.review.decide(id, state, actor.caller.name, body.ids);
       const definitions = decided.slice(0, NAMES_IN_AUDIT).map((one) => `${one.kind} ${one.name}`.trim());
-      const details = { count: decided.length, definitions };
-      await fleet.audit.record({ actor: actor.caller, action: `change.${decision}`, target: name, details });
+      audit.note({ details: { count: decided.length, definitions } });
       return { count: decided.length };
     },
   });

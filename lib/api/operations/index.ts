@@ -5,6 +5,7 @@ import { accountOperations } from "./account";
 import { activityOperations } from "./activity";
 import { approvalOperations } from "./approvals";
 import { assistantOperations } from "./assistant";
+import { auditOperations } from "./audit";
 import { catalogOperations } from "./catalog";
 import { changeOperations } from "./changes";
 import { configOperations } from "./config";
@@ -37,6 +38,7 @@ export const OPERATIONS: Operation[] = [
   ...assistantOperations,
   ...modelProviderOperations,
   ...activityOperations,
+  ...auditOperations,
   ...settingsOperations,
   ...accountOperations,
   operation({

@@ -41,6 +41,18 @@ const TOO_LARGE = failure(
   `This call needs approval, and its arguments are above the ${LIMITS.approvalChars} characters that can be shown.`,
 );
 
+/** The arguments may hold secrets, so they stay out. */
+export function describeForAudit({
+  id,
+  route,
+  server,
+  tool,
+  caller,
+  client,
+}: ApprovalView): Pick<AuditEntry, "target" | "details"> {
+  return { target: `${server}/${tool}`, details: { id, route, caller: caller.name, client } };
+}
+
 /** The calls that wait for a person. An approval releases the very call that was held, so it cannot cover another. */
 export class Approvals {
   readonly #held = new Map<string, Held>();
@@ -56,7 +68,7 @@ export class Approvals {
   /** Gives nothing if the call was approved, or else its answer. `waiting` is called if it is in fact held. */
   hold(request: ApprovalRequest, waiting: () => void): Promise<Outcome | undefined> {
     const { subject, party, userId, cancellation } = request;
-    const { registry, webhook, events } = this.parts;
+    const { registry, audit, webhook, events } = this.parts;
     const json = stringifyJson(subject.arguments, 2);
     const refusal = cancellation.cancelled ? CANCELLED : this.#refuse(party, json);
     if (refusal) return Promise.resolve(refusal);
@@ -78,7 +90,7 @@ export class Approvals {
         resolve(answer);
       };
       const timer = setTimeout(() => {
-        this.#record("approval.expire", view, { actor: GATEWAY_ACTOR });
+        void audit.record({ actor: GATEWAY_ACTOR, action: "approval.expire", ...describeForAudit(view) });
         end("expired", EXPIRED);
       }, timeoutMs);
       this.#held.set(view.id, { view, party, userId, end });
@@ -93,12 +105,12 @@ export class Approvals {
   decide(
     id: string,
     { decision, reason }: ApprovalDecision,
-    by: Pick<AuditEntry, "actor" | "address">,
+
     userId?: string,
   ): ApprovalView | undefined {
     const held = this.#held.get(id);
     if (!held || (userId && held.userId !== userId)) return undefined;
-    this.#record(`approval.${decision}`, held.view, by, reason);
+
     const denial = `A person denied this call, so it was not run.${reason ? ` Their reason: ${reason}` : ""}`;
     if (decision === "approve") held.end("approved");
     else held.end("denied", { result: toolError(denial) });
@@ -119,12 +131,5 @@ export class Approvals {
     const own = [...this.#held.values()].filter((one) => one.party === party).length;
     const share = size >= LIMITS.approvals ? 0 : size >= LIMITS.approvals / 2 ? 1 : LIMITS.approvalsPerCaller;
     return own >= share ? TOO_MANY : undefined;
-  }
-
-  /** The arguments may hold secrets, so they stay out. */
-  #record(action: string, view: ApprovalView, by: Pick<AuditEntry, "actor" | "address">, reason?: string): void {
-    const { id, route, server, tool, caller, client } = view;
-    const details = { id, route, caller: caller.name, client, ...(reason && { reason }) };
-    void this.parts.audit.record({ ...by, action, target: `${server}/${tool}`, details });
   }
 }
