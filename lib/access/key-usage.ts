@@ -29,9 +29,9 @@ export class KeyUsage {
 
   async save(): Promise<void> {
     for (const callerId of [...this.#unsaved]) {
-      this.#unsaved.delete(callerId);
-      const data = { lastUsedAt: new Date(this.#usedAt.get(callerId)!) };
-      await this.database.key.updateMany({ where: { id: ownIdOf(callerId) }, data });
+      const usedAt = this.#usedAt.get(callerId)!;
+      await this.database.key.updateMany({ where: { id: ownIdOf(callerId) }, data: { lastUsedAt: new Date(usedAt) } });
+      if (this.#usedAt.get(callerId) === usedAt) this.#unsaved.delete(callerId);
     }
   }
 }

@@ -1,7 +1,9 @@
 import type { Logger } from "pino";
 import { LIMITS } from "@/lib/contracts/limits";
+import type { StatusView } from "@/lib/contracts/status";
 import type { Database } from "@/lib/store/database";
 import type { EventBus } from "@/lib/store/event-bus";
+import { Unwritable } from "@/lib/store/write-health";
 import type { CallRecord } from "./call-record";
 import { Rollups } from "./rollups";
 import { storable } from "./storable";
@@ -32,6 +34,7 @@ const INSERT = `INSERT INTO "Call" ("id", ${COLUMNS.map((column) => `"${column}"
   SELECT ? + key, ${COLUMNS.map((_column, at) => `value ->> ${at}`).join(", ")} FROM json_each(?)`;
 
 const FLUSH_MS = 200;
+const RETRY_MS = 5000;
 const BATCH_ROWS = 1000;
 
 function sizeOf(call: CallRecord): number {
@@ -44,6 +47,7 @@ export class CallLog {
   readonly #queue: CallRecord[] = [];
   #queuedChars = 0;
   #dropped = 0;
+  #droppedAndReported = 0;
   #timer: NodeJS.Timeout | undefined;
   #writing: Promise<void> = Promise.resolve();
 
@@ -59,6 +63,10 @@ export class CallLog {
   static async open(database: Database, events: EventBus, logger: Logger): Promise<CallLog> {
     const { _max } = await database.call.aggregate({ _max: { id: true } });
     return new CallLog(database, events, logger, Number(_max.id ?? 0) + 1);
+  }
+
+  get backlog(): StatusView["callLog"] {
+    return { waiting: this.#queue.length, dropped: this.#dropped };
   }
 
   record(call: CallRecord): void {
@@ -84,12 +92,15 @@ export class CallLog {
         await this.#writeBatch(this.#queue.slice(0, BATCH_ROWS));
       await this.rollups.write();
     } catch (error) {
-      this.logger.error({ err: error, queued: this.#queue.length }, "The call log could not be written");
+      // An outage is logged once, where it is noticed.
+      if (!(error instanceof Unwritable))
+        this.logger.error({ err: error, queued: this.#queue.length }, "The call log could not be written");
       clearTimeout(this.#timer);
-      this.#timer = setTimeout(() => void this.flush(), 5000).unref();
+      this.#timer = setTimeout(() => void this.flush(), RETRY_MS).unref();
     }
-    if (this.#dropped > 0) this.logger.warn({ dropped: this.#dropped }, "The call log's queue was full");
-    this.#dropped = 0;
+    const dropped = this.#dropped - this.#droppedAndReported;
+    if (dropped > 0) this.logger.warn({ dropped }, "The call log's queue was full");
+    this.#droppedAndReported = this.#dropped;
   }
 
   async #writeBatch(calls: CallRecord[]): Promise<void> {

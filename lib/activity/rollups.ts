@@ -49,9 +49,8 @@ class Tally {
   }
 
   async write(database: Database): Promise<void> {
-    const sums = [...this.#sums.values()];
-    this.#sums.clear();
-    const rows = sums.flatMap(({ minute, key, calls, errors, totalMs }) =>
+    const written = [...this.#sums].map(([id, sum]) => ({ id, ...sum }));
+    const rows = written.flatMap(({ minute, key, calls, errors, totalMs }) =>
       [...KEPT_SECONDS.keys()].map((span) => [
         span,
         minute - (minute % span),
@@ -62,6 +61,14 @@ class Tally {
       ]),
     );
     if (rows.length > 0) await database.$executeRawUnsafe(this.#statement, JSON.stringify(rows));
+    // Taken off only now, so that a failed write loses nothing. Calls may have been added meanwhile.
+    for (const { id, calls, errors, totalMs } of written) {
+      const sum = this.#sums.get(id)!;
+      sum.calls -= calls;
+      sum.errors -= errors;
+      sum.totalMs -= totalMs;
+      if (sum.calls === 0) this.#sums.delete(id);
+    }
   }
 }
 
@@ -81,6 +88,7 @@ export class Rollups {
       this.#tools.add(minute, [call.server, call.tool ?? ""], call);
   }
 
+  /** Not to be called again before it has settled. */
   async write(): Promise<void> {
     for (const tally of [this.#latency, this.#flows, this.#tools]) await tally.write(this.database);
   }

@@ -1,8 +1,11 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import PQueue from "p-queue";
 import type { Logger } from "pino";
 import type { SessionView } from "@/lib/contracts/activity";
 import type { Caller } from "@/lib/protocol/exchange";
 import { parseJson, stringifyJson, type JsonObject } from "@/lib/protocol/json";
 import type { Database } from "@/lib/store/database";
+import { Unwritable } from "@/lib/store/write-health";
 
 /** The live sessions, as the admin API sees them. */
 export interface SessionDirectory {
@@ -30,8 +33,20 @@ export interface SavedSession {
   lastSeenAt: number;
 }
 
-/** Keeps sessions across restarts. A failed write costs a session only that, so it is logged and not thrown. */
+// A statement takes a limited number of parameters.
+const PORTION = 500;
+
+/**
+ * Keeps sessions across restarts. A write that the database cannot take waits for `flush`, and no client hears of it.
+ * What waits is at most one entry for each live session and one for each saved row.
+ */
 export class SessionStore {
+  readonly #stored = new Set<string>();
+  readonly #unsaved = new Map<string, SessionState>();
+  readonly #seen = new Set<string>();
+  readonly #ended = new Set<string>();
+  readonly #turns = new PQueue({ concurrency: 1 });
+
   constructor(
     private readonly database: Database,
     private readonly logger: Logger,
@@ -39,6 +54,7 @@ export class SessionStore {
 
   async load(): Promise<SavedSession[]> {
     const rows = await this.database.session.findMany();
+    for (const { id } of rows) this.#stored.add(id);
     return rows.map(({ id, state, lastSeenAt }) => ({
       id,
       state: parseJson(state) as SessionState,
@@ -47,28 +63,70 @@ export class SessionStore {
   }
 
   save(id: string, state: SessionState): Promise<void> {
-    const data = { state: stringifyJson(state), lastSeenAt: new Date() };
-    return this.#attempt(
-      this.database.session.upsert({ where: { id }, create: { id, ...data }, update: data, select: { id: true } }),
-    );
+    return this.#inTurn(() => {
+      this.#unsaved.set(id, state);
+      return this.#writeState(id, state);
+    });
   }
 
   markSeen(ids: string[]): Promise<void> {
-    return this.#inPortions(ids, (some) =>
-      this.database.session.updateMany({ where: { id: { in: some } }, data: { lastSeenAt: new Date() } }),
-    );
+    return this.#inTurn(() => {
+      for (const id of ids) if (this.#stored.has(id)) this.#seen.add(id);
+      return this.#writeSeen();
+    });
   }
 
   remove(ids: string[]): Promise<void> {
-    return this.#inPortions(ids, (some) => this.database.session.deleteMany({ where: { id: { in: some } } }));
+    return this.#inTurn(() => {
+      for (const id of ids) {
+        this.#unsaved.delete(id);
+        this.#seen.delete(id);
+        if (this.#stored.delete(id)) this.#ended.add(id);
+      }
+      return this.#writeEnded();
+    });
   }
 
-  /** A statement takes a limited number of parameters. */
-  async #inPortions(ids: string[], write: (some: string[]) => Promise<unknown>): Promise<void> {
-    for (let at = 0; at < ids.length; at += 500) await this.#attempt(write(ids.slice(at, at + 500)));
+  async flush(): Promise<void> {
+    await this.#inTurn(() => this.#writeEnded().then(() => this.#writeSeen()));
+    for (const id of [...this.#unsaved.keys()]) {
+      await this.#inTurn(() => this.#writeState(id, this.#unsaved.get(id)));
+      if (this.#unsaved.has(id)) return;
+      // Queries run on the event loop, and thousands may have piled up.
+      await nextTurn();
+    }
   }
 
-  async #attempt(write: Promise<unknown>): Promise<void> {
-    await write.catch((error: unknown) => this.logger.error({ err: error }, "Sessions could not be saved"));
+  async #writeState(id: string, state: SessionState | undefined): Promise<void> {
+    if (!state) return;
+    const data = { state: stringifyJson(state), lastSeenAt: new Date() };
+    await this.database.session.upsert({ where: { id }, create: { id, ...data }, update: data, select: { id: true } });
+    this.#stored.add(id);
+    this.#unsaved.delete(id);
+  }
+
+  #writeSeen(): Promise<void> {
+    return this.#drain(this.#seen, (where) =>
+      this.database.session.updateMany({ where, data: { lastSeenAt: new Date() } }),
+    );
+  }
+
+  #writeEnded(): Promise<void> {
+    return this.#drain(this.#ended, (where) => this.database.session.deleteMany({ where }));
+  }
+
+  async #drain(ids: Set<string>, write: (where: { id: { in: string[] } }) => Promise<unknown>): Promise<void> {
+    while (ids.size > 0) {
+      const some = [...ids].slice(0, PORTION);
+      await write({ id: { in: some } });
+      for (const id of some) ids.delete(id);
+    }
+  }
+
+  /** In order, so that a late save cannot bring back a session that has ended. */
+  async #inTurn(write: () => Promise<void>): Promise<void> {
+    await this.#turns.add(write).catch((error: unknown) => {
+      if (!(error instanceof Unwritable)) this.logger.error({ err: error }, "Sessions could not be saved");
+    });
   }
 }

@@ -48,6 +48,28 @@ program
   });
 
 program
+  .command("backup")
+  .description("write all the data to one file; the server may be running")
+  .argument("<file>", "the backup to write, a gzipped tar file")
+  .option("--force", "replace the file if it exists")
+  .option("--data-dir <directory>", "the directory to back up (FLEET_DATA_DIR, default ~/.mcp-fleet)")
+  .action(async (file: string, flags: Flags & { force?: boolean }) => {
+    const { runBackup } = await import("./backup");
+    await runBackup(file, { ...flags, dataDir: readDataDir(flags) });
+  });
+
+program
+  .command("restore")
+  .description("bring a backup back into an empty data directory")
+  .argument("<file>", "the backup to read")
+  .option("--force", "move the data that is in the directory aside")
+  .option("--data-dir <directory>", "the directory to restore into (FLEET_DATA_DIR, default ~/.mcp-fleet)")
+  .action(async (file: string, flags: Flags & { force?: boolean }) => {
+    const { runRestore } = await import("./backup");
+    await runRestore(file, { ...flags, dataDir: readDataDir(flags) }, packageRoot);
+  });
+
+program
   .command("reset-password")
   .description("give a user a new password, remove their second factor, and sign them out")
   .argument("<email>", "the user's address")

@@ -1,15 +1,19 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { resetPassword } from "@/lib/access/user-secrets";
-import { DATABASE_FILE } from "@/lib/store/data-directory";
-import { openDatabase } from "@/lib/store/database";
+import { existingDatabaseIn } from "@/lib/store/data-directory";
+import { connectDatabase } from "@/lib/store/database";
+import { pendingMigrations, readMigrations } from "@/lib/store/migrations";
+import { inspectLiveDatabase } from "@/lib/store/sqlite-file";
 import { newToken } from "@/lib/store/tokens";
 
 /** The password is made here and not asked for, so that it ends up in no shell history. */
 export async function printNewPassword(given: string, dataDir: string, packageRoot: string): Promise<void> {
-  const [file, email] = [join(dataDir, DATABASE_FILE), given.trim().toLowerCase()];
-  if (!existsSync(file)) throw new Error(`There is no database in ${dataDir}. Name the directory with --data-dir.`);
-  const database = await openDatabase(file, join(packageRoot, "prisma", "migrations"));
+  const [file, email] = [existingDatabaseIn(dataDir), given.trim().toLowerCase()];
+  const migrations = await readMigrations(join(packageRoot, "prisma", "migrations"));
+  // Only a start may migrate: it holds the lock and takes a copy, and an older server may be running now.
+  if (pendingMigrations((await inspectLiveDatabase(file)).ledger, migrations).length > 0)
+    throw new Error("The database is from an older release. Start this release on it once, then try again.");
+  const database = connectDatabase(file);
   try {
     const password = newToken().slice(0, 20);
     if (!(await resetPassword(database, { email }, password))) throw new Error(`There is no user ${email}.`);

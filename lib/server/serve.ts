@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { destination, pino, stdTimeFunctions, type Logger } from "pino";
+import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from "pino";
 import { provideBackend } from "@/lib/api/backend";
 import { createApi } from "@/lib/api/router";
 import { messageOf } from "@/lib/contracts/problem";
@@ -23,7 +23,10 @@ function createLogger(level: string): Logger {
     timestamp: stdTimeFunctions.isoTime,
     formatters: { level: (label: string) => ({ level: label }) },
   };
-  return pino(options, destination({ dest: 2, sync: true }));
+  // A log on a full disk must not end the process. The failed stream is replaced, as it would hoard every later line.
+  const open = (): DestinationStream => destination({ dest: 2, sync: true }).on("error", () => (stream = open()));
+  let stream = open();
+  return pino(options, { write: (line) => stream.write(line) });
 }
 
 async function listen(server: Server, { host, port }: Settings): Promise<number> {

@@ -1,24 +1,33 @@
 import { pathToFileURL } from "node:url";
 import { createClient } from "@libsql/client";
 import { PrismaClient } from "./generated/client";
-import { applyMigrations, readMigrations } from "./migrations";
+import { readMigrations, type Migration } from "./migrations";
 import { SqliteAdapter } from "./sqlite-adapter";
+import { applyMigrations } from "./sqlite-migrations";
+import type { WriteHealth } from "./write-health";
 
 export type Database = PrismaClient;
 
 const BUSY_TIMEOUT_MS = 5000;
 
-/** Opens the SQLite file, creating and migrating it as needed. */
-export async function openDatabase(file: string, migrationsDir: string): Promise<Database> {
-  const config = { url: pathToFileURL(file).href, timeout: BUSY_TIMEOUT_MS };
-  const driver = createClient(config);
+export async function migrateDatabase(file: string, migrations: Migration[]): Promise<void> {
+  const driver = createClient({ url: pathToFileURL(file).href, timeout: BUSY_TIMEOUT_MS });
   try {
     await driver.execute("PRAGMA journal_mode = WAL");
-    await applyMigrations(driver, await readMigrations(migrationsDir));
+    await applyMigrations(driver, migrations);
   } finally {
     driver.close();
   }
-  return new PrismaClient({ adapter: new SqliteAdapter(config) });
+}
+
+export function connectDatabase(file: string, health?: WriteHealth): Database {
+  return new PrismaClient({ adapter: new SqliteAdapter(pathToFileURL(file).href, health) });
+}
+
+/** Creates and migrates a file as needed. A data directory is opened with `openSqliteStore`, which guards it. */
+export async function openDatabase(file: string, migrationsDir: string, health?: WriteHealth): Promise<Database> {
+  await migrateDatabase(file, await readMigrations(migrationsDir));
+  return connectDatabase(file, health);
 }
 
 /** A write failed because a row that it refers to has been deleted. */

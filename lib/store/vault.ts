@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from "node:crypto";
-import type { Database } from "./database";
+
+export const FINGERPRINT_SETTING = "secret-fingerprint";
 
 const FORMAT = "v1.";
 const IV_BYTES = 12;
@@ -13,6 +14,11 @@ export class Vault {
   constructor(rootSecret: string) {
     this.#rootSecret = rootSecret;
     this.#key = this.derive("encryption");
+  }
+
+  /** Saved at the first start, to tie the database to its secret. */
+  get fingerprint(): string {
+    return this.derive("fingerprint").toString("hex");
   }
 
   derive(purpose: string): Buffer {
@@ -34,15 +40,5 @@ export class Vault {
     });
     decipher.setAAD(Buffer.from(owner)).setAuthTag(bytes.subarray(IV_BYTES, IV_BYTES + TAG_BYTES));
     return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES + TAG_BYTES)), decipher.final()]).toString();
-  }
-}
-
-/** Ties a database to its secret at the first start, and refuses another secret later. */
-export async function checkSecret(database: Database, vault: Vault): Promise<void> {
-  const name = "secret-fingerprint";
-  const value = vault.derive("fingerprint").toString("hex");
-  const saved = await database.setting.upsert({ where: { name }, create: { name, value }, update: {} });
-  if (saved.value !== value) {
-    throw new Error("FLEET_SECRET is not the secret that this database was encrypted with.");
   }
 }

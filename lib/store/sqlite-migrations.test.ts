@@ -1,7 +1,7 @@
 import { createClient } from "@libsql/client";
 import { expect, test } from "vitest";
 import { temporaryDirectory } from "@/e2e/support/fleet.mjs";
-import { applyMigrations } from "./migrations";
+import { applyMigrations } from "./sqlite-migrations";
 
 const FIRST = {
   name: "0001",
