@@ -8,6 +8,7 @@ import { DataProvider } from "../data/data-provider";
 import { useApi } from "../data/queries";
 import { useLiveUpdates } from "../data/use-live-updates";
 import { ViewerContext } from "../data/viewer";
+import { OutageBanner } from "./outage-banner";
 import { pagesFor, sectionOf } from "./pages";
 import { Sidebar } from "./sidebar";
 
@@ -42,7 +43,10 @@ function Frame({ viewer, children }: Props): ReactNode {
         Skip to the content
       </a>
       <Sidebar onSearch={() => setSearching(true)} />
-      <main id="content">{children}</main>
+      <main id="content">
+        <OutageBanner />
+        {children}
+      </main>
       {!isLive && (
         <p
           role="status"
