@@ -1,6 +1,9 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, openSync } from "node:fs";
 import { expect, test } from "vitest";
 import { ADMIN, ADMIN_ENV } from "../support/browser.mjs";
+import { CLI, temporaryDirectory } from "../support/fleet.mjs";
 import { openSession, sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 import { lockDatabase } from "../support/upkeep.mjs";
@@ -58,3 +61,11 @@ test.each(OUTAGES)(
     expect([(await fresh.send("ping")).status, (await ended.send("ping")).status]).toEqual([200, 404]);
   },
 );
+
+test.runIf(existsSync("/dev/full"))("a log on a full disk does not end the gateway", async () => {
+  const stdio = ["ignore", "pipe", openSync("/dev/full", "w")];
+  const child = spawn(process.execPath, [CLI, "--port", "0", "--data-dir", temporaryDirectory()], { stdio, env: {} });
+  // The greeting follows the first line of the log, and stopping writes another.
+  child.stdout.once("data", () => child.kill());
+  expect(await once(child, "exit")).toEqual([0, null]);
+});

@@ -4,13 +4,13 @@ import { dirname, join } from "node:path";
 
 export const SCRATCH_PREFIX = ".mcp-fleet-partial-";
 
-/** Gives `use` a private directory in `parent`, from which a file can be moved into place in one step. */
-export async function withScratch<Result>(parent: string, use: (scratch: string) => Promise<Result>): Promise<Result> {
+/** Gives `work` a private directory in `parent`, from which a file can be moved into place in one step. */
+export async function withScratch<Result>(parent: string, work: (scratch: string) => Promise<Result>): Promise<Result> {
   const scratch = await mkdtemp(join(parent, SCRATCH_PREFIX));
   const remove = (): void => rmSync(scratch, { recursive: true, force: true });
   process.once("exit", remove);
   try {
-    return await use(scratch);
+    return await work(scratch);
   } finally {
     process.off("exit", remove);
     remove();

@@ -1,5 +1,5 @@
 // Work on a database file as a whole, outside Prisma.
-import { existsSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { createClient, type Client } from "@libsql/client";
 import { messageOf } from "@/lib/contracts/problem";
@@ -23,12 +23,12 @@ const sizeOf = (file: string): number => statSync(file, { throwIfNoEntry: false 
 async function withFile<Result>(
   file: string,
   options: string,
-  use: (driver: Client) => Promise<Result>,
+  work: (driver: Client) => Promise<Result>,
 ): Promise<Result> {
   const driver = createClient({ url: ":memory:", timeout: BUSY_TIMEOUT_MS });
   try {
     await driver.execute("ATTACH ? AS file", [`${pathToFileURL(file).href}?${options}`]);
-    return await use(driver);
+    return await work(driver);
   } catch (error) {
     if (storageFaultOf(error) === "damaged") throw new Error(`The database is damaged (${messageOf(error)}).`);
     throw error;
@@ -64,9 +64,19 @@ async function readFacts(driver: Client): Promise<DatabaseFacts> {
   return { ledger, fingerprint: rows[0]?.value as string | undefined };
 }
 
+/** A failing disk is often made read-only, where SQLite could not create the write-ahead log that it wants for reading. */
+function isFrozen(file: string): boolean {
+  try {
+    accessSync(file, constants.W_OK);
+    return false;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EROFS" && !existsSync(`${file}-wal`);
+  }
+}
+
 /** Copies the state of one moment, in one read transaction, which holds no writer up. */
 export async function snapshotDatabase(file: string, copy: string): Promise<void> {
-  await withFile(file, "", (driver) => driver.execute("VACUUM file INTO ?", [copy]));
+  await withFile(file, isFrozen(file) ? "immutable=1" : "", (driver) => driver.execute("VACUUM file INTO ?", [copy]));
   // A copy comes out with a rollback journal, under which readers and writers would block each other.
   await withFile(copy, "", (driver) => driver.execute("PRAGMA file.journal_mode = WAL"));
 }

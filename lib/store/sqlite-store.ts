@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { chmod, mkdir, readdir, realpath, rm, stat, writeFile } from "node:fs/promises";
+import { access, chmod, constants, mkdir, readdir, realpath, rm, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { messageOf } from "@/lib/contracts/problem";
@@ -52,6 +52,8 @@ async function openLocked(path: string, unlock: () => Promise<void>, options: Op
   const { ledger, fingerprint } = await inspectDatabase(file);
   const [next] = pendingMigrations(ledger, migrations);
   const vault = new Vault(await settleSecret(path, options.secret, fingerprint));
+  // SQLite would quietly open it for reading only, and stay so after the cause is gone.
+  if (existsSync(file)) await access(file, constants.R_OK | constants.W_OK);
 
   // A mounted volume may belong to another user; the files in it are private all the same.
   await chmod(path, 0o700).catch(() => undefined);
