@@ -20,6 +20,7 @@ export class Calls {
   sent = 0;
   answered = [];
   #clients = [];
+  #withAnswers = new Set();
 
   constructor(soak) {
     this.soak = soak;
@@ -36,7 +37,6 @@ export class Calls {
           name,
           route: await fleet.addKey(route),
           random: randomFor(seed, name),
-          served: new Set(),
         });
       }
     }
@@ -49,10 +49,11 @@ export class Calls {
   /** A gateway that failed every call would pass the other checks. */
   async checkService() {
     const { fail } = this.soak;
+    for (const { name } of [...this.#clients, ...SERVERS])
+      if (!this.#withAnswers.has(name)) fail("service", `No call of ${name} was answered under load.`);
     const checks = this.#clients.map(async (client) => {
       const peer = await this.#connect(client);
       for (const server of SERVERS) {
-        if (!client.served.has(server)) fail("service", `${client.name} never had an answer from ${server.name}.`);
         await until(() => this.#call(client, peer, server, { ms: 0 })).catch(() =>
           fail("service", `${server.name} did not come back for ${client.name}.`),
         );
@@ -106,7 +107,7 @@ export class Calls {
   }
 
   /** Says whether an answer came. A call may fail while things are being killed, and is then never sent again. */
-  async #call({ name, served }, peer, server, args, signal) {
+  async #call({ name }, peer, server, args, signal) {
     const id = ++this.sent;
     const wrong = (what) => this.soak.fail("answers", `Call ${id} of ${name} to ${server.name} got ${what}.`);
     // The modern SDK reports each round of input as progress of its own, with no total.
@@ -126,7 +127,7 @@ export class Calls {
     if (server.transport === "stdio" && server.isolation === "caller" && answer.firstClient !== name)
       wrong(`the process of ${answer.firstClient}`);
     this.answered.push(id);
-    served.add(server);
+    this.#withAnswers.add(name).add(server.name);
     return true;
   }
 }

@@ -15,5 +15,5 @@ process.on("SIGUSR2", async () => {
 
 if (process.env.SOAK_FAULT === "memory") {
   const hoard = [];
-  subscribe("http.server.request.start", (message) => hoard.push(message));
+  subscribe("http.server.request.start", () => hoard.push(Buffer.alloc(100_000)));
 }

@@ -43,7 +43,10 @@ function fail(check, message) {
   if (failures[check].count++ < SHOWN_FAILURES) failures[check].first.push(message);
 }
 
-const fleet = new Fleet({ env: { FLEET_SESSION_IDLE_MS: "3000", ...probeSettings(fault) } });
+// An abandoned session or question rightly holds its process until it expires, so both expire soon.
+const fleet = new Fleet({
+  env: { FLEET_SESSION_IDLE_MS: "3000", FLEET_INPUT_TIMEOUT_MS: "3000", ...probeSettings(fault) },
+});
 const soak = { fleet, seed, fault, fail, directory: temporaryDirectory() };
 const [calls, changes, processes] = [new Calls(soak), new Changes(soak), new Processes(soak)];
 process.prependOnceListener("exit", () => processes.living().forEach(processes.kill));
