@@ -21,10 +21,11 @@ function byPassword(address: string): Provider {
     async authorize({ password, code, ...given }) {
       const parsed = email.safeParse(given.email).data;
       if (!parsed || typeof password !== "string") return null;
-      const result = await backend().accounts.signIn(
-        { email: parsed, password, code: typeof code === "string" ? code : undefined },
-        address,
-      );
+      const result = await backend()
+        .accounts.signIn({ email: parsed, password, code: typeof code === "string" ? code : undefined }, address)
+        .catch((error: unknown) => {
+          throw error instanceof Error && error.name === "Unwritable" ? new Refused("unwritable") : error;
+        });
       if (result === "wrong") return null;
       if (typeof result === "string") throw new Refused(result);
       return { id: result.signInId, email: result.email };

@@ -16,6 +16,7 @@ interface Props {
 
 const REFUSALS: Record<string, string> = {
   throttled: "Too many attempts. Try again in 15 minutes.",
+  unwritable: "Nobody can sign in while the database cannot be written. The server's log has the cause.",
   "wrong-code": "This code is not right, or was already used.",
 };
 

@@ -34,7 +34,8 @@ beforeAll(async () => {
 
 // Written out, so that opening an operation to more people takes a change here too.
 const OPEN_TO_ALL = ["POST /setup", "POST /invitation", "GET /openapi.json"];
-const OPEN_TO_MEMBERS = `GET /about, GET /events, GET /account, POST /account/password, POST /account/second-factor,
+const OPEN_TO_MEMBERS =
+  `GET /about, GET /status, GET /events, GET /account, POST /account/password, POST /account/second-factor,
   POST /account/second-factor/confirm, POST /account/second-factor/remove, GET /routes, GET /routes/{slug},
   GET /routes/{slug}/listed-tools,
   GET /routes/{slug}/tools, GET /routes/{slug}/catalog, GET /keys, POST /keys, GET /keys/{id}, PATCH /keys/{id},

@@ -1,6 +1,7 @@
 import type { Actor } from "@/lib/access/actor";
 import { isProblem, parseInput, Problem, PROBLEM_STATUS } from "@/lib/contracts/problem";
 import { stringifyJson } from "@/lib/protocol/json";
+import { Unwritable } from "@/lib/store/write-health";
 import { AuditedRequest } from "./audited-request";
 import type { Backend } from "./backend";
 import type { Fleet } from "./fleet";
@@ -55,6 +56,7 @@ function permit({ permission }: Operation, actor: Actor | undefined): Actor | un
 }
 
 function toResponse(fleet: Fleet, error: unknown): Response {
+  if (error instanceof Unwritable) return toResponse(fleet, new Problem("unavailable", error.message));
   if (!isProblem(error)) {
     fleet.logger.error({ err: error }, "An API request failed unexpectedly");
     return toResponse(fleet, new Problem("internal", "MCP Fleet could not do this; its log has the cause."));

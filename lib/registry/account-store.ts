@@ -1,4 +1,5 @@
 import type { Database } from "@/lib/store/database";
+import type { DeferredWrites } from "@/lib/store/deferred-writes";
 import type { EventBus } from "@/lib/store/event-bus";
 import type { Vault } from "@/lib/store/vault";
 import type { Snapshot } from "./snapshot";
@@ -22,6 +23,7 @@ export class AccountStore<Account, Client> {
     private readonly database: Database,
     private readonly vault: Vault,
     private readonly events: EventBus,
+    private readonly deferred: DeferredWrites,
   ) {}
 
   async load(): Promise<void> {
@@ -45,6 +47,10 @@ export class AccountStore<Account, Client> {
     if (account) this.#accounts.set(id, { ...holder, account });
     else this.#accounts.delete(id);
     this.events.emit("accounts");
+    await this.deferred.write(`account ${id}`, () => this.#writeAccount(id, holder, account));
+  }
+
+  async #writeAccount(id: string, holder: Holder, account: Account | undefined): Promise<void> {
     if (!account) return void (await this.database.connectedAccount.deleteMany({ where: { id } }));
     const content = this.vault.seal(JSON.stringify(account), id);
     await this.database.connectedAccount.upsert({
@@ -59,11 +65,13 @@ export class AccountStore<Account, Client> {
   }
 
   async saveClient(serverId: string, client: Client | undefined): Promise<void> {
-    if (!client) {
-      this.#clients.delete(serverId);
-      return void (await this.database.serverClient.deleteMany({ where: { serverId } }));
-    }
-    this.#clients.set(serverId, client);
+    if (client) this.#clients.set(serverId, client);
+    else this.#clients.delete(serverId);
+    await this.deferred.write(`client ${serverId}`, () => this.#writeClient(serverId, client));
+  }
+
+  async #writeClient(serverId: string, client: Client | undefined): Promise<void> {
+    if (!client) return void (await this.database.serverClient.deleteMany({ where: { serverId } }));
     const content = this.vault.seal(JSON.stringify(client), serverId);
     await this.database.serverClient.upsert({
       where: { serverId },

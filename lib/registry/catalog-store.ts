@@ -1,12 +1,14 @@
 import type { Catalog, Lists } from "@/lib/protocol/catalog";
 import { parseJson, stringifyJson } from "@/lib/protocol/json";
 import type { Database } from "@/lib/store/database";
+import type { DeferredWrites } from "@/lib/store/deferred-writes";
 import type { EventBus } from "@/lib/store/event-bus";
 
 /** Is told what servers list, before any client is. */
 export interface CatalogWitness {
-  /** The catalog is written only once this resolves, so that a crash cannot hide a change. */
-  catalogChanged(serverId: string, before: Catalog | undefined, after: Catalog): Promise<void>;
+  catalogChanged(serverId: string, before: Catalog | undefined, after: Catalog): void;
+  /** A catalog is written only once this resolves, so that a crash cannot hide a change. */
+  flush(): Promise<void>;
   connectionListed(serverId: string, owner: string, before: Lists | undefined, after: Lists): void;
 }
 
@@ -17,14 +19,16 @@ export class CatalogStore {
   private constructor(
     private readonly database: Database,
     private readonly events: EventBus,
+    private readonly deferred: DeferredWrites,
     private readonly catalogs: Map<string, Catalog>,
   ) {}
 
-  static async open(database: Database, events: EventBus): Promise<CatalogStore> {
+  static async open(database: Database, events: EventBus, deferred: DeferredWrites): Promise<CatalogStore> {
     const rows = await database.catalog.findMany();
     return new CatalogStore(
       database,
       events,
+      deferred,
       new Map(rows.map((row) => [row.serverId, parseJson(row.content) as Catalog])),
     );
   }
@@ -38,11 +42,13 @@ export class CatalogStore {
     const content = stringifyJson(catalog);
     const saved = this.catalogs.get(serverId);
     if (saved && stringifyJson(saved) === content) return;
-    const witnessed = this.witness?.catalogChanged(serverId, saved, catalog);
+    this.witness?.catalogChanged(serverId, saved, catalog);
     this.catalogs.set(serverId, catalog);
     this.events.emit("catalogs");
-    await witnessed;
-    await this.database.catalog.upsert({ where: { serverId }, create: { serverId, content }, update: { content } });
+    await this.deferred.write(`catalog ${serverId}`, async () => {
+      await this.witness?.flush();
+      await this.database.catalog.upsert({ where: { serverId }, create: { serverId, content }, update: { content } });
+    });
   }
 
   /** For a deleted server, whose row the database has already dropped. */

@@ -18,6 +18,7 @@ import { OAuthRecords } from "@/lib/oauth/records";
 import { AccountStore } from "@/lib/registry/account-store";
 import type { Registry } from "@/lib/registry/registry";
 import type { Database } from "@/lib/store/database";
+import type { DeferredWrites } from "@/lib/store/deferred-writes";
 import type { EventBus } from "@/lib/store/event-bus";
 import { SigningKeys } from "@/lib/store/signing-keys";
 import type { Vault } from "@/lib/store/vault";
@@ -28,6 +29,7 @@ import type { Settings } from "./settings";
 
 interface Base {
   database: Database;
+  deferred: DeferredWrites;
   vault: Vault;
   registry: Registry;
   events: EventBus;
@@ -54,7 +56,7 @@ export async function assembleAccess(base: Base): Promise<Access> {
   ];
   const [throttle, secondFactors] = [new SignInThrottle(), new SecondFactors(database, vault)];
 
-  const store = new AccountStore<Account, Registration>(database, vault, events);
+  const store = new AccountStore<Account, Registration>(database, vault, events, base.deferred);
   await store.load();
   registry.onChange((snapshot) => store.forgetDeleted(snapshot));
   const upstreamAuth = new UpstreamAuth({ ...base, store, signingKeys, outbound });

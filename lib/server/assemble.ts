@@ -22,10 +22,10 @@ import { PluginHost } from "@/lib/plugins/plugin-host";
 import { CatalogSearch } from "@/lib/registry/catalog-search";
 import { CatalogStore } from "@/lib/registry/catalog-store";
 import { Registry } from "@/lib/registry/registry";
-import { openDataDirectory } from "@/lib/store/data-directory";
-import { openDatabase } from "@/lib/store/database";
 import { EventBus } from "@/lib/store/event-bus";
-import { checkSecret, Vault } from "@/lib/store/vault";
+import { openSqliteStore } from "@/lib/store/sqlite-store";
+import type { Vault } from "@/lib/store/vault";
+import { Unwritable } from "@/lib/store/write-health";
 import { watchFleet } from "@/lib/telemetry/fleet-gauges";
 import type { Metrics } from "@/lib/telemetry/metrics";
 import { Telemetry } from "@/lib/telemetry/telemetry";
@@ -58,12 +58,10 @@ export async function assemble(
   origins: Origins,
   logger: Logger,
 ): Promise<Assembly> {
-  const directory = await openDataDirectory(settings.dataDir, settings.secret);
-  const database = await openDatabase(directory.databaseFile, join(packageRoot, "prisma", "migrations"));
-  const vault = new Vault(directory.secret);
-  await checkSecret(database, vault);
-
   const events = new EventBus();
+  const migrationsDir = join(packageRoot, "prisma", "migrations");
+  const data = await openSqliteStore({ ...settings, migrationsDir, events, logger });
+  const { database, vault, writeHealth, deferred } = data;
   const audit = new AuditTrail(database, events, logger);
   const auditRetention = new AuditRetention(database, settings.auditDays);
   const registry = await Registry.open(database, vault, events);
@@ -72,12 +70,12 @@ export async function assemble(
   handleStrayErrors(plugins, logger);
   await plugins.load(settings.maxMessageBytes);
   if (settings.configFile) await applyConfigFile(settings.configFile, registry, audit, logger);
-  const catalogs = await CatalogStore.open(database, events);
+  const catalogs = await CatalogStore.open(database, events, deferred);
   const callLog = await CallLog.open(database, events, logger);
   const ownCommand = [process.execPath, join(packageRoot, "dist", "cli.js")];
-  const launcher = new Launcher({ ...settings, ownCommand, dataDir: directory.path });
+  const launcher = new Launcher({ ...settings, ownCommand, dataDir: data.path });
   const base = { database, vault, registry, events, audit, origins, logger, settings };
-  const { admission, tokens, upstreamAuth, ...access } = await assembleAccess(base);
+  const { admission, tokens, upstreamAuth, ...access } = await assembleAccess({ ...base, deferred });
   const apis = new OpenApiServers(upstreamAuth.parts.outbound, settings.maxMessageBytes);
   const watcher = new CallListeners(plugins, registry);
   const supervisor = new Supervisor(
@@ -106,6 +104,12 @@ export async function assemble(
   const store = new SessionStore(database, logger);
   const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage, adoptTrace });
   const retention = new LogRetention(database, events);
+  writeHealth.recoverBy(
+    () => store.flush(),
+    () => callLog.flush(),
+    () => keyUsage.save(),
+    () => audit.flush(),
+  );
   await endpoint.restoreSessions();
 
   const fleet: Fleet = {
@@ -118,6 +122,8 @@ export async function assemble(
     guards,
     keyUsage,
     retention,
+    writeHealth,
+    callLog,
     events,
     logger,
     ownCommand,
@@ -139,7 +145,9 @@ export async function assemble(
   watchFleet(metrics, fleet);
 
   const upkeep = async (...jobs: Array<Promise<void>>): Promise<void> => {
-    await Promise.all(jobs).catch((error: unknown) => logger.error({ err: error }, "Upkeep of the database failed"));
+    await Promise.all(jobs).catch((error: unknown) => {
+      if (!(error instanceof Unwritable)) logger.error({ err: error }, "Upkeep of the database failed");
+    });
   };
   const timer = setInterval(
     () =>
@@ -175,7 +183,7 @@ export async function assemble(
       await supervisor.close();
       await plugins.stop();
       await upkeep(callLog.flush(), guards.review.flush(), keyUsage.save(), audit.close(), telemetry.close());
-      await database.$disconnect();
+      await data.close();
     },
   };
 }

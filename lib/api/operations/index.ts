@@ -19,6 +19,7 @@ import { playgroundOperations } from "./playground";
 import { routeOperations } from "./routes";
 import { serverOperations } from "./servers";
 import { settingsOperations } from "./settings";
+import { statusOperations } from "./status";
 import { userOperations } from "./users";
 
 export const OPERATIONS: Operation[] = [
@@ -40,6 +41,7 @@ export const OPERATIONS: Operation[] = [
   ...activityOperations,
   ...auditOperations,
   ...settingsOperations,
+  ...statusOperations,
   ...accountOperations,
   operation({
     method: "GET",

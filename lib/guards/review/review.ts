@@ -73,7 +73,7 @@ export class Review implements CatalogWitness {
     return true;
   }
 
-  catalogChanged(serverId: string, before: Catalog | undefined, after: Catalog): Promise<void> {
+  catalogChanged(serverId: string, before: Catalog | undefined, after: Catalog): void {
     this.#beginTrust(serverId, before ?? after);
     // After a crash, the trust may be there without the catalog that it was made from.
     if (before || this.#trust.has(serverId)) {
@@ -81,7 +81,6 @@ export class Review implements CatalogWitness {
       for (const one of sightings) this.#reported.delete(this.#reportKey(serverId, one, one.was, true));
       this.#report(serverId, before ? sightings : sightings.filter(({ isWithheld }) => isWithheld));
     }
-    return this.#writes.flush();
   }
 
   /** `before` is missing for a connection's first listing, where it may well offer less than the catalog. */
