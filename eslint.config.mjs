@@ -24,6 +24,7 @@ const LAYERS = [
   "client-config",
   "openapi",
   "search",
+  "cluster",
   "network",
   "store",
   "protocol",
@@ -39,7 +40,7 @@ const TESTS = ["**/*.test.ts", "e2e/**"];
 
 const noNext = { regex: "^next(-auth)?(/|$)", message: "Only lib/server and app/ know of Next." };
 const noPrisma = {
-  regex: "^@prisma/|^@libsql/|/store/(database|generated)",
+  regex: "^@prisma/|^@libsql/|^pg$|/store/(database|generated|postgres)",
   message: "A call never touches the database.",
 };
 

@@ -1,13 +1,16 @@
 // Usage: save-data-fixture.mjs [--force]
-// Fills a fleet with every kind of data, and saves its directory and a backup for later releases to open.
+// Fills a fleet with every kind of data, and saves its directory, a backup and a PostgreSQL dump for later releases to open.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { KINDS } from "../e2e/fixtures/saved-data/kinds.mjs";
 import { serveSurroundings } from "../e2e/fixtures/saved-data/surroundings.mjs";
 import { ADMIN_ENV } from "../e2e/support/browser.mjs";
 import { Fleet, ROOT } from "../e2e/support/fleet.mjs";
+import { findProgram, requireServices, startPostgres } from "../e2e/support/services.mjs";
 import { runCli } from "../e2e/support/upkeep.mjs";
 
 process.chdir(ROOT);
@@ -34,6 +37,18 @@ mkdirSync(join(target, "data"), { recursive: true });
 for (const name of ["fleet.db", "secret"]) copyFileSync(join(fleet.dataDir, name), join(target, "data", name));
 const { code, output } = await runCli(["backup", join(target, "backup.tar.gz"), "--data-dir", fleet.dataDir]);
 assert.equal(code, 0, output);
+requireServices("postgres");
+const postgres = await startPostgres();
+const moved = await runCli(["move-to-postgres", "--data-dir", fleet.dataDir], { DATABASE_URL: postgres.url });
+assert.equal(moved.code, 0, moved.output);
+const dump = execFileSync(findProgram("pg_dump"), ["--inserts", "--no-owner", postgres.url], {
+  encoding: "utf8",
+  maxBuffer: 2 ** 28,
+});
+// Lines that start with a backslash are for psql.
+writeFileSync(join(target, "postgres.sql.gz"), gzipSync(dump.replace(/^\\(un)?restrict .*$/gm, "")));
+await postgres.stop();
+
 const facts = { savedAt: Date.now(), savedUrl: fleet.publicUrl, ports: surroundings.ports, kinds };
 writeFileSync(join(target, "facts.json"), `${JSON.stringify(facts, null, 2)}\n`);
 console.log(`Saved ${Object.keys(kinds).length} kinds of data in ${target}.`);

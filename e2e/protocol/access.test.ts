@@ -1,9 +1,8 @@
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
 import { request as httpRequest } from "node:http";
-import { join } from "node:path";
 import { text as readText } from "node:stream/consumers";
 import { beforeAll, describe, expect, test } from "vitest";
+import { storedText } from "../support/database.mjs";
 import { ADMIN_TOKEN } from "../support/fleet.mjs";
 import { answerOf, follow, initialize, openSession, post, postModern, request, sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
@@ -152,8 +151,8 @@ test("a secret in a header, variable or URL shows in no response, log or file", 
     method: "tools/call",
     params: { name: "inspect" },
   });
-  const files = readdirSync(fleet.dataDir).map((file) => readFileSync(join(fleet.dataDir, file), "latin1"));
-  const everything = [JSON.stringify([answers, tried]), fleet.output, ...files].join();
+
+  const everything = [JSON.stringify([answers, tried]), fleet.output, await storedText(fleet)].join();
   expect(everything).toContain("Using ********");
   expect(everything.match(/.{30}MARKER-\w+/g)).toBeNull();
   expect(everything.includes(route.key.split(".")[1])).toBe(false);

@@ -1,8 +1,9 @@
 // The real provider packages and real MCP servers, with a scripted stand-in for the model.
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { FORMATS, MODEL_KEY, serveModel } from "../fixtures/model-server.mjs";
+import { storedText } from "../support/database.mjs";
 import { temporaryDirectory } from "../support/fleet.mjs";
 import { OAUTH_ENV } from "../support/oauth.mjs";
 import { follow } from "../support/raw.mjs";
@@ -244,8 +245,7 @@ test("a key is stored encrypted, is never given back, and goes to no new address
   const check = async () => (await fleet.api("POST", `${path}/check`)).error;
   await fleet.api("PATCH", path, await fleet.get(path));
   expect([model.apiKey, await check()]).toEqual(["********", null]);
-  for (const file of readdirSync(fleet.dataDir).filter((name) => name.includes(".db")))
-    expect(readFileSync(join(fleet.dataDir, file), "latin1")).not.toContain(MODEL_KEY);
+  expect(await storedText(fleet)).not.toContain(MODEL_KEY);
   expect((await fleet.request("PATCH", path, { baseUrl: other.settings.baseUrl })).status).toBe(400);
   model.plays({ status: 307, headers: { location: `${other.settings.baseUrl}/messages` } });
   expect([await check(), other.requests]).toEqual([expect.stringContaining("HTTP 307"), []]);

@@ -7,10 +7,10 @@ import { expect, test } from "vitest";
 import { actionOf } from "@/lib/api/audited-request";
 import { OPERATIONS } from "@/lib/api/operations";
 import { WITHHELD } from "@/lib/contracts/audit";
-import { openDatabase } from "@/lib/store/database";
 import { CLIENT, serveProvider } from "../fixtures/outside-provider.mjs";
 import { ADMIN } from "../support/browser.mjs";
-import { ADMIN_TOKEN, CLI, ROOT, temporaryDirectory } from "../support/fleet.mjs";
+import { rowsOf } from "../support/database.mjs";
+import { ADMIN_TOKEN, CLI, temporaryDirectory } from "../support/fleet.mjs";
 import { authorizationRequest, ideOf, OAUTH_ENV, selfRegister } from "../support/oauth.mjs";
 import { PASSWORD, Visitor } from "../support/visitor.mjs";
 import { closedAfterTest, ownFleet, sharedFleet } from "../support/vitest.mjs";
@@ -79,7 +79,9 @@ test("sign-ins, their failures, the second factor, a sign-out and reset-password
   await other.signIn({ email, password: PASSWORD, code: "x" });
   await other.signIn({ email, password: PASSWORD, code: totp.generate({ timestamp: Date.now() + 30_000 }) });
   await other.postForm("/api/auth/signout", await (await other.fetch("/api/auth/csrf")).json());
-  await promisify(execFile)(process.execPath, [CLI, "reset-password", email, "--data-dir", fleet.dataDir]);
+  await promisify(execFile)(process.execPath, [CLI, "reset-password", email, "--data-dir", fleet.dataDir], {
+    env: fleet.storeEnv,
+  });
 
   const events = (await trail({ search: email })).slice(3);
   expect(brief(events)).toEqual([
@@ -182,8 +184,7 @@ test("no secret reaches the table, wherever it was put and whether or not it was
 
   const [client, rotated, user, { token }] = answers.slice(-4);
   const issued = [client.client_secret, rotated.key, route.key, user.invitationUrl.split("=")[1], token];
-  const database = await openDatabase(join(fleet.dataDir, "fleet.db"), join(ROOT, "prisma/migrations"));
-  const table = JSON.stringify(await database.auditEvent.findMany().finally(() => database.$disconnect()));
+  const table = JSON.stringify(await rowsOf(fleet, "AuditEvent"));
   expect(table).toContain("auth.clientSecret");
   for (const secret of [S, ADMIN_TOKEN, ADMIN.password, PASSWORD, ...issued]) expect(table).not.toContain(secret);
 });

@@ -1,6 +1,4 @@
 // The authorization server, as openid-client meets it.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { createRemoteJWKSet, decodeJwt, decodeProtectedHeader, exportJWK, generateKeyPair, jwtVerify } from "jose";
 import * as openid from "openid-client";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -18,6 +16,7 @@ import {
   statusWith,
   TOKEN_EXCHANGE,
 } from "../support/oauth.mjs";
+import { storedText } from "../support/database.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 import { Visitor } from "../support/visitor.mjs";
 import { ownFleet, sharedFleet } from "../support/vitest.mjs";
@@ -334,7 +333,7 @@ test("keys, tokens and revocations outlive a restart; a rotated key still verifi
   await openid.tokenRevocation(ide, revoked.access_token);
   await own.api("POST", "/signing-keys/rotate");
   await own.stop();
-  const stored = readFileSync(join(own.dataDir, "fleet.db"), "latin1") + own.output;
+  const stored = (await storedText(own)) + own.output;
   expect([kept.access_token, kept.refresh_token].filter((token) => stored.includes(token))).toEqual([]);
   expect(own.output).not.toContain("oidc-provider");
 

@@ -208,7 +208,9 @@ test("a second factor is asked for once confirmed, each code works once, and res
   ]).toEqual(["needs-code", "wrong-code", "credentials", undefined, "wrong-code"]);
 
   const reset = (email) =>
-    promisify(execFile)(process.execPath, [CLI, "reset-password", email, "--data-dir", fleet.dataDir]);
+    promisify(execFile)(process.execPath, [CLI, "reset-password", email, "--data-dir", fleet.dataDir], {
+      env: fleet.storeEnv,
+    });
   const [, password] = /\n {2}(\S+)\n/.exec((await reset(member.email.toUpperCase())).stdout);
   expect([(await member.request("GET", "/account")).status, await signIn(), await signIn(undefined, password)]).toEqual(
     [401, "credentials", undefined],

@@ -1,12 +1,11 @@
 // OAuth toward servers, with a separate oidc-provider as their provider.
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { createServer, request as forward } from "node:http";
-import { join } from "node:path";
 import { createRemoteJWKSet, exportJWK, exportPKCS8, generateKeyPair, jwtVerify } from "jose";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { CLIENT, serveProtected, serveProvider } from "../fixtures/outside-provider.mjs";
 import { ALL_CAPABILITIES } from "../support/clients.mjs";
+import { storedText } from "../support/database.mjs";
 import { ideOf, OAUTH_ENV, signInFor, withToken } from "../support/oauth.mjs";
 import { sendModern } from "../support/raw.mjs";
 import { Visitor } from "../support/visitor.mjs";
@@ -130,7 +129,7 @@ describe("a shared account", () => {
       [`/calls/${id}`, "/servers", "/export", `/servers/${server.name}/log`].map((path) => own.get(path)),
     );
     await own.stop();
-    const everything = JSON.stringify(shown) + own.output + readFileSync(join(own.dataDir, "fleet.db"), "latin1");
+    const everything = JSON.stringify(shown) + own.output + (await storedText(own));
     expect([CLIENT.clientSecret, ...upstream.tokens].filter((secret) => everything.includes(secret))).toEqual([]);
   });
 

@@ -3,9 +3,10 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { databaseOn } from "./services.mjs";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const CLI = join(ROOT, "dist/cli.js");
@@ -31,8 +32,25 @@ export class Fleet {
   port = 0;
   #serial = 0;
 
-  constructor({ env = {}, args = [], dataDir = temporaryDirectory() } = {}) {
-    Object.assign(this, { env, args, dataDir });
+  /** What a command needs to find this gateway's database, beside its directory. */
+  storeEnv = {};
+
+  constructor({ env = {}, args = [], dataDir = temporaryDirectory(), host = "127.0.0.1" } = {}) {
+    Object.assign(this, { env, args, dataDir, host });
+  }
+
+  /** Under `npm run test:cluster`, each data directory stands for a PostgreSQL database. */
+  async prepareStore() {
+    const server = process.env.TEST_POSTGRES_URL;
+    if (!server || this.env.DATABASE_URL === "") return;
+    const DATABASE_URL = this.env.DATABASE_URL ?? (await databaseOn(server, basename(this.dataDir)));
+    this.storeEnv = { DATABASE_URL, FLEET_SECRET: "a-test-secret-of-more-than-32-characters" };
+  }
+
+  useAddress(port) {
+    this.port = port;
+    this.url = `http://${this.host}:${port}`;
+    this.publicUrl = this.env.FLEET_PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;
   }
 
   static start(options) {
@@ -41,7 +59,9 @@ export class Fleet {
 
   /** A later start uses the port of the first. */
   async start() {
-    const env = { PATH: process.env.PATH, HOME: process.env.HOME, FLEET_ADMIN_TOKEN: ADMIN_TOKEN, ...this.env };
+    await this.prepareStore();
+    const { PATH, HOME } = process.env;
+    const env = { PATH, HOME, FLEET_HOST: this.host, FLEET_ADMIN_TOKEN: ADMIN_TOKEN, ...this.storeEnv, ...this.env };
     const child = spawn(process.execPath, [CLI, "--port", `${this.port}`, "--data-dir", this.dataDir, ...this.args], {
       env,
     });
@@ -54,9 +74,7 @@ export class Fleet {
     this.exited.then(() => (hasExited = true));
     await until(() => hasExited || (this.output.includes("is running", from) && this.output.includes('"Ready"', from)));
     if (hasExited) throw new Error(this.output.slice(from));
-    this.port = Number(/"port":(\d+)/.exec(this.output.slice(from))[1]);
-    this.url = `http://127.0.0.1:${this.port}`;
-    this.publicUrl = this.env.FLEET_PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${this.port}`;
+    this.useAddress(Number(/"port":(\d+)/.exec(this.output.slice(from))[1]));
     return this;
   }
 

@@ -1,18 +1,21 @@
 import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { serveFixture } from "../fixtures/server/http.mjs";
 import { connect } from "./clients.mjs";
+import { ClusterFleet } from "./cluster.mjs";
 import { Fleet } from "./fleet.mjs";
+
+const Gateway = process.env.TEST_REDIS_URL ? ClusterFleet : Fleet;
 
 /** One gateway for all the tests of a file. */
 export function sharedFleet(options) {
-  const fleet = new Fleet(options);
+  const fleet = new Gateway(options);
   beforeAll(() => fleet.start());
   afterAll(() => fleet.stop());
   return fleet;
 }
 
 export async function ownFleet(options) {
-  const fleet = await Fleet.start(options);
+  const fleet = await Gateway.start(options);
   onTestFinished(() => fleet.stop());
   return fleet;
 }

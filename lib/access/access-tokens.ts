@@ -6,6 +6,7 @@ import type { Caller, Pass } from "@/lib/protocol/exchange";
 import type { Registry } from "@/lib/registry/registry";
 import type { Database } from "@/lib/store/database";
 import type { AccessToken } from "@/lib/store/generated/client";
+import { Peers } from "@/lib/store/peers";
 import { hashToken } from "@/lib/store/tokens";
 
 export interface LiveToken extends AccessToken {
@@ -37,18 +38,20 @@ export class AccessTokens {
   readonly steppingUp = new LRUCache<string, true>({ max: 1000, ttl: 2000 });
   readonly #listeners: Array<(revocation: Revocation) => void> = [];
 
+  /** The refresh may land on any node. */
+  readonly noteSteppingUp: (grantId: string) => Promise<unknown>;
+
   private constructor(
     private readonly database: Database,
     private readonly registry: Registry,
-  ) {}
+    peers: Peers,
+  ) {
+    this.noteSteppingUp = peers.share("stepping up", (grantId: string) => void this.steppingUp.set(grantId, true));
+  }
 
-  static async open(database: Database, registry: Registry): Promise<AccessTokens> {
-    const tokens = new AccessTokens(database, registry);
-    const rows = await database.accessToken.findMany({
-      where: { expiresAt: { gt: new Date() } },
-      orderBy: { expiresAt: "asc" },
-    });
-    for (const row of rows) tokens.#keep(row);
+  static async open(database: Database, registry: Registry, peers = new Peers()): Promise<AccessTokens> {
+    const tokens = new AccessTokens(database, registry, peers);
+    await tokens.reload(undefined);
     return tokens;
   }
 
@@ -89,6 +92,17 @@ export class AccessTokens {
   forget(field: "grantId" | "clientId", ids: string[]): void {
     const gone = new Set<string | undefined>(ids);
     if (gone.size > 0) this.#drop((pass) => gone.has(pass[field]), true);
+  }
+
+  /** Takes in what other nodes have issued and revoked. Without ids, all of it. */
+  async reload(ids: string[] | undefined): Promise<void> {
+    const gone = new Set(ids?.filter((id) => this.#live.has(id)) ?? this.#live.keys());
+    const where = { id: { in: ids }, expiresAt: { gt: new Date() } };
+    for (const row of await this.database.accessToken.findMany({ where, orderBy: { expiresAt: "asc" } }))
+      if (!gone.delete(row.id)) this.#keep(row);
+    // A user's stream outlasts the token that opened it, so an expiry is no revocation.
+    for (const id of gone) if (!this.findById(id)) gone.delete(id);
+    if (gone.size > 0) this.#drop(({ tokenId }) => gone.has(tokenId), false);
   }
 
   async prune(): Promise<void> {

@@ -5,6 +5,7 @@ import { stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Registry } from "@/lib/registry/registry";
 import { createUser } from "@/lib/registry/users";
 import type { Database } from "@/lib/store/database";
+import type { Peers } from "@/lib/store/peers";
 import { hashToken, matchesHash, newToken } from "@/lib/store/tokens";
 import { actorOf, callerOf, TOKEN_HOLDER, type Actor } from "./actor";
 import { hashPassword, verifyPassword } from "./passwords";
@@ -25,9 +26,11 @@ interface Parts {
   secondFactors: SecondFactors;
   throttle: SignInThrottle;
   audit: AuditTrail;
+  peers: Peers;
 }
 
 const SIGN_IN = "account.sign-in";
+const ALREADY_SET_UP = new Problem("conflict", "The admin has already been created. Sign in instead.");
 
 function digestOf(token: string): Buffer {
   return Buffer.from(hashToken(token), "hex");
@@ -50,31 +53,28 @@ export class Accounts {
   }
 
   /** Sees to a first admin: creates the one given, or else gives the token of the set-up link. */
-  async prepare(first: { email: string; password: string } | undefined): Promise<string | undefined> {
+  async prepare(
+    first: { email: string; password: string } | undefined,
+    token = newToken(),
+  ): Promise<string | undefined> {
     if (this.#hasAdmin()) return undefined;
     if (first) {
-      await this.#createAdmin(first.email, first.password);
-      await this.parts.audit.record({ actor: OPERATOR, action: "account.set-up", target: first.email });
+      if (await this.#createAdmin(first.email, first.password))
+        await this.parts.audit.record({ actor: OPERATOR, action: "account.set-up", target: first.email });
       return undefined;
     }
-    const token = newToken();
     this.#setupToken = digestOf(token);
     return token;
   }
 
   async completeSetup(token: string, email: string, password: string): Promise<void> {
     const expected = this.#setupToken;
-    if (!expected || !this.needsSetup)
-      throw new Problem("conflict", "The admin has already been created. Sign in instead.");
+    if (!expected || !this.needsSetup) throw ALREADY_SET_UP;
     if (!matchesHash(token, expected)) {
       throw new Problem("forbidden", "This set-up link is not valid. Use the one that the latest start printed.");
     }
-    // Spent before the slow hash, so that two requests cannot both use it.
+    if (!(await this.#createAdmin(email, password))) throw ALREADY_SET_UP;
     this.#setupToken = undefined;
-    await this.#createAdmin(email, password).catch((error: unknown) => {
-      this.#setupToken = expected;
-      throw error;
-    });
   }
 
   async signIn(
@@ -119,6 +119,7 @@ export class Accounts {
     }
     if (!users.has(user.id))
       await audit.record({ actor: callerOf(user), address, action: "account.sign-up", target: user.email });
+    await this.parts.peers.settle();
     return this.#begin(user, address, { method: "sso" });
   }
 
@@ -145,8 +146,8 @@ export class Accounts {
     return this.#adminToken && matchesHash(token, this.#adminToken) ? TOKEN_HOLDER : undefined;
   }
 
-  #hasAdmin(): boolean {
-    return [...this.parts.registry.snapshot.users.values()].some(({ role }) => role === "admin");
+  #hasAdmin({ users } = this.parts.registry.snapshot): boolean {
+    return [...users.values()].some(({ role }) => role === "admin");
   }
 
   #noteRefusal(address: string, target: string | undefined, details: JsonObject): Promise<void> {
@@ -162,10 +163,13 @@ export class Accounts {
     return { signInId: id, email: user.email };
   }
 
-  async #createAdmin(email: string, password: string): Promise<void> {
+  /** False if another request or another node was first. */
+  async #createAdmin(email: string, password: string): Promise<boolean> {
     const passwordHash = await hashPassword(password);
-    await this.parts.registry.write((writer) =>
-      createUser(writer, { email, role: "admin", routes: [] }, { passwordHash }),
-    );
+    return this.parts.registry.write(async (writer) => {
+      if (this.#hasAdmin(writer.before)) return false;
+      await createUser(writer, { email, role: "admin", routes: [] }, { passwordHash });
+      return true;
+    });
   }
 }

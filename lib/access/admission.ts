@@ -122,7 +122,7 @@ export class Admission {
     const message = `The tool ${tool} needs the scope ${missing.join(" and ")}.`;
     if (caller.kind === "anonymous") return { status: 401, message, scopes: missing };
     this.parts.refusals.note(`/mcp/${route.slug}`, "insufficient_scope", message, caller.name);
-    if (caller.pass?.grantId) this.parts.tokens.steppingUp.set(caller.pass.grantId, true);
+    if (caller.pass?.grantId) void this.parts.tokens.noteSteppingUp(caller.pass.grantId);
     // Older clients ask for exactly these, and would lose what they have if it were left out.
     return { status: 403, error: "insufficient_scope", message, scopes: [...(caller.scopes ?? []), ...missing] };
   }

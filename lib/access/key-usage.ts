@@ -22,6 +22,16 @@ export class KeyUsage {
     this.events.emit("keys");
   }
 
+  /** By caller id. */
+  all(): Array<[string, number]> {
+    return [...this.#usedAt];
+  }
+
+  /** Takes in other nodes' uses. Each node saves its own. */
+  merge(uses: Array<[string, number]>): void {
+    for (const [id, usedAt] of uses) if (usedAt > (this.#usedAt.get(id) ?? 0)) this.#usedAt.set(id, usedAt);
+  }
+
   lastUseOf(key: Key): Date | null {
     const usedAt = this.#usedAt.get(key.caller.id);
     return usedAt === undefined ? key.lastUsedAt : new Date(usedAt);

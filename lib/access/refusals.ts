@@ -6,6 +6,16 @@ import { hashToken } from "@/lib/store/tokens";
 
 const CHARS = 400;
 
+/** The lists of several nodes as one, newest first. */
+export function mergeRefusals(lists: RefusalView[][]): RefusalView[] {
+  const merged = new Map<string, RefusalView>();
+  for (const one of lists.flat().sort((a, b) => b.time.localeCompare(a.time))) {
+    const newer = merged.get(one.id);
+    merged.set(one.id, newer ? { ...newer, count: newer.count + one.count } : one);
+  }
+  return [...merged.values()].slice(0, LIMITS.refusals);
+}
+
 /** The latest refused credentials and OAuth requests. Clients get a standard error; the admin finds the cause here. */
 export class Refusals {
   readonly #latest = new LRUCache<string, RefusalView>({ max: LIMITS.refusals });

@@ -1,20 +1,24 @@
 import { Secret, TOTP } from "otpauth";
-import { RateLimiterMemory } from "rate-limiter-flexible";
+import type { RateLimiterAbstract } from "rate-limiter-flexible";
 import type { SecondFactorSetup } from "@/lib/contracts/account";
 import { fieldProblem, Problem } from "@/lib/contracts/problem";
 import type { Database } from "@/lib/store/database";
 import type { User } from "@/lib/store/generated/client";
+import type { Peers } from "@/lib/store/peers";
 import type { Vault } from "@/lib/store/vault";
 
 /** Codes from an authenticator app (RFC 6238). */
 export class SecondFactors {
   // By account alone: whoever guesses codes has the password, and may have many addresses.
-  readonly #guesses = new RateLimiterMemory({ points: 10, duration: 60 * 60 });
+  readonly #guesses: RateLimiterAbstract;
 
   constructor(
     private readonly database: Database,
     private readonly vault: Vault,
-  ) {}
+    peers: Peers,
+  ) {
+    this.#guesses = peers.limiter("second-factor", { points: 10, duration: 60 * 60 });
+  }
 
   /** It is not asked for until `confirm` has shown that the app works. */
   async begin({ id, email }: Pick<User, "id" | "email">): Promise<SecondFactorSetup> {

@@ -1,12 +1,19 @@
-import { RateLimiterMemory } from "rate-limiter-flexible";
+import type { RateLimiterAbstract } from "rate-limiter-flexible";
+import type { Peers } from "@/lib/store/peers";
 
 const WINDOW_SECONDS = 15 * 60;
 
 /** Limits failed attempts. The tightest limit is per address, so that a stranger cannot easily lock an account. */
 export class SignInThrottle {
-  readonly #byAccountAndAddress = new RateLimiterMemory({ points: 5, duration: WINDOW_SECONDS });
-  readonly #byAddress = new RateLimiterMemory({ points: 50, duration: WINDOW_SECONDS });
-  readonly #byAccount = new RateLimiterMemory({ points: 100, duration: WINDOW_SECONDS });
+  readonly #byAccountAndAddress: RateLimiterAbstract;
+  readonly #byAddress: RateLimiterAbstract;
+  readonly #byAccount: RateLimiterAbstract;
+
+  constructor(peers: Peers) {
+    this.#byAccountAndAddress = peers.limiter("sign-in", { points: 5, duration: WINDOW_SECONDS });
+    this.#byAddress = peers.limiter("sign-in-from", { points: 50, duration: WINDOW_SECONDS });
+    this.#byAccount = peers.limiter("sign-in-as", { points: 100, duration: WINDOW_SECONDS });
+  }
 
   /** Counts the attempt before it is checked, so that parallel guesses count too. Says whether it may go on. */
   async attempt(email: string, address: string): Promise<boolean> {

@@ -1,8 +1,6 @@
-import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import { ROOT, temporaryDirectory } from "@/e2e/support/fleet.mjs";
+import { expect, test } from "vitest";
+import { testDatabase } from "@/e2e/support/database.mjs";
 import { Redactor } from "@/lib/registry/redaction";
-import { openDatabase } from "@/lib/store/database";
 import { EventBus } from "@/lib/store/event-bus";
 import { CallLog } from "./call-log";
 import { csvCell } from "./csv";
@@ -32,13 +30,19 @@ const CALLER = {
 };
 
 async function openLog() {
-  const database = await openDatabase(join(temporaryDirectory(), "fleet.db"), join(ROOT, "prisma/migrations"));
-  onTestFinished(() => database.$disconnect());
+  const { database, setReadOnly } = await testDatabase();
   const events = new EventBus();
   const log = await CallLog.open(database, events, { error() {}, warn() {} });
   const record = (changes) =>
     log.record({ ...CALL, ...CALLER, startedAt: Date.now() - 2000, durationMs: 1, ...changes });
-  return { database, log, record, retention: new LogRetention(database, events), traffic: new Traffic(database, log) };
+  return {
+    database,
+    setReadOnly,
+    log,
+    record,
+    retention: new LogRetention(database, events),
+    traffic: new Traffic(database, log),
+  };
 }
 
 test("retention is on by default, by rows and by age, and leaves the charts alone", async () => {
@@ -83,12 +87,12 @@ test("rollups give counts exactly and percentiles closely, in each range", async
 });
 
 test("calls that could not be written are written later, once", async () => {
-  const { database, log, record } = await openLog();
-  await database.$executeRawUnsafe("PRAGMA query_only = ON");
+  const { database, log, record, setReadOnly } = await openLog();
+  await setReadOnly(true);
   record();
   await log.flush();
   expect(await database.call.count()).toBe(0);
-  await database.$executeRawUnsafe("PRAGMA query_only = OFF");
+  await setReadOnly(false);
   await Promise.all([log.flush(), log.flush()]);
   expect(await database.call.count()).toBe(1);
 });

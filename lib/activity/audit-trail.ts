@@ -3,6 +3,7 @@ import { AUDIT_LIMITS } from "@/lib/contracts/audit";
 import { ANONYMOUS } from "@/lib/protocol/exchange";
 import type { Database } from "@/lib/store/database";
 import type { EventBus } from "@/lib/store/event-bus";
+import { Unwritable } from "@/lib/store/write-health";
 import { fromRow, toRow, type AuditEntry, type AuditRow } from "./audit-row";
 
 export type { AuditEntry };
@@ -138,7 +139,9 @@ export class AuditTrail {
       }
       this.#retry = undefined;
     } catch (error) {
-      this.logger.error({ err: error, queued: this.#queue.length }, "The audit trail could not be written");
+      // An outage is logged once, where it is noticed.
+      if (!(error instanceof Unwritable))
+        this.logger.error({ err: error, queued: this.#queue.length }, "The audit trail could not be written");
       this.#retry = setTimeout(() => void this.flush(), RETRY_MS).unref();
     }
   }

@@ -1,8 +1,6 @@
-import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { ROOT, temporaryDirectory } from "@/e2e/support/fleet.mjs";
+import { testDatabase } from "@/e2e/support/database.mjs";
 import { AUDIT_LIMITS, WITHHELD } from "@/lib/contracts/audit";
-import { openDatabase } from "@/lib/store/database";
 import { EventBus } from "@/lib/store/event-bus";
 import { describeChanges } from "./audit-changes";
 import { AuditHistory } from "./audit-history";
@@ -17,10 +15,10 @@ const GUESS = { actor: STRANGER, action: "account.sign-in", outcome: "refused" }
 const times = (count, make) => Array.from({ length: count }, (_item, at) => make(at));
 
 async function open() {
-  const database = await openDatabase(join(temporaryDirectory(), "fleet.db"), join(ROOT, "prisma/migrations"));
+  const { database } = await testDatabase();
   const logged = [];
   const trail = new AuditTrail(database, new EventBus(), { error: ({ entry }) => entry && logged.push(entry) });
-  onTestFinished(() => trail.close().then(() => database.$disconnect()));
+  onTestFinished(() => trail.close());
   const history = new AuditHistory(database);
   const rename = (from, to) => database.$executeRawUnsafe(`ALTER TABLE "${from}" RENAME TO "${to}"`);
   return {

@@ -1,8 +1,6 @@
-import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import { ROOT, temporaryDirectory } from "@/e2e/support/fleet.mjs";
+import { expect, test } from "vitest";
+import { testDatabase } from "@/e2e/support/database.mjs";
 import { LIMITS } from "@/lib/contracts/limits";
-import { openDatabase } from "@/lib/store/database";
 import { EventBus } from "@/lib/store/event-bus";
 import { CallLog } from "./call-log";
 import { Traffic } from "./traffic";
@@ -11,19 +9,24 @@ const CALL = { route: "r", server: "s", method: "tools/call", tool: "t", status:
 const CALLER = { callerId: "c", callerName: "c", client: "c", sessionId: "x", truncated: false };
 
 async function openLog() {
-  const database = await openDatabase(join(temporaryDirectory(), "fleet.db"), join(ROOT, "prisma/migrations"));
-  onTestFinished(() => database.$disconnect());
+  const { database, setReadOnly } = await testDatabase();
   const log = await CallLog.open(database, new EventBus(), { error() {}, warn() {} });
   const record = () => log.record({ ...CALL, ...CALLER, startedAt: Date.now() - 2000 });
-  return { database, log, record, counted: async () => (await new Traffic(database, log).overview("1h")).total.calls };
+  return {
+    database,
+    setReadOnly,
+    log,
+    record,
+    counted: async () => (await new Traffic(database, log).overview("1h")).total.calls,
+  };
 }
 
 test("sums that could not be written are added later, once, with those that came meanwhile", async () => {
-  const { database, log, record, counted } = await openLog();
+  const { log, record, counted, setReadOnly } = await openLog();
   record();
-  await database.$executeRawUnsafe("PRAGMA query_only = ON");
+  await setReadOnly(true);
   await expect(log.rollups.write()).rejects.toThrow("read-only");
-  await database.$executeRawUnsafe("PRAGMA query_only = OFF");
+  await setReadOnly(false);
   const writing = log.rollups.write();
   record();
   await writing;
@@ -31,11 +34,11 @@ test("sums that could not be written are added later, once, with those that came
 });
 
 test("calls beyond the queue's bound are reported as dropped, and still reach the charts", async () => {
-  const { database, log, record, counted } = await openLog();
-  await database.$executeRawUnsafe("PRAGMA query_only = ON");
+  const { database, log, record, counted, setReadOnly } = await openLog();
+  await setReadOnly(true);
   for (let count = 0; count < LIMITS.queuedCalls + 5; count++) record();
   await log.flush();
   expect(log.backlog).toEqual({ waiting: LIMITS.queuedCalls, dropped: 5 });
-  await database.$executeRawUnsafe("PRAGMA query_only = OFF");
+  await setReadOnly(false);
   expect([await counted(), await database.call.count()]).toEqual([LIMITS.queuedCalls + 5, LIMITS.queuedCalls]);
 });

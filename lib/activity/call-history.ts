@@ -3,8 +3,8 @@ import type { Page, PageQuery } from "@/lib/contracts/fields";
 import { notFound } from "@/lib/contracts/problem";
 import { parseJson } from "@/lib/protocol/json";
 import type { Database } from "@/lib/store/database";
+import { containing } from "@/lib/store/dialect";
 import type { Call, Prisma } from "@/lib/store/generated/client";
-import type { CallLog } from "./call-log";
 
 /** With `userId`, only that person's calls. */
 export type Selection = CallFilter & { userId?: string };
@@ -24,11 +24,14 @@ function summarize(row: Omit<Call, keyof typeof PAYLOAD_COLUMNS>): CallSummary {
   };
 }
 
-function conditionsOf({ route, server, tool, status, session, search, userId }: Selection): Prisma.CallWhereInput[] {
+function conditionsOf(
+  database: Database,
+  { route, server, tool, status, session, search, userId }: Selection,
+): Prisma.CallWhereInput[] {
   return [
     { route, server, status, sessionId: session, userId },
     tool === undefined ? {} : { OR: [{ tool }, { name: tool }] },
-    search ? { OR: SEARCHED_COLUMNS.map((column) => ({ [column]: { contains: search } })) } : {},
+    search ? { OR: SEARCHED_COLUMNS.map((column) => ({ [column]: containing(database, search) })) } : {},
   ];
 }
 
@@ -36,13 +39,13 @@ function conditionsOf({ route, server, tool, status, session, search, userId }: 
 export class CallHistory {
   constructor(
     private readonly database: Database,
-    private readonly log: CallLog,
+    private readonly log: { flush(): Promise<unknown> },
   ) {}
 
   async list({ limit, cursor, ...filter }: Selection & PageQuery): Promise<Page<CallSummary>> {
     await this.log.flush();
     const rows = await this.database.call.findMany({
-      where: { AND: conditionsOf(filter), id: cursor ? { lt: BigInt(cursor) } : undefined },
+      where: { AND: conditionsOf(this.database, filter), id: cursor ? { lt: BigInt(cursor) } : undefined },
       omit: PAYLOAD_COLUMNS,
       orderBy: { id: "desc" },
       take: limit + 1,

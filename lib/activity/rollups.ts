@@ -1,6 +1,7 @@
 import { LIMITS } from "@/lib/contracts/limits";
 import type { Database } from "@/lib/store/database";
 import type { CallRecord } from "./call-record";
+import { addToSums, type ColumnTypes } from "./json-rows";
 import { binOf } from "./latency-bins";
 import { storable } from "./storable";
 
@@ -30,12 +31,13 @@ class Tally {
   readonly #sums = new Map<string, Sum>();
   readonly #statement: string;
 
-  constructor(table: string, keyColumns: string[]) {
-    const keys = ["span", "start", ...keyColumns].map((column) => `"${column}"`);
-    const counters = ['"calls"', '"errors"', '"totalMs"'];
-    this.#statement = `INSERT INTO "${table}" (${[...keys, ...counters].join(", ")})
-      SELECT ${[...keys, ...counters].map((_column, at) => `value ->> ${at}`).join(", ")} FROM json_each(?) WHERE true
-      ON CONFLICT (${keys.join(", ")}) DO UPDATE SET ${counters.map((one) => `${one} = ${one} + excluded.${one}`).join(", ")}`;
+  constructor(
+    private readonly database: Database,
+    table: string,
+    keys: ColumnTypes,
+  ) {
+    const sums = { calls: "bigint", errors: "bigint", totalMs: "float8" } as const;
+    this.#statement = addToSums(database, table, { span: "int", start: "bigint", ...keys }, sums);
   }
 
   add(minute: number, key: Key, { status, durationMs }: CallRecord): void {
@@ -48,7 +50,7 @@ class Tally {
     if (status === "error") sum.errors++;
   }
 
-  async write(database: Database): Promise<void> {
+  async write(): Promise<void> {
     const written = [...this.#sums].map(([id, sum]) => ({ id, ...sum }));
     const rows = written.flatMap(({ minute, key, calls, errors, totalMs }) =>
       [...KEPT_SECONDS.keys()].map((span) => [
@@ -60,7 +62,7 @@ class Tally {
         totalMs,
       ]),
     );
-    if (rows.length > 0) await database.$executeRawUnsafe(this.#statement, JSON.stringify(rows));
+    if (rows.length > 0) await this.database.$executeRawUnsafe(this.#statement, JSON.stringify(rows));
     // Taken off only now, so that a failed write loses nothing. Calls may have been added meanwhile.
     for (const { id, calls, errors, totalMs } of written) {
       const sum = this.#sums.get(id)!;
@@ -74,11 +76,15 @@ class Tally {
 
 /** Sums of calls by minute, hour and day. Charts read these and never the log, so they outlast its retention. */
 export class Rollups {
-  readonly #latency = new Tally("LatencyRollup", ["bin"]);
-  readonly #flows = new Tally("FlowRollup", ["client", "route", "server"]);
-  readonly #tools = new Tally("ToolRollup", ["server", "tool"]);
+  readonly #latency: Tally;
+  readonly #flows: Tally;
+  readonly #tools: Tally;
 
-  constructor(private readonly database: Database) {}
+  constructor(private readonly database: Database) {
+    this.#latency = new Tally(database, "LatencyRollup", { bin: "int" });
+    this.#flows = new Tally(database, "FlowRollup", { client: "text", route: "text", server: "text" });
+    this.#tools = new Tally(database, "ToolRollup", { server: "text", tool: "text" });
+  }
 
   add(call: CallRecord): void {
     const minute = Math.floor((call.startedAt + call.durationMs) / 60_000) * MINUTE;
@@ -90,7 +96,7 @@ export class Rollups {
 
   /** Not to be called again before it has settled. */
   async write(): Promise<void> {
-    for (const tally of [this.#latency, this.#flows, this.#tools]) await tally.write(this.database);
+    for (const tally of [this.#latency, this.#flows, this.#tools]) await tally.write();
   }
 
   async prune(now = Date.now()): Promise<void> {

@@ -35,6 +35,12 @@ export interface SavedSession {
 
 // A statement takes a limited number of parameters.
 const PORTION = 500;
+/** A row's time of last activity is written only now and then. */
+const SEEN_LAG_MS = 10 * 60_000;
+
+function savedOf({ id, state, lastSeenAt }: { id: string; state: string; lastSeenAt: Date }): SavedSession {
+  return { id, state: parseJson(state) as SessionState, lastSeenAt: lastSeenAt.getTime() };
+}
 
 /**
  * Keeps sessions across restarts. A write that the database cannot take waits for `flush`, and no client hears of it.
@@ -55,11 +61,29 @@ export class SessionStore {
   async load(): Promise<SavedSession[]> {
     const rows = await this.database.session.findMany();
     for (const { id } of rows) this.#stored.add(id);
-    return rows.map(({ id, state, lastSeenAt }) => ({
-      id,
-      state: parseJson(state) as SessionState,
-      lastSeenAt: lastSeenAt.getTime(),
-    }));
+    return rows.map(savedOf);
+  }
+
+  /** In its turn, so that a session which has just ended is not found. */
+  async find(id: string): Promise<SavedSession | undefined> {
+    const row = await this.#turns.add(() => this.database.session.findUnique({ where: { id } }));
+    return row && !this.#ended.has(id) ? savedOf(row) : undefined;
+  }
+
+  noteStored(id: string): void {
+    this.#stored.add(id);
+  }
+
+  /** Their rows are another node's to keep from now on. */
+  handOver(ids: string[]): void {
+    for (const id of ids) for (const known of [this.#stored, this.#unsaved, this.#seen]) known.delete(id);
+  }
+
+  /** For the sessions of a lost node whose clients never came back. */
+  async pruneIdle(idleMs: number): Promise<void> {
+    await this.database.session.deleteMany({
+      where: { lastSeenAt: { lt: new Date(Date.now() - idleMs - SEEN_LAG_MS) } },
+    });
   }
 
   save(id: string, state: SessionState): Promise<void> {

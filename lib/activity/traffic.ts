@@ -1,6 +1,6 @@
 import type { Figures, ToolRankings, ToolUsage, TrafficRange, TrafficView } from "@/lib/contracts/traffic";
 import type { Database } from "@/lib/store/database";
-import type { CallLog } from "./call-log";
+
 import { percentile } from "./latency-bins";
 import { DAY, HOUR, MINUTE } from "./rollups";
 
@@ -48,7 +48,7 @@ function figuresOf(bins: Array<{ bin: number; calls: number; errors: number }>):
 export class Traffic {
   constructor(
     private readonly database: Database,
-    private readonly log: CallLog,
+    private readonly log: { flush(): Promise<unknown> },
   ) {}
 
   async overview(range: TrafficRange, now = Date.now()): Promise<TrafficView> {

@@ -11,6 +11,7 @@ import type { LogRetention } from "@/lib/activity/retention";
 import type { SessionDirectory } from "@/lib/activity/session-store";
 import type { Traffic } from "@/lib/activity/traffic";
 import type { Assistant } from "@/lib/assistant/assistant";
+import type { Cluster } from "@/lib/cluster/cluster";
 import type { Guards } from "@/lib/guards/guards";
 import type { Mediator } from "@/lib/mediator/mediator";
 import type { AuthorizationServer } from "@/lib/oauth/authorization-server";
@@ -19,10 +20,12 @@ import type { CatalogSearch } from "@/lib/registry/catalog-search";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
 import type { Registry } from "@/lib/registry/registry";
 import type { EventBus } from "@/lib/store/event-bus";
+import type { Peers } from "@/lib/store/peers";
 import type { WriteHealth } from "@/lib/store/write-health";
 import type { AccountLinking } from "@/lib/upstream/auth/account-linking";
 import type { OpenApiServers } from "@/lib/upstream/openapi/openapi-servers";
 import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { Everywhere } from "./everywhere";
 import type { Playground } from "./playground/playground";
 
 /** The running parts that the admin API works on. */
@@ -51,6 +54,9 @@ export interface Fleet {
   oauth: AuthorizationServer;
   linking: AccountLinking;
   keyUsage: KeyUsage;
+  peers: Peers;
+  cluster: Cluster | undefined;
+  everywhere: Everywhere;
   events: EventBus;
   logger: Logger;
   /** How to run this very `mcp-fleet`. */

@@ -41,6 +41,8 @@ interface Declaration<Path extends string, Allowed extends Permission, Body, Que
    * recorded too. `false` is for what is recorded elsewhere.
    */
   audit?: string | false;
+  /** In a cluster it runs on the actor's home node, where their connections and whatever waits for them are. */
+  atHome?: true;
   body?: z.ZodType<Body>;
   /** Says what the body is, for an operation that reads the bytes itself. */
   rawBody?: string;

@@ -7,7 +7,7 @@ import type { Backend } from "./backend";
 import type { Fleet } from "./fleet";
 import type { Operation } from "./operation";
 import { OPERATIONS } from "./operations";
-import { readJson } from "./read-body";
+import { readBytes, readJson } from "./read-body";
 
 const PATTERNS = OPERATIONS.map((one) => {
   const pattern = one.path.replaceAll(".", "\\.").replace(/\{(\w+)\}/g, "(?<$1>[^/]+)");
@@ -71,7 +71,8 @@ function toResponse(fleet: Fleet, error: unknown): Response {
 
 /** `advertise` turns the origin of a request into the address that clients should use. */
 export function createApi(fleet: Fleet, advertise: (origin: string) => string): Backend["api"] {
-  return async (request, signInId) => {
+  return async (arrived, signInId) => {
+    let request = arrived;
     let audit: AuditedRequest | undefined;
     try {
       const url = new URL(request.url);
@@ -87,6 +88,14 @@ export function createApi(fleet: Fleet, advertise: (origin: string) => string): 
       };
       const { snapshot } = fleet.registry;
       let actor = await admit();
+      const hops = operation.atHome && fleet.cluster?.hops;
+      if (hops && actor && !hops.isHome(actor.caller.id)) {
+        const { method, headers, signal } = request;
+        const bytes = await readBytes(request);
+        const answer = await hops.fetch(actor.caller.id, request, bytes);
+        if (answer) return answer;
+        request = new Request(url, { method, headers, signal, body: new Uint8Array(bytes) });
+      }
       const query = operation.query && parseInput(operation.query, Object.fromEntries(url.searchParams));
       const body = operation.body && parseInput(operation.body, await readJson(request));
       await audit.willRun(body);
@@ -95,6 +104,8 @@ export function createApi(fleet: Fleet, advertise: (origin: string) => string): 
 
       const result = await operation.run({ fleet, actor, params, body, query, request, baseUrl, audit });
       await audit.succeeded(result);
+      // An acknowledged change is in force on whichever node the next request lands.
+      if (operation.method !== "GET" && operation.audit !== false) await fleet.peers.settle();
       if (result instanceof Response) return result;
       return result === undefined ? new Response(null, { status: 204 }) : json(operation.status ?? 200, result);
     } catch (error) {

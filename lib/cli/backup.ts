@@ -1,15 +1,20 @@
 import { constants } from "node:os";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { messageOf } from "@/lib/contracts/problem";
-import { readVariable } from "@/lib/server/settings";
-import { readMigrations } from "@/lib/store/migrations";
+import type { StoreSettings } from "@/lib/server/settings";
+import { migrationsIn, readMigrations } from "@/lib/store/migrations";
 import { backUp } from "@/lib/store/sqlite-backup";
 import { restore } from "@/lib/store/sqlite-restore";
 import { Vault } from "@/lib/store/vault";
 
-interface Options {
-  dataDir: string;
+interface Options extends StoreSettings {
   force?: boolean;
+}
+
+/** It would otherwise work on a directory that the gateway no longer uses, and report success. */
+function refusePostgres(databaseUrl: string | undefined, tool: string): void {
+  if (databaseUrl)
+    throw new Error(`With DATABASE_URL the data is in PostgreSQL. Use ${tool}, or unset it for a data directory.`);
 }
 
 /** A signal would end the process without the exit handlers that remove half-written files. */
@@ -22,7 +27,8 @@ function say(...lines: Array<string | false | undefined>): void {
   process.stdout.write(`${lines.filter(Boolean).join("\n")}\n`);
 }
 
-export async function runBackup(given: string, { dataDir, force }: Options): Promise<void> {
+export async function runBackup(given: string, { dataDir, databaseUrl, force }: Options): Promise<void> {
+  refusePostgres(databaseUrl, "pg_dump");
   exitOnSignals();
   const file = resolve(given);
   const { hasSecret } = await backUp(dataDir, file, { replace: force }).catch((error: unknown) => {
@@ -36,16 +42,21 @@ export async function runBackup(given: string, { dataDir, force }: Options): Pro
   );
 }
 
-export async function runRestore(given: string, { dataDir, force }: Options, packageRoot: string): Promise<void> {
+export async function runRestore(
+  given: string,
+  { dataDir, databaseUrl, secret, force }: Options,
+  packageRoot: string,
+): Promise<void> {
+  refusePostgres(databaseUrl, "pg_restore");
   exitOnSignals();
   const file = resolve(given);
-  const migrations = await readMigrations(join(packageRoot, "prisma", "migrations"));
+  const migrations = await readMigrations(migrationsIn(packageRoot, "sqlite"));
   const { manifest, hasSecret, fingerprint, setAsideIn } = await restore(file, dataDir, migrations, {
     replace: force,
   }).catch((error: unknown) => {
     throw new Error(`Cannot restore ${file} into ${dataDir}: ${messageOf(error)}`);
   });
-  const secret = readVariable("FLEET_SECRET");
+
   say(
     `Restored the backup of ${manifest.createdAt} into ${dataDir}.`,
     setAsideIn && `The data that was there is now in ${setAsideIn}.`,

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { Command } from "commander";
 import { messageOf } from "@/lib/contracts/problem";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
-import { readDataDir, readSettings, readVariable, type Flags } from "@/lib/server/settings";
+import { readDataDir, readSettings, readStoreSettings, readVariable, type Flags } from "@/lib/server/settings";
 
 // This file runs as dist/cli.js.
 const packageRoot = fileURLToPath(new URL("..", import.meta.url));
@@ -55,7 +55,7 @@ program
   .option("--data-dir <directory>", "the directory to back up (FLEET_DATA_DIR, default ~/.mcp-fleet)")
   .action(async (file: string, flags: Flags & { force?: boolean }) => {
     const { runBackup } = await import("./backup");
-    await runBackup(file, { ...flags, dataDir: readDataDir(flags) });
+    await runBackup(file, { ...flags, ...readStoreSettings(flags) });
   });
 
 program
@@ -66,7 +66,7 @@ program
   .option("--data-dir <directory>", "the directory to restore into (FLEET_DATA_DIR, default ~/.mcp-fleet)")
   .action(async (file: string, flags: Flags & { force?: boolean }) => {
     const { runRestore } = await import("./backup");
-    await runRestore(file, { ...flags, dataDir: readDataDir(flags) }, packageRoot);
+    await runRestore(file, { ...flags, ...readStoreSettings(flags) }, packageRoot);
   });
 
 program
@@ -76,7 +76,16 @@ program
   .option("--data-dir <directory>", "where the database is kept (FLEET_DATA_DIR, default ~/.mcp-fleet)")
   .action(async (email: string, flags: Flags) => {
     const { printNewPassword } = await import("./reset-password");
-    await printNewPassword(email, readDataDir(flags), packageRoot);
+    await printNewPassword(email, readStoreSettings(flags), packageRoot);
+  });
+
+program
+  .command("move-to-postgres")
+  .description("copy all the data of a stopped installation into the empty database in DATABASE_URL")
+  .option("--data-dir <directory>", "the directory to copy from (FLEET_DATA_DIR, default ~/.mcp-fleet)")
+  .action(async (flags: Flags) => {
+    const { moveToPostgres } = await import("./move-to-postgres");
+    await moveToPostgres(readStoreSettings(flags), packageRoot);
   });
 
 program

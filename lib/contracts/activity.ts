@@ -70,22 +70,24 @@ export const sessionView = z
 export type SessionView = z.output<typeof sessionView>;
 
 /** What the console's event stream can report as changed. */
-export type Topic =
-  | "servers"
-  | "catalogs"
-  | "routes"
-  | "keys"
-  | "models"
-  | "sessions"
-  | "calls"
-  | "logs"
-  | "settings"
-  | "users"
-  | "issuers"
-  | "clients"
-  | "refusals"
-  | "accounts"
-  | "approvals"
-  | "changes"
-  | "audit"
-  | "status";
+export const TOPICS = [
+  "servers",
+  "catalogs",
+  "routes",
+  "keys",
+  "models",
+  "sessions",
+  "calls",
+  "logs",
+  "settings",
+  "users",
+  "issuers",
+  "clients",
+  "refusals",
+  "accounts",
+  "approvals",
+  "changes",
+  "audit",
+  "status",
+] as const;
+export type Topic = (typeof TOPICS)[number];

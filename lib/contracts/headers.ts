@@ -2,3 +2,6 @@
 export const ADDRESS_HEADER = "x-fleet-client-address";
 export const PATH_HEADER = "x-fleet-path";
 export const SCREEN_HEADER = "x-fleet-screen";
+
+/** A node's answer to another: the request was not run, because it belongs elsewhere or this node is leaving. */
+export const MISDIRECTED = 421;

@@ -115,7 +115,10 @@ export type ServerView = z.output<typeof serverView>;
 export type ServerType = z.output<typeof serverType>;
 export type ServerStatus = z.output<typeof serverStatus>;
 
+const node = z.string().nullable().describe("In a cluster, the node that it is on.");
+
 export const serverLogLine = z.object({
+  node,
   id: z.number(),
   time: timestamp,
   source: z.enum(["stderr", "stdout", "server", "fleet"]),
@@ -124,6 +127,7 @@ export const serverLogLine = z.object({
 export type ServerLogLine = z.output<typeof serverLogLine>;
 
 export const connectionView = z.object({
+  node,
   owner: z.string().describe("The caller or session that the connection belongs to."),
   pid: z.number().nullable(),
   openedAt: timestamp,

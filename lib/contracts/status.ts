@@ -2,11 +2,20 @@ import { z } from "zod";
 import { timestamp } from "./fields";
 
 const outage = z.object({
-  cause: z.enum(["full", "read-only", "locked", "io-error", "damaged"]),
+  cause: z.enum(["full", "read-only", "locked", "io-error", "damaged", "unreachable"]),
   message: z.string(),
   since: timestamp,
 });
 export type Outage = z.output<typeof outage>;
+
+export const nodeView = z.object({
+  name: z.string().describe("The address at which the other nodes reach it."),
+  version: z.string(),
+  callers: z.number().describe("The callers whose home it is."),
+  sessions: z.number(),
+  reachesRedis: z.boolean(),
+});
+export type NodeView = z.output<typeof nodeView>;
 
 export const statusView = z
   .object({

@@ -4,6 +4,9 @@ import type { Logger } from "pino";
 import type { AccessTokens } from "@/lib/access/access-tokens";
 import { isRefusal, mayRequest, needsCredentials, type Admission, type Refusal } from "@/lib/access/admission";
 import type { KeyUsage } from "@/lib/access/key-usage";
+import type { Cluster } from "@/lib/cluster/cluster";
+import { MISDIRECTED } from "@/lib/contracts/headers";
+import { isProblem } from "@/lib/contracts/problem";
 import { innerCall } from "@/lib/mediator/tool-search";
 import { clientAddress, networkOf } from "@/lib/network/client-address";
 import { ErrorCode } from "@/lib/protocol/errors";
@@ -16,6 +19,7 @@ import { challenge } from "./http/challenge";
 import { Outbox } from "./http/outbox";
 import { parseMessages, readBody } from "./http/read-messages";
 import { methodNotAllowed, Rejection, shuttingDown } from "./http/rejection";
+import { Adoption } from "./legacy/adoption";
 import { HttpSse } from "./legacy/http-sse";
 import { LegacyStreamableHttp } from "./legacy/streamable-http";
 import { hasEnvelope } from "./modern/envelope";
@@ -28,8 +32,13 @@ interface Wiring extends Omit<EndpointParts, "sessions" | "outbox"> {
   admission: Admission;
   tokens: AccessTokens;
   keyUsage: KeyUsage;
+  cluster: Cluster | undefined;
   adoptTrace?: (headers: IncomingMessage["headers"], body: Message | Message[]) => void;
   logger: Logger;
+}
+
+function unavailable(message: string): Rejection {
+  return new Rejection(503, ErrorCode.serverUnavailable, message).withHeaders({ "retry-after": "1" });
 }
 
 const PATH = /^\/mcp\/([^/?]+)(?:\/(sse|messages))?\/?(?:\?(.*))?$/s;
@@ -49,6 +58,7 @@ export class Endpoint {
   readonly #legacy: LegacyStreamableHttp;
   readonly #modern: ModernRequests;
   readonly #sse: HttpSse;
+  readonly #adoption: Adoption | undefined;
   readonly #tokenStreams = new TokenStreams();
   readonly #expiryTimer = setInterval(() => this.#tokenStreams.closeExpired(), 1000).unref();
   #revocations = 0;
@@ -67,6 +77,7 @@ export class Endpoint {
     this.#legacy = new LegacyStreamableHttp(parts);
     this.#modern = new ModernRequests(parts);
     this.#sse = new HttpSse(parts, this.#modern);
+    this.#adoption = wiring.cluster && new Adoption(parts, wiring.cluster, (saved) => this.#legacy.restore(saved));
     wiring.tokens.onRevoke((revocation) => {
       this.#revocations++;
       if (revocation.endsSessions)
@@ -77,6 +88,7 @@ export class Endpoint {
   }
 
   async restoreSessions(): Promise<void> {
+    if (this.#adoption) return;
     for (const saved of await this.wiring.store.load()) this.#legacy.restore(saved);
   }
 
@@ -92,15 +104,17 @@ export class Endpoint {
       const [{ snapshot }, revocations] = [this.wiring.registry, this.#revocations];
       const admitting = this.#admit(request, response, slug);
       let visit = admitting instanceof Promise ? await admitting : admitting;
-      if (request.method !== "POST") return await this.#serveWithoutBody(visit, part);
-      if (part === "sse")
+      const isPost = request.method === "POST";
+      if (isPost && part === "sse")
         throw methodNotAllowed("GET", `This URL is for HTTP+SSE. Streamable HTTP is at /mcp/${slug}.`);
-
-      const body = parseMessages(await readBody(request, this.wiring.settings.maxMessageBytes));
-      if (!Array.isArray(body) && isRequest(body)) id = body.id;
+      const text = isPost ? await readBody(request, this.wiring.settings.maxMessageBytes) : undefined;
+      const body = text === undefined ? undefined : parseMessages(text);
+      if (body && !Array.isArray(body) && isRequest(body)) id = body.id;
+      if (this.wiring.cluster && (await this.#isServedElsewhere(this.wiring.cluster, visit, text))) return;
       // A slow upload must not carry a key or a token past its revocation.
       if (snapshot !== this.wiring.registry.snapshot || revocations !== this.#revocations)
         visit = await this.#admit(request, response, slug);
+      if (!body) return await this.#serveWithoutBody(visit, part);
       for (const message of Array.isArray(body) ? body : [body]) this.#allow(visit, message);
       this.wiring.adoptTrace?.(request.headers, body);
       const { pass } = visit.caller;
@@ -118,7 +132,8 @@ export class Endpoint {
   async close(graceMs: number): Promise<void> {
     this.#draining = true;
     const deadline = Date.now() + graceMs;
-    while (this.wiring.mediator.runningCalls > 0 && Date.now() < deadline) await sleep(20);
+    const { mediator, cluster } = this.wiring;
+    while (mediator.runningCalls + (cluster?.hops.running ?? 0) > 0 && Date.now() < deadline) await sleep(20);
     this.#closed = true;
     clearInterval(this.#expiryTimer);
     await this.sessions.close();
@@ -143,6 +158,17 @@ export class Endpoint {
     };
     const admitted = this.wiring.admission.admit(route, request.headers);
     return admitted instanceof Promise ? admitted.then(visitOf) : visitOf(admitted);
+  }
+
+  async #isServedElsewhere({ hops, isBehind }: Cluster, visit: Visit, text: string | undefined): Promise<boolean> {
+    const { request, response, caller } = visit;
+    if (isBehind) throw unavailable("This node cannot read the latest changes, so the request was not run.");
+    if (!hops.isHome(caller.id)) {
+      const address = clientAddress(request, this.wiring.settings.trustProxy);
+      if (await hops.relay(caller.id, request, response, text, address)) return true;
+    }
+    await this.#adoption?.ensure(visit);
+    return false;
   }
 
   #allow(visit: Visit, message: Message): void {
@@ -174,10 +200,14 @@ export class Endpoint {
     throw methodNotAllowed(part ? "GET" : "GET, POST, DELETE", `${method} is not allowed here.`);
   }
 
-  #reject(response: ServerResponse, error: unknown, id: RequestId | null): void {
+  #reject(response: ServerResponse, thrown: unknown, id: RequestId | null): void {
+    const error = isProblem(thrown) ? new Rejection(502, ErrorCode.serverUnavailable, thrown.message) : thrown;
     if (!(error instanceof Rejection)) this.wiring.logger.error({ err: error }, "An MCP request failed unexpectedly");
     if (response.headersSent) return void response.end();
     const rejection = error instanceof Rejection ? error : new Rejection(500, ErrorCode.internal, "Internal error");
+    // The node that passed it on then waits for this one to go, and the client notices nothing.
+    if (rejection.error.code === ErrorCode.shuttingDown && this.wiring.cluster?.hops.hasHopped(response.req))
+      return void response.writeHead(MISDIRECTED).end();
     for (const [name, value] of Object.entries(rejection.headers)) response.setHeader(name, value);
     this.#outbox.sendJson(response, rejection.status, responseTo(rejection.id ?? id, { error: rejection.error }));
   }

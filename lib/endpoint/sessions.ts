@@ -82,6 +82,17 @@ export class Sessions implements SessionDirectory {
     );
   }
 
+  get callerIds(): string[] {
+    return [...this.#live.values()].map(({ caller }) => caller.id);
+  }
+
+  /** Closes them here, and leaves them saved for the node that goes on with them. */
+  handOver(matches: (session: Session) => boolean, reason: string): void {
+    const sessions = [...this.#live.values()].filter(matches);
+    this.#closeAll(sessions, reason);
+    this.parts.store.handOver(sessions.map(({ id }) => id));
+  }
+
   async saveActivity(): Promise<void> {
     const since = this.#savedAt;
     this.#savedAt = Date.now();
@@ -129,13 +140,16 @@ export class Sessions implements SessionDirectory {
 
   async #endAll(sessions: Session[], reason: string): Promise<void> {
     if (sessions.length === 0) return;
-    const { mediator, store, events } = this.parts;
+    this.#closeAll(sessions, reason);
+    await this.parts.store.remove(sessions.filter(({ isDurable }) => isDurable).map(({ id }) => id));
+  }
+
+  #closeAll(sessions: Session[], reason: string): void {
     for (const session of sessions) {
       this.#live.delete(session.id);
       session.close(reason);
-      mediator.detach(session);
+      this.parts.mediator.detach(session);
     }
-    events.emit("sessions");
-    await store.remove(sessions.filter(({ isDurable }) => isDurable).map(({ id }) => id));
+    this.parts.events.emit("sessions");
   }
 }

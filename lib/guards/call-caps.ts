@@ -3,6 +3,7 @@ import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
 import type { Failure } from "@/lib/protocol/messages";
 import type { Server } from "@/lib/registry/records";
 import type { Registry } from "@/lib/registry/registry";
+import type { Peers } from "@/lib/store/peers";
 import { FairQueue, type Waiter } from "./fair-queue";
 
 export interface Place {
@@ -19,7 +20,10 @@ function busy({ name }: Server, cause: string): Failure {
 export class CallCaps {
   readonly #queues = new Map<string, FairQueue>();
 
-  constructor(private readonly registry: Registry) {
+  constructor(
+    private readonly registry: Registry,
+    private readonly peers: Peers,
+  ) {
     registry.onChange(({ servers }) => {
       for (const [serverId, queue] of this.#queues) {
         queue.admit();
@@ -55,7 +59,9 @@ export class CallCaps {
   }
 
   #queueOf(serverId: string): FairQueue {
-    const cap = (): number => this.registry.snapshot.servers.get(serverId)?.maxCalls ?? Infinity;
+    const whole = (): number => this.registry.snapshot.servers.get(serverId)?.maxCalls ?? Infinity;
+    // Each node has an equal share, so that no call has to ask the others.
+    const cap = (): number => Math.max(1, Math.floor(whole() / this.peers.count));
     if (!this.#queues.has(serverId)) this.#queues.set(serverId, new FairQueue(cap));
     return this.#queues.get(serverId)!;
   }

@@ -10,7 +10,15 @@ export function networkOf(address: string): string {
     : parsed.toString();
 }
 
-export function clientAddress({ headers, socket }: IncomingMessage, trustProxy: boolean): string {
+const vouchedFor = new WeakMap<IncomingMessage, string>();
+
+/** For a request that another node has passed on. */
+export function noteForwardedFor(request: IncomingMessage, address: string): void {
+  vouchedFor.set(request, address);
+}
+
+export function clientAddress(request: IncomingMessage, trustProxy: boolean): string {
+  const { headers, socket } = request;
   // Only the last entry is the proxy's own word; the client may have written the others.
   const forwarded = trustProxy
     ? String(headers["x-forwarded-for"] ?? "")
@@ -18,5 +26,5 @@ export function clientAddress({ headers, socket }: IncomingMessage, trustProxy: 
         .at(-1)
         ?.trim()
     : undefined;
-  return forwarded || (socket.remoteAddress ?? "");
+  return vouchedFor.get(request) ?? (forwarded || (socket.remoteAddress ?? ""));
 }

@@ -59,8 +59,7 @@ export class AuthorizationServer {
   }
 
   async upkeep(): Promise<void> {
-    const { tokens, records, grants, clients, signingKeys, registry } = this.parts;
-    await tokens.prune();
+    const { records, grants, clients, signingKeys, registry } = this.parts;
     await records.prune();
     await grants.revoke({ expiresAt: { lt: new Date() } });
     await clients.expireUnused(registry.snapshot.policy.oauth.unusedClientDays);

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { RateLimiterMemory, RateLimiterRes } from "rate-limiter-flexible";
+import { RateLimiterRes, type RateLimiterAbstract } from "rate-limiter-flexible";
 import { STRANGER } from "@/lib/activity/audit-trail";
 import { LIMITS } from "@/lib/contracts/limits";
 import { clientAddress } from "@/lib/network/client-address";
@@ -16,7 +16,7 @@ export interface Turnaway {
 /** Where a stranger's request makes us store something. */
 const STORING = /^\/(authorize|device|device-authorization|logout)\/?$/i;
 
-async function overLimit(limiter: RateLimiterMemory, address: string): Promise<Turnaway | undefined> {
+async function overLimit(limiter: RateLimiterAbstract, address: string): Promise<Turnaway | undefined> {
   const refused: unknown = await limiter.consume(address).then(
     () => undefined,
     (error: unknown) => error,
@@ -28,10 +28,13 @@ async function overLimit(limiter: RateLimiterMemory, address: string): Promise<T
 
 /** Applies the registration policy and the rate limits, ahead of the provider. */
 export class Gate {
-  readonly #requests = new RateLimiterMemory({ points: LIMITS.oauthRequestsPerMinute, duration: 60 });
-  readonly #registrations = new RateLimiterMemory({ points: 1, duration: 3600 });
+  readonly #requests: RateLimiterAbstract;
+  readonly #registrations: RateLimiterAbstract;
 
-  constructor(private readonly parts: OAuthParts) {}
+  constructor(private readonly parts: OAuthParts) {
+    this.#requests = parts.peers.limiter("oauth", { points: LIMITS.oauthRequestsPerMinute, duration: 60 });
+    this.#registrations = parts.peers.limiter("registration", { points: 1, duration: 3600 });
+  }
 
   async check(request: IncomingMessage, path: string): Promise<Turnaway | undefined> {
     // The provider's router tidies odd paths, which would then get past the checks below.
@@ -63,7 +66,10 @@ export class Gate {
         headers,
       };
     }
-    this.#registrations.points = oauth.registrationsPerHour;
+    // In a cluster, a limiter in memory stands in while Redis is away.
+    const { insuranceLimiter } = this.#registrations as { insuranceLimiter?: RateLimiterAbstract };
+    for (const limiter of [this.#registrations, insuranceLimiter])
+      if (limiter) limiter.points = oauth.registrationsPerHour;
     return overLimit(this.#registrations, address);
   }
 }

@@ -5,6 +5,7 @@ import type { AuditTrail } from "@/lib/activity/audit-trail";
 import type { Outbound } from "@/lib/network/guarded-fetch";
 import type { Origins } from "@/lib/network/origins";
 import type { Registry } from "@/lib/registry/registry";
+import type { Peers } from "@/lib/store/peers";
 import type { SigningKeys } from "@/lib/store/signing-keys";
 import type { Vault } from "@/lib/store/vault";
 import type { OAuthClients } from "./clients";
@@ -25,5 +26,6 @@ export interface OAuthParts {
   outbound: Outbound;
   vault: Vault;
   logger: Logger;
+  peers: Peers;
   settings: { trustProxy: boolean; refreshGraceMs: number };
 }

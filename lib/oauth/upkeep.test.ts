@@ -15,6 +15,8 @@ import { assembleAccess } from "@/lib/server/assemble-access";
 import { readSettings } from "@/lib/server/settings";
 import { openDatabase } from "@/lib/store/database";
 import { EventBus } from "@/lib/store/event-bus";
+import { Peers } from "@/lib/store/peers";
+import { testDatabase } from "@/e2e/support/database.mjs";
 import { Vault } from "@/lib/store/vault";
 
 const DAY_MS = 86_400_000;
@@ -23,15 +25,16 @@ const METADATA = { redirect_uris: ["http://127.0.0.1/cb"], token_endpoint_auth_m
 afterEach(() => void vi.useRealTimers());
 const travel = (ms) => vi.setSystemTime(Date.now() + ms);
 
-async function open(file = join(temporaryDirectory(), "fleet.db")) {
+async function open(file) {
   const [database, vault, events] = [
-    await openDatabase(file, "prisma/migrations"),
+    file ? await openDatabase(file, "prisma/migrations") : (await testDatabase()).database,
     new Vault("secret"),
     new EventBus(),
   ];
   onTestFinished(() => database.$disconnect());
   const registry = await Registry.open(database, vault, events);
   const base = {
+    peers: new Peers(),
     database,
     vault,
     events,

@@ -1,6 +1,7 @@
 import type { Database } from "@/lib/store/database";
 import type { DeferredWrites } from "@/lib/store/deferred-writes";
 import type { EventBus } from "@/lib/store/event-bus";
+import type { Peers } from "@/lib/store/peers";
 import type { Vault } from "@/lib/store/vault";
 import type { Snapshot } from "./snapshot";
 
@@ -24,13 +25,36 @@ export class AccountStore<Account, Client> {
     private readonly vault: Vault,
     private readonly events: EventBus,
     private readonly deferred: DeferredWrites,
+    private readonly peers: Peers,
   ) {}
 
-  async load(): Promise<void> {
-    for (const { id, content, ...holder } of await this.database.connectedAccount.findMany())
-      this.#accounts.set(id, { ...holder, account: JSON.parse(this.vault.unseal(content, id)) as Account });
-    for (const { serverId, content } of await this.database.serverClient.findMany())
-      this.#clients.set(serverId, JSON.parse(this.vault.unseal(content, serverId)) as Client);
+  /** Without ids, all of them. What has not changed stays the same object, and what is ahead of its row stays too. */
+  async reloadAccounts(ids?: string[]): Promise<void> {
+    const before = new Map((ids ?? [...this.#accounts.keys()]).map((id) => [id, this.#accounts.get(id)]));
+    const found = await this.database.connectedAccount.findMany({ where: { id: { in: ids } } });
+    const rows = new Map(found.map((row) => [row.id, row]));
+    for (const id of new Set([...before.keys(), ...rows.keys()])) {
+      const [held, row] = [this.#accounts.get(id), rows.get(id)];
+      if (held !== before.get(id) || this.deferred.isOwed(`account ${id}`)) continue;
+      const text = row && this.vault.unseal(row.content, id);
+      if (!row) this.#accounts.delete(id);
+      else if (text !== JSON.stringify(held?.account))
+        this.#accounts.set(id, { serverId: row.serverId, userId: row.userId, account: JSON.parse(text!) as Account });
+    }
+  }
+
+  async reloadClients(serverIds?: string[]): Promise<void> {
+    const rows = await this.database.serverClient.findMany({ where: { serverId: { in: serverIds } } });
+    const isSaved = (serverId: string): boolean => !this.deferred.isOwed(`client ${serverId}`);
+    for (const serverId of (serverIds ?? [...this.#clients.keys()]).filter(isSaved)) this.#clients.delete(serverId);
+    for (const { serverId, content } of rows)
+      if (isSaved(serverId)) this.#clients.set(serverId, JSON.parse(this.vault.unseal(content, serverId)) as Client);
+  }
+
+  /** Runs `change` on one node at a time, each seeing what the last one saved. */
+  exclusively(holder: Holder, change: () => Promise<void>): Promise<void> {
+    if (this.peers.name === null) return change();
+    return this.peers.exclusively(`account ${idOf(holder)}`, () => this.reloadAccounts([idOf(holder)]).then(change));
   }
 
   account(holder: Holder): Account | undefined {

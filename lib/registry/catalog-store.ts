@@ -7,6 +7,8 @@ import type { EventBus } from "@/lib/store/event-bus";
 /** Is told what servers list, before any client is. */
 export interface CatalogWitness {
   catalogChanged(serverId: string, before: Catalog | undefined, after: Catalog): void;
+  /** Another node has recorded the change. `known` is the catalog that it replaces, or else the new one. */
+  catalogAdopted(serverId: string, known: Catalog): void;
   /** A catalog is written only once this resolves, so that a crash cannot hide a change. */
   flush(): Promise<void>;
   connectionListed(serverId: string, owner: string, before: Lists | undefined, after: Lists): void;
@@ -49,6 +51,24 @@ export class CatalogStore {
       await this.witness?.flush();
       await this.database.catalog.upsert({ where: { serverId }, create: { serverId, content }, update: { content } });
     });
+  }
+
+  /** Takes in what other nodes have read, and gives the ids of the servers whose catalog that changed. */
+  async reload(serverIds: string[] | undefined): Promise<string[]> {
+    const before = new Map(this.catalogs);
+    const rows = await this.database.catalog.findMany({ where: { serverId: { in: serverIds } } });
+    const news = rows.filter(({ serverId, content }) => {
+      const own = this.catalogs.get(serverId);
+      const isAhead = own !== before.get(serverId) || this.deferred.isOwed(`catalog ${serverId}`);
+      return !isAhead && (!own || stringifyJson(own) !== content);
+    });
+    for (const { serverId, content } of news) {
+      const catalog = parseJson(content) as Catalog;
+      this.witness?.catalogAdopted(serverId, this.catalogs.get(serverId) ?? catalog);
+      this.catalogs.set(serverId, catalog);
+    }
+    if (news.length > 0) this.events.emit("catalogs");
+    return news.map(({ serverId }) => serverId);
   }
 
   /** For a deleted server, whose row the database has already dropped. */

@@ -1,5 +1,6 @@
 import PQueue from "p-queue";
 import type { Database } from "@/lib/store/database";
+import { isPostgres, takeTurn } from "@/lib/store/dialect";
 import type { EventBus } from "@/lib/store/event-bus";
 import type { Vault } from "@/lib/store/vault";
 import { loadSnapshot, type Transaction } from "./load-snapshot";
@@ -38,18 +39,32 @@ export class Registry {
   /** Commits, swaps the snapshot, and only then resolves: the next request already meets the change. */
   write<Result>(change: (writer: Writer) => Promise<Result>): Promise<Result> {
     const commit = async (): Promise<Result> => {
-      const { vault, snapshot: before } = this;
-      const [result, after] = await this.database.$transaction(
-        async (database) =>
-          [await change({ database, vault, before }), await loadSnapshot(database, vault, before)] as const,
-        TRANSACTION_TIMES,
-      );
-      this.snapshot = after;
-      for (const listener of this.#listeners) listener(after);
-      for (const topic of ["servers", "routes", "keys", "users", "issuers", "settings"] as const)
-        this.events.emit(topic);
+      const { vault, snapshot } = this;
+      const [result, after] = await this.database.$transaction(async (database) => {
+        await takeTurn(this.database, database, "registry");
+        // Another node may have written since this one last looked.
+        const before = isPostgres(this.database) ? await loadSnapshot(database, vault, snapshot) : snapshot;
+        return [await change({ database, vault, before }), await loadSnapshot(database, vault, snapshot)] as const;
+      }, TRANSACTION_TIMES);
+      this.#swap(after);
       return result;
     };
     return this.#writes.add(commit, { throwOnTimeout: true });
+  }
+
+  /** Takes in what other nodes have written. */
+  async reload(): Promise<void> {
+    const options = { ...TRANSACTION_TIMES, isolationLevel: "Serializable" } as const;
+    await this.#writes.add(async () =>
+      this.#swap(
+        await this.database.$transaction((database) => loadSnapshot(database, this.vault, this.snapshot), options),
+      ),
+    );
+  }
+
+  #swap(snapshot: Snapshot): void {
+    this.snapshot = snapshot;
+    for (const listener of this.#listeners) listener(snapshot);
+    for (const topic of ["servers", "routes", "keys", "users", "issuers", "settings"] as const) this.events.emit(topic);
   }
 }

@@ -20,6 +20,7 @@ import type { Registry } from "@/lib/registry/registry";
 import type { Database } from "@/lib/store/database";
 import type { DeferredWrites } from "@/lib/store/deferred-writes";
 import type { EventBus } from "@/lib/store/event-bus";
+import type { Peers } from "@/lib/store/peers";
 import { SigningKeys } from "@/lib/store/signing-keys";
 import type { Vault } from "@/lib/store/vault";
 import { AccountLinking } from "@/lib/upstream/auth/account-linking";
@@ -37,6 +38,7 @@ interface Base {
   origins: Origins;
   logger: Logger;
   settings: Settings;
+  peers: Peers;
 }
 
 interface Access extends Pick<Fleet, "accounts" | "userSecrets" | "secondFactors" | "oauth" | "linking"> {
@@ -47,17 +49,17 @@ interface Access extends Pick<Fleet, "accounts" | "userSecrets" | "secondFactors
 
 /** Wires all that deals in credentials: people's, clients', and ours toward servers. */
 export async function assembleAccess(base: Base): Promise<Access> {
-  const { database, vault, registry, events, settings } = base;
+  const { database, vault, registry, events, peers, settings } = base;
   const outbound = new Outbound(() => registry.snapshot.policy.oauth.allowedHosts);
   const [tokens, refusals, signingKeys] = [
-    await AccessTokens.open(database, registry),
+    await AccessTokens.open(database, registry, peers),
     new Refusals(events),
     new SigningKeys(database, vault),
   ];
-  const [throttle, secondFactors] = [new SignInThrottle(), new SecondFactors(database, vault)];
+  const [throttle, secondFactors] = [new SignInThrottle(peers), new SecondFactors(database, vault, peers)];
 
-  const store = new AccountStore<Account, Registration>(database, vault, events, base.deferred);
-  await store.load();
+  const store = new AccountStore<Account, Registration>(database, vault, events, base.deferred, peers);
+  await Promise.all([store.reloadAccounts(), store.reloadClients()]);
   registry.onChange((snapshot) => store.forgetDeleted(snapshot));
   const upstreamAuth = new UpstreamAuth({ ...base, store, signingKeys, outbound });
   return {

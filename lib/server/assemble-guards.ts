@@ -13,6 +13,7 @@ import type { CatalogStore } from "@/lib/registry/catalog-store";
 import type { Registry } from "@/lib/registry/registry";
 import type { Database } from "@/lib/store/database";
 import type { EventBus } from "@/lib/store/event-bus";
+import type { Peers } from "@/lib/store/peers";
 import type { Settings } from "./settings";
 
 interface Base {
@@ -24,6 +25,7 @@ interface Base {
   origins: Origins;
   events: EventBus;
   logger: Logger;
+  peers: Peers;
   settings: Settings;
 }
 
@@ -35,6 +37,6 @@ export async function assembleGuards(base: Base): Promise<Guards> {
     continuations: new Continuations(base.settings.inputTimeoutMs),
     webhook,
     rateLimits: new RateLimits(),
-    caps: new CallCaps(base.registry),
+    caps: new CallCaps(base.registry, base.peers),
   };
 }

@@ -10,6 +10,7 @@ import { CallLog } from "@/lib/activity/call-log";
 import { LogRetention } from "@/lib/activity/retention";
 import { SessionStore } from "@/lib/activity/session-store";
 import { Traffic } from "@/lib/activity/traffic";
+import { shareAcrossNodes } from "@/lib/api/everywhere";
 import type { Fleet } from "@/lib/api/fleet";
 import { Playground } from "@/lib/api/playground/playground";
 import { Assistant } from "@/lib/assistant/assistant";
@@ -23,9 +24,9 @@ import { CatalogSearch } from "@/lib/registry/catalog-search";
 import { CatalogStore } from "@/lib/registry/catalog-store";
 import { Registry } from "@/lib/registry/registry";
 import { EventBus } from "@/lib/store/event-bus";
-import { openSqliteStore } from "@/lib/store/sqlite-store";
+import { Peers } from "@/lib/store/peers";
 import type { Vault } from "@/lib/store/vault";
-import { Unwritable } from "@/lib/store/write-health";
+
 import { watchFleet } from "@/lib/telemetry/fleet-gauges";
 import type { Metrics } from "@/lib/telemetry/metrics";
 import { Telemetry } from "@/lib/telemetry/telemetry";
@@ -36,8 +37,12 @@ import { Supervisor } from "@/lib/upstream/supervisor";
 import { assembleAccess } from "./assemble-access";
 import { assembleGuards } from "./assemble-guards";
 import { applyConfigFile } from "./config-file";
+import { cutOffOnChange } from "./cut-offs";
+import { joinCluster } from "./join-cluster";
+import { openStore } from "./open-store";
 import type { Settings } from "./settings";
 import { handleStrayErrors } from "./stray-errors";
+import { runJobs, scheduleUpkeep } from "./upkeep";
 
 export interface Assembly {
   fleet: Fleet;
@@ -45,11 +50,9 @@ export interface Assembly {
   vault: Vault;
   metrics: Metrics;
   /** Starts the servers. Nothing runs before this, so a start that fails leaves no process. */
-  start(): Promise<void>;
+  start(port: number): Promise<void>;
   close(): Promise<void>;
 }
-
-const UPKEEP_MS = 15_000;
 
 /** Opens the data and wires the parts together. */
 export async function assemble(
@@ -59,8 +62,8 @@ export async function assemble(
   logger: Logger,
 ): Promise<Assembly> {
   const events = new EventBus();
-  const migrationsDir = join(packageRoot, "prisma", "migrations");
-  const data = await openSqliteStore({ ...settings, migrationsDir, events, logger });
+  const { data, cluster } = await openStore(settings, packageRoot, events, logger);
+  const peers = cluster ?? new Peers();
   const { database, vault, writeHealth, deferred } = data;
   const audit = new AuditTrail(database, events, logger);
   const auditRetention = new AuditRetention(database, settings.auditDays);
@@ -74,7 +77,7 @@ export async function assemble(
   const callLog = await CallLog.open(database, events, logger);
   const ownCommand = [process.execPath, join(packageRoot, "dist", "cli.js")];
   const launcher = new Launcher({ ...settings, ownCommand, dataDir: data.path });
-  const base = { database, vault, registry, events, audit, origins, logger, settings };
+  const base = { database, vault, registry, events, audit, origins, logger, peers, settings };
   const { admission, tokens, upstreamAuth, ...access } = await assembleAccess({ ...base, deferred });
   const apis = new OpenApiServers(upstreamAuth.parts.outbound, settings.maxMessageBytes);
   const watcher = new CallListeners(plugins, registry);
@@ -82,9 +85,7 @@ export async function assemble(
     launcher,
     { upstreamAuth, apis, plugins },
     logs,
-    catalogs,
-    events,
-    logger,
+    { catalogs, events, logger, peers },
     settings,
   );
   const telemetry = await Telemetry.open(settings.tracing, registry, logger);
@@ -102,7 +103,8 @@ export async function assemble(
   });
   const keyUsage = new KeyUsage(database, events);
   const store = new SessionStore(database, logger);
-  const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage, adoptTrace });
+  const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage, cluster, adoptTrace });
+  cutOffOnChange(registry, endpoint.sessions, supervisor);
   const retention = new LogRetention(database, events);
   writeHealth.recoverBy(
     () => store.flush(),
@@ -112,7 +114,10 @@ export async function assemble(
   );
   await endpoint.restoreSessions();
 
-  const fleet: Fleet = {
+  const allLogs = { flush: peers.share("flush call log", () => callLog.flush()) };
+  const parts: Omit<Fleet, "everywhere"> = {
+    peers,
+    cluster,
     registry,
     catalogs,
     supervisor,
@@ -129,10 +134,10 @@ export async function assemble(
     ownCommand,
     sessions: endpoint.sessions,
     ...access,
-    history: new CallHistory(database, callLog),
+    history: new CallHistory(database, allLogs),
     audit,
     auditHistory: new AuditHistory(database),
-    traffic: new Traffic(database, callLog),
+    traffic: new Traffic(database, allLogs),
     search: new CatalogSearch(registry, catalogs),
     playground: new Playground(registry, mediator, settings.inputTimeoutMs),
     assistant: new Assistant(
@@ -142,24 +147,22 @@ export async function assemble(
       logger,
     ),
   };
+  const fleet = { ...parts, everywhere: shareAcrossNodes(parts) };
   watchFleet(metrics, fleet);
 
-  const upkeep = async (...jobs: Array<Promise<void>>): Promise<void> => {
-    await Promise.all(jobs).catch((error: unknown) => {
-      if (!(error instanceof Unwritable)) logger.error({ err: error }, "Upkeep of the database failed");
-    });
-  };
-  const timer = setInterval(
-    () =>
-      void upkeep(
-        keyUsage.save(),
-        endpoint.upkeep(),
-        retention.prune(),
-        auditRetention.prune(),
-        callLog.rollups.prune(),
-        access.oauth.upkeep(),
-      ),
-    UPKEEP_MS,
+  const stopUpkeep = scheduleUpkeep(
+    {
+      own: [() => keyUsage.save(), () => endpoint.upkeep(), () => tokens.prune()],
+      forAll: [
+        () => retention.prune(),
+        () => auditRetention.prune(),
+        () => callLog.rollups.prune(),
+        () => access.oauth.upkeep(),
+        ...(cluster ? [() => store.pruneIdle(settings.sessionIdleMs)] : []),
+      ],
+    },
+    peers,
+    logger,
   );
   process.once("exit", () => launcher.killAll());
 
@@ -168,7 +171,8 @@ export async function assemble(
     endpoint,
     vault,
     metrics,
-    async start() {
+    async start(port) {
+      if (cluster) await joinCluster(cluster, settings, port, { fleet, sessions: endpoint.sessions, upstreamAuth });
       await plugins.start();
       supervisor.apply(registry.snapshot);
       registry.onChange((snapshot) => supervisor.apply(snapshot));
@@ -177,12 +181,22 @@ export async function assemble(
       if (reaped > 0) logger.warn({ processes: reaped }, "Killed processes that an earlier run left behind");
     },
     async close() {
-      clearInterval(timer);
+      stopUpkeep();
       guards.approvals.close();
       await endpoint.close(settings.shutdownGraceMs);
       await supervisor.close();
       await plugins.stop();
-      await upkeep(callLog.flush(), guards.review.flush(), keyUsage.save(), audit.close(), telemetry.close());
+      await runJobs(
+        [
+          () => callLog.flush(),
+          () => guards.review.flush(),
+          () => keyUsage.save(),
+          () => audit.close(),
+          () => telemetry.close(),
+        ],
+        logger,
+      );
+      await cluster?.close();
       await data.close();
     },
   };

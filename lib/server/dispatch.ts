@@ -2,6 +2,8 @@ import type { IncomingMessage, RequestListener, ServerResponse } from "node:http
 import type { Logger } from "pino";
 
 import type { Accounts } from "@/lib/access/accounts";
+import type { Cluster } from "@/lib/cluster/cluster";
+import { MISDIRECTED } from "@/lib/contracts/headers";
 import type { Endpoint } from "@/lib/endpoint/endpoint";
 import type { Origins } from "@/lib/network/origins";
 import type { AuthorizationServer } from "@/lib/oauth/authorization-server";
@@ -22,6 +24,7 @@ interface Targets {
   pages: ConsolePages;
   origins: Origins;
   phase: () => Phase;
+  cluster: Cluster | undefined;
   logger: Logger;
 }
 
@@ -69,17 +72,20 @@ async function serveMetrics(
 }
 
 async function serveOther(targets: Targets, request: IncomingMessage, response: ServerResponse): Promise<void> {
-  const { oauth, pages, origins, phase } = targets;
+  const { oauth, pages, origins, phase, cluster } = targets;
+  const status = cluster?.isBehind ? "behind" : phase();
   const [path = ""] = (request.url ?? "").split("?");
   if (path === "/healthz") return sendJson(response, 200, { status: "ok" });
-  if (path === "/readyz") return sendJson(response, phase() === "ready" ? 200 : 503, { status: phase() });
+  if (path === "/readyz") return sendJson(response, status === "ready" ? 200 : 503, { status });
   // Ahead of the check of Host: a scraper uses an internal name, and no web page has the token.
   if (path === "/metrics") return serveMetrics(targets, request, response);
 
   const { origin } = request.headers;
   const reachedAs = origins.of(request.headers);
   if (!reachedAs) return sendProblem(response, "forbidden", FOREIGN_HOST);
-  if (phase() === "stopping") return sendProblem(response, "unavailable", "MCP Fleet is shutting down.");
+  if (status === "behind") return sendProblem(response, "unavailable", "This node cannot read the latest changes.");
+  if (status === "stopping" && cluster?.hops.hasHopped(request)) return void response.writeHead(MISDIRECTED).end();
+  if (status === "stopping") return sendProblem(response, "unavailable", "MCP Fleet is shutting down.");
   if (isOAuthPath(path)) return serveOAuth({ oauth, pages }, request, response, reachedAs);
   // Browsers name the origin on every write, so this is what stops cross-site request forgery.
   if (origin !== undefined && !origins.isOwn(origin, reachedAs)) {
@@ -91,6 +97,7 @@ async function serveOther(targets: Targets, request: IncomingMessage, response: 
 /** Splits the traffic: MCP is served on `node:http`, which is many times faster than a Next route handler. */
 export function createDispatcher(targets: Targets): RequestListener {
   return (request, response) => {
+    if (targets.cluster?.intercept(request, response)) return;
     if (request.url?.startsWith("/mcp/") || request.url === "/mcp") return serveRoute(targets, request, response);
     serveOther(targets, request, response).catch((error: unknown) => {
       targets.logger.error({ err: error }, "A request failed unexpectedly");

@@ -48,7 +48,9 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
   const origins = new Origins(settings.publicUrl, settings.port, settings.allowedOrigins);
   const assembly = await assemble(settings, packageRoot, origins, logger);
   const { fleet, endpoint, vault, metrics } = assembly;
-  const setupToken = await fleet.accounts.prepare(settings.firstAdmin);
+  // Whichever node printed the link, it has to work on all of them.
+  const sharedToken = fleet.cluster && vault.derive("set-up link").toString("base64url");
+  const setupToken = await fleet.accounts.prepare(settings.firstAdmin, sharedToken);
 
   const server = createServer({ keepAliveTimeout: IDLE_SOCKET_MS, keepAlive: true, keepAliveInitialDelay: 60_000 });
   const port = await listen(server, settings);
@@ -70,7 +72,17 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
   let phase: Phase = "starting";
   server.on(
     "request",
-    createDispatcher({ endpoint, oauth, accounts, metrics, pages, origins, logger, phase: () => phase }),
+    createDispatcher({
+      endpoint,
+      oauth,
+      accounts,
+      metrics,
+      pages,
+      origins,
+      logger,
+      cluster: fleet.cluster,
+      phase: () => phase,
+    }),
   );
 
   const stopped = new Promise<void>((resolve) => {
@@ -83,7 +95,7 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
       });
     }
   });
-  await Promise.all([assembly.start(), pages.loaded]);
+  await Promise.all([assembly.start(port), pages.loaded]);
   phase = "ready";
   logger.info({ url: origins.publicUrl, host: settings.host, port, dataDir: settings.dataDir }, "Ready");
   greet(origins.publicUrl, setupToken);

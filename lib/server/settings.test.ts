@@ -12,7 +12,7 @@ test.each([
   ["FLEET_ALLOWED_ORIGINS", "*"],
   ["FLEET_ALLOW_SESSION_DELETE", "maybe"],
   ["FLEET_KEEP_ALIVE_MS", "15s"],
-  ["DATABASE_URL", "postgres://me:secret@db/fleet"],
+  ["DATABASE_URL", "mysql://me:secret@db/fleet"],
 ])("a bad %s is named, and its value is not repeated", (name, value) => {
   expect(() => readSettings({}, { [name]: value })).toThrow(new RegExp(`^${name} is not valid\\. (?!.*secret)`));
 });

@@ -27,7 +27,6 @@ const origin = z
   .transform((text) => new URL(text))
   .refine((url) => url.href === `${url.origin}/`, "Give only the scheme, host and port, with no path.")
   .transform((url) => url.origin);
-const notYet = (what: string): z.ZodType => z.undefined(`This release does not support ${what}. Unset it.`).optional();
 
 const variables = z.object({
   PORT: whole(0, 65_535).default(3000),
@@ -63,9 +62,12 @@ const variables = z.object({
   FLEET_REFRESH_GRACE_MS: whole(0, 300_000).default(10_000),
   // Not a setting of the console, where an admin could shorten it to erase what they did.
   FLEET_AUDIT_DAYS: whole(1, 36_500).default(365),
-  // Starting on SQLite while these are set would put the data where nobody looks for it.
-  DATABASE_URL: notYet("PostgreSQL"),
-  REDIS_URL: notYet("Redis"),
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, "Use a URL such as postgresql://user:password@host/database.")
+    .optional(),
+  REDIS_URL: z.url({ protocol: /^rediss?$/, error: "Use a URL such as redis://host:6379." }).optional(),
+  FLEET_NODE_URL: origin.optional(),
 });
 
 export const VARIABLE_NAMES = Object.keys(variables.shape);
@@ -74,14 +76,20 @@ export const VARIABLE_NAMES = Object.keys(variables.shape);
 const INHERITED =
   /^(PATH|HOME|USER|LOGNAME|SHELL|TERM|LANG|LC_\w+|TZ|TMPDIR|XDG_\w+_(HOME|DIR)|(HTTPS?|NO)_PROXY|NODE_EXTRA_CA_CERTS|SSL_CERT_(FILE|DIR)|APPDATA|LOCALAPPDATA|HOMEDRIVE|HOMEPATH|USERNAME|USERPROFILE|SYSTEMDRIVE|SYSTEMROOT|WINDIR|COMSPEC|PATHEXT|TEMP|TMP|PROGRAMFILES|PROGRAMDATA|PROCESSOR_ARCHITECTURE)$/i;
 
-export interface Settings {
+export interface StoreSettings {
+  dataDir: string;
+  secret: string | undefined;
+  databaseUrl: string | undefined;
+}
+
+export interface Settings extends StoreSettings {
   port: number;
   host: string;
-  dataDir: string;
+  redisUrl: string | undefined;
+  nodeUrl: string | undefined;
   configFile: string | undefined;
   pluginFiles: string[];
   publicUrl: string | undefined;
-  secret: string | undefined;
   firstAdmin: { email: string; password: string } | undefined;
   adminToken: string | undefined;
   allowedOrigins: string[];
@@ -122,13 +130,26 @@ export function readDataDir(flags: Flags, environment: Environment = process.env
   return resolve((flags.dataDir ?? (environment.FLEET_DATA_DIR || "~/.mcp-fleet")).replace(/^~(?=\/|$)/, homedir()));
 }
 
+/** The same for the commands that open the database. */
+export function readStoreSettings(flags: Flags, environment: Environment = process.env): StoreSettings {
+  const { FLEET_SECRET, DATABASE_URL } = environment;
+  const read = parseVariables({}, { FLEET_SECRET, DATABASE_URL });
+  return { dataDir: readDataDir(flags, environment), secret: read.FLEET_SECRET, databaseUrl: read.DATABASE_URL };
+}
+
 export function readSettings(flags: Flags, environment: Environment = process.env): Settings {
   const read = parseVariables(flags, environment);
   const { FLEET_ADMIN_EMAIL: adminEmail, FLEET_ADMIN_PASSWORD: adminPassword } = read;
   if (!adminEmail !== !adminPassword)
     throw new Error("FLEET_ADMIN_EMAIL and FLEET_ADMIN_PASSWORD must be set together.");
+  if (read.DATABASE_URL && !read.FLEET_SECRET)
+    throw new Error("DATABASE_URL needs FLEET_SECRET, of 32 characters or more and the same on every node.");
+  if (read.REDIS_URL && !read.DATABASE_URL) throw new Error("REDIS_URL needs DATABASE_URL: nodes cannot share SQLite.");
   return {
     port: read.PORT,
+    databaseUrl: read.DATABASE_URL,
+    redisUrl: read.REDIS_URL,
+    nodeUrl: read.FLEET_NODE_URL,
     host: read.FLEET_HOST,
     dataDir: readDataDir(flags, environment),
     configFile: flags.config,

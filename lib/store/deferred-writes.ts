@@ -11,6 +11,13 @@ export class DeferredWrites {
   readonly #waiting = new Map<string, Write>();
   readonly #turns = new PQueue({ concurrency: 1 });
 
+  #writing: string | undefined;
+
+  /** While this holds, memory is ahead of the row. */
+  isOwed(key: string): boolean {
+    return this.#writing === key || this.#waiting.has(key);
+  }
+
   /** A failure is thrown as ever. If the database was unwritable, the write also waits for `retry`. */
   async write(key: string, write: Write): Promise<void> {
     this.#waiting.set(key, write);
@@ -25,11 +32,14 @@ export class DeferredWrites {
   async #attempt(key: string): Promise<void> {
     const write = this.#waiting.get(key);
     this.#waiting.delete(key);
+    this.#writing = key;
     try {
       await write?.();
     } catch (error) {
       if (write && error instanceof Unwritable && !this.#waiting.has(key)) this.#waiting.set(key, write);
       throw error;
+    } finally {
+      this.#writing = undefined;
     }
   }
 }

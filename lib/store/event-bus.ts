@@ -4,6 +4,7 @@ import type { Topic } from "@/lib/contracts/activity";
 export class EventBus {
   readonly #listeners = new Set<(topic: Topic) => void>();
 
+  readonly #watchers = new Set<(topic: Topic) => void>();
   readonly #emittedAt = new Map<Topic, number>();
 
   changedSince(time: number): Topic[] {
@@ -11,8 +12,20 @@ export class EventBus {
   }
 
   emit(topic: Topic): void {
-    this.#emittedAt.set(topic, Date.now());
     for (const listener of this.#listeners) listener(topic);
+    this.tellWatchers(topic);
+  }
+
+  /** For what has happened on another node. */
+  tellWatchers(topic: Topic): void {
+    this.#emittedAt.set(topic, Date.now());
+    for (const watcher of this.#watchers) watcher(topic);
+  }
+
+  /** Like `subscribe`, for the changes on all nodes. */
+  watch(watcher: (topic: Topic) => void): () => void {
+    this.#watchers.add(watcher);
+    return () => this.#watchers.delete(watcher);
   }
 
   subscribe(listener: (topic: Topic) => void): () => void {

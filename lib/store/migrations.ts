@@ -10,6 +10,10 @@ export interface Migration {
 /** The checksum of each migration that a database has had, by name. */
 export type Ledger = Map<string, string>;
 
+export function migrationsIn(packageRoot: string, kind: "sqlite" | "postgres"): string {
+  return join(packageRoot, "prisma", kind === "sqlite" ? "migrations" : "postgres-migrations");
+}
+
 export async function readMigrations(directory: string): Promise<Migration[]> {
   const entries = await readdir(directory, { withFileTypes: true });
   const names = entries.filter((entry) => entry.isDirectory()).map((entry) => entry.name);

@@ -38,6 +38,11 @@ export class SigningKeys {
     await this.#change(() => this.#add());
   }
 
+  /** For when another node has changed them. */
+  async reload(): Promise<void> {
+    if (this.#loaded) await this.#change(() => Promise.resolve());
+  }
+
   async upkeep(now = Date.now()): Promise<void> {
     const { signingKey } = this.database;
     const { count } = await signingKey.deleteMany({ where: { retiredAt: { lt: new Date(now - RETIREMENT_MS) } } });

@@ -8,6 +8,7 @@ const EXPLANATIONS: Record<OutageCause, string> = {
   locked: "another process has locked it",
   "io-error": "its disk refuses the write, as when it is full, over a quota, read-only or failing",
   damaged: "its file is damaged",
+  unreachable: "its server cannot be reached",
 };
 
 const RETRY_MS = 1000;

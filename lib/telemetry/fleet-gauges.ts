@@ -1,5 +1,6 @@
 import type { AuditTrail } from "@/lib/activity/audit-trail";
 import type { SessionDirectory } from "@/lib/activity/session-store";
+import type { Cluster } from "@/lib/cluster/cluster";
 import { serverStatus } from "@/lib/contracts/server";
 import type { Guards } from "@/lib/guards/guards";
 import type { Mediator } from "@/lib/mediator/mediator";
@@ -17,12 +18,13 @@ interface Watched {
   mediator: Mediator;
   sessions: SessionDirectory;
   audit: AuditTrail;
+  cluster: Cluster | undefined;
   guards: Guards;
 }
 
 /** Declares the figures that are read from the running parts. */
 export function watchFleet(metrics: Metrics, watched: Watched): void {
-  const { registry, catalogs, supervisor, mediator, sessions, audit, guards } = watched;
+  const { registry, catalogs, supervisor, mediator, sessions, audit, guards, cluster } = watched;
   const byServer = (read: (id: string) => number | undefined) => (): Sample[] =>
     [...registry.snapshot.servers.values()].map(({ id, name }) => ({ labels: { server: name }, value: read(id) ?? 0 }));
   const statuses = (): Sample[] =>
@@ -60,4 +62,8 @@ export function watchFleet(metrics: Metrics, watched: Watched): void {
   metrics.gauge("approvals_pending", "Calls that wait for a person.", () => guards.approvals.list().length);
   metrics.gauge("audit_queued", "Audit entries that wait for the database.", () => audit.queued);
   metrics.counter("audit_omitted_total", "Audit entries left out of the table.", () => audit.omitted);
+  if (!cluster) return;
+  metrics.gauge("cluster_nodes", "Nodes that this one takes for alive.", () => cluster.count);
+  metrics.gauge("cluster_callers", "Callers whose home this node is.", () => cluster.callers);
+  metrics.counter("cluster_hops_total", "Requests passed on to another node.", () => cluster.hops.total);
 }

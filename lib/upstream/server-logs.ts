@@ -6,7 +6,7 @@ import { redactorFor } from "@/lib/registry/redaction";
 import type { EventBus } from "@/lib/store/event-bus";
 import type { Log } from "./channels/channel";
 
-type Line = Omit<ServerLogLine, "time"> & { time: number };
+type Line = Omit<ServerLogLine, "time" | "node"> & { time: number };
 
 /** The latest output of each server, in memory, with its secrets taken out. */
 export class ServerLogs {
@@ -28,7 +28,7 @@ export class ServerLogs {
     };
   }
 
-  read(serverId: string): ServerLogLine[] {
+  read(serverId: string): Array<Omit<ServerLogLine, "node">> {
     return (this.#lines.get(serverId) ?? []).map((line) => ({
       ...line,
       time: new Date(line.time).toISOString(),

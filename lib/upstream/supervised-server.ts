@@ -6,6 +6,7 @@ import { EMPTY_LISTS, type Catalog } from "@/lib/protocol/catalog";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
 import { isStdio, type Server } from "@/lib/registry/records";
 import type { EventBus } from "@/lib/store/event-bus";
+import type { Peers } from "@/lib/store/peers";
 import { readFullCatalog, withNeeds } from "./catalog/read-catalog";
 import type { Log } from "./channels/channel";
 import { Connection, type ConnectionHost } from "./connections/connection";
@@ -21,6 +22,7 @@ export interface Supervision {
   logs: ServerLogs;
   events: EventBus;
   logger: Logger;
+  peers: Peers;
   queues: { local: PQueue; remote: PQueue };
   pollMs: number;
 }
@@ -87,6 +89,11 @@ export class SupervisedServer {
   /** For when the account that the catalog is read with may have changed. */
   readAgain(): void {
     this.#readIn(0);
+  }
+
+  /** For when the catalog has changed. */
+  rereadLists(): void {
+    for (const connection of [this.#watcher, ...this.pool.connections]) connection?.rereadLists();
   }
 
   checkHealth(): void {
@@ -180,8 +187,10 @@ export class SupervisedServer {
     await catalogs.save(this.server.id, catalog).catch((error: unknown) => {
       logger.error({ err: error, server: this.server.name }, "The catalog could not be saved");
     });
-    if (!before || catalogs.get(this.server.id) === before) return;
-    for (const connection of [this.#watcher, ...this.pool.connections]) connection?.rereadLists();
+    if (catalogs.get(this.server.id) === before) return;
+    if (before) this.rereadLists();
+    // "Ready" here must mean that the tools are listed on every node.
+    await this.supervision.peers.settle();
   }
 
   #fail(fault: Fault): void {

@@ -1,14 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import PQueue from "p-queue";
-import type { Logger } from "pino";
+
 import type { ServerCheck } from "@/lib/contracts/server";
 import type { Cancellation } from "@/lib/protocol/cancellation";
 import { keyOf } from "@/lib/protocol/catalog";
 import type { Peer } from "@/lib/protocol/exchange";
-import type { CatalogStore } from "@/lib/registry/catalog-store";
+
 import { isOpenApi, isStdio, type Server, type ServerSettings } from "@/lib/registry/records";
 import type { Snapshot } from "@/lib/registry/snapshot";
-import type { EventBus } from "@/lib/store/event-bus";
 
 import { readFullCatalog } from "./catalog/read-catalog";
 import type { Connection } from "./connections/connection";
@@ -50,19 +49,24 @@ export class Supervisor {
     private readonly launcher: Launcher,
     private readonly sources: Sources,
     readonly logs: ServerLogs,
-    catalogs: CatalogStore,
-    events: EventBus,
-    logger: Logger,
+    surroundings: Pick<Supervision, "catalogs" | "events" | "logger" | "peers">,
     settings: SupervisorSettings,
   ) {
     const queues = { local: new PQueue({ concurrency: 4 }), remote: new PQueue({ concurrency: 16 }) };
     const connector = new Connector(launcher, sources, settings);
-    this.#supervision = { connector, catalogs, logs: this.logs, events, logger, queues, pollMs: settings.pollMs };
+    this.#supervision = { ...surroundings, connector, logs, queues, pollMs: settings.pollMs };
     launcher.makeRoom = (callerId) => this.#closeLeastUsedProcess(callerId);
     this.#timers = [
       setInterval(() => this.#running.forEach(({ pool }) => pool.tend(Date.now())), TEND_MS),
       setInterval(() => this.#running.forEach((running) => running.checkHealth()), settings.pollMs),
     ];
+  }
+
+  /** Those who own a connection. */
+  get callerIds(): string[] {
+    return [...this.#running.values()].flatMap(({ pool }) =>
+      pool.connections.flatMap(({ owner }) => owner.caller?.id ?? []),
+    );
   }
 
   /** Undefined for a disabled server. */

@@ -14,6 +14,7 @@ import { notFound } from "@/lib/contracts/problem";
 import { toolRankings, toolUsage, trafficQuery, trafficView, usageQuery } from "@/lib/contracts/traffic";
 import { csvResponse } from "../csv-response";
 import { eventResponse } from "../event-response";
+import { sessionOrder } from "../everywhere";
 import type { Fleet } from "../fleet";
 import { operation, paginate } from "../operation";
 import { whenAccessEnds } from "../own-things";
@@ -22,8 +23,8 @@ const GATHER_MS = 250;
 /** A page reads its data just before it opens the stream, and must not miss what changed in between. */
 const LOOK_BACK_MS = 3000;
 
-function sessionFor({ sessions }: Fleet, actor: Actor, id: string): SessionView {
-  const session = sessions.list(confinementOf(actor)).find((one) => one.id === id);
+async function sessionFor({ everywhere }: Fleet, actor: Actor, id: string): Promise<SessionView> {
+  const [session] = (await everywhere.session(id, confinementOf(actor))).flat();
   if (!session) throw notFound("session", id);
   return session;
 }
@@ -36,8 +37,8 @@ export const activityOperations = [
     permission: "member",
     query: pageQuery,
     response: pageOf(sessionView),
-    run: ({ fleet, actor, query }) =>
-      paginate(fleet.sessions.list(confinementOf(actor)), query, ({ startedAt, id }) => startedAt + id),
+    run: async ({ fleet, actor, query }) =>
+      paginate((await fleet.everywhere.sessions(confinementOf(actor), query)).flat(), query, sessionOrder),
   }),
   operation({
     method: "GET",
@@ -53,10 +54,10 @@ export const activityOperations = [
     summary: "End a session, and cancel its calls",
     permission: "member",
     async run({ fleet, actor, params, audit }) {
-      const { id, route, caller } = sessionFor(fleet, actor, params.id);
+      const { id, route, caller } = await sessionFor(fleet, actor, params.id);
       audit.note({ target: caller.name, details: { route } });
       const reason = actor.isAdmin ? "An admin ended the session." : "Its user ended the session.";
-      await fleet.sessions.end(id, reason);
+      await fleet.everywhere.endSession(id, reason);
     },
   }),
   operation({
@@ -133,7 +134,7 @@ export const activityOperations = [
           changed.add(topic);
         };
         fleet.events.changedSince(Date.now() - LOOK_BACK_MS).forEach(note);
-        const stops = [fleet.events.subscribe(note), whenAccessEnds(fleet, actor, sink.end)];
+        const stops = [fleet.events.watch(note), whenAccessEnds(fleet, actor, sink.end)];
         return () => stops.forEach((stop) => stop());
       }),
   }),

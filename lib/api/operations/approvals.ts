@@ -8,6 +8,8 @@ import { operation, paginate } from "../operation";
 
 const GONE = new Problem("not_found", "No such call is waiting. It may have been decided, cancelled or have expired.");
 
+const sum = (counts: number[]): number => counts.reduce((a, b) => a + b, 0);
+
 export const approvalOperations = [
   operation({
     method: "GET",
@@ -16,8 +18,8 @@ export const approvalOperations = [
     permission: "member",
     query: pageQuery,
     response: pageOf(approvalView),
-    run: ({ fleet, actor, query }) =>
-      paginate(fleet.guards.approvals.list(confinementOf(actor)), query, ({ id }) => id),
+    run: async ({ fleet, actor, query }) =>
+      paginate((await fleet.everywhere.approvals(confinementOf(actor))).flat(), query, ({ id }) => id),
   }),
   operation({
     method: "GET",
@@ -25,8 +27,8 @@ export const approvalOperations = [
     summary: "Get a call that waits for approval",
     permission: "member",
     response: approvalView,
-    run({ fleet, actor, params }) {
-      const view = fleet.guards.approvals.list(confinementOf(actor)).find(({ id }) => id === params.id);
+    async run({ fleet, actor, params }) {
+      const [view] = (await fleet.everywhere.approvals(confinementOf(actor), params.id)).flat();
       if (!view) throw GONE;
       return view;
     },
@@ -39,10 +41,10 @@ export const approvalOperations = [
     body: approvalDecision,
     response: decidedApproval,
     audit: "approval.decide",
-    run({ fleet, actor, params, body, audit }) {
+    async run({ fleet, actor, params, body, audit }) {
       if (body.decision === "approve" && !actor.isAdmin)
         throw new Problem("forbidden", "Only an admin may approve a call.");
-      const view = fleet.guards.approvals.decide(params.id, body, confinementOf(actor));
+      const view = (await fleet.everywhere.decide(params.id, body, confinementOf(actor))).find(Boolean);
       if (!view) throw GONE;
       audit.note({ action: `approval.${body.decision}`, ...describeForAudit(view) });
       return { ...view, decision: body.decision };
@@ -54,9 +56,9 @@ export const approvalOperations = [
     summary: "Count what waits for a person",
     permission: "member",
     response: pendingView,
-    run: ({ fleet: { guards }, actor }) => ({
-      calls: guards.approvals.list(confinementOf(actor)).length,
-      changes: actor.isAdmin ? [...guards.review.pendingCounts.values()].reduce((sum, count) => sum + count, 0) : 0,
+    run: async ({ fleet: { guards, everywhere }, actor }) => ({
+      calls: sum(await everywhere.countApprovals(confinementOf(actor))),
+      changes: actor.isAdmin ? sum([...guards.review.pendingCounts.values()]) : 0,
     }),
   }),
   operation({

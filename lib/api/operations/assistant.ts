@@ -29,6 +29,7 @@ export const assistantOperations = [
     permission: "member",
     // Its calls are in the call log.
     audit: false,
+    atHome: true,
     body: assistantRequest,
     produces: "text/event-stream",
     async run({ fleet, actor, body, request }) {
@@ -68,6 +69,7 @@ export const assistantOperations = [
     summary: "Allow or decline a call that the assistant is waiting to make",
     permission: "member",
     audit: "assistant.decide",
+    atHome: true,
     body: assistantDecision,
     run({ fleet, actor, params, body, audit }) {
       const target = fleet.assistant.decisions.decide(params.id, actor.caller.id, body.approved);

@@ -29,11 +29,13 @@ function slotFor(fleet: Fleet, actor: Actor, name: string): Slot {
   return slot;
 }
 
-/** What was opened under one account must not go on under another. */
-function startAfresh({ supervisor }: Fleet, { server, holder: { userId } }: Slot, { isAdmin }: Actor): void {
-  if (userId) supervisor.closeConnectionsOfUser(userId, "The account changed.", server.id);
-  if (!userId) supervisor.restart(server);
-  else if (isAdmin) supervisor.get(server.id)?.readAgain();
+async function startAfresh(
+  { peers, everywhere }: Fleet,
+  { server, holder: { userId } }: Slot,
+  { isAdmin }: Actor,
+): Promise<void> {
+  await peers.settle();
+  await (userId ? everywhere.leaveAccount(server.id, userId, isAdmin) : everywhere.restartServer(server.id));
 }
 
 export const connectedAccountOperations = [
@@ -53,6 +55,7 @@ export const connectedAccountOperations = [
     path: "/connected-accounts/{server}/sign-in",
     summary: "Begin to connect an account",
     permission: "member",
+    atHome: true,
     response: signInStart,
     async run({ fleet, actor, params, baseUrl }) {
       const { server, holder } = slotFor(fleet, actor, params.server);
@@ -64,6 +67,7 @@ export const connectedAccountOperations = [
     path: "/connected-accounts",
     summary: "Finish connecting an account, with the provider's answer",
     permission: "member",
+    atHome: true,
     body: signInAnswer,
     response: connectedAccountView,
     status: 201,
@@ -73,7 +77,7 @@ export const connectedAccountOperations = [
         actor.caller.id,
         ({ name }) => slotFor(fleet, actor, name).holder,
       );
-      startAfresh(fleet, slot, actor);
+      await startAfresh(fleet, slot, actor);
       return fleet.linking.describe(slot.server, slot.holder);
     },
   }),
@@ -85,7 +89,7 @@ export const connectedAccountOperations = [
     async run({ fleet, actor, params }) {
       const slot = slotFor(fleet, actor, params.server);
       await fleet.linking.disconnect(slot.server, slot.holder);
-      startAfresh(fleet, slot, actor);
+      await startAfresh(fleet, slot, actor);
     },
   }),
 ];

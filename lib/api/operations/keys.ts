@@ -1,5 +1,5 @@
 import type { Actor } from "@/lib/access/actor";
-import { callerId } from "@/lib/contracts/caller-id";
+
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { issuedKey, keyInput, keyPatch, keyView, type KeyPatch, type KeyView } from "@/lib/contracts/key";
 import { fieldProblem } from "@/lib/contracts/problem";
@@ -22,10 +22,8 @@ function viewKey({ registry: { snapshot }, keyUsage }: Fleet, id: string): KeyVi
   };
 }
 
-/** Whoever held the old secret must keep no stream, and leave no state behind. */
-function cutOff({ sessions, supervisor }: Fleet, id: string, reason: string): void {
-  sessions.endAllOf(callerId("key", id), reason);
-  supervisor.closeConnectionsOf(callerId("key", id), reason);
+async function gatherUses({ keyUsage, everywhere }: Fleet): Promise<void> {
+  keyUsage.merge((await everywhere.keyUses()).slice(1).flat());
 }
 
 /** A member's key stays theirs, and gains only routes that they have. */
@@ -53,15 +51,12 @@ export const keyOperations = [
     permission: "member",
     query: pageQuery,
     response: pageOf(keyView),
-    run: ({ fleet, actor, query }) =>
-      mapPage(
-        paginate(
-          [...fleet.registry.snapshot.keys.values()].filter((key) => seesKey(actor, key)),
-          query,
-          ({ createdAt, id }) => `${createdAt.getTime()}-${id}`,
-        ),
-        ({ id }) => viewKey(fleet, id),
-      ),
+    async run({ fleet, actor, query }) {
+      await gatherUses(fleet);
+      const keys = [...fleet.registry.snapshot.keys.values()].filter((key) => seesKey(actor, key));
+      const page = paginate(keys, query, ({ createdAt, id }) => `${createdAt.getTime()}-${id}`);
+      return mapPage(page, ({ id }) => viewKey(fleet, id));
+    },
   }),
   operation({
     method: "POST",
@@ -85,7 +80,7 @@ export const keyOperations = [
     summary: "Get a key, without its secret",
     permission: "member",
     response: keyView,
-    run: ({ fleet, actor, params }) => viewKey(fleet, keyFor(fleet, actor, params.id).id),
+    run: ({ fleet, actor, params }) => gatherUses(fleet).then(() => viewKey(fleet, keyFor(fleet, actor, params.id).id)),
   }),
   operation({
     method: "PATCH",
@@ -95,10 +90,10 @@ export const keyOperations = [
     body: keyPatch,
     response: keyView,
     async run({ fleet, actor, params, body }) {
-      const { id, ownerId, routeIds } = keyFor(fleet, actor, params.id);
+      const { id, routeIds } = keyFor(fleet, actor, params.id);
       refuseOverreach(fleet, actor, body, routeIds);
       await fleet.registry.write((writer) => updateKey(writer, id, body));
-      if (keyFor(fleet, actor, id).ownerId !== ownerId) cutOff(fleet, id, "The key has a new owner.");
+
       return viewKey(fleet, id);
     },
   }),
@@ -110,7 +105,7 @@ export const keyOperations = [
     response: issuedKey,
     async run({ fleet, actor, params }) {
       const { id, key } = await fleet.registry.write((writer) => rotateKey(writer, keyFor(fleet, actor, params.id).id));
-      cutOff(fleet, id, "The key was rotated.");
+
       return { ...viewKey(fleet, id), key };
     },
   }),
@@ -121,7 +116,6 @@ export const keyOperations = [
     permission: "member",
     async run({ fleet, actor, params }) {
       await fleet.registry.write((writer) => deleteKey(writer, keyFor(fleet, actor, params.id).id));
-      cutOff(fleet, params.id, "The key was revoked.");
     },
   }),
 ];

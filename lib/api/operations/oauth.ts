@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { confinementOf } from "@/lib/access/actor";
+import { mergeRefusals } from "@/lib/access/refusals";
 import { pageOf } from "@/lib/contracts/fields";
 import { consentAnswer, consentView, grantQuery, grantView, refusalView, signingKeyView } from "@/lib/contracts/oauth";
 import { notFound } from "@/lib/contracts/problem";
@@ -106,7 +107,7 @@ export const oauthOperations = [
     summary: "List the latest refused keys, tokens and OAuth requests with their causes, newest first",
     permission: "admin",
     response: pageOf(refusalView),
-    run: ({ fleet }) => ({ items: fleet.oauth.parts.refusals.list(), nextCursor: null }),
+    run: async ({ fleet }) => ({ items: mergeRefusals(await fleet.everywhere.refusals()), nextCursor: null }),
   }),
   operation({
     method: "GET",

@@ -22,6 +22,7 @@ export const playgroundOperations = [
     permission: "member",
     // Calls are in the call log.
     audit: false,
+    atHome: true,
     body: playgroundRequest,
     response: playgroundOutcome,
     produces: "text/event-stream",
@@ -52,6 +53,7 @@ export const playgroundOperations = [
     summary: "Answer a question that a streamed call has put",
     permission: "member",
     audit: false,
+    atHome: true,
     body: playgroundAnswer,
     run: ({ fleet, actor, params, body }) => fleet.playground.answer(params.id, actor.caller, body),
   }),

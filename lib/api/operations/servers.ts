@@ -1,4 +1,5 @@
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
+import { LIMITS } from "@/lib/contracts/limits";
 import { isSpecUrl, openApiPreview } from "@/lib/contracts/openapi";
 import { fieldProblem, messageOf, Problem } from "@/lib/contracts/problem";
 import * as contract from "@/lib/contracts/server";
@@ -9,18 +10,26 @@ import { maskTarget } from "@/lib/registry/secret-masks";
 import { settleServer } from "@/lib/registry/server-settings";
 import { createServer, deleteServer, updateServer } from "@/lib/registry/servers";
 import { explainToAdmin } from "@/lib/upstream/fault";
+import type { ServerState } from "../everywhere";
 import type { Fleet } from "../fleet";
 import { mapPage, operation, paginate } from "../operation";
 
-export function viewServer({ registry, catalogs, supervisor, guards }: Fleet, server: Server): contract.ServerView {
+const WORST_FIRST: contract.ServerStatus[] = ["failed", "needs-auth", "starting", "ready"];
+
+/** `states` has the server on each node. It is as well as on the node where it does worst. */
+function viewServer({ registry, catalogs, guards }: Fleet, server: Server, states: ServerState[]): contract.ServerView {
   const { id, target, type, createdAt, updatedAt, ...settings } = server;
-  const [catalog, running] = [catalogs.get(id), supervisor.get(id)];
+  const catalog = catalogs.get(id);
+  const [worst] = server.enabled
+    ? states.toSorted((a, b) => WORST_FIRST.indexOf(a.status) - WORST_FIRST.indexOf(b.status))
+    : [];
+  const place = states.some(({ status }) => status === "ready") ? `On ${worst?.node}: ` : "";
   return {
     ...settings,
     type: type ?? (catalog?.transport === "sse" ? "sse" : "http"),
     ...maskTarget(target),
-    status: running?.status ?? "disabled",
-    error: running?.fault ? explainToAdmin(server, running.fault) : null,
+    status: worst?.status ?? "disabled",
+    error: worst?.error ? place + worst.error : null,
     era: catalog?.era ?? null,
     serverInfo: catalog
       ? {
@@ -33,7 +42,7 @@ export function viewServer({ registry, catalogs, supervisor, guards }: Fleet, se
       tools: catalog?.lists.tools.length ?? 0,
       prompts: catalog?.lists.prompts.length ?? 0,
       resources: catalog ? catalog.lists.resources.length + catalog.lists.resourceTemplates.length : 0,
-      connections: running?.pool.connections.filter(({ isOpen }) => isOpen).length ?? 0,
+      connections: states.reduce((sum, { connections }) => sum + connections, 0),
       pendingChanges: guards.review.pendingCounts.get(id) ?? 0,
     },
     routes: registry.snapshot.routesWith(server).map(({ slug }) => slug),
@@ -46,8 +55,18 @@ function withoutPastedText(view: contract.ServerView): contract.ServerView {
   return view.spec && !isSpecUrl(view.spec) ? { ...view, spec: undefined } : view;
 }
 
-function viewNamed(fleet: Fleet, name: string): contract.ServerView {
-  return viewServer(fleet, fleet.registry.snapshot.serverNamed(name));
+async function viewNamed(fleet: Fleet, name: string): Promise<contract.ServerView> {
+  const server = fleet.registry.snapshot.serverNamed(name);
+  return viewServer(fleet, server, (await fleet.everywhere.serverStates([server.id])).flat());
+}
+
+/** Ids are each node's own, so they are spread out to stay distinct. */
+function mergeLogs(logs: contract.ServerLogLine[][]): contract.ServerLogLine[] {
+  return logs
+    .toSorted((a, b) => (a[0]?.node ?? "").localeCompare(b[0]?.node ?? ""))
+    .flatMap((lines, at) => lines.map((line) => ({ ...line, id: line.id * logs.length + at })))
+    .sort((a, b) => a.time.localeCompare(b.time))
+    .slice(-LIMITS.serverLogLines);
 }
 
 export const serverOperations = [
@@ -58,11 +77,20 @@ export const serverOperations = [
     permission: "admin",
     query: pageQuery,
     response: pageOf(contract.serverView),
-    run: ({ fleet, query }) =>
-      mapPage(
+    async run({ fleet, query }) {
+      const states = (await fleet.everywhere.serverStates(undefined)).flat();
+      return mapPage(
         paginate(fleet.registry.snapshot.servers.values(), query, ({ name }) => name),
-        (server) => withoutPastedText(viewServer(fleet, server)),
-      ),
+        (server) =>
+          withoutPastedText(
+            viewServer(
+              fleet,
+              server,
+              states.filter(({ id }) => id === server.id),
+            ),
+          ),
+      );
+    },
   }),
   operation({
     method: "POST",
@@ -117,8 +145,8 @@ export const serverOperations = [
     summary: "Close a server's connections and read its catalog anew",
     permission: "admin",
     response: contract.serverView,
-    run({ fleet, params }) {
-      fleet.supervisor.restart(fleet.registry.snapshot.serverNamed(params.name));
+    async run({ fleet, params }) {
+      await fleet.everywhere.restartServer(fleet.registry.snapshot.serverNamed(params.name).id);
       return viewNamed(fleet, params.name);
     },
   }),
@@ -128,8 +156,8 @@ export const serverOperations = [
     summary: "Get a server's latest output, oldest first",
     permission: "admin",
     response: pageOf(contract.serverLogLine),
-    run: ({ fleet, params }) => ({
-      items: fleet.supervisor.logs.read(fleet.registry.snapshot.serverNamed(params.name).id),
+    run: async ({ fleet, params }) => ({
+      items: mergeLogs(await fleet.everywhere.serverLog(fleet.registry.snapshot.serverNamed(params.name).id)),
       nextCursor: null,
     }),
   }),
@@ -139,10 +167,10 @@ export const serverOperations = [
     summary: "List a server's open connections",
     permission: "admin",
     response: pageOf(contract.connectionView),
-    run({ fleet, params }) {
-      const running = fleet.supervisor.get(fleet.registry.snapshot.serverNamed(params.name).id);
-      return { items: running?.pool.connections.flatMap((one) => one.describe()) ?? [], nextCursor: null };
-    },
+    run: async ({ fleet, params }) => ({
+      items: (await fleet.everywhere.connections(fleet.registry.snapshot.serverNamed(params.name).id)).flat(),
+      nextCursor: null,
+    }),
   }),
   operation({
     method: "POST",

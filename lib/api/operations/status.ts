@@ -1,4 +1,5 @@
-import { statusView } from "@/lib/contracts/status";
+import { pageOf } from "@/lib/contracts/fields";
+import { nodeView, statusView } from "@/lib/contracts/status";
 import { operation } from "../operation";
 
 export const statusOperations = [
@@ -11,6 +12,17 @@ export const statusOperations = [
     run: ({ fleet: { writeHealth, callLog } }) => ({
       database: { writable: !writeHealth.outage, outage: writeHealth.outage ?? null },
       callLog: callLog.backlog,
+    }),
+  }),
+  operation({
+    method: "GET",
+    path: "/nodes",
+    summary: "List the nodes of the cluster that answer; none on a single machine",
+    permission: "admin",
+    response: pageOf(nodeView),
+    run: async ({ fleet: { cluster, everywhere } }) => ({
+      items: cluster ? (await everywhere.node()).sort((a, b) => a.name.localeCompare(b.name)) : [],
+      nextCursor: null,
     }),
   }),
 ];

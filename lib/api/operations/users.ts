@@ -65,7 +65,7 @@ export const userOperations = [
     response: userView,
     async run({ fleet, params: { id }, body }) {
       await fleet.registry.write((writer) => updateUser(writer, id, body));
-      if (body.enabled === false) fleet.supervisor.closeConnectionsOfUser(id, "The user was disabled.");
+
       return viewUserWithId(fleet, id);
     },
   }),
@@ -85,7 +85,7 @@ export const userOperations = [
     permission: "admin",
     async run({ fleet, params: { id } }) {
       await fleet.registry.write((writer) => deleteUser(writer, id));
-      fleet.supervisor.closeConnectionsOfUser(id, "The user was removed.");
+
       fleet.events.emit("clients");
     },
   }),

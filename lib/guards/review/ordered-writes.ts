@@ -2,6 +2,8 @@ import PQueue from "p-queue";
 import type { Logger } from "pino";
 import type { Transaction } from "@/lib/registry/load-snapshot";
 import type { Database } from "@/lib/store/database";
+import { takeTurn } from "@/lib/store/dialect";
+import { Unwritable } from "@/lib/store/write-health";
 
 type Write = (database: Transaction) => Promise<void>;
 
@@ -50,7 +52,10 @@ export class OrderedWrites {
   }
 
   transact<Result>(write: (database: Transaction) => Promise<Result>): Promise<Result> {
-    return this.database.$transaction(write, TRANSACTION_TIMES);
+    return this.database.$transaction(
+      (transaction) => takeTurn(this.database, transaction, "review").then(() => write(transaction)),
+      TRANSACTION_TIMES,
+    );
   }
 
   #payInBackground(): void {
@@ -61,7 +66,8 @@ export class OrderedWrites {
         if (this.#owed.length > 0 && this.#turns.size === 0) this.#payInBackground();
       },
       (error: unknown) => {
-        if (!this.#retry) this.logger.error({ err: error }, "A change of definitions could not be saved yet");
+        if (!this.#retry && !(error instanceof Unwritable))
+          this.logger.error({ err: error }, "A change of definitions could not be saved yet");
         clearTimeout(this.#retry);
         this.#retry = setTimeout(() => this.#payInBackground(), RETRY_MS).unref();
       },

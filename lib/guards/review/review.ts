@@ -43,14 +43,14 @@ export class Review implements CatalogWitness {
   readonly #writes: OrderedWrites;
 
   private constructor(private readonly parts: Parts) {
-    this.#writes = new OrderedWrites(parts.database, parts.logger, () => this.#count());
+    this.#writes = new OrderedWrites(parts.database, parts.logger, () => this.recount());
   }
 
   static async open(parts: Parts): Promise<Review> {
     const review = new Review(parts);
     for (const { serverId, content } of await parts.database.trust.findMany())
       review.#trust.set(serverId, Trust.parse(content));
-    await review.#count();
+    await review.recount();
     review.#followSettings();
     parts.registry.onChange(() => review.#followSettings());
     parts.catalogs.witness = review;
@@ -81,6 +81,27 @@ export class Review implements CatalogWitness {
       for (const one of sightings) this.#reported.delete(this.#reportKey(serverId, one, one.was, true));
       this.#report(serverId, before ? sightings : sightings.filter(({ isWithheld }) => isWithheld));
     }
+  }
+
+  catalogAdopted(serverId: string, known: Catalog): void {
+    this.#beginTrust(serverId, known);
+  }
+
+  /** Takes in what other nodes have trusted. The database has the last word, once this node's own writes are in. */
+  reloadTrust(serverIds: string[] | undefined): Promise<void> {
+    return this.#writes.after(async () => {
+      const before = new Map(this.#trust);
+      const rows = await this.parts.database.trust.findMany({ where: { serverId: { in: serverIds } } });
+      for (const serverId of serverIds ?? this.parts.registry.snapshot.servers.keys()) {
+        const [held, row] = [this.#trust.get(serverId), rows.find((one) => one.serverId === serverId)];
+        if (held !== before.get(serverId) || row?.content === held?.serialize()) continue;
+        if (row) this.#trust.set(serverId, Trust.parse(row.content, held));
+        else if (held) this.#oweTrust(serverId, held);
+        this.#reported.clear();
+      }
+      this.#followSettings();
+      this.parts.events.emit("catalogs");
+    });
   }
 
   /** `before` is missing for a connection's first listing, where it may well offer less than the catalog. */
@@ -128,7 +149,7 @@ export class Review implements CatalogWitness {
       if (trust && this.#trust.get(serverId) === held) this.#trust.set(serverId, trust);
       if (trust) for (const one of decided) this.#reported.delete(this.#reportKey(serverId, one, one.value, true));
       this.parts.events.emit("catalogs");
-      await this.#count();
+      await this.recount();
       return decided;
     });
   }
@@ -140,7 +161,9 @@ export class Review implements CatalogWitness {
   async #widen(database: Transaction, serverId: string, held: Trust, definitions: Definition[]): Promise<Trust> {
     const inCatalog = this.#inCatalog(serverId);
     const isInCatalog = (one: Definition): boolean => isSame(one, inCatalog.get(placeOf(one)));
-    const trust = held.with(
+    // Another node may have approved something since this one last looked.
+    const { content } = await database.trust.findUniqueOrThrow({ where: { serverId } });
+    const trust = Trust.parse(content, held).with(
       definitions.filter(isInCatalog),
       definitions.filter((one) => !isInCatalog(one)),
     );
@@ -167,9 +190,18 @@ export class Review implements CatalogWitness {
     if (!isReviewed || !catalog || this.#trust.has(serverId)) return;
     const trust = Trust.of(catalog);
     this.#trust.set(serverId, trust);
-    this.#oweFor(serverId, async (database) => {
-      const content = trust.serialize();
-      await database.trust.upsert({ where: { serverId }, create: { serverId, content }, update: {} });
+    this.#oweTrust(serverId, trust);
+  }
+
+  /** Of nodes that each read a first catalog, the first to write decides. */
+  #oweTrust(serverId: string, trust: Trust): void {
+    this.#writes.owe(async (database) => {
+      if (!(await database.server.count({ where: { id: serverId, review: "changes" } }))) return;
+      await database.trust.upsert({
+        where: { serverId },
+        create: { serverId, content: trust.serialize() },
+        update: {},
+      });
     });
   }
 
@@ -224,7 +256,7 @@ export class Review implements CatalogWitness {
     });
   }
 
-  async #count(): Promise<void> {
+  async recount(): Promise<void> {
     const { database, events } = this.parts;
     const groups = await database.definitionChange.groupBy({
       by: "serverId",

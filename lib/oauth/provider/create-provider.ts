@@ -59,6 +59,15 @@ function noteRefusals({ refusals }: OAuthParts): Middleware {
   };
 }
 
+/** A token that has been issued or revoked must be so on whichever node the client goes to next. */
+function settleNodes({ peers }: OAuthParts): Middleware {
+  return async (context, next) => {
+    await next();
+    const isPolling = NO_FAULT.has(stateOf(context).error?.error ?? "");
+    if (context.method !== "GET" && context.status !== 401 && !isPolling) await peers.settle();
+  };
+}
+
 /** Advertises only the ways of registering that are open. */
 function trimDiscovery({ registry }: OAuthParts): Middleware {
   return async (context, next) => {
@@ -104,6 +113,7 @@ export function createProvider(parts: OAuthParts, baseUrl: string, keys: JWK[]):
     for (const header of ["content-type", "content-length"]) context.remove(header);
   };
   for (const middleware of [
+    settleNodes(parts),
     leaveScreen,
     mendSelfPostingPages(baseUrl),
     noteRefusals(parts),

@@ -38,7 +38,7 @@ export class AccountCredentials implements Credentials {
     if (!holder || !account) throw this.missing("has not been connected");
     if (challenge.status === 403) {
       const wanted = joinScopes(account.wanted, challenge.scope);
-      if (wanted !== account.wanted) await this.#save(holder, { ...account, wanted });
+      if (wanted !== account.wanted) await this.#amend(holder, { wanted });
       throw this.missing(`lacks the scope ${challenge.scope ?? "that this needs"}`);
     }
     if (mayRetry && sent.authorization !== bearer(account.tokens.access).authorization) return true;
@@ -63,6 +63,8 @@ export class AccountCredentials implements Credentials {
   /** One refresh serves all who wait for it. */
   #refresh(holder: Holder, { provider, identity, tokens: old }: Account): Promise<void> {
     const refresh = async (): Promise<void> => {
+      // Another node may have done it while this one waited for its turn.
+      if (accountOf(this.server, holder)?.tokens !== old) return;
       const tokens = await this.server
         .clientAt(provider, identity)
         .refresh(old)
@@ -83,9 +85,17 @@ export class AccountCredentials implements Credentials {
     if (!refreshing.has(old))
       refreshing.set(
         old,
-        refresh().finally(() => refreshing.delete(old)),
+        this.server.parts.store.exclusively(holder, refresh).finally(() => refreshing.delete(old)),
       );
     return refreshing.get(old)!;
+  }
+
+  /** Saving an account writes its tokens too, which must not be ones that another node has replaced. */
+  #amend(holder: Holder, fields: Partial<Account>): Promise<void> {
+    return this.server.parts.store.exclusively(holder, async () => {
+      const account = accountOf(this.server, holder);
+      if (account) await this.#save(holder, { ...account, ...fields });
+    });
   }
 
   async #save(holder: Holder, account: Account | undefined): Promise<void> {

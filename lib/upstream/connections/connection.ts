@@ -80,7 +80,7 @@ export class Connection {
     return this.#live?.lists.differing;
   }
 
-  describe(): ConnectionView[] {
+  describe(): Array<Omit<ConnectionView, "node">> {
     if (!this.#live) return [];
     const { link, openedAt } = this.#live;
     const times = { openedAt: openedAt.toISOString(), lastUsedAt: new Date(this.lastUsedAt).toISOString() };

@@ -1,0 +1,83 @@
+// What lives in one node's memory, read or done on all of them. Each function gives one result for each node.
+import type { ApprovalDecision } from "@/lib/contracts/approval";
+import type { SessionView } from "@/lib/contracts/activity";
+import type { PageQuery } from "@/lib/contracts/fields";
+import type { ServerStatus } from "@/lib/contracts/server";
+import type { NodeView } from "@/lib/contracts/status";
+import { GATEWAY_INFO } from "@/lib/protocol/identity";
+import { explainToAdmin } from "@/lib/upstream/fault";
+import type { Fleet } from "./fleet";
+import { paginate } from "./operation";
+
+type Parts = Omit<Fleet, "everywhere">;
+type Locals = ReturnType<typeof localsOf>;
+
+export type Everywhere = {
+  [Name in keyof Locals]: (...args: Parameters<Locals[Name]>) => Promise<Array<Awaited<ReturnType<Locals[Name]>>>>;
+};
+
+export interface ServerState {
+  id: string;
+  node: string | null;
+  status: ServerStatus;
+  error: string | null;
+  connections: number;
+}
+
+export function sessionOrder({ startedAt, id }: SessionView): string {
+  return startedAt + id;
+}
+
+function localsOf({ registry, supervisor, sessions, guards, oauth, keyUsage, peers, cluster }: Parts) {
+  const connectionsOf = (serverId: string): NonNullable<ReturnType<typeof supervisor.get>>["pool"]["connections"] =>
+    supervisor.get(serverId)?.pool.connections ?? [];
+  return {
+    node: (): NodeView => ({
+      name: peers.name ?? "",
+      version: GATEWAY_INFO.version,
+      callers: cluster?.callers ?? 0,
+      sessions: sessions.list().length,
+      reachesRedis: cluster?.isRedisUp ?? false,
+    }),
+    serverStates: (ids: string[] | undefined): ServerState[] =>
+      (ids ?? [...registry.snapshot.servers.keys()]).flatMap((id) => {
+        const running = supervisor.get(id);
+        if (!running) return [];
+        const error = running.fault ? explainToAdmin(running.server, running.fault) : null;
+        const connections = connectionsOf(id).filter(({ isOpen }) => isOpen).length;
+        return { id, node: peers.name, status: running.status, error, connections };
+      }),
+    serverLog: (serverId: string) => supervisor.logs.read(serverId).map((line) => ({ ...line, node: peers.name })),
+    connections: (serverId: string) =>
+      connectionsOf(serverId).flatMap((one) => one.describe().map((view) => ({ ...view, node: peers.name }))),
+    restartServer(serverId: string): void {
+      const server = registry.snapshot.servers.get(serverId);
+      if (server) supervisor.restart(server);
+    },
+    /** What was opened under one account must not go on under another. */
+    leaveAccount(serverId: string, userId: string, readsCatalog: boolean): void {
+      supervisor.closeConnectionsOfUser(userId, "The account changed.", serverId);
+      if (readsCatalog) supervisor.get(serverId)?.readAgain();
+    },
+    /** One more than the page, so that the merged page knows whether another follows. */
+    sessions: (userId: string | undefined, { limit, cursor }: PageQuery) =>
+      paginate(sessions.list(userId), { limit: limit + 1, cursor }, sessionOrder).items,
+    session: (id: string, userId: string | undefined) => sessions.list(userId).filter((one) => one.id === id),
+    endSession: (id: string, reason: string) => sessions.end(id, reason),
+    approvals: (userId: string | undefined, id?: string) =>
+      guards.approvals.list(userId).filter((one) => id === undefined || one.id === id),
+    countApprovals: (userId: string | undefined) => guards.approvals.list(userId).length,
+    decide: (id: string, decision: ApprovalDecision, userId: string | undefined) =>
+      guards.approvals.decide(id, decision, userId),
+    refusals: () => oauth.parts.refusals.list(),
+    keyUses: () => keyUsage.all(),
+  };
+}
+
+export function shareAcrossNodes(parts: Parts): Everywhere {
+  const shared = Object.entries(localsOf(parts)).map(([name, local]) => [
+    name,
+    parts.peers.share(name, local as (...args: unknown[]) => unknown),
+  ]);
+  return Object.fromEntries(shared) as Everywhere;
+}

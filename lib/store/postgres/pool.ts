@@ -1,0 +1,102 @@
+import pg from "pg";
+import { Unwritable, type OutageCause, type WriteHealth } from "../write-health";
+
+const CONNECTIONS = 10;
+const CONNECT_MS = 3000;
+/** A node that freezes in a transaction must not keep its locks. A token refresh may rightly take a third of this. */
+const IDLE_IN_TRANSACTION_MS = 30_000;
+
+/** By SQLSTATE, or its class: https://www.postgresql.org/docs/current/errcodes-appendix.html */
+const CAUSES = new Map<string, OutageCause>([
+  ["08", "unreachable"],
+  ["57P01", "unreachable"],
+  ["57P02", "unreachable"],
+  ["57P03", "unreachable"],
+  ["53300", "unreachable"],
+  ["53100", "full"],
+  ["25006", "read-only"],
+  ["58", "io-error"],
+  ["XX001", "damaged"],
+  ["XX002", "damaged"],
+]);
+const LOST_CONNECTION = /connection terminated|not queryable|timeout exceeded when trying to connect/i;
+
+function causeOf(error: unknown): OutageCause | undefined {
+  if (error instanceof pg.DatabaseError)
+    return CAUSES.get(error.code ?? "") ?? CAUSES.get(error.code?.slice(0, 2) ?? "");
+  const isLost =
+    error instanceof AggregateError ||
+    (error instanceof Error && ("syscall" in error || LOST_CONNECTION.test(error.message)));
+  return isLost ? "unreachable" : undefined;
+}
+
+/** PostgreSQL refuses NUL in any text, where SQLite just finds no match. */
+function withoutNul(values: unknown[] | undefined): unknown[] | undefined {
+  return values?.map((value) => (typeof value === "string" ? value.replaceAll("\0", "\uFFFD") : value));
+}
+
+export function openPool(url: string, max = CONNECTIONS): pg.Pool {
+  const pool = new pg.Pool({
+    connectionString: url,
+    application_name: "mcp-fleet",
+    max,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+    connectionTimeoutMillis: CONNECT_MS,
+    idle_in_transaction_session_timeout: IDLE_IN_TRANSACTION_MS,
+  });
+  // A connection that breaks between queries is dropped, and the next query reports the cause.
+  const ignore = (): void => undefined;
+  return pool.on("error", ignore).on("connect", (client) => client.on("error", ignore));
+}
+
+/** The face that Prisma gets: it reports each failure of the storage to `health`. */
+export function watchedPool(pool: pg.Pool, health: WriteHealth | undefined): pg.Pool {
+  const report = (error: unknown): never => {
+    const cause = causeOf(error);
+    if (!cause) throw error;
+    const failure = new Unwritable(cause, error);
+    health?.noteFailure(failure);
+    throw failure;
+  };
+  const queryOn = (target: pg.Pool | pg.PoolClient) => (query: pg.QueryConfig) =>
+    target.query({ ...query, values: withoutNul(query.values) }).catch(report);
+  const connect = async (): Promise<unknown> => {
+    const client = await pool.connect().catch(report);
+    return {
+      query: queryOn(client),
+      release: (error?: Error) => client.release(error),
+      on: client.on.bind(client),
+      removeListener: client.removeListener.bind(client),
+    };
+  };
+  return Object.assign(Object.create(pool) as pg.Pool, { query: queryOn(pool), connect });
+}
+
+export async function inTransaction<Result>(
+  pool: pg.Pool,
+  work: (client: pg.PoolClient) => Promise<Result>,
+): Promise<Result> {
+  const client = await pool.connect();
+  try {
+    await client.query("BEGIN");
+    const result = await work(client);
+    await client.query("COMMIT");
+    client.release();
+    return result;
+  } catch (error) {
+    // Closing the connection rolls back, also where it no longer answers.
+    client.release(true);
+    throw error;
+  }
+}
+
+export async function lockUntilCommit(client: pg.PoolClient, name: string): Promise<void> {
+  await client.query("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", [name]);
+}
+
+/** For messages: without the user and the password. */
+export function placeOf(url: string): string {
+  const parsed = URL.parse(url);
+  return parsed ? `${parsed.host}${parsed.pathname}` : "";
+}
