@@ -8,6 +8,7 @@ import { Button } from "@/components/ui/button";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Facts, Toolbar } from "@/components/ui/page";
 import { AllowedHostsForm, RetentionForm } from "./forms";
+import { NodesCard } from "./nodes-card";
 
 async function downloadExport(): Promise<void> {
   const text = `${JSON.stringify(await api("GET", "/export"), null, 2)}\n`;
@@ -26,6 +27,7 @@ export function GeneralTab(): ReactNode {
   return (
     <>
       <div className="grid max-w-3xl grid-cols-1 gap-5">
+        <NodesCard />
         <Card title="Call log" padded>
           <p className="text-muted">
             Older calls are deleted once either limit is passed. Charts keep their 30 days regardless.

@@ -16,6 +16,12 @@ const COLUMNS: Array<Column<ConnectionView>> = [
   { title: "Last used", className: "w-24", cell: ({ lastUsedAt }) => <TimeAgo time={lastUsedAt} /> },
 ];
 
+const NODE: Column<ConnectionView> = {
+  title: "Node",
+  className: "w-44 text-muted max-lg:hidden",
+  cell: ({ node }) => node,
+};
+
 export function ServerConnections({ name }: { name: string }): ReactNode {
   const connections = useItems<ConnectionView>(`/servers/${name}/connections`, ["servers", "calls"]);
   return (
@@ -32,7 +38,7 @@ export function ServerConnections({ name }: { name: string }): ReactNode {
           <Table
             label="Connections"
             rows={all}
-            columns={COLUMNS}
+            columns={all[0]?.node ? [...COLUMNS, NODE] : COLUMNS}
             keyOf={({ owner, pid, openedAt }) => `${owner} ${pid} ${openedAt}`}
           />
         )}

@@ -29,10 +29,13 @@ export function ServerLog({ name }: { name: string }): ReactNode {
             className="flex max-h-[62dvh] flex-col-reverse overflow-y-auto bg-sunken p-3 -outline-offset-2"
           >
             <div className="grid grid-cols-[auto_auto_minmax(0,1fr)] gap-x-3 font-mono text-xs leading-5">
-              {all.map(({ id, time, source, text }) => (
+              {all.map(({ id, time, source, node, text }) => (
                 <div key={id} className="contents">
                   <span className="text-muted">{formatClock(time)}</span>
-                  <span className={clsx(source === "fleet" ? "text-accent" : "text-muted")}>{source}</span>
+                  <span className={clsx(source === "fleet" ? "text-accent" : "text-muted")}>
+                    {source}
+                    {node && ` on ${node}`}
+                  </span>
                   <span className="wrap-anywhere whitespace-pre-wrap">{text}</span>
                 </div>
               ))}
