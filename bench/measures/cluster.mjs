@@ -3,8 +3,9 @@ import { get } from "node:http";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ClusterFleet } from "../../e2e/support/cluster.mjs";
-import { openSession } from "../../e2e/support/raw.mjs";
-import { requireServices, startPostgres, startRedis } from "../../e2e/support/services.mjs";
+import { until } from "../../e2e/support/fleet.mjs";
+import { openSession, sendModern } from "../../e2e/support/raw.mjs";
+import { query, requireServices, startPostgres, startRedis } from "../../e2e/support/services.mjs";
 import { applyLoad, echoCalls } from "../load.mjs";
 import { cpuMicroseconds, residentMb } from "../process-use.mjs";
 import { figure, table } from "../report.mjs";
@@ -57,6 +58,42 @@ export const hop = ({ rounds = 5, seconds = 3 }) =>
       "On the other node, µs",
     ];
     return { title: "The cost of a hop", table: table(headings, rows) };
+  });
+
+export const changes = ({ rounds = 5 }) =>
+  onTwoNodes(async (fleet, route) => {
+    const [first, second] = fleet.nodes;
+    const statusAt = async (node, key) => (await sendModern(fleet.at(node, key), "tools/list")).status;
+    async function msUntil(check) {
+      const started = performance.now();
+      await until(check);
+      return performance.now() - started;
+    }
+    const [acknowledged, polled, failovers] = [[], [], []];
+    for (let round = 0; round < rounds * 4; round++) {
+      const [one, another] = [await fleet.addKey(route), await fleet.addKey(route)];
+      acknowledged.push(await msUntil(() => first.request("DELETE", `/keys/${one.keyId}`)));
+      if ((await statusAt(second, one)) !== 401) throw new Error("A revoked key still worked.");
+      await query(fleet.env.DATABASE_URL, 'DELETE FROM "Key" WHERE "id" = $1', [another.keyId]);
+      polled.push(
+        await msUntil(
+          async () => (await statusAt(first, another)) === 401 && (await statusAt(second, another)) === 401,
+        ),
+      );
+    }
+    for (let round = 0; round < rounds; round++) {
+      const key = await fleet.addKey(route);
+      await statusAt(first, key);
+      await first.stop("SIGKILL");
+      failovers.push(await msUntil(async () => (await statusAt(second, key)) === 200));
+      await fleet.startNode(first);
+    }
+    const rows = Object.entries({
+      "Revoking a key, until acknowledged and in force on both nodes": acknowledged,
+      "A key deleted in the database, until both nodes refuse it": polled,
+      "A home killed, until its caller is served again": failovers,
+    }).map(([name, times]) => [name, figure(median(times)), figure(Math.max(...times))]);
+    return { title: "Changes and failures", table: table(["", "Median, ms", "Worst, ms"], rows) };
   });
 
 export const streams = () =>

@@ -104,6 +104,20 @@ test("a change that no node announced, as when its writer dies, is found in the 
     await expect.poll(async () => (await sendModern(fleet.at(node, route), "tools/list")).status).toBe(401);
 });
 
+test("a server's cap holds for all nodes together", async () => {
+  const remote = await remoteFixture();
+  const route = await fleet.addPassThrough({ url: remote.url, maxCalls: 2 });
+  const hang = (id) => request("tools/call", { name: "hang", _meta: { progressToken: id } }, id);
+  for (const node of fleet.nodes) {
+    const session = await openSession(fleet.at(node, await fleet.addKey(route)));
+    onTestFinished(async () => void (await session.end()));
+    await post(session, hang(1));
+    const queued = follow(await post(session, hang(2)));
+    await expect.poll(() => queued.messages[0]?.params.message).toMatch(/Waiting for a free place/);
+  }
+  expect(remote.server.history.calls).toEqual(["hang", "hang"]);
+});
+
 test("a client cannot pass for a node", async () => {
   const route = await fleet.addPassThrough(stdioFixture(), {
     access: "public",

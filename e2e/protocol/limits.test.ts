@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { textOf } from "../support/clients.mjs";
 import { answerOf, initialize, openSession, post, postModern, request } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
+import { clientOf, ON_TWO_NODES, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
 const fleet = sharedFleet({ env: { FLEET_TRUST_PROXY: "true", FLEET_MAX_SESSIONS_PER_CALLER: "3" } });
 const LIMIT_EXCEEDED = -31004;
@@ -64,7 +64,8 @@ describe("a route's rate limit", () => {
   });
 });
 
-describe("a server's cap on calls", () => {
+// Nodes divide the cap, which has a test of its own.
+describe.skipIf(ON_TWO_NODES)("a server's cap on calls", () => {
   test("queues the rest with progress, serves a quiet caller before a noisy one's backlog, and drops the cancelled", async () => {
     const { route, calls } = await stage({ maxCalls: 2 });
     const [noisy, quiet] = [await openSession(route), await clientOf(await fleet.addKey(route))];

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { ALL_CAPABILITIES, textOf } from "../support/clients.mjs";
 import { openSession, postModern, sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
+import { clientOf, ON_TWO_NODES, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
 const fleet = sharedFleet();
 const capabilities = ALL_CAPABILITIES;
@@ -59,7 +59,8 @@ describe("a modern client's call on a legacy server", () => {
   });
 });
 
-describe("on a connection that callers share", () => {
+// Callers on different nodes do not share one.
+describe.skipIf(ON_TWO_NODES)("on a connection that callers share", () => {
   async function twoCallers(settings) {
     const route = await fleet.addPassThrough({ ...settings, isolation: "shared" });
     return Promise.all(["Ada", "Bob"].map(async (name) => clientOf(await fleet.addKey(route), { capabilities, name })));

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { textOf } from "../support/clients.mjs";
 import { answerOf, follow, initialize, openSession, post, postModern, request, sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
+import { clientOf, ON_TWO_NODES, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
 const fleet = sharedFleet({ env: { FLEET_KEEP_ALIVE_MS: "100" } });
 const slow = (steps, ms) =>
@@ -224,19 +224,23 @@ describe("across a restart", () => {
     expect(remote.server.history.calls).toEqual(["slow"]);
   });
 
-  test.each(["legacy", "modern"])("`mcp-fleet connect` carries a %s client on, subscriptions included", async (era) => {
-    const own = await ownFleet();
-    const peer = await clientOf(await own.addPassThrough(stdioFixture()), { era, transport: "stdio" });
-    await (era === "legacy"
-      ? peer.client.subscribeResource({ uri: "probe://note" })
-      : peer.client.listen({ resourceSubscriptions: ["probe://note"] }));
-    await own.stop();
-    const sentWhileDown = peer.text("echo", { message: "waited" });
-    await own.start();
-    expect(await sentWhileDown).toBe("waited");
-    await expect.poll(async () => (await peer.call("touch")) && peer.received("resources/updated")).not.toEqual([]);
-    expect((await peer.json("history")).calls.filter((name) => name === "echo")).toHaveLength(1);
-  });
+  // With all nodes down a balancer answers 502, which does not say that the call has not run.
+  test.skipIf(ON_TWO_NODES).each(["legacy", "modern"])(
+    "`mcp-fleet connect` carries a %s client on, subscriptions included",
+    async (era) => {
+      const own = await ownFleet();
+      const peer = await clientOf(await own.addPassThrough(stdioFixture()), { era, transport: "stdio" });
+      await (era === "legacy"
+        ? peer.client.subscribeResource({ uri: "probe://note" })
+        : peer.client.listen({ resourceSubscriptions: ["probe://note"] }));
+      await own.stop();
+      const sentWhileDown = peer.text("echo", { message: "waited" });
+      await own.start();
+      expect(await sentWhileDown).toBe("waited");
+      await expect.poll(async () => (await peer.call("touch")) && peer.received("resources/updated")).not.toEqual([]);
+      expect((await peer.json("history")).calls.filter((name) => name === "echo")).toHaveLength(1);
+    },
+  );
 });
 
 test("`mcp-fleet connect` replaces an ended session, and names a wrong key", async () => {

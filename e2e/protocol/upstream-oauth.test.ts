@@ -9,7 +9,7 @@ import { storedText } from "../support/database.mjs";
 import { ideOf, OAUTH_ENV, signInFor, withToken } from "../support/oauth.mjs";
 import { sendModern } from "../support/raw.mjs";
 import { Visitor } from "../support/visitor.mjs";
-import { clientOf, closedAfterTest, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
+import { clientOf, closedAfterTest, ON_TWO_NODES, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
 const fleet = sharedFleet({ env: OAUTH_ENV });
 let admin;
@@ -63,6 +63,20 @@ describe("a shared account", () => {
     await fleet.api("PATCH", `/servers/${server.name}`, { auth: CLIENT });
     expect((await admin.connectAccount(server)).status).toBe(201);
     await fleet.waitForStatus(server.name, "ready");
+  });
+
+  test.runIf(ON_TWO_NODES)("callers on two nodes whose token expires cause one refresh", async () => {
+    const { server, route, upstream, outside } = await stage(SHARED, { status: "needs-auth" });
+    await admin.connectAccount(server);
+    await fleet.waitForStatus(server.name, "ready");
+    const peers = [];
+    for (const node of fleet.nodes) peers.push(await clientOf(fleet.at(node, await fleet.addKey(route))));
+    await Promise.all(peers.map(subjectOf));
+    for (const refreshes of [1, 2, 3]) {
+      upstream.refused.add(upstream.tokens.at(-1));
+      expect(await Promise.all(peers.map(subjectOf))).toEqual(["alice", "alice"]);
+      expect(outside.count("refresh_token")).toBe(refreshes);
+    }
   });
 
   test("ten calls on an expired token cause one refresh, and all succeed; a revoked grant asks for a new sign-in", async () => {
@@ -260,50 +274,54 @@ describe("an account for each user", () => {
 });
 
 describe("grants without a browser", () => {
-  test("client credentials with a token URL, extra parameters and a proxy; one token serves all", async () => {
-    const proxied = [];
-    const proxy = createServer((request, response) => {
-      proxied.push(new URL(request.url).pathname);
-      const onward = forward(request.url, { method: request.method, headers: request.headers }, (answer) =>
-        answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
-      );
-      request.pipe(onward.on("error", () => response.destroy()));
-    });
-    await once(proxy.listen(0, "127.0.0.1"), "listening");
-    onTestFinished(() => void proxy.close().closeAllConnections());
-    const auth = ({ issuer }, { url }) => ({
-      grant: "client_credentials",
-      ...CLIENT,
-      tokenUrl: `${issuer}/token`,
-      scope: "read",
-      tokenParams: { audience: url },
-      proxy: `http://127.0.0.1:${proxy.address().port}`,
-    });
-    const { route, outside, upstream, server } = await stage(auth, { allows: false });
-    const peer = await clientOf(route);
-    expect([await subjectOf(peer), outside.tokenRequests]).toEqual([
-      CLIENT.clientId,
-      [{ grant_type: "client_credentials", scope: "read", audience: upstream.url }],
-    ]);
-    expect(new Set(proxied)).toEqual(new Set(["/token", "/mcp"]));
+  // Each node gets a token of its own.
+  test.skipIf(ON_TWO_NODES)(
+    "client credentials with a token URL, extra parameters and a proxy; one token serves all",
+    async () => {
+      const proxied = [];
+      const proxy = createServer((request, response) => {
+        proxied.push(new URL(request.url).pathname);
+        const onward = forward(request.url, { method: request.method, headers: request.headers }, (answer) =>
+          answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+        );
+        request.pipe(onward.on("error", () => response.destroy()));
+      });
+      await once(proxy.listen(0, "127.0.0.1"), "listening");
+      onTestFinished(() => void proxy.close().closeAllConnections());
+      const auth = ({ issuer }, { url }) => ({
+        grant: "client_credentials",
+        ...CLIENT,
+        tokenUrl: `${issuer}/token`,
+        scope: "read",
+        tokenParams: { audience: url },
+        proxy: `http://127.0.0.1:${proxy.address().port}`,
+      });
+      const { route, outside, upstream, server } = await stage(auth, { allows: false });
+      const peer = await clientOf(route);
+      expect([await subjectOf(peer), outside.tokenRequests]).toEqual([
+        CLIENT.clientId,
+        [{ grant_type: "client_credentials", scope: "read", audience: upstream.url }],
+      ]);
+      expect(new Set(proxied)).toEqual(new Set(["/token", "/mcp"]));
 
-    upstream.refused.add(upstream.tokens.at(-1));
-    await Promise.all(Array.from({ length: 10 }, () => subjectOf(peer)));
-    expect(outside.count("client_credentials")).toBe(2);
-    upstream.scope = "write";
-    await subjectOf(peer);
-    expect(upstream.seen.at(-1).scope).toBe("read write");
+      upstream.refused.add(upstream.tokens.at(-1));
+      await Promise.all(Array.from({ length: 10 }, () => subjectOf(peer)));
+      expect(outside.count("client_credentials")).toBe(2);
+      upstream.scope = "write";
+      await subjectOf(peer);
+      expect(upstream.seen.at(-1).scope).toBe("read write");
 
-    const path = `/servers/${server.name}`;
-    expect(
-      (await fleet.api("PATCH", path, { ...(await fleet.get(path)), description: "edited" })).auth.clientSecret,
-    ).toBe("********");
-    expect((await fleet.api("POST", "/import", await fleet.get("/export"))).servers).toMatchObject([
-      { action: "unchanged" },
-    ]);
-    await fleet.api("PATCH", path, { auth: { clientSecret: "wrong" } });
-    expect((await fleet.waitForStatus(server.name, "needs-auth")).error).toContain("invalid_client");
-  });
+      const path = `/servers/${server.name}`;
+      expect(
+        (await fleet.api("PATCH", path, { ...(await fleet.get(path)), description: "edited" })).auth.clientSecret,
+      ).toBe("********");
+      expect((await fleet.api("POST", "/import", await fleet.get("/export"))).servers).toMatchObject([
+        { action: "unchanged" },
+      ]);
+      await fleet.api("PATCH", path, { auth: { clientSecret: "wrong" } });
+      expect((await fleet.waitForStatus(server.name, "needs-auth")).error).toContain("invalid_client");
+    },
+  );
 
   test("client credentials with a private key, by discovery", async () => {
     const { privateKey, publicKey } = await generateKeyPair("ES256", { extractable: true });

@@ -4,7 +4,9 @@ import { connect } from "./clients.mjs";
 import { ClusterFleet } from "./cluster.mjs";
 import { Fleet } from "./fleet.mjs";
 
-const Gateway = process.env.TEST_REDIS_URL ? ClusterFleet : Fleet;
+/** Under `npm run test:cluster`, a test's gateway is two nodes behind a balancer. */
+export const ON_TWO_NODES = Boolean(process.env.TEST_REDIS_URL);
+const Gateway = ON_TWO_NODES ? ClusterFleet : Fleet;
 
 /** One gateway for all the tests of a file. */
 export function sharedFleet(options) {
