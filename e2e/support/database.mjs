@@ -19,7 +19,7 @@ export async function testDatabase() {
     return { database, setReadOnly: (is) => database.$executeRawUnsafe(`PRAGMA query_only = ${is}`) };
   }
   // One connection, so that a setting holds for every query.
-  const pool = openPool(await databaseOn(process.env.TEST_POSTGRES_URL), 1);
+  const pool = openPool(await databaseOn(process.env.TEST_POSTGRES_URL), { max: 1 });
   onTestFinished(() => pool.end());
   const migrations = await readMigrations(migrationsIn(ROOT, "postgres"));
   await inTransaction(pool, (client) => migrate(client, migrations));

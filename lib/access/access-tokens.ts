@@ -41,11 +41,17 @@ export class AccessTokens {
   /** The refresh may land on any node. */
   readonly noteSteppingUp: (grantId: string) => Promise<unknown>;
 
+  /** The feed tells other nodes of the tokens, but not that the client's sessions end with them. */
+  readonly #dropMachineTokens: (clientId: string) => Promise<unknown>;
+
   private constructor(
     private readonly database: Database,
     private readonly registry: Registry,
     peers: Peers,
   ) {
+    this.#dropMachineTokens = peers.share("drop machine tokens", (clientId: string) =>
+      this.#drop((pass) => pass.clientId === clientId && !pass.grantId, true),
+    );
     this.noteSteppingUp = peers.share("stepping up", (grantId: string) => void this.steppingUp.set(grantId, true));
   }
 
@@ -85,7 +91,7 @@ export class AccessTokens {
     await this.database.accessToken.deleteMany({
       where: { clientId, OR: [{ grantId: null }, { parentId: { not: null } }] },
     });
-    this.#drop((pass) => pass.clientId === clientId && !pass.grantId, true);
+    await this.#dropMachineTokens(clientId);
   }
 
   /** For grants and clients that have been deleted, which took their tokens' rows with them. */

@@ -35,6 +35,8 @@ export interface SavedSession {
 
 // A statement takes a limited number of parameters.
 const PORTION = 500;
+/** A database that has gone silent must not keep clients from getting a session. */
+const LONGEST_WAIT_MS = 3000;
 /** A row's time of last activity is written only now and then. */
 const SEEN_LAG_MS = 10 * 60_000;
 
@@ -149,8 +151,11 @@ export class SessionStore {
 
   /** In order, so that a late save cannot bring back a session that has ended. */
   async #inTurn(write: () => Promise<void>): Promise<void> {
-    await this.#turns.add(write).catch((error: unknown) => {
+    const writing = this.#turns.add(write).catch((error: unknown) => {
       if (!(error instanceof Unwritable)) this.logger.error({ err: error }, "Sessions could not be saved");
     });
+    let timer: NodeJS.Timeout | undefined;
+    await Promise.race([writing, new Promise((resolve) => (timer = setTimeout(resolve, LONGEST_WAIT_MS)))]);
+    clearTimeout(timer);
   }
 }

@@ -6,14 +6,14 @@ import { EventBus } from "@/lib/store/event-bus";
 import { migrationsIn, readMigrations } from "@/lib/store/migrations";
 import { copyFromSqlite, type Counts } from "@/lib/store/postgres/copy-from-sqlite";
 import { migrate } from "@/lib/store/postgres/migrate";
-import { inTransaction, openPool, placeOf } from "@/lib/store/postgres/pool";
+import { inTransaction, openPool, PATIENT, placeOf } from "@/lib/store/postgres/pool";
 import { explainPostgres } from "@/lib/store/postgres/postgres-store";
 import { takeSeat } from "@/lib/store/postgres/seat";
 import { openSqliteStore } from "@/lib/store/sqlite-store";
 import type { Store } from "@/lib/store/store";
 
 async function copy({ database }: Store, url: string, packageRoot: string): Promise<Counts> {
-  const [leave, pool] = [await takeSeat(url, "alone"), openPool(url, 1)];
+  const [leave, pool] = [await takeSeat(url, "alone"), openPool(url, PATIENT)];
   try {
     return await inTransaction(pool, async (client) => {
       await migrate(client, await readMigrations(migrationsIn(packageRoot, "postgres")));

@@ -18,7 +18,7 @@ async function connect({ dataDir, databaseUrl }: StoreSettings): Promise<[Databa
     const { ledger } = await inspectLiveDatabase(file);
     return [connectDatabase(file), ledger];
   }
-  const pool = openPool(databaseUrl, 1);
+  const pool = openPool(databaseUrl);
   const ledger = await readLedger(pool).catch((error: unknown) => Promise.reject(explainPostgres(databaseUrl, error)));
   return [connectPostgres(pool, undefined, await schemaOf(pool)), ledger];
 }

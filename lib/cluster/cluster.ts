@@ -1,6 +1,8 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
+import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import { isIPv6 } from "node:net";
 
+import { setTimeout as sleep } from "node:timers/promises";
+import PQueue from "p-queue";
 import type pg from "pg";
 import type { Logger } from "pino";
 import type { RateLimiterAbstract } from "rate-limiter-flexible";
@@ -10,6 +12,7 @@ import { Peers, type Allowance } from "@/lib/store/peers";
 import { inTransaction, lockUntilCommit, openPool } from "@/lib/store/postgres/pool";
 import { hashToken } from "@/lib/store/tokens";
 import type { Vault } from "@/lib/store/vault";
+import { Doorway } from "./doorway";
 import { Feed, type Followers } from "./feed";
 import { Homes } from "./homes";
 import { Hops } from "./hops";
@@ -21,6 +24,7 @@ import { Wires } from "./wires";
 interface Parts {
   databaseUrl: string;
   redisUrl: string;
+  shutdownGraceMs: number;
   vault: Vault;
   events: EventBus;
   logger: Logger;
@@ -39,6 +43,7 @@ const SETTLE_MS = 1000;
 const ANSWER_MS = 3000;
 const QUERY_MS = 3000;
 const UPKEEP_MS = 1000;
+const LOCKS_AT_ONCE = 4;
 
 /** This node's part in a fleet of several. docs/scaling.md has the design. */
 export class Cluster extends Peers {
@@ -50,6 +55,8 @@ export class Cluster extends Peers {
   readonly #calls: NodeCalls;
   /** Apart, because a lock is held for as long as a provider takes to answer. */
   readonly #lockPool: pg.Pool;
+  readonly #lockTurns = new PQueue({ concurrency: LOCKS_AT_ONCE });
+  readonly #doorway: Doorway;
   #residents: Residents | undefined;
   #timer: NodeJS.Timeout | undefined;
 
@@ -76,19 +83,24 @@ export class Cluster extends Peers {
       },
       logger,
     );
-    this.#homes = new Homes(pool, this.#members, (callerId) => this.#residents?.evict(callerId));
+    this.#doorway = new Doorway(feed, this.#members);
     this.#calls = new NodeCalls(vault, this.#members, wires);
-    this.hops = new Hops(vault, this.#members, this.#homes, wires);
-    this.#lockPool = openPool(parts.databaseUrl, 4);
+    this.#homes = new Homes(
+      pool,
+      this.#members,
+      (callerId) => this.#residents?.evict(callerId),
+      (callerId) => this.#askOthers("is home", [callerId], SETTLE_MS),
+    );
+    this.hops = new Hops(vault, this.#members, this.#homes, wires, parts.shutdownGraceMs);
+    this.#lockPool = openPool(parts.databaseUrl, { max: LOCKS_AT_ONCE });
     this.#calls.offer("greet", () => this.#members.refresh());
-    // Serving on while known to be behind could let a revoked key in.
-    this.#calls.offer("catch up", async () => void (feed.isBehind = !(await feed.catchUp())));
+    this.#calls.offer("catch up", () => this.#doorway.catchUp());
+    this.#calls.offer("is home", (callerId: string) => (this.#homes.isHere(callerId) ? this.#members.id : undefined));
   }
 
   static async open(parts: Parts): Promise<Cluster> {
     // Its own connections, so that a burst of the API's queries cannot make this node look lost.
-    const pool = openPool(parts.databaseUrl, 4);
-    pool.options.query_timeout = QUERY_MS;
+    const pool = openPool(parts.databaseUrl, { max: 4, query_timeout: QUERY_MS });
     const { rows } = await pool.query<{ name: string }>('SELECT current_database() || current_schema() AS "name"');
     const prefix = `mcp-fleet:${hashToken(parts.vault.fingerprint + rows[0]!.name).slice(0, 12)}`;
     const redis = await RedisLink.open(parts.redisUrl, prefix, parts.events, parts.logger);
@@ -104,7 +116,7 @@ export class Cluster extends Peers {
   }
 
   get isBehind(): boolean {
-    return this.feed.isBehind;
+    return this.#doorway.isBehind;
   }
 
   get callers(): number {
@@ -127,11 +139,20 @@ export class Cluster extends Peers {
   }
 
   override async settle(): Promise<void> {
-    await this.#askOthers("catch up", [], SETTLE_MS);
+    if (this.count === 1) return;
+    // Without the database nothing has been committed, and the others must not think that they have missed something.
+    const asking = this.pool.query("SELECT").then(
+      () => true,
+      () => false,
+    );
+    if (await Promise.race([asking, sleep(SETTLE_MS, false, { ref: false })]))
+      await this.#askOthers("catch up", [], SETTLE_MS);
   }
 
   override exclusively<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
-    return inTransaction(this.#lockPool, (client) => lockUntilCommit(client, name).then(work));
+    const run = (): Promise<Result> =>
+      inTransaction(this.#lockPool, (client) => lockUntilCommit(client, name).then(work));
+    return this.#lockTurns.add(run, { throwOnTimeout: true });
   }
 
   override limiter(name: string, allowance: Allowance): RateLimiterAbstract {
@@ -156,27 +177,38 @@ export class Cluster extends Peers {
     this.parts.logger.info({ node: this.name, nodes: this.count }, "Joined the cluster");
   }
 
-  /** Deals with what only a node sends. Says whether the request has been taken care of. */
-  intercept(request: IncomingMessage, response: ServerResponse): boolean {
-    if (request.url?.startsWith(`${NODE_PATH}?`)) {
-      this.#calls.serve(request, response).catch((error: unknown) => {
-        this.parts.logger.error({ err: error }, "A call from another node failed");
-        response.writeHead(500).end();
-      });
-      return true;
-    }
-    if (this.hops.receive(request)) return false;
-    response.writeHead(MISDIRECTED).end();
-    return true;
+  /** Stands before `serve`: holds requests back while this node may be out of date, and takes what only a node sends. */
+  guard(serve: RequestListener): RequestListener {
+    return (request, response) => {
+      const isNodeCall = request.url?.startsWith(`${NODE_PATH}?`);
+      const admit = (): void => {
+        // Whoever sent it may have given up during the wait, and tried elsewhere.
+        if (!request.socket.readable) response.destroy();
+        else if (isNodeCall) this.#serveNode(request, response);
+        else if (this.hops.receive(request)) serve(request, response);
+        else response.writeHead(MISDIRECTED).end();
+      };
+      const waiting = isNodeCall ? this.#doorway.whenAwake() : this.#doorway.whenCurrent();
+      if (waiting) void waiting.then(admit);
+      else admit();
+    };
   }
 
   async close(): Promise<void> {
+    this.#doorway.close();
     clearTimeout(this.#timer);
     this.#timer = undefined;
     await Promise.all([this.#members.leave(), this.feed.close()]);
     await this.#askOthers("greet", [], SETTLE_MS);
     this.redis.close();
     await Promise.all([this.pool.end(), this.#lockPool.end()]);
+  }
+
+  #serveNode(request: IncomingMessage, response: ServerResponse): void {
+    this.#calls.serve(request, response).catch((error: unknown) => {
+      this.parts.logger.error({ err: error }, "A call from another node failed");
+      response.writeHead(500).end();
+    });
   }
 
   async #askOthers<Result>(name: string, args: unknown[], timeoutMs: number): Promise<Result[]> {

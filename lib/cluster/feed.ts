@@ -34,8 +34,8 @@ interface Reading {
 
 /** Brings what a node holds in memory up to date with the database. It needs neither Redis nor the other nodes. */
 export class Feed {
-  /** Another node has said that there is news, and it could not be read. */
-  isBehind = false;
+  /** Ends with the first reading that begins from now on and succeeds. */
+  #awaited: { promise: Promise<void>; resolve: () => void } | undefined;
   #followers: Followers | undefined;
   #readAt = Date.now();
   #hasFailed = false;
@@ -64,14 +64,34 @@ export class Feed {
   catchUp(): Promise<boolean> {
     return (this.#next ??= this.#running.then(() => {
       this.#next = undefined;
-      return (this.#running = this.#read());
+      return (this.#running = this.#readAndTell());
     }));
+  }
+
+  /** Like `catchUp`, but it waits out failures. */
+  whenRead(): Promise<void> {
+    if (!this.#awaited) {
+      let resolve = (): void => undefined;
+      this.#awaited = { promise: new Promise((done) => (resolve = done)), resolve };
+    }
+    void this.catchUp();
+    return this.#awaited.promise;
   }
 
   async close(): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = this.#followers = undefined;
     await this.#running;
+  }
+
+  async #readAndTell(): Promise<boolean> {
+    const awaited = this.#awaited;
+    this.#awaited = undefined;
+    const isRead = await this.#read();
+    if (isRead) awaited?.resolve();
+    else if (awaited && this.#awaited) void (this.#awaited as typeof awaited).promise.then(awaited.resolve);
+    else this.#awaited ??= awaited;
+    return isRead;
   }
 
   async #read(): Promise<boolean> {
@@ -85,7 +105,7 @@ export class Feed {
         if (readsAll || news?.[topic]) await follower(readsAll ? undefined : news![topic]);
       this.snapshot = snapshot;
       this.#readAt = Date.now();
-      this.#hasFailed = this.isBehind = false;
+      this.#hasFailed = false;
       return true;
     } catch (error) {
       if (!this.#hasFailed) this.logger.warn({ err: error }, "Other nodes' changes cannot be read");

@@ -27,6 +27,8 @@ export class Homes {
     private readonly members: Members,
     /** Another node turned out to be the home of a caller who has state here. */
     private readonly lost: (callerId: string) => void,
+    /** Gives the ids of the nodes that say that they are the caller's home. */
+    private readonly askAround: (callerId: string) => Promise<Array<string | undefined>>,
   ) {}
 
   get count(): number {
@@ -97,11 +99,12 @@ export class Homes {
     }
   }
 
-  /** Without the database, every node picks the same home by a hash. */
-  #guess(callerId: string): Member | undefined {
+  /** Without the database, a caller stays where it is, and for a new one every node picks the same home by a hash. */
+  async #guess(callerId: string): Promise<Member | undefined> {
+    const claimant = (await this.askAround(callerId)).find(Boolean);
     const { all, id } = this.members;
     const weight = (member: Member): string => hashToken(member.id + callerId);
-    const [home] = [...all.values()].sort((a, b) => (weight(a) < weight(b) ? -1 : 1));
+    const home = all.get(claimant ?? "") ?? [...all.values()].sort((a, b) => (weight(a) < weight(b) ? -1 : 1))[0];
     if (home && home.id !== id) return (this.#elsewhere.set(callerId, home.id), home);
     this.#provisional.add(callerId);
     return void this.#own.set(callerId, Date.now());

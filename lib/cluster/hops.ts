@@ -23,8 +23,8 @@ const OF_ONE_CONNECTION = new Set([
   "proxy-connection",
 ]);
 const RETRY_MS = 100;
-/** Outlasts both a node's shutdown and the silence after which it counts as lost. */
-const PATIENCE_MS = 15_000;
+/** Beyond the grace period. It outlasts both the rest of a node's shutdown and the silence after which it counts as lost. */
+const PATIENCE_MS = 12_000;
 
 const BROKEN = new Problem("unavailable", "The node that was serving this request was lost. The request may have run.");
 
@@ -56,6 +56,7 @@ export class Hops {
     private readonly members: Members,
     private readonly homes: Homes,
     private readonly wires: Wires,
+    private readonly shutdownGraceMs: number,
   ) {
     this.#token = vault.derive("node hop").toString("base64url");
     this.#tokenHash = Buffer.from(hashToken(this.#token), "hex");
@@ -133,7 +134,7 @@ export class Hops {
 
     const controller = new AbortController();
     onGone(() => controller.abort());
-    for (const deadline = performance.now() + PATIENCE_MS; ; await sleep(RETRY_MS)) {
+    for (const deadline = performance.now() + this.shutdownGraceMs + PATIENCE_MS; ; await sleep(RETRY_MS)) {
       const home = await this.homes.find(callerId, hasHopped);
       if (!home) return "here";
       // The node that sent it here finds the right home itself, so a request never goes round in circles.

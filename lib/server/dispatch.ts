@@ -96,8 +96,7 @@ async function serveOther(targets: Targets, request: IncomingMessage, response: 
 
 /** Splits the traffic: MCP is served on `node:http`, which is many times faster than a Next route handler. */
 export function createDispatcher(targets: Targets): RequestListener {
-  return (request, response) => {
-    if (targets.cluster?.intercept(request, response)) return;
+  const dispatch: RequestListener = (request, response) => {
     if (request.url?.startsWith("/mcp/") || request.url === "/mcp") return serveRoute(targets, request, response);
     serveOther(targets, request, response).catch((error: unknown) => {
       targets.logger.error({ err: error }, "A request failed unexpectedly");
@@ -105,4 +104,5 @@ export function createDispatcher(targets: Targets): RequestListener {
       else sendProblem(response, "internal", "Internal error");
     });
   };
+  return targets.cluster?.guard(dispatch) ?? dispatch;
 }

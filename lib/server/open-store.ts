@@ -46,5 +46,8 @@ export async function openStore(
     );
   if (!redisUrl) return { data };
   const { Cluster } = await import("@/lib/cluster/cluster");
-  return { data, cluster: await Cluster.open({ databaseUrl, redisUrl, vault: data.vault, events, logger }) };
+  return {
+    data,
+    cluster: await Cluster.open({ ...settings, databaseUrl, redisUrl, vault: data.vault, events, logger }),
+  };
 }

@@ -15,6 +15,7 @@ import type { Settings } from "./settings";
 
 // Longer than the 60 s of common proxies and clients, so that it is they who close an idle socket.
 const IDLE_SOCKET_MS = 75_000;
+const CLOSING_MS = 20_000;
 
 function createLogger(level: string): Logger {
   const options = {
@@ -103,6 +104,10 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
   await stopped;
   phase = "stopping";
   logger.info("Shutting down");
+  setTimeout(() => {
+    logger.error("The shutdown is stuck, probably on the database. What it has not written is lost");
+    process.exit(1);
+  }, settings.shutdownGraceMs + CLOSING_MS).unref();
   await assembly.close();
   server.close();
   server.closeAllConnections();

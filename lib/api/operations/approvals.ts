@@ -44,7 +44,10 @@ export const approvalOperations = [
     async run({ fleet, actor, params, body, audit }) {
       if (body.decision === "approve" && !actor.isAdmin)
         throw new Problem("forbidden", "Only an admin may approve a call.");
-      const view = (await fleet.everywhere.decide(params.id, body, confinementOf(actor))).find(Boolean);
+      const answers = await fleet.everywhere.decide(params.id, body, confinementOf(actor));
+      const view = answers.find(Boolean);
+      if (!view && answers.length < fleet.peers.count)
+        throw new Problem("unavailable", "A node did not answer. If the call is still listed, decide it again.");
       if (!view) throw GONE;
       audit.note({ action: `approval.${body.decision}`, ...describeForAudit(view) });
       return { ...view, decision: body.decision };

@@ -5,6 +5,14 @@ const CONNECTIONS = 10;
 const CONNECT_MS = 3000;
 /** A node that freezes in a transaction must not keep its locks. A token refresh may rightly take a third of this. */
 const IDLE_IN_TRANSACTION_MS = 30_000;
+/** A database that has gone silent would otherwise keep a query waiting for as long as TCP tries. */
+const QUERY_MS = 30_000;
+// The database too must notice a machine that is gone, or that machine's locks would last for hours.
+const SESSION_SETTINGS = `SET idle_in_transaction_session_timeout = ${IDLE_IN_TRANSACTION_MS};
+  SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3`;
+
+/** For migrations and bulk copies, which may take any time. */
+export const PATIENT: pg.PoolConfig = { max: 1, query_timeout: 0 };
 
 /** By SQLSTATE, or its class: https://www.postgresql.org/docs/current/errcodes-appendix.html */
 const CAUSES = new Map<string, OutageCause>([
@@ -19,7 +27,8 @@ const CAUSES = new Map<string, OutageCause>([
   ["XX001", "damaged"],
   ["XX002", "damaged"],
 ]);
-const LOST_CONNECTION = /connection terminated|not queryable|timeout exceeded when trying to connect/i;
+const LOST_CONNECTION =
+  /connection terminated|not queryable|query read timeout|timeout exceeded when trying to connect/i;
 
 function causeOf(error: unknown): OutageCause | undefined {
   if (error instanceof pg.DatabaseError)
@@ -35,15 +44,17 @@ function withoutNul(values: unknown[] | undefined): unknown[] | undefined {
   return values?.map((value) => (typeof value === "string" ? value.replaceAll("\0", "\uFFFD") : value));
 }
 
-export function openPool(url: string, max = CONNECTIONS): pg.Pool {
+export function openPool(url: string, options?: pg.PoolConfig): pg.Pool {
   const pool = new pg.Pool({
     connectionString: url,
     application_name: "mcp-fleet",
-    max,
+    max: CONNECTIONS,
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
     connectionTimeoutMillis: CONNECT_MS,
-    idle_in_transaction_session_timeout: IDLE_IN_TRANSACTION_MS,
+    query_timeout: QUERY_MS,
+    onConnect: (client) => client.query(SESSION_SETTINGS),
+    ...options,
   });
   // A connection that breaks between queries is dropped, and the next query reports the cause.
   const ignore = (): void => undefined;
@@ -63,9 +74,16 @@ export function watchedPool(pool: pg.Pool, health: WriteHealth | undefined): pg.
     target.query({ ...query, values: withoutNul(query.values) }).catch(report);
   const connect = async (): Promise<unknown> => {
     const client = await pool.connect().catch(report);
+    let isLost = false;
+    const query = (statement: pg.QueryConfig): Promise<unknown> =>
+      queryOn(client)(statement).catch((error: unknown) => {
+        isLost ||= error instanceof Unwritable && error.reason === "unreachable";
+        throw error;
+      });
     return {
-      query: queryOn(client),
-      release: (error?: Error) => client.release(error),
+      query,
+      // Prisma would give back a connection that still waits for its answer.
+      release: (error?: Error) => client.release(error ?? isLost),
       on: client.on.bind(client),
       removeListener: client.removeListener.bind(client),
     };

@@ -11,7 +11,7 @@ import { connectWatched, type Store } from "../store";
 import { Vault } from "../vault";
 import type { WriteHealth } from "../write-health";
 import { checkFingerprint, migrate } from "./migrate";
-import { inTransaction, openPool, placeOf, watchedPool } from "./pool";
+import { inTransaction, openPool, PATIENT, placeOf, watchedPool } from "./pool";
 import { takeSeat } from "./seat";
 
 interface Options {
@@ -50,13 +50,17 @@ export async function openPostgresStore(options: Options): Promise<Store> {
   const [pool, vault] = [openPool(databaseUrl), new Vault(options.secret)];
   let leave: (() => Promise<void>) | undefined;
   try {
-    leave = await takeSeat(databaseUrl, options.isClustered ? "shared" : "alone");
+    leave = await takeSeat(databaseUrl, options.isClustered ? "shared" : "alone", (reason) => {
+      logger.error(`This gateway stops, because it no longer has the database to itself. ${reason}`);
+      process.kill(process.pid, "SIGTERM");
+    });
     const migrations = await readMigrations(options.migrationsDir);
-    const applied = await inTransaction(pool, async (client) => {
+    const patient = openPool(databaseUrl, PATIENT);
+    const applied = await inTransaction(patient, async (client) => {
       const names = await migrate(client, migrations);
       await checkFingerprint(client, vault.fingerprint);
       return names;
-    });
+    }).finally(() => patient.end());
     if (applied.length > 0) logger.info({ migrations: applied }, "Migrated the database");
     const schema = await schemaOf(pool);
     const watched = connectWatched((health) => connectPostgres(pool, health, schema), events, logger);

@@ -3,6 +3,8 @@ import { openPool } from "./pool";
 
 const TRIES = 10;
 const RETRY_MS = 300;
+/** One a second. Until its keep-alives fail, the database may hold the lock for this gateway's own broken connection. */
+const RETAKES = 40;
 const IN_USE = {
   alone: "It is in use by another MCP Fleet. Stop that one, or set REDIS_URL on all of them to run several.",
   shared: "It is in use by an MCP Fleet that runs without REDIS_URL.",
@@ -12,9 +14,12 @@ const IN_USE = {
  * A gateway without Redis would not see another's changes, so it must have the database to itself. The lock lasts as long
  * as its connection, and is taken again after a restart of the database. Gives the function that releases it.
  */
-export async function takeSeat(url: string, kind: "alone" | "shared"): Promise<() => Promise<void>> {
-  const pool = openPool(url, 1);
-  pool.options.idleTimeoutMillis = 0;
+export async function takeSeat(
+  url: string,
+  kind: "alone" | "shared",
+  lost?: (reason: string) => void,
+): Promise<() => Promise<void>> {
+  const pool = openPool(url, { max: 1, idleTimeoutMillis: 0 });
   const take = async (): Promise<boolean> => {
     const lock = kind === "alone" ? "pg_try_advisory_lock" : "pg_try_advisory_lock_shared";
     const sql = `SELECT ${lock}(hashtextextended('seat ' || current_schema(), 0)) AS "isTaken"`;
@@ -30,6 +35,12 @@ export async function takeSeat(url: string, kind: "alone" | "shared"): Promise<(
     await pool.end();
     throw error;
   }
-  const timer = setInterval(() => void (pool.totalCount === 0 && take().catch(() => undefined)), 1000).unref();
+  let refusals = 0;
+  const keep = async (): Promise<void> => {
+    if (pool.totalCount > 0 && refusals === 0) return;
+    refusals = (await take()) ? 0 : refusals + 1;
+    if (refusals === RETAKES) lost?.(IN_USE[kind]);
+  };
+  const timer = setInterval(() => void keep().catch(() => undefined), 1000).unref();
   return () => (clearInterval(timer), pool.end());
 }

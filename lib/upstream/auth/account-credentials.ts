@@ -27,7 +27,11 @@ export class AccountCredentials implements Credentials {
   headers(): CredentialHeaders | Promise<CredentialHeaders> {
     const [holder, account] = this.#current();
     return holder && account?.tokens.refresh && !isFresh(account.tokens)
-      ? this.#refresh(holder, account).then(() => this.#present())
+      ? this.#refresh(holder, account).then(
+          () => this.#present(),
+          // If it is only the lock that cannot be had, the old token may well still work.
+          (error: unknown) => (error instanceof Fault ? Promise.reject(error) : this.#present()),
+        )
       : this.#present();
   }
 
