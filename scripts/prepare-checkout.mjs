@@ -48,11 +48,24 @@ function whenChanged(stampFiles, inputs, action) {
   for (const file of stampFiles) writeFileSync(file, digest);
 }
 
+function whenLockChanged(directory, action) {
+  whenChanged([join(directory, "node_modules", ".stamp")], [join(directory, "package-lock.json")], action);
+}
+
 export function install(directory = root) {
-  whenChanged([join(directory, "node_modules", ".stamp")], [join(directory, "package-lock.json")], () => {
+  whenLockChanged(directory, () => {
     console.log("Installing dependencies…");
-    run("npm", ["ci", "--include=dev", "--loglevel=error", "--no-audit", "--no-fund"], { cwd: directory });
+    // None of our packages needs its install script, and our own `prepare` would come back here.
+    const scripts = directory === root ? ["--ignore-scripts"] : [];
+    // An npm that runs this passes its own flags on, such as those of `pack --dry-run` and `install --global`.
+    const here = ["--no-dry-run", "--no-global", "--location=project", "--include=dev"];
+    run("npm", ["ci", ...here, ...scripts, "--loglevel=error", "--no-audit", "--no-fund"], { cwd: directory });
   });
+}
+
+/** Records that npm itself has just installed the dependencies. */
+export function markInstalled() {
+  whenLockChanged(root, () => {});
 }
 
 export function installAndBuild() {

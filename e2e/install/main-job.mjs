@@ -1,0 +1,58 @@
+import { spawn } from "node:child_process";
+import { chownSync, cpSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "@playwright/test";
+import { ADMIN_ENV, fillCredentials } from "../support/browser.mjs";
+import { connect } from "../support/clients.mjs";
+import { Fleet, ROOT, temporaryDirectory } from "../support/fleet.mjs";
+import { button, goTo, row } from "../support/playwright.mjs";
+
+// Root may write anywhere, and so would not notice a read-only directory.
+const USER = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : undefined;
+
+function startInstalled(command) {
+  const home = temporaryDirectory();
+  if (USER) chownSync(home, USER.uid, USER.gid);
+  cpSync(join(ROOT, "examples/payments"), join(home, "payments"), { recursive: true });
+  return Fleet.start({
+    env: { ...ADMIN_ENV, HOME: home },
+    args: ["--plugin", "payments/plugin.ts"],
+    dataDir: join(home, "data"),
+    launch: (args, options) => spawn(command, args, { ...options, ...USER, cwd: home }),
+  });
+}
+
+async function addDemoInConsole(page, fleet) {
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("response", (response) => response.status() >= 400 && faults.push(`${response.status()} ${response.url()}`));
+  await page.goto(`${fleet.url}/login`);
+  await fillCredentials(page);
+  await goTo(page, "Servers");
+  await expect(page.locator("body")).toHaveCSS("font-family", /Geist/);
+  await button(page, "Add server").first().click();
+  await page.getByLabel("Paste a URL").fill("mcp-fleet demo");
+  await page.keyboard.press("Enter");
+  await page.getByLabel("Name", { exact: true }).fill("shop");
+  await button(page.getByRole("dialog"), "Add server").click();
+  await expect(row(page, "shop")).toContainText("Ready");
+  expect(faults).toEqual([]);
+}
+
+/** With the installed command: the console, the demo server, a TypeScript plugin, a route, a key and the call log. */
+export async function doMainJob(command, page) {
+  const fleet = await startInstalled(command);
+  try {
+    await addDemoInConsole(page, fleet);
+    await fleet.waitForStatus("payments", "ready");
+    const peer = await connect(await fleet.addRoute(["shop", "payments"]));
+    expect(await peer.json("shop__check_stock", { sku: "MUG" })).toMatchObject({ stock: 14 });
+    expect(await peer.json("payments__revenue")).toMatchObject({ cents: 25_000 });
+    await peer.close();
+    await goTo(page, "Calls");
+    await expect(row(page, "check_stock")).toBeVisible();
+    expect(fleet.output).not.toMatch(/EACCES|"level":"error"/);
+  } finally {
+    await fleet.stop();
+  }
+}
