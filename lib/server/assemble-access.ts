@@ -7,6 +7,7 @@ import { Refusals } from "@/lib/access/refusals";
 import { SecondFactors } from "@/lib/access/second-factors";
 import { SignInThrottle } from "@/lib/access/sign-in-throttle";
 import { UserSecrets } from "@/lib/access/user-secrets";
+import type { AuditTrail } from "@/lib/activity/audit-trail";
 import type { Fleet } from "@/lib/api/fleet";
 import { Outbound } from "@/lib/network/guarded-fetch";
 import type { Origins } from "@/lib/network/origins";
@@ -17,6 +18,7 @@ import { OAuthRecords } from "@/lib/oauth/records";
 import { AccountStore } from "@/lib/registry/account-store";
 import type { Registry } from "@/lib/registry/registry";
 import type { Database } from "@/lib/store/database";
+import type { DeferredWrites } from "@/lib/store/deferred-writes";
 import type { EventBus } from "@/lib/store/event-bus";
 import { SigningKeys } from "@/lib/store/signing-keys";
 import type { Vault } from "@/lib/store/vault";
@@ -27,9 +29,11 @@ import type { Settings } from "./settings";
 
 interface Base {
   database: Database;
+  deferred: DeferredWrites;
   vault: Vault;
   registry: Registry;
   events: EventBus;
+  audit: AuditTrail;
   origins: Origins;
   logger: Logger;
   settings: Settings;
@@ -52,7 +56,7 @@ export async function assembleAccess(base: Base): Promise<Access> {
   ];
   const [throttle, secondFactors] = [new SignInThrottle(), new SecondFactors(database, vault)];
 
-  const store = new AccountStore<Account, Registration>(database, vault, events);
+  const store = new AccountStore<Account, Registration>(database, vault, events, base.deferred);
   await store.load();
   registry.onChange((snapshot) => store.forgetDeleted(snapshot));
   const upstreamAuth = new UpstreamAuth({ ...base, store, signingKeys, outbound });

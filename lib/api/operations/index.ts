@@ -5,6 +5,7 @@ import { accountOperations } from "./account";
 import { activityOperations } from "./activity";
 import { approvalOperations } from "./approvals";
 import { assistantOperations } from "./assistant";
+import { auditOperations } from "./audit";
 import { catalogOperations } from "./catalog";
 import { changeOperations } from "./changes";
 import { configOperations } from "./config";
@@ -18,6 +19,7 @@ import { playgroundOperations } from "./playground";
 import { routeOperations } from "./routes";
 import { serverOperations } from "./servers";
 import { settingsOperations } from "./settings";
+import { statusOperations } from "./status";
 import { userOperations } from "./users";
 
 export const OPERATIONS: Operation[] = [
@@ -37,7 +39,9 @@ export const OPERATIONS: Operation[] = [
   ...assistantOperations,
   ...modelProviderOperations,
   ...activityOperations,
+  ...auditOperations,
   ...settingsOperations,
+  ...statusOperations,
   ...accountOperations,
   operation({
     method: "GET",
