@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Logger } from "pino";
 import { LIMITS } from "@/lib/contracts/limits";
 import type { StatusView } from "@/lib/contracts/status";
@@ -5,37 +6,14 @@ import type { Database } from "@/lib/store/database";
 import type { EventBus } from "@/lib/store/event-bus";
 import { Unwritable } from "@/lib/store/write-health";
 import type { CallRecord } from "./call-record";
+import type { CallWriter } from "./call-writer";
 import { Rollups } from "./rollups";
-import { storable } from "./storable";
-
-const COLUMNS = [
-  "startedAt",
-  "durationMs",
-  "route",
-  "server",
-  "method",
-  "tool",
-  "name",
-  "status",
-  "errorCode",
-  "error",
-  "callerId",
-  "callerName",
-  "userId",
-  "client",
-  "sessionId",
-  "arguments",
-  "result",
-  "truncated",
-] as const satisfies ReadonlyArray<keyof CallRecord>;
-
-// One statement that unpacks a JSON array is about ten times as fast as `createMany`.
-const INSERT = `INSERT INTO "Call" ("id", ${COLUMNS.map((column) => `"${column}"`).join(", ")})
-  SELECT ? + key, ${COLUMNS.map((_column, at) => `value ->> ${at}`).join(", ")} FROM json_each(?)`;
+import { SqliteCallWriter } from "./sqlite-call-writer";
 
 const FLUSH_MS = 200;
 const RETRY_MS = 5000;
-const BATCH_ROWS = 1000;
+// SQLite writes on the event loop, so calls wait for as long as one batch takes.
+const BATCH_ROWS = 250;
 
 function sizeOf(call: CallRecord): number {
   return (call.arguments?.length ?? 0) + (call.result?.length ?? 0);
@@ -52,17 +30,16 @@ export class CallLog {
   #writing: Promise<void> = Promise.resolve();
 
   private constructor(
-    private readonly database: Database,
+    database: Database,
+    private readonly writer: CallWriter,
     private readonly events: EventBus,
     private readonly logger: Logger,
-    private nextId: number,
   ) {
     this.rollups = new Rollups(database);
   }
 
   static async open(database: Database, events: EventBus, logger: Logger): Promise<CallLog> {
-    const { _max } = await database.call.aggregate({ _max: { id: true } });
-    return new CallLog(database, events, logger, Number(_max.id ?? 0) + 1);
+    return new CallLog(database, await SqliteCallWriter.open(database), events, logger);
   }
 
   get backlog(): StatusView["callLog"] {
@@ -88,8 +65,10 @@ export class CallLog {
 
   async #writeQueue(): Promise<void> {
     try {
-      for (let left = this.#queue.length; left > 0; left -= BATCH_ROWS)
+      for (let left = this.#queue.length; left > 0; left -= BATCH_ROWS) {
         await this.#writeBatch(this.#queue.slice(0, BATCH_ROWS));
+        await nextTurn();
+      }
       await this.rollups.write();
     } catch (error) {
       // An outage is logged once, where it is noticed.
@@ -104,11 +83,7 @@ export class CallLog {
   }
 
   async #writeBatch(calls: CallRecord[]): Promise<void> {
-    if (calls.length === 0) return;
-    const firstId = Math.max(this.nextId, Date.now() * 1000);
-    const rows = calls.map((call) => COLUMNS.map((column) => storable(call[column])));
-    await this.database.$executeRawUnsafe(INSERT, BigInt(firstId), JSON.stringify(rows));
-    this.nextId = firstId + calls.length;
+    await this.writer.write(calls);
     for (const call of this.#queue.splice(0, calls.length)) this.#queuedChars -= sizeOf(call);
     this.events.emit("calls");
   }
