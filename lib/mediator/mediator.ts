@@ -6,6 +6,7 @@ import { LIST_KINDS, LISTS, type ListKind } from "@/lib/protocol/catalog";
 import { ErrorCode, failure, methodNotFound } from "@/lib/protocol/errors";
 import { partyOf, type CallContext, type Peer } from "@/lib/protocol/exchange";
 import type { JsonObject } from "@/lib/protocol/json";
+import { lasting } from "@/lib/protocol/lasting-lists";
 import type { Outcome } from "@/lib/protocol/messages";
 import { CALL_METHODS, META, metaOf } from "@/lib/protocol/revisions";
 import type { CatalogStore } from "@/lib/registry/catalog-store";
@@ -47,7 +48,7 @@ function list({ passThrough, lists, reaches }: Offer, kind: ListKind, params: Js
   if (params.cursor) return invalidParams("This cursor was not issued here: every list fits in one page.");
   return {
     result: {
-      [kind]: lists[kind],
+      [kind]: lasting(lists[kind]),
       ...(metaOf(params)[META.reaches] === true && { _meta: { [META.reaches]: reaches } }),
     },
   };

@@ -1,4 +1,4 @@
-import { objectOf, type JsonObject } from "./json";
+import { objectOf, without, type JsonObject } from "./json";
 
 export type Era = "legacy" | "modern";
 
@@ -35,6 +35,6 @@ export function withMeta(holder: JsonObject | undefined, meta: JsonObject): Json
 /** Removes keys from `_meta`, and `_meta` itself when nothing else is in it. */
 export function withoutMeta(holder: JsonObject, keys: readonly string[]): JsonObject {
   const { _meta, ...rest } = holder;
-  const kept = Object.entries(objectOf(_meta)).filter(([key]) => !keys.includes(key));
-  return kept.length > 0 ? { ...rest, _meta: Object.fromEntries(kept) } : rest;
+  const meta = objectOf(_meta);
+  return Object.keys(meta).every((key) => keys.includes(key)) ? rest : { ...rest, _meta: without(meta, ...keys) };
 }

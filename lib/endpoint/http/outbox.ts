@@ -1,6 +1,8 @@
 import type { ServerResponse } from "node:http";
 import { LIMITS } from "@/lib/contracts/limits";
 import { stringifyJson } from "@/lib/protocol/json";
+import { encodeAnswer } from "@/lib/protocol/lasting-lists";
+import type { RpcResponse } from "@/lib/protocol/messages";
 import { SSE_HEADERS, SSE_KEEP_ALIVE } from "@/lib/protocol/sse";
 
 /** An open `text/event-stream` response. */
@@ -31,12 +33,14 @@ export class Outbox {
     this.#timer = setInterval(() => this.#keepAlive(), keepAliveMs);
   }
 
-  sendJson(response: ServerResponse, status: number, body: unknown): void {
+  sendJson(response: ServerResponse, status: number, body: RpcResponse | RpcResponse[]): void {
     if (isGone(response)) return;
-    const text = stringifyJson(body);
-    response.writeHead(status, ["content-type", "application/json", "content-length", `${Buffer.byteLength(text)}`]);
-    response.end(text);
-    if (text.length > WATCHED_FROM_BYTES) this.#watch(response);
+    const json = Array.isArray(body) ? stringifyJson(body) : encodeAnswer(body);
+    // Long text is encoded here, once: Node would measure it, join it to the headers, and measure it again.
+    const content = typeof json === "string" && json.length > WATCHED_FROM_BYTES ? Buffer.from(json) : json;
+    response.writeHead(status, ["content-type", "application/json", "content-length", `${Buffer.byteLength(content)}`]);
+    response.end(content);
+    if (content.length > WATCHED_FROM_BYTES) this.#watch(response);
   }
 
   openStream(response: ServerResponse): EventStream {
