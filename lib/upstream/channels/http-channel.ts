@@ -22,6 +22,7 @@ import {
   type HttpResponse,
 } from "./http-client";
 import { readEvents, type StreamPosition } from "./read-events";
+import { RequestAbort, type RequestSignal } from "./request-abort";
 
 const POST_HEADERS = { "content-type": "application/json", accept: "application/json, text/event-stream" };
 const EVENT_STREAM = "text/event-stream";
@@ -45,7 +46,7 @@ export class HttpChannel implements Channel {
   /** Whether the stream for messages that belong to no request is being kept open. */
   isListening = false;
   readonly #client: HttpClient;
-  readonly #running = new Map<RequestId, AbortController>();
+  readonly #running = new Map<RequestId, RequestAbort>();
   readonly #closing = new AbortController();
   readonly #sessionHeaders: Record<string, string> = {};
   readonly #events: ChannelEvents;
@@ -73,9 +74,9 @@ export class HttpChannel implements Channel {
 
   async send(message: Message, headers?: Record<string, string>): Promise<void> {
     const id = isRequest(message) ? message.id : undefined;
-    const controller = new AbortController();
-    if (id !== undefined) this.#running.set(id, controller);
-    const signal = id === undefined ? AbortSignal.timeout(30_000) : controller.signal;
+    const abort = new RequestAbort();
+    if (id !== undefined) this.#running.set(id, abort);
+    const signal = id === undefined ? AbortSignal.timeout(30_000) : abort;
     try {
       const response = await this.#client.send({
         method: "POST",
@@ -141,7 +142,7 @@ export class HttpChannel implements Channel {
     this.#events.message({ jsonrpc: "2.0", id, error }, id);
   }
 
-  async #readAnswer(response: HttpResponse, id: RequestId, signal: AbortSignal): Promise<void> {
+  async #readAnswer(response: HttpResponse, id: RequestId, signal: RequestSignal): Promise<void> {
     const mediaType = mediaTypeOf(response);
     if (mediaType === EVENT_STREAM) return this.#followStream(response, id, signal);
     deliver(await readText(response, this.maxBytes), this.#events, id);
@@ -152,7 +153,7 @@ export class HttpChannel implements Channel {
   }
 
   /** Reads a request's stream, and resumes it while the server gives event ids to resume from. */
-  async #followStream(first: HttpResponse, id: RequestId, signal: AbortSignal): Promise<void> {
+  async #followStream(first: HttpResponse, id: RequestId, signal: RequestSignal): Promise<void> {
     const position: StreamPosition = {};
     for (let response = first, fruitless = 0; ;) {
       const before = position.lastEventId;
@@ -163,7 +164,8 @@ export class HttpChannel implements Channel {
       const isLegacy = "mcp-protocol-version" in this.#sessionHeaders;
       if (!isLegacy || !position.lastEventId || fruitless === RESUME_ATTEMPTS) throw lost;
 
-      await sleep(position.retryMs ?? 250, undefined, { signal });
+      await sleep(position.retryMs ?? 250, undefined, { ref: false });
+      if (signal.aborted) return;
       // Whatever goes wrong now, the call may have run, so no fault that allows a retry may escape.
       response = await this.#openStream(position, signal).catch(() => Promise.reject(lost));
       if (mediaTypeOf(response) !== EVENT_STREAM) throw lost;
@@ -183,7 +185,7 @@ export class HttpChannel implements Channel {
     clearTimeout(lingering);
   }
 
-  #openStream({ lastEventId }: StreamPosition, signal: AbortSignal): Promise<HttpResponse> {
+  #openStream({ lastEventId }: StreamPosition, signal: RequestSignal): Promise<HttpResponse> {
     const headers = {
       accept: EVENT_STREAM,
       ...this.#sessionHeaders,

@@ -1,11 +1,12 @@
 import { unescape } from "node:querystring";
-import { request, type Dispatcher } from "undici";
+import type { Dispatcher } from "undici";
 import { messageOf } from "@/lib/contracts/problem";
 import { dispatcherFor } from "@/lib/network/dispatchers";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import type { RemoteTarget } from "@/lib/registry/records";
 import { readChallenge, type Credentials } from "../auth/credentials";
 import { Fault, oversized } from "../fault";
+import type { RequestSignal } from "./request-abort";
 
 export type HttpResponse = Dispatcher.ResponseData;
 
@@ -16,7 +17,7 @@ interface Exchange {
   body?: string | Buffer;
   /** A redirect that is not followed is then the answer, and no fault. */
   showsRedirects?: boolean;
-  signal: AbortSignal;
+  signal: RequestSignal;
   /** Not worth a new token, or a sign-in. */
   isFarewell?: boolean;
 }
@@ -63,14 +64,18 @@ export function mediaTypeOf({ headers }: HttpResponse): string {
     .toLowerCase();
 }
 
-export async function readBytes({ body }: HttpResponse, maxBytes: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of body as AsyncIterable<Buffer>) {
-    if ((bytes += chunk.length) > maxBytes) throw oversized(maxBytes);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
+/** By events, which cost a fraction of an async iterator. A body that is cut short always ends in an error. */
+export function readBytes({ body }: HttpResponse, maxBytes: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    if (body.errored) return reject(body.errored);
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    body.on("data", (chunk: Buffer) => {
+      if ((bytes += chunk.length) > maxBytes) body.destroy(oversized(maxBytes));
+      else chunks.push(chunk);
+    });
+    body.on("end", () => resolve(Buffer.concat(chunks))).on("error", reject);
+  });
 }
 
 export async function readText(response: HttpResponse, maxBytes: number): Promise<string> {
@@ -101,17 +106,17 @@ export class HttpClient {
     this.#headers = fixedHeadersOf(target);
   }
 
-  send({ isFarewell, ...exchange }: Exchange): Promise<HttpResponse> {
-    return this.credentials ? this.#sendWith(this.credentials, exchange, isFarewell) : this.#follow(exchange);
+  send(exchange: Exchange): Promise<HttpResponse> {
+    return this.credentials ? this.#sendWith(this.credentials, exchange) : this.#follow(exchange);
   }
 
   /** A refused request has not run, so it can be sent again with a better token. */
-  async #sendWith(credentials: Credentials, exchange: Exchange, isFarewell = false): Promise<HttpResponse> {
+  async #sendWith(credentials: Credentials, exchange: Exchange): Promise<HttpResponse> {
     for (let retries = 1; ; retries--) {
       const sent = await credentials.headers();
       const response = await this.#follow({ ...exchange, headers: { ...exchange.headers, ...sent } });
       const { statusCode: status, headers } = response;
-      if ((status !== 401 && status !== 403) || isFarewell) return response;
+      if ((status !== 401 && status !== 403) || exchange.isFarewell) return response;
 
       const challenge = await readChallenge(status, headers["www-authenticate"]);
       const isWorthRetry = await credentials.recover(sent, challenge, retries > 0).catch((error: unknown) => {
@@ -123,11 +128,15 @@ export class HttpClient {
     }
   }
 
-  async #follow({ url = this.url, headers, showsRedirects, ...rest }: Exchange, redirects = 0): Promise<HttpResponse> {
-    const response = await request(url, {
-      ...rest,
+  async #follow(exchange: Exchange, redirects = 0): Promise<HttpResponse> {
+    const { url = this.url, method, headers, body, signal, showsRedirects } = exchange;
+    const response = await this.dispatcher.request({
+      origin: url.origin,
+      path: url.pathname + url.search,
+      method,
       headers: { ...this.#headers, ...headers },
-      dispatcher: this.dispatcher,
+      body,
+      signal,
     });
     // An abort after this point is an 'error' event, which would end the process if nothing listened.
     response.body.on("error", () => undefined);
@@ -135,7 +144,7 @@ export class HttpClient {
     if (response.statusCode < 301 || response.statusCode > 308 || typeof location !== "string") return response;
 
     const next = new URL(location, url);
-    const keepsMethod = response.statusCode >= 307 || rest.method === "GET";
+    const keepsMethod = response.statusCode >= 307 || method === "GET";
     const isFollowed = next.origin === this.url.origin && keepsMethod && redirects < MAX_REDIRECTS;
     if (!isFollowed && showsRedirects) return response;
     await response.body.dump();
@@ -143,6 +152,6 @@ export class HttpClient {
       const detail = "If that is the right address, register it instead.";
       throw new Fault("unreachable", `It redirects to ${next.origin}${next.pathname}.`, { detail });
     }
-    return this.#follow({ url: next, headers, showsRedirects, ...rest }, redirects + 1);
+    return this.#follow({ ...exchange, url: next }, redirects + 1);
   }
 }
