@@ -8,6 +8,8 @@ const config = {
   // `npm run typecheck` does this; a first start should not wait for it.
   typescript: { ignoreBuildErrors: true },
   turbopack: { root: import.meta.dirname },
+  // Each page is loaded when it is first asked for, and takes no memory until then.
+  experimental: { preloadEntriesOnStart: false },
 };
 
 export default config;
