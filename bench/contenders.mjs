@@ -94,6 +94,11 @@ export function startHub(server) {
   });
 }
 
+export async function loadPage(fleet) {
+  const page = await fetch(`${fleet.url}/login`);
+  if (!page.ok || !(await page.text())) throw new Error(`The sign-in page answered with ${page.status}.`);
+}
+
 /** With the default settings, a route that needs a key, and the call log with payloads. */
 export async function startFleet(...servers) {
   const fleet = await Fleet.start();
@@ -101,6 +106,8 @@ export async function startFleet(...servers) {
   const names = [];
   for (const server of servers) names.push(await fleet.addServer(server));
   const route = await fleet.addRoute(names);
+  // Once Next has drawn a page, its context tracking makes every promise in the process dearer.
+  await loadPage(fleet);
   const settle = async () => {
     // Reading the log writes what is queued first.
     await fleet.get("/calls?limit=1");

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { until } from "../../e2e/support/fleet.mjs";
 import { openSession } from "../../e2e/support/raw.mjs";
-import { countTools, restart, startFleet, stdioEcho } from "../contenders.mjs";
+import { countTools, loadPage, restart, startFleet, stdioEcho } from "../contenders.mjs";
 import { childCount, residentMb } from "../process-use.mjs";
 import { figure, table, target } from "../report.mjs";
 import { median } from "../statistics.mjs";
@@ -61,11 +61,10 @@ export async function start({ rounds = 3 }) {
   const gateway = await startFleet(...Array(SERVERS).fill(stdioEcho(TOOLS_EACH)));
   const runs = [];
   while (runs.length < rounds) runs.push(await secondsUntilListed(gateway));
-  const { child, url } = gateway.fleet;
+  const { child } = gateway.fleet;
   const idle = await useWhenIdle(child.pid);
   await gateway.fleet.get("/servers");
-  const page = await fetch(`${url}/login`);
-  if (!page.ok || !(await page.text())) throw new Error(`The sign-in page answered with ${page.status}.`);
+  await loadPage(gateway.fleet);
   const used = await useWhenIdle(child.pid);
   const [seconds, megabytes] = [median(runs), Math.max(idle.megabytes, used.megabytes)];
   return {

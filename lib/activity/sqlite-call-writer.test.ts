@@ -1,0 +1,40 @@
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { ROOT, temporaryDirectory } from "@/e2e/support/fleet.mjs";
+import { openDatabase } from "@/lib/store/database";
+import { SqliteCallWriter } from "./sqlite-call-writer";
+
+const CALL = {
+  startedAt: 1_800_000_000_123,
+  durationMs: 1.25,
+  route: null,
+  server: "12",
+  method: "tools/call",
+  tool: 'a "tool" \\u0000',
+  name: "größe 📏\n",
+  status: "error",
+  errorCode: -32602,
+  error: "null",
+  callerId: "key:1",
+  callerName: "it's",
+  userId: null,
+  client: "",
+  sessionId: "s",
+  arguments: '{"id":18446744073709551615,"text":"\\"\\n"}',
+  result: "[]",
+  truncated: true,
+};
+
+test("every field is read back as it was, in order, and only what is no text is replaced", async () => {
+  const database = await openDatabase(join(temporaryDirectory(), "fleet.db"), join(ROOT, "prisma/migrations"));
+  onTestFinished(() => database.$disconnect());
+  const writer = await SqliteCallWriter.open(database);
+  const clean = { ...CALL, tool: "plain" };
+  await writer.write([clean, CALL]);
+  for (const name of ["nul\0", "half\ud83d", "half\udc00"]) await writer.write([{ ...clean, name }]);
+
+  const expected = [clean, CALL, ...["nul\ufffd", "half\ufffd", "half\ufffd"].map((name) => ({ ...clean, name }))];
+  expect(await database.call.findMany({ omit: { id: true }, orderBy: { id: "asc" } })).toEqual(
+    expected.map((call) => ({ ...call, startedAt: BigInt(call.startedAt) })),
+  );
+});
