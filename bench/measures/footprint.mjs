@@ -11,12 +11,12 @@ const SERVERS = 100;
 const TOOLS_EACH = 10;
 const IDLE_MS = 15_000;
 
-async function useWhenIdle(pid) {
+async function idleFootprint(pid) {
   await sleep(IDLE_MS);
   return { megabytes: residentMb(pid), processes: childCount(pid) };
 }
 
-function useTable(rows) {
+function footprintTable(rows) {
   return table(
     ["", "Resident memory, MB", "Child processes"],
     Object.entries(rows).map(([name, { megabytes, processes }]) => [name, figure(megabytes), `${processes}`]),
@@ -34,14 +34,14 @@ async function openIdleSession(route) {
 export async function sessions() {
   const { pid, route } = await startFleet(stdioEcho());
   const streams = [await openIdleSession(route)];
-  const before = await useWhenIdle(pid);
+  const before = await idleFootprint(pid);
   while (streams.length < SESSIONS) streams.push(await openIdleSession(route));
-  const after = await useWhenIdle(pid);
+  const after = await idleFootprint(pid);
   if (!streams.every(({ status, isOpen }) => status === 200 && isOpen)) throw new Error("A session was closed.");
   const [processes, megabytes] = [after.processes - before.processes, after.megabytes - before.megabytes];
   return {
     title: "Idle sessions of one caller",
-    table: useTable({ "One session": before, "1,000 sessions": after }),
+    table: footprintTable({ "One session": before, "1,000 sessions": after }),
     targets: [
       target("1,000 idle sessions: no further process", `${processes} more`, processes === 0),
       target("1,000 idle sessions: under 50 MB more", `${figure(megabytes)} MB`, megabytes < 50),
@@ -62,14 +62,14 @@ export async function start({ rounds = 3 }) {
   const runs = [];
   while (runs.length < rounds) runs.push(await secondsUntilListed(gateway));
   const { child } = gateway.fleet;
-  const idle = await useWhenIdle(child.pid);
+  const idle = await idleFootprint(child.pid);
   await gateway.fleet.get("/servers");
   await loadPage(gateway.fleet);
-  const used = await useWhenIdle(child.pid);
+  const used = await idleFootprint(child.pid);
   const [seconds, megabytes] = [median(runs), Math.max(idle.megabytes, used.megabytes)];
   return {
     title: "A start with 100 saved servers",
-    table: useTable({ "After the start": idle, "After a page and an API request": used }),
+    table: footprintTable({ "After the start": idle, "After a page and an API request": used }),
     targets: [
       target("100 saved servers: tools listed within 3 s", `${figure(seconds)} s`, seconds <= 3),
       target("100 saved servers: idle memory under 250 MB", `${figure(megabytes)} MB`, megabytes < 250),
