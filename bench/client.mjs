@@ -17,7 +17,7 @@ function send(url, options, body) {
 /** Calls `onData` with the data of each server-sent event. */
 function readEvents(stream, onData) {
   let buffer = "";
-  // Closing a session breaks its stream.
+  // Stopping a gateway breaks its streams.
   stream.on("error", () => {});
   stream.setEncoding("utf8").on("data", (chunk) => {
     buffer += chunk;
@@ -91,5 +91,7 @@ export async function openSession({ url, headers = {}, wire = "legacy" }) {
     await ask("initialize", { protocolVersion: PROTOCOL_VERSION, capabilities: {}, clientInfo: CLIENT_INFO });
     await channel({ jsonrpc: "2.0", method: "notifications/initialized" });
   }
-  return { ask: wire === "modern" ? askModern : ask, close: () => agent.destroy() };
+  // mcp-hub stays busy long after a stream has closed, which would slow every later round. These end with the process.
+  const close = () => wire !== "sse" && agent.destroy();
+  return { ask: wire === "modern" ? askModern : ask, close };
 }

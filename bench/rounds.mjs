@@ -1,6 +1,14 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { until } from "../e2e/support/fleet.mjs";
 import { applyLoad, echoCalls } from "./load.mjs";
 import { cpuMicroseconds } from "./process-use.mjs";
 import { median } from "./statistics.mjs";
+
+async function isAtRest(pid) {
+  const before = cpuMicroseconds(pid);
+  await sleep(100);
+  return cpuMicroseconds(pid) === before;
+}
 
 async function runOnce(contender, load) {
   const cpuBefore = cpuMicroseconds(contender.pid);
@@ -8,6 +16,8 @@ async function runOnce(contender, load) {
     throw new Error(`${contender.name} failed`, { cause });
   });
   await contender.settle?.();
+  // Work that it leaves for later is its own cost, and must not fall into another's round.
+  await until(() => isAtRest(contender.pid));
   return { ...run, cpuUs: (cpuMicroseconds(contender.pid) - cpuBefore) / run.requests };
 }
 

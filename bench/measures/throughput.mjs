@@ -39,7 +39,7 @@ export async function calls(options) {
 export async function sustained(options) {
   const contenders = await Promise.all([startRelay, startFleet].map((start) => start(stdioEcho())));
   await contenders[1].fleet.api("PATCH", "/settings", { retention: { rows: 10_000 } });
-  const results = await compare(contenders, { ...LOAD, rounds: 1, seconds: 30, ...options });
+  const results = await compare(contenders, { ...LOAD, rounds: 1, seconds: 20, ...options });
   return { title: "Calls without a pause, with the log full", table: loadTable(results) };
 }
 
