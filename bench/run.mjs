@@ -30,8 +30,9 @@ const { calls, sustained, http, credentials } = await import("./measures/through
 const { latency, list, large } = await import("./measures/latency.mjs");
 const { sessions, start } = await import("./measures/footprint.mjs");
 
-const measures = { calls, sustained, credentials, http, latency, list, large, sessions, start };
-const names = positionals.length > 0 ? positionals : Object.keys(measures);
+const onOneMachine = { calls, sustained, credentials, http, latency, list, large, sessions, start };
+const measures = { ...onOneMachine, ...(await import("./measures/cluster.mjs")) };
+const names = positionals.length > 0 ? positionals : Object.keys(onOneMachine);
 if (!names.every((name) => Object.hasOwn(measures, name)))
   fail(`The measures are ${Object.keys(measures).join(", ")}.`);
 

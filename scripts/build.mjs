@@ -3,10 +3,12 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import ts from "typescript";
+import { generatePostgresClient } from "./postgres-schema.mjs";
 import { root, runNode } from "./prepare-checkout.mjs";
 
 if (!process.argv.includes("--server-only")) {
   runNode("node_modules/prisma/build/index.js", ["generate", "--no-hints"]);
+  generatePostgresClient();
   runNode("node_modules/next/dist/bin/next", ["build"], { env: { NODE_ENV: "production" } });
 }
 

@@ -79,6 +79,7 @@ export function installAndBuild() {
     "package-lock.json",
     "next.config.mjs",
     "scripts/build.mjs",
+    "scripts/postgres-schema.mjs",
   ];
   const stamps = ["dist", ".next"].map((output) => join(root, output, ".stamp"));
   whenChanged(

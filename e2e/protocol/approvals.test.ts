@@ -5,7 +5,7 @@ import { Webhook } from "standardwebhooks";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { ALL_CAPABILITIES, textOf } from "../support/clients.mjs";
 import { heldOn, tool } from "../support/guards.mjs";
-import { answerOf, openSession, post, sendModern } from "../support/raw.mjs";
+import { answerOf, openSession, post, request, sendModern } from "../support/raw.mjs";
 import { Visitor } from "../support/visitor.mjs";
 import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
@@ -153,6 +153,23 @@ test("a call is not run if its tool was switched off or its key revoked while it
   await decide(held, "approve");
   expect((await disabled).error.message).toMatch(/disabled/);
   expect(calls).toEqual([]);
+});
+
+test("a call is not run if its key lost the scope while it waited, or its legacy client vanished", async () => {
+  const { route, name, calls } = await stage();
+  const controller = new AbortController();
+  await post(await openSession(route), request("tools/call", { name: "echo" }), {}, controller.signal);
+  await heldOn(fleet, route);
+  controller.abort();
+  await heldOn(fleet, route, 0);
+
+  await fleet.api("PATCH", `/routes/${route.slug}`, { tools: { [`${name}/echo`]: { scopes: ["write"] } } });
+  const writer = await fleet.addKey(route, { scopes: ["write"] });
+  const calling = (await openSession(writer)).call("echo");
+  const [held] = await heldOn(fleet, route);
+  await fleet.api("PATCH", `/keys/${writer.keyId}`, { scopes: [] });
+  await decide(held, "approve");
+  expect([(await calling).error.message, calls]).toEqual([expect.stringMatching(/changed while/), []]);
 });
 
 test("a member sees and may deny only their own calls, and approves none", async () => {

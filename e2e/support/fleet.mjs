@@ -27,6 +27,8 @@ export async function until(check, limitMs = 30_000) {
   }
 }
 
+const launchBuilt = (args, options) => spawn(process.execPath, [CLI, ...args], options);
+
 export class Fleet {
   output = "";
   port = 0;
@@ -35,8 +37,8 @@ export class Fleet {
   /** What a command needs to find this gateway's database, beside its directory. */
   storeEnv = {};
 
-  constructor({ env = {}, args = [], dataDir = temporaryDirectory(), host = "127.0.0.1" } = {}) {
-    Object.assign(this, { env, args, dataDir, host });
+  constructor({ env = {}, args = [], dataDir = temporaryDirectory(), host = "127.0.0.1", launch = launchBuilt } = {}) {
+    Object.assign(this, { env, args, dataDir, host, launch });
   }
 
   /** Under `npm run test:cluster`, each data directory stands for a PostgreSQL database. */
@@ -62,7 +64,7 @@ export class Fleet {
     await this.prepareStore();
     const { PATH, HOME } = process.env;
     const env = { PATH, HOME, FLEET_HOST: this.host, FLEET_ADMIN_TOKEN: ADMIN_TOKEN, ...this.storeEnv, ...this.env };
-    const child = spawn(process.execPath, [CLI, "--port", `${this.port}`, "--data-dir", this.dataDir, ...this.args], {
+    const child = this.launch(["--port", `${this.port}`, "--data-dir", this.dataDir, ...this.args], {
       env,
     });
     const from = this.output.length;

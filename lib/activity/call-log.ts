@@ -3,10 +3,12 @@ import type { Logger } from "pino";
 import { LIMITS } from "@/lib/contracts/limits";
 import type { StatusView } from "@/lib/contracts/status";
 import type { Database } from "@/lib/store/database";
+import { isPostgres } from "@/lib/store/dialect";
 import type { EventBus } from "@/lib/store/event-bus";
 import { Unwritable } from "@/lib/store/write-health";
 import type { CallRecord } from "./call-record";
 import type { CallWriter } from "./call-writer";
+import { PostgresCallWriter } from "./postgres-call-writer";
 import { Rollups } from "./rollups";
 import { SqliteCallWriter } from "./sqlite-call-writer";
 
@@ -39,7 +41,8 @@ export class CallLog {
   }
 
   static async open(database: Database, events: EventBus, logger: Logger): Promise<CallLog> {
-    return new CallLog(database, await SqliteCallWriter.open(database), events, logger);
+    const writer = isPostgres(database) ? new PostgresCallWriter(database) : await SqliteCallWriter.open(database);
+    return new CallLog(database, writer, events, logger);
   }
 
   get backlog(): StatusView["callLog"] {

@@ -4,6 +4,7 @@ import { Command } from "commander";
 import { messageOf } from "@/lib/contracts/problem";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import { readDataDir, readSettings, readStoreSettings, readVariable, type Flags } from "@/lib/server/settings";
+import { keepWasmAtBaseline } from "./baseline-wasm";
 
 // This file runs as dist/cli.js.
 const packageRoot = fileURLToPath(new URL("..", import.meta.url));
@@ -26,6 +27,7 @@ program
   )
   .action(async (flags: Flags) => {
     const settings = readSettings(flags);
+    keepWasmAtBaseline();
     // Loaded on demand, so that `connect` starts without the database and Next.
     const { serve } = await import("@/lib/server/serve");
     await serve(settings, packageRoot);

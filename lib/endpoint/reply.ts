@@ -11,9 +11,13 @@ export interface Reply {
   finish(answer: RpcResponse | undefined, status?: number): void;
   /** For when the client gives up on the request before its answer. */
   onDisconnect(listener: () => void): void;
+  /** Whether the answer would be read if it came now. */
+  isAttended?(): boolean;
 }
 
 export interface MessageStream {
+  /** Set on a stream that a client can come back to. */
+  readonly hasReader?: boolean;
   send(message: Message): void;
   end(): void;
 }

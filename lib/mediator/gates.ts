@@ -1,7 +1,8 @@
+import { ownIdOf } from "@/lib/contracts/caller-id";
 import type { Guards } from "@/lib/guards/guards";
 import { effectOf, keyOf, type Lists } from "@/lib/protocol/catalog";
 import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
-import type { CallContext } from "@/lib/protocol/exchange";
+import { missingScopes, type CallContext } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
 import type { Failure, Outcome } from "@/lib/protocol/messages";
 import { CALL_METHODS } from "@/lib/protocol/revisions";
@@ -25,7 +26,10 @@ interface Parts {
 type Send = (context: CallContext) => Promise<Outcome>;
 
 const SHOWN_CHARS = 2000;
-const CHANGED = failure(ErrorCode.serverUnavailable, "The route changed while this call waited, so it was not run.");
+const CHANGED = failure(
+  ErrorCode.serverUnavailable,
+  "The route or the key changed while this call waited, so it was not run.",
+);
 
 /** What makes two requests the same call. */
 function identityOf({ context, offer, server, ownName, params }: Call): unknown {
@@ -105,7 +109,8 @@ export class Gates implements CallGates {
       caller: { id: caller.id, name: caller.name },
       client: stringOf(clientInfo.name)?.slice(0, 300) ?? "unknown",
     };
-    return approvals.hold({ subject, party, userId: caller.userId, cancellation: context.cancellation }, () =>
+    const { cancellation, isAttended } = context;
+    return approvals.hold({ subject, party, userId: caller.userId, cancellation, isAttended }, () =>
       notice.start("Waiting for a person to approve this call."),
     );
   }
@@ -121,6 +126,10 @@ export class Gates implements CallGates {
     const again: Call = { ...call, offer: offers.forPeer(route, context.peer, context.profile), entry: undefined };
     const target = findNamed(supervisor, again, method === "tools/call" ? "tool" : "prompt", call.params.name);
     if (target.error) return target;
+    // A session learns of an edit of its key only with its next request.
+    const { kind, id } = context.peer.caller;
+    const key = kind === "key" ? registry.snapshot.keys.get(ownIdOf(id)) : undefined;
+    if (key && missingScopes(key, again.entry?.scopes).length > 0) return CHANGED;
     const isElsewhere = target.server.id !== server!.id || target.ownName !== call.ownName;
     if (isElsewhere || (again.entry?.needsApproval && !call.entry?.needsApproval)) return CHANGED;
     call.entry = again.entry;

@@ -69,6 +69,8 @@ export interface CallContext extends Recipient {
   readonly logLevel: string | undefined;
   /** Whether the client answers an `input_required` result by itself. If not, its questions go through `ask`. */
   readonly retriesWithInput: boolean;
+  /** Set where a lost connection does not cancel: whether the client is there to read the answer. */
+  readonly isAttended?: () => boolean;
   /** Set while tracing is on. */
   trace?: CallTrace;
 }

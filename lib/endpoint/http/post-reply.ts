@@ -72,6 +72,10 @@ export class PostReply implements Reply {
     );
   }
 
+  isAttended(): boolean {
+    return this.#stream?.hasReader ?? !isGone(this.response);
+  }
+
   onDisconnect(listener: () => void): void {
     if (this.response.destroyed) listener();
     else this.response.once("close", () => this.#unanswered > 0 && listener());

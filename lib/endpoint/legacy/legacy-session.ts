@@ -124,6 +124,7 @@ export abstract class LegacySession extends Session {
       cancellation,
       logLevel: this.#logLevel,
       retriesWithInput: false,
+      isAttended: () => reply.isAttended?.() ?? true,
       notify: (name, content) => this.notify(name, content, reply),
       ask: (name, content, withdrawn) => this.ask(name, content, withdrawn, reply),
     };

@@ -19,6 +19,7 @@ export interface ApprovalRequest {
   /** The person behind the caller, who may see it and deny it. */
   userId: string | undefined;
   cancellation: Cancellation;
+  isAttended: (() => boolean) | undefined;
 }
 
 interface Held extends Pick<ApprovalRequest, "party" | "userId"> {
@@ -33,6 +34,11 @@ interface Parts {
   events: EventBus;
 }
 
+const RESUME_SECONDS = 5;
+const ABANDONED = failure(
+  ErrorCode.cancelled,
+  "The client was away while this call waited for approval, so it was not run.",
+);
 const EXPIRED = { result: toolError("Nobody approved this call in time, so it was not run.") };
 const STOPPING = failure(ErrorCode.shuttingDown, "MCP Fleet is shutting down; the call was not approved or run.");
 const TOO_MANY = failure(ErrorCode.limitExceeded, "Too many calls are waiting for approval; this one was not run.");
@@ -67,7 +73,7 @@ export class Approvals {
 
   /** Gives nothing if the call was approved, or else its answer. `waiting` is called if it is in fact held. */
   hold(request: ApprovalRequest, waiting: () => void): Promise<Outcome | undefined> {
-    const { subject, party, userId, cancellation } = request;
+    const { subject, party, userId, cancellation, isAttended } = request;
     const { registry, audit, webhook, events } = this.parts;
     const json = stringifyJson(subject.arguments, 2);
     const refusal = cancellation.cancelled ? CANCELLED : this.#refuse(party, json);
@@ -85,6 +91,7 @@ export class Approvals {
       const end: Held["end"] = (ending, answer) => {
         if (!this.#held.delete(view.id)) return;
         clearTimeout(timer);
+        clearInterval(watch);
         events.emit("approvals");
         webhook.announce(view, ending);
         resolve(answer);
@@ -93,6 +100,12 @@ export class Approvals {
         void audit.record({ actor: GATEWAY_ACTOR, action: "approval.expire", ...describeForAudit(view) });
         end("expired", EXPIRED);
       }, timeoutMs);
+      // A client that has gone may well call again, and approving both would run the tool twice.
+      let secondsAway = 0;
+      const watch = setInterval(() => {
+        secondsAway = isAttended?.() === false ? secondsAway + 1 : 0;
+        if (secondsAway >= RESUME_SECONDS) end("cancelled", ABANDONED);
+      }, 1000);
       this.#held.set(view.id, { view, party, userId, end });
       events.emit("approvals");
       webhook.announce(view);

@@ -1,7 +1,7 @@
-import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import { ROOT, temporaryDirectory } from "@/e2e/support/fleet.mjs";
-import { openDatabase } from "@/lib/store/database";
+import { expect, test } from "vitest";
+import { testDatabase } from "@/e2e/support/database.mjs";
+import { isPostgres } from "@/lib/store/dialect";
+import { PostgresCallWriter } from "./postgres-call-writer";
 import { SqliteCallWriter } from "./sqlite-call-writer";
 
 const CALL = {
@@ -26,9 +26,8 @@ const CALL = {
 };
 
 test("every field is read back as it was, in order, and only what is no text is replaced", async () => {
-  const database = await openDatabase(join(temporaryDirectory(), "fleet.db"), join(ROOT, "prisma/migrations"));
-  onTestFinished(() => database.$disconnect());
-  const writer = await SqliteCallWriter.open(database);
+  const { database } = await testDatabase();
+  const writer = isPostgres(database) ? new PostgresCallWriter(database) : await SqliteCallWriter.open(database);
   const clean = { ...CALL, tool: "plain" };
   await writer.write([clean, CALL]);
   for (const name of ["nul\0", "half\ud83d", "half\udc00"]) await writer.write([{ ...clean, name }]);
