@@ -11,7 +11,8 @@ import { cpuMicroseconds, residentMb } from "../process-use.mjs";
 import { figure, table } from "../report.mjs";
 import { median } from "../statistics.mjs";
 
-const [SESSIONS, AT_ONCE] = [10_000, 10];
+// A node that passes a stream on has two open files for it.
+const [SESSIONS, AT_ONCE] = [5000, 10];
 
 async function onTwoNodes(measure) {
   requireServices("postgres", "redis-server");

@@ -36,6 +36,10 @@ interface Outgoing {
   address: string;
 }
 
+function isListening(method: string, headers: IncomingHttpHeaders): boolean {
+  return method === "GET" || headers["mcp-method"] === "subscriptions/listen";
+}
+
 function passedOn<Value>(headers: Record<string, Value>): Record<string, Value> {
   const kept: Record<string, Value> = {};
   for (const name in headers) if (!OF_ONE_CONNECTION.has(name)) kept[name] = headers[name]!;
@@ -95,7 +99,7 @@ export class Hops {
     });
     if (answer === "here") return false;
     if (answer === "misdirected") response.writeHead(MISDIRECTED).end();
-    else await this.#pipe(answer, response, method === "POST" && headers["mcp-method"] !== "subscriptions/listen");
+    else await this.#pipe(answer, response, !isListening(method, headers));
     return true;
   }
 
@@ -161,7 +165,9 @@ export class Hops {
     this.running++;
     this.total++;
     try {
-      const answer = await this.wires.to(home).request({ method, path, headers: sent, body, signal });
+      const answer = await this.wires
+        .to(home, isListening(method, headers) ? "streams" : "calls")
+        .request({ method, path, headers: sent, body, signal });
       if (answer.statusCode !== MISDIRECTED) return answer;
       await answer.body.dump();
       this.members.noteRefusal(home.id);
