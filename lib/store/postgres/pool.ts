@@ -53,6 +53,7 @@ export function openPool(url: string, options?: pg.PoolConfig): pg.Pool {
     keepAliveInitialDelayMillis: 10_000,
     connectionTimeoutMillis: CONNECT_MS,
     query_timeout: QUERY_MS,
+    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- The pool awaits it, whatever its types say.
     onConnect: (client) => client.query(SESSION_SETTINGS),
     ...options,
   });
