@@ -16,6 +16,9 @@ test("a tool is put under approval, and its calls are approved and denied as the
     .poll(async () => (await fleet.get(`/routes/${route.slug}`)).tools)
     .toEqual({ "notes/echo": { approval: true } });
 
+  await fleet.api("PATCH", `/routes/${route.slug}`, { tools: { "notes/ehco": { approval: true } } });
+  await expect(page.getByText("check their spelling: notes/ehco")).toBeVisible();
+
   const peer = await connect(route);
   const approved = peer.text("notes__echo", { message: "<img src=x onerror=alert(1)>" });
   await expect(badge(page)).toHaveText("Approvals1");

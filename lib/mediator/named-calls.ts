@@ -15,7 +15,7 @@ type Kind = Entry["kind"];
 type Target = { server: Server; ownName: string; definition?: Entry["definition"]; error?: undefined } | Failure;
 
 export function withheld(kind: Kind, name: string): Failure {
-  return invalidParams(`Unknown ${kind}: ${name} is new or has changed, and is withheld until an admin approves it.`);
+  return invalidParams(`The ${kind} ${name} is new or has changed, and is withheld until an admin approves it.`);
 }
 
 /** A server that has never answered has no catalog, which is a better reason to give than "unknown". */

@@ -133,8 +133,12 @@ export function readDataDir(flags: Flags, environment: Environment = process.env
 /** The same for the commands that open the database. */
 export function readStoreSettings(flags: Flags, environment: Environment = process.env): StoreSettings {
   const { FLEET_SECRET, DATABASE_URL } = environment;
-  const read = parseVariables({}, { FLEET_SECRET, DATABASE_URL });
-  return { dataDir: readDataDir(flags, environment), secret: read.FLEET_SECRET, databaseUrl: read.DATABASE_URL };
+  const read = parseVariables({}, { DATABASE_URL });
+  return {
+    dataDir: readDataDir(flags, environment),
+    secret: FLEET_SECRET || undefined,
+    databaseUrl: read.DATABASE_URL,
+  };
 }
 
 export function readSettings(flags: Flags, environment: Environment = process.env): Settings {

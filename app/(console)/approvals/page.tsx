@@ -46,7 +46,7 @@ export default function ApprovalsPage(): ReactNode {
   const { isAdmin } = useViewer();
   const [get, set] = useUrlState();
   const { calls, changes } = usePending();
-  const tab = get("tab") === "changes" ? "changes" : "calls";
+  const tab = (get("tab") || (calls === 0 && changes > 0 ? "changes" : "calls")) === "changes" ? "changes" : "calls";
   const tabs = {
     calls: <Counted count={calls}>Calls</Counted>,
     changes: <Counted count={changes}>Definitions</Counted>,

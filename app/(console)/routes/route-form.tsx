@@ -105,7 +105,7 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
         <Field label="Further header for keys" error={errorOf("keyHeader")}>
           <Input mono placeholder="Optional, such as X-Team-Token" {...register("keyHeader")} />
         </Field>
-        <Field label="Requests for each caller" error={errorOf("rateLimit.requests")}>
+        <Field label="Rate limit: requests for each caller" error={errorOf("rateLimit.requests")}>
           <Input inputMode="numeric" placeholder="No limit" {...register("rateLimit.requests")} />
         </Field>
         <Field label="In this many seconds" error={errorOf("rateLimit.seconds")}>

@@ -53,7 +53,7 @@ function ApprovalsForm({ saved }: { saved: ApprovalSettings }): ReactNode {
       <Field
         label="Signing secret"
         error={errorOf("webhook.secret")}
-        hint="Copy it to the receiver now: it is not shown again. Events are signed as Standard Webhooks describes."
+        hint="The receiver needs it too, and once saved it is not shown again. Events are signed as Standard Webhooks describes."
         aside={
           <Button small variant="quiet" onClick={() => form.setValue("webhook.secret", newSecret())}>
             Generate

@@ -48,6 +48,10 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
       [tool.server, ""].includes(get("server")) && matchesSearch(get("search"), tool.name, tool.tool, tool.description),
   );
   const enabled = tools.filter((tool) => tool.enabled && !tool.withheld);
+  const known = new Set(tools.map(keyOf));
+  const idleRules = Object.keys(route.tools).filter(
+    (key) => !known.has(key) && route.servers.includes(key.split("/")[0]!),
+  );
   const listed = useListedTools(route);
   const warnings = CLIENTS.flatMap((one) => limitWarnings(one, route.slug, listed));
   const isTooLong = CLIENTS.some(({ maxTools = Infinity }) => listed.length > maxTools);
@@ -84,7 +88,7 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
       cell: (tool) =>
         tool.withheld ? (
           <Link prefetch={false} href={`/servers/${tool.server}?tab=changes`}>
-            <Badge tone="warn">Withheld for review</Badge>
+            <Badge tone="warn">Withheld</Badge>
           </Link>
         ) : (
           <InlineEdit
@@ -152,6 +156,11 @@ function ToolsTable({ route, tools }: { route: RouteView; tools: RouteTool[] }):
         <Notice>
           Clients load only search_tools and call_tool, and find these by search. Listing them all would take about{" "}
           {tokensOf(enabled)} tokens.
+        </Notice>
+      )}
+      {idleRules.length > 0 && (
+        <Notice tone="warn">
+          These rules match no tool that is listed now, so check their spelling: {idleRules.join(", ")}
         </Notice>
       )}
       {warnings.length > 0 && (
