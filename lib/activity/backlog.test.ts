@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { testDatabase } from "@/e2e/support/database.mjs";
 import { LIMITS } from "@/lib/contracts/limits";
 import { EventBus } from "@/lib/store/event-bus";
@@ -10,11 +10,13 @@ const CALLER = { callerId: "c", callerName: "c", client: "c", sessionId: "x", tr
 
 async function openLog() {
   const { database, setReadOnly } = await testDatabase();
-  const log = await CallLog.open(database, new EventBus(), { error() {}, warn() {} });
+  const events = new EventBus();
+  const log = await CallLog.open(database, events, { error() {}, warn() {} });
   const record = () => log.record({ ...CALL, ...CALLER, startedAt: Date.now() - 2000 });
   return {
     database,
     setReadOnly,
+    events,
     log,
     record,
     counted: async () => (await new Traffic(database, log).overview("1h")).total.calls,
@@ -31,6 +33,18 @@ test("sums that could not be written are added later, once, with those that came
   record();
   await writing;
   expect([await counted(), await counted()]).toEqual([2, 2]);
+});
+
+test("a full batch is written without waiting for the timer, and each call once", async () => {
+  const { database, events, log, record } = await openLog();
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => vi.useRealTimers());
+  const written = new Promise((resolve) => events.subscribe(resolve));
+  for (let count = 0; count < 260; count++) record();
+  expect(await written).toBe("calls");
+  record();
+  await log.flush();
+  expect(await database.call.count()).toBe(261);
 });
 
 test("calls beyond the queue's bound are reported as dropped, and still reach the charts", async () => {

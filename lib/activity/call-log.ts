@@ -55,6 +55,8 @@ export class CallLog {
     else {
       this.#queue.push(call);
       this.#queuedChars += sizeOf(call);
+      // Under load, records that waited for the timer would outlive the young heap, and be written in one long burst.
+      if (this.#queue.length === BATCH_ROWS) void this.#inTurn(() => this.#writeQueue());
     }
     this.#timer ??= setTimeout(() => void this.flush(), FLUSH_MS).unref();
   }
@@ -63,16 +65,16 @@ export class CallLog {
   flush(): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    return (this.#writing = this.#writing.then(() => this.#writeQueue()));
+    return this.#inTurn(() => this.#writeQueue().then(() => this.rollups.write()));
   }
 
-  async #writeQueue(): Promise<void> {
+  #inTurn(write: () => Promise<void>): Promise<void> {
+    return (this.#writing = this.#writing.then(() => this.#attempt(write)));
+  }
+
+  async #attempt(write: () => Promise<void>): Promise<void> {
     try {
-      for (let left = this.#queue.length; left > 0; left -= BATCH_ROWS) {
-        await this.#writeBatch(this.#queue.slice(0, BATCH_ROWS));
-        await nextTurn();
-      }
-      await this.rollups.write();
+      await write();
     } catch (error) {
       // An outage is logged once, where it is noticed.
       if (!(error instanceof Unwritable))
@@ -83,6 +85,13 @@ export class CallLog {
     const dropped = this.#dropped - this.#droppedAndReported;
     if (dropped > 0) this.logger.warn({ dropped }, "The call log's queue was full");
     this.#droppedAndReported = this.#dropped;
+  }
+
+  async #writeQueue(): Promise<void> {
+    for (let left = this.#queue.length; left > 0; left -= BATCH_ROWS) {
+      await this.#writeBatch(this.#queue.slice(0, Math.min(left, BATCH_ROWS)));
+      await nextTurn();
+    }
   }
 
   async #writeBatch(calls: CallRecord[]): Promise<void> {

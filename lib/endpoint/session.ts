@@ -4,6 +4,7 @@ import type { Cancellation } from "@/lib/protocol/cancellation";
 import { profileOf, type ClientProfile } from "@/lib/protocol/capabilities";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
 import type { Caller, Peer } from "@/lib/protocol/exchange";
+import { InFlight } from "@/lib/protocol/in-flight";
 import { stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 import { CALL_METHODS } from "@/lib/protocol/revisions";
@@ -26,7 +27,7 @@ export abstract class Session implements Peer {
   lastSeenAt = Date.now();
   calls = 0;
   /** The requests that are running. */
-  readonly running = new Set<Cancellation>();
+  readonly running = new InFlight<Cancellation>();
   abstract readonly revision: string;
   abstract readonly listening: boolean;
   /** Whether the session is saved, so that it outlives a restart. */
@@ -53,7 +54,7 @@ export abstract class Session implements Peer {
   }
 
   close(reason: string): void {
-    for (const cancellation of this.running) cancellation.cancel(reason);
+    for (const cancellation of this.running.values()) cancellation.cancel(reason);
   }
 
   describe(route: string): SessionView {

@@ -28,20 +28,25 @@ export function decodeHeaderValue(header: string): string | undefined {
   return bytes.toString("base64") === encoded ? bytes.toString() : undefined;
 }
 
-function* annotatedValues(schema: unknown, value: unknown): Generator<[string, PlainValue | undefined]> {
-  for (const [property, child] of Object.entries(objectOf(objectOf(schema).properties))) {
+type MirroredValues = Map<string, PlainValue | undefined>;
+
+function addAnnotated(values: MirroredValues, schema: unknown, value: unknown): void {
+  const properties = objectOf(objectOf(schema).properties);
+  for (const property in properties) {
+    const child = properties[property];
     if (!isObject(child)) continue;
     const childValue = objectOf(value)[property];
     const name = stringOf(child["x-mcp-header"]);
     const isPlain = typeof childValue === "string" || typeof childValue === "number" || typeof childValue === "boolean";
-    if (name && TOKEN.test(name)) yield [`mcp-param-${name.toLowerCase()}`, isPlain ? childValue : undefined];
-    if (child.properties) yield* annotatedValues(child, childValue);
+    if (name && TOKEN.test(name)) values.set(`mcp-param-${name.toLowerCase()}`, isPlain ? childValue : undefined);
+    if (child.properties) addAnnotated(values, child, childValue);
   }
 }
 
 /** Each header that belongs to the request, with its value; undefined where the header must be absent. */
-function mirroredValues(method: string, params: JsonObject, tool?: JsonObject): Map<string, PlainValue | undefined> {
-  const values = new Map(tool && annotatedValues(tool.inputSchema, params.arguments));
+function mirroredValues(method: string, params: JsonObject, tool?: JsonObject): MirroredValues {
+  const values: MirroredValues = new Map();
+  if (tool) addAnnotated(values, tool.inputSchema, params.arguments);
   const nameField = NAME_FIELD.get(method);
   if (nameField) values.set("mcp-name", stringOf(params[nameField]));
   return values;

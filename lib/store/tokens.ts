@@ -21,6 +21,10 @@ export function hashToken(token: string): string {
   return hash("sha256", token);
 }
 
+// A new buffer for each key that is checked would cost more than the hash does.
+const digest = Buffer.alloc(32);
+
 export function matchesHash(token: string, expected: Buffer): boolean {
-  return timingSafeEqual(hash("sha256", token, "buffer"), expected);
+  digest.write(hash("sha256", token, "binary"), "binary");
+  return timingSafeEqual(digest, expected);
 }

@@ -5,6 +5,7 @@ import { Cancellation } from "@/lib/protocol/cancellation";
 import { profileOf } from "@/lib/protocol/capabilities";
 import { ErrorCode, failure, methodNotFound } from "@/lib/protocol/errors";
 import type { CallContext, Caller } from "@/lib/protocol/exchange";
+import { InFlight } from "@/lib/protocol/in-flight";
 import { isObject, objectOf, stringifyJson, type JsonObject } from "@/lib/protocol/json";
 import { isAtLeast, isLogLevel, LOG_LEVEL_HINT } from "@/lib/protocol/log-levels";
 import * as messages from "@/lib/protocol/messages";
@@ -39,7 +40,7 @@ export function refuseInitialize(params: JsonObject | undefined): Failure | unde
 export abstract class LegacySession extends Session {
   revision = LATEST_LEGACY_REVISION;
   #logLevel: string | undefined;
-  readonly #byRequestId = new Map<RequestId, Cancellation>();
+  readonly #byRequestId = new InFlight<Cancellation>();
   #questions: Questions | undefined;
   #closed = false;
 
@@ -128,10 +129,10 @@ export abstract class LegacySession extends Session {
       notify: (name, content) => this.notify(name, content, reply),
       ask: (name, content, withdrawn) => this.ask(name, content, withdrawn, reply),
     };
-    this.running.add(cancellation);
+    const entry = this.running.add(cancellation);
     this.#byRequestId.set(id, cancellation);
     const { result, error } = await this.parts.mediator.handle(route, method, params ?? {}, context);
-    this.running.delete(cancellation);
+    this.running.delete(entry);
     if (this.#byRequestId.get(id) === cancellation) this.#byRequestId.delete(id);
     if (method === "resources/subscribe" || method === "resources/unsubscribe") await this.save();
 

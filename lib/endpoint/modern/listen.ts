@@ -62,7 +62,7 @@ export async function listen(
   });
   // A new stream is owed nothing from before it was opened.
   if (!session.listening) mediator.attach(session);
-  session.running.add(cancellation);
+  const entry = session.running.add(cancellation);
   session.listeners.add(listener);
   events.emit("sessions");
 
@@ -78,7 +78,7 @@ export async function listen(
   isAcknowledged = reply.send(notification("notifications/subscriptions/acknowledged", tagged({ notifications })));
   if (isAcknowledged) await new Promise((resolve) => cancellation.onCancel(resolve));
 
-  session.running.delete(cancellation);
+  session.running.delete(entry);
   session.listeners.delete(listener);
   session.lastSeenAt = Date.now();
   events.emit("sessions");

@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import type { SessionView } from "@/lib/contracts/activity";
 import { LIMITS } from "@/lib/contracts/limits";
 import { ErrorCode, failure, methodNotFound } from "@/lib/protocol/errors";
@@ -47,6 +48,12 @@ function mismatch(cause: string): Rejection {
 /** Serves clients of 2026-07-28. */
 export class ModernRequests {
   readonly parked: ParkedCalls;
+  readonly #sessionIds = new LRUCache<string, string>({
+    max: 1000,
+    maxSize: 2 ** 20,
+    sizeCalculation: (_id, identity) => identity.length,
+    memoMethod: (identity) => hashToken(identity).slice(0, 24),
+  });
 
   constructor(private readonly parts: EndpointParts) {
     this.parked = new ParkedCalls(parts.vault, parts.settings.inputTimeoutMs);
@@ -84,9 +91,8 @@ export class ModernRequests {
     transport: SessionView["transport"],
   ): ModernSession {
     const { sessions } = this.parts;
-    const id = hashToken(`${route.id} ${caller.id} ${caller.pass?.grantId ?? ""} ${stringOf(clientInfo.name)}`).slice(
-      0,
-      24,
+    const id = this.#sessionIds.memo(
+      `${route.id} ${caller.id} ${caller.pass?.grantId ?? ""} ${stringOf(clientInfo.name)}`,
     );
     const known = sessions.get(id);
     const session = known instanceof ModernSession ? known : new ModernSession(id, route.id, caller, transport);
@@ -121,9 +127,9 @@ export class ModernRequests {
     if (method === "subscriptions/listen") return listen(this.parts, route, session, round);
 
     const call = new ModernCall(session, method, round, (asking) => this.parked.park(asking));
-    session.running.add(call.cancellation);
+    const entry = session.running.add(call.cancellation);
     const outcome = await this.parts.mediator.handle(route, method, params, call);
-    session.running.delete(call.cancellation);
+    session.running.delete(entry);
     call.finish(outcome);
   }
 

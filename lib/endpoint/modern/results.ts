@@ -67,7 +67,7 @@ export function toModernOutcome(
 ): Outcome {
   if (error) return toModernError(method, params, error);
   const { resultType = "complete", ttlMs = 0, cacheScope } = result;
-  if (resultType !== "complete" || !CACHEABLE.has(method)) return { result: { ...result, resultType } };
+  if (resultType !== "complete" || !CACHEABLE.has(method)) return { result: { resultType, ...result } };
   // A shared cache must not hand out what it took credentials to get.
   const isPublic = cacheScope === "public" && caller.kind === "anonymous";
   return { result: { ...result, resultType, ttlMs, cacheScope: isPublic ? "public" : "private" } };

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { InFlight } from "@/lib/protocol/in-flight";
 import { stringifyJson } from "@/lib/protocol/json";
 import {
   isRequest,
@@ -46,7 +47,7 @@ export class HttpChannel implements Channel {
   /** Whether the stream for messages that belong to no request is being kept open. */
   isListening = false;
   readonly #client: HttpClient;
-  readonly #running = new Map<RequestId, RequestAbort>();
+  readonly #running = new InFlight<RequestAbort>();
   readonly #closing = new AbortController();
   readonly #sessionHeaders: Record<string, string> = {};
   readonly #events: ChannelEvents;
@@ -115,7 +116,7 @@ export class HttpChannel implements Channel {
   async close(): Promise<void> {
     if (this.#closing.signal.aborted) return;
     this.#closing.abort();
-    for (const id of [...this.#running.keys()]) this.abandon(id);
+    for (const id of this.#running.keys()) this.abandon(id);
     if (!this.#sessionHeaders["mcp-session-id"]) return;
     await this.#client
       .send({ method: "DELETE", headers: this.#sessionHeaders, signal: AbortSignal.timeout(1000), isFarewell: true })

@@ -2,6 +2,7 @@ import { LIMITS } from "@/lib/contracts/limits";
 import { Cancellation } from "@/lib/protocol/cancellation";
 import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
 import type { CallContext } from "@/lib/protocol/exchange";
+import { InFlight } from "@/lib/protocol/in-flight";
 import type { JsonObject } from "@/lib/protocol/json";
 import * as messages from "@/lib/protocol/messages";
 import type { Message, Outcome, RequestId, RpcNotification, RpcRequest } from "@/lib/protocol/messages";
@@ -43,7 +44,7 @@ export class Rpc {
   readonly channel: Channel;
   /** Whether closing a request's stream is all that cancels it, as in 2026-07-28 over HTTP. */
   cancelsByClosing = false;
-  readonly #pending = new Map<RequestId, Pending>();
+  readonly #pending = new InFlight<Pending>();
   readonly #questions = new Map<RequestId, Cancellation>();
   readonly #afterlife = new Afterlife<Pending>();
   #heard = 0;
@@ -107,14 +108,13 @@ export class Rpc {
     this.#closedBy ??= reason;
     // Requests that were already sent may have run, whatever ended the channel.
     const fault = mayHaveRun(reason);
-    for (const id of [...this.#pending.keys()]) this.#take(id)?.reject(fault);
+    for (const id of this.#pending.keys()) this.#take(id)?.reject(fault);
     for (const question of this.#questions.values()) question.cancel(reason.message);
     return this.channel.close();
   }
 
   #take(id: RequestId): Pending | undefined {
-    const pending = this.#pending.get(id);
-    this.#pending.delete(id);
+    const pending = this.#pending.delete(id);
     clearTimeout(pending?.timer);
     if (this.#retired && !this.#closedBy && this.#pending.size === 0) setImmediate(() => void this.close());
     return pending;
@@ -163,7 +163,7 @@ export class Rpc {
 
   #callBehind(cause: RequestId | undefined, params: JsonObject | undefined): Pending | "ambiguous" | undefined {
     if (cause !== undefined) return this.#pending.get(cause);
-    const calls = [...this.#pending.values()].filter((pending): pending is Pending & RunningCall => !!pending.context);
+    const calls = this.#pending.values().filter((pending): pending is Pending & RunningCall => !!pending.context);
     const task = this.#afterlife.taskNamed(relatedTaskId(params));
     // The owner's open `tasks/result` has a stream to put the message on.
     if (task)
