@@ -51,10 +51,15 @@ export class AccountStore<Account, Client> {
       if (isSaved(serverId)) this.#clients.set(serverId, JSON.parse(this.vault.unseal(content, serverId)) as Client);
   }
 
-  /** Runs `change` on one node at a time, each seeing what the last one saved. */
-  exclusively(holder: Holder, change: () => Promise<void>): Promise<void> {
+  /** Runs `change` on one node at a time, each seeing what the last one saved. All nodes know the outcome when it ends. */
+  async exclusively(holder: Holder, change: () => Promise<void>): Promise<void> {
     if (this.peers.name === null) return change();
-    return this.peers.exclusively(`account ${idOf(holder)}`, () => this.reloadAccounts([idOf(holder)]).then(change));
+    const before = this.account(holder);
+    try {
+      await this.peers.exclusively(`account ${idOf(holder)}`, () => this.reloadAccounts([idOf(holder)]).then(change));
+    } finally {
+      if (this.account(holder) !== before) await this.peers.settle();
+    }
   }
 
   account(holder: Holder): Account | undefined {
