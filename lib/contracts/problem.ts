@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { plainMessage } from "./plain-message";
 
 export const PROBLEM_STATUS = {
   invalid_input: 400,
@@ -45,9 +46,7 @@ export function messageOf(error: unknown): string {
 }
 
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
-  const parsed = schema.safeParse(input, {
-    error: (issue) => (issue.code === "invalid_type" && issue.input === undefined ? "This is required." : undefined),
-  });
+  const parsed = schema.safeParse(input, { error: plainMessage });
   if (parsed.success) return parsed.data;
 
   const fields = new Map<string, string>();
