@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Webhook } from "standardwebhooks";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { ALL_CAPABILITIES, textOf } from "../support/clients.mjs";
@@ -49,7 +50,7 @@ describe.each([
     });
     expect(calls).toEqual(["slow"]);
     expect((await fleet.get(`/audit?target=${name}/slow`)).items).toMatchObject([
-      { action: "approval.deny", actor: { id: "admin-token" }, details: { id: twin.id } },
+      { action: "approval.deny", actor: { id: "admin-token" }, details: { id: twin.id, reason: "Not twice" } },
       { action: "approval.approve", details: { id: held.id, route: route.slug } },
     ]);
   });
@@ -95,6 +96,18 @@ test("holdDestructive holds the marked tools, unless a rule exempts one, also th
   for (const held of await heldOn(fleet, route, 3)) await decide(held, "deny");
   await Promise.all(attempts);
   expect(calls).toEqual(["recall", "tidy"]);
+});
+
+test("the wait for a person is in the log's duration, and not in the tool's latency", async () => {
+  const { route, name } = await stage();
+  const calling = (await clientOf(route)).text("echo", { message: "hi" });
+  const [held] = await heldOn(fleet, route);
+  await sleep(60);
+  await decide(held, "approve");
+  await calling;
+  const logged = async () => (await fleet.get(`/calls?server=${name}`)).items[0]?.durationMs;
+  const charted = async () => (await fleet.get(`/traffic/tool?server=${name}&tool=echo`)).meanMs ?? NaN;
+  await expect.poll(async () => (await logged()) - (await charted())).toBeGreaterThan(50);
 });
 
 test("the approver sees exact integers and invisible characters", async () => {

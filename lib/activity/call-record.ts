@@ -4,6 +4,8 @@ import type { CallStatus } from "@/lib/contracts/activity";
 export interface CallRecord {
   startedAt: number;
   durationMs: number;
+  /** The part of that spent waiting for a person. The charts leave it out; it is not stored. */
+  heldMs?: number;
   route: string | null;
   server: string | null;
   method: string;

@@ -26,6 +26,10 @@ interface Sum {
   totalMs: number;
 }
 
+function latencyOf({ durationMs, heldMs = 0 }: CallRecord): number {
+  return Math.max(0, durationMs - heldMs);
+}
+
 /** Sums that wait to be added to one table. */
 class Tally {
   readonly #sums = new Map<string, Sum>();
@@ -40,14 +44,14 @@ class Tally {
     this.#statement = addToSums(database, table, { span: "int", start: "bigint", ...keys }, sums);
   }
 
-  add(minute: number, key: Key, { status, durationMs }: CallRecord): void {
+  add(minute: number, key: Key, call: CallRecord): void {
     const id = `${minute}\n${key.join("\n")}`;
     let sum = this.#sums.get(id);
     if (!sum && this.#sums.size >= LIMITS.queuedCalls) return;
     if (!sum) this.#sums.set(id, (sum = { minute, key, calls: 0, errors: 0, totalMs: 0 }));
     sum.calls++;
-    sum.totalMs += durationMs;
-    if (status === "error") sum.errors++;
+    sum.totalMs += latencyOf(call);
+    if (call.status === "error") sum.errors++;
   }
 
   async write(): Promise<void> {
@@ -88,7 +92,7 @@ export class Rollups {
 
   add(call: CallRecord): void {
     const minute = Math.floor((call.startedAt + call.durationMs) / 60_000) * MINUTE;
-    this.#latency.add(minute, [binOf(call.durationMs)], call);
+    this.#latency.add(minute, [binOf(latencyOf(call))], call);
     if (call.route !== null) this.#flows.add(minute, [call.client, call.route, call.server ?? ""], call);
     if (call.method === "tools/call" && call.server !== null)
       this.#tools.add(minute, [call.server, call.tool ?? ""], call);

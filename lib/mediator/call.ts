@@ -24,6 +24,8 @@ export interface Call {
   server?: Server;
   ownName?: string;
   entry?: Entry;
+  /** How long it waited for a person, which is no part of a server's latency. */
+  heldMs?: number;
 }
 
 export interface CallGates {

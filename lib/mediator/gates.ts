@@ -88,11 +88,11 @@ export class Gates implements CallGates {
     }
   }
 
-  #hold(
+  async #hold(
     call: Call,
     { server, ownName, name, definition }: Entry,
     notice: WaitNotice,
-  ): Promise<Outcome | undefined> | undefined {
+  ): Promise<Outcome | undefined> {
     const { approvals, continuations } = this.parts.guards;
     const { params, offer, party, context } = call;
     const { caller, clientInfo } = context.peer;
@@ -110,9 +110,12 @@ export class Gates implements CallGates {
       client: stringOf(clientInfo.name)?.slice(0, 300) ?? "unknown",
     };
     const { cancellation, isAttended } = context;
-    return approvals.hold({ subject, party, userId: caller.userId, cancellation, isAttended }, () =>
+    const heldAt = performance.now();
+    const refusal = await approvals.hold({ subject, party, userId: caller.userId, cancellation, isAttended }, () =>
       notice.start("Waiting for a person to approve this call."),
     );
+    call.heldMs = performance.now() - heldAt;
+    return refusal;
   }
 
   /** A rule that an admin set while the call waited holds for it too. */

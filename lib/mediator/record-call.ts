@@ -38,6 +38,7 @@ export function recordOf(call: Call, outcome: Outcome, durationMs: number): Call
   return {
     startedAt: Math.round(Date.now() - durationMs),
     durationMs: Math.round(durationMs * 100) / 100,
+    heldMs: call.heldMs,
     route: slug || null,
     server: server?.name ?? null,
     method: method.slice(0, NAME_CHARS),

@@ -65,7 +65,7 @@ export class CallCounts {
     const byMethod = branchOf(branchOf(this.#tallies, route), server);
     let tally = byMethod.get(method);
     if (!tally) byMethod.set(method, (tally = new Tally({ route, server, method })));
-    tally.add(outcome, durationMs / 1000);
+    tally.add(outcome, (durationMs - (call.heldMs ?? 0)) / 1000);
   }
 
   forgetDeleted({ routesBySlug, serversByName }: Snapshot): void {

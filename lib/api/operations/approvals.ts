@@ -49,7 +49,12 @@ export const approvalOperations = [
       if (!view && answers.length < fleet.peers.count)
         throw new Problem("unavailable", "A node did not answer. If the call is still listed, decide it again.");
       if (!view) throw GONE;
-      audit.note({ action: `approval.${body.decision}`, ...describeForAudit(view) });
+      const { target, details } = describeForAudit(view);
+      audit.note({
+        action: `approval.${body.decision}`,
+        target,
+        details: { ...details, ...(body.reason && { reason: body.reason }) },
+      });
       return { ...view, decision: body.decision };
     },
   }),
