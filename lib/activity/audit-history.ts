@@ -37,9 +37,12 @@ function matches(row: AuditRow, filter: AuditFilter): boolean {
   );
 }
 
-/** Reads the audit trail, newest first. */
+/** Reads the audit trail, newest first. Each read waits for the entries that are being written, so none is missed. */
 export class AuditHistory {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly trail: { whenWritten(): Promise<unknown> },
+  ) {}
 
   async list({ limit, cursor, ...filter }: AuditFilter & PageQuery): Promise<Page<AuditEvent>> {
     const found: AuditEvent[] = [];
@@ -50,6 +53,7 @@ export class AuditHistory {
   }
 
   async *portions(filter: AuditFilter, cursor?: string, take = PORTION): AsyncGenerator<AuditEvent[]> {
+    await this.trail.whenWritten();
     // Queries run on the event loop; calls get their turn between portions.
     for (let before = cursor || undefined; ; await nextTurn()) {
       const rows = await this.database.auditEvent.findMany({

@@ -59,6 +59,11 @@ export class AuditTrail {
     return this.#retry ? Promise.resolve() : this.#write();
   }
 
+  /** Resolves once every entry so far is written or has to wait. */
+  whenWritten(): Promise<void> {
+    return this.#writing;
+  }
+
   /** Writes all that waits, and the count of what was left out. */
   async flush(): Promise<void> {
     await this.#write();

@@ -19,7 +19,7 @@ async function open() {
   const logged = [];
   const trail = new AuditTrail(database, new EventBus(), { error: ({ entry }) => entry && logged.push(entry) });
   onTestFinished(() => trail.close());
-  const history = new AuditHistory(database);
+  const history = new AuditHistory(database, trail);
   const rename = (from, to) => database.$executeRawUnsafe(`ALTER TABLE "${from}" RENAME TO "${to}"`);
   return {
     database,

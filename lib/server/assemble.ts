@@ -115,6 +115,7 @@ export async function assemble(
   await endpoint.restoreSessions();
 
   const allLogs = { flush: peers.share("flush call log", () => callLog.flush()) };
+  const allTrails = { whenWritten: peers.share("await audit trail", () => audit.whenWritten()) };
   const parts: Omit<Fleet, "everywhere"> = {
     peers,
     cluster,
@@ -136,7 +137,7 @@ export async function assemble(
     ...access,
     history: new CallHistory(database, allLogs),
     audit,
-    auditHistory: new AuditHistory(database),
+    auditHistory: new AuditHistory(database, allTrails),
     traffic: new Traffic(database, allLogs),
     search: new CatalogSearch(registry, catalogs),
     playground: new Playground(registry, mediator, settings.inputTimeoutMs),

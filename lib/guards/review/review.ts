@@ -11,6 +11,7 @@ import type { Transaction } from "@/lib/registry/load-snapshot";
 import type { Registry } from "@/lib/registry/registry";
 import type { Database } from "@/lib/store/database";
 import type { EventBus } from "@/lib/store/event-bus";
+import type { Peers } from "@/lib/store/peers";
 import { hashToken } from "@/lib/store/tokens";
 import { addChanges, inBatches, listChanges, OPEN, pruneChanges, type Sighting } from "./change-rows";
 import { definitionsOf, digestOf, isSame, placeOf, type Definition, type Definitions } from "./definitions";
@@ -23,6 +24,7 @@ interface Parts {
   catalogs: CatalogStore;
   events: EventBus;
   logger: Logger;
+  peers: Peers;
 }
 
 const NOTHING: Definitions = { lists: EMPTY_LISTS };
@@ -41,9 +43,13 @@ export class Review implements CatalogWitness {
   /** What has been reported already, so that each new connection and offer does not write it again. */
   readonly #reported = new LRUCache<string, true>({ max: LIMITS.listItems });
   readonly #writes: OrderedWrites;
+  /** Any node may have withheld something that it has not saved yet. */
+  readonly #flushEverywhere: () => Promise<unknown>;
 
   private constructor(private readonly parts: Parts) {
     this.#writes = new OrderedWrites(parts.database, parts.logger, () => this.recount());
+    // What is saved can be read while the database takes no writes.
+    this.#flushEverywhere = parts.peers.share("flush changes", () => this.flush().catch(() => undefined));
   }
 
   static async open(parts: Parts): Promise<Review> {
@@ -122,13 +128,18 @@ export class Review implements CatalogWitness {
   }
 
   async list(query: ChangeQuery, serverId?: string): Promise<Page<ChangeView>> {
-    // What is saved can be read while the database takes no writes.
-    await this.#writes.flush().catch(() => undefined);
+    await this.#flushEverywhere();
     return listChanges(this.parts.database, query, serverId);
   }
 
   /** Without ids, decides all that is pending. A denied change can be approved later by its id. */
-  decide(serverId: string, state: "approved" | "denied", decidedBy: string, ids?: string[]): Promise<Definition[]> {
+  async decide(
+    serverId: string,
+    state: "approved" | "denied",
+    decidedBy: string,
+    ids?: string[],
+  ): Promise<Definition[]> {
+    await this.#flushEverywhere();
     return this.#writes.after(async () => {
       const held = this.#trust.get(serverId);
       const [decided, trust] = await this.#writes.transact(async (database) => {
