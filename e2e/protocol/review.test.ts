@@ -46,7 +46,7 @@ describe.each(["legacy", "modern"])("under review, for a %s client", (era) => {
     await expect(peer.call("weather")).rejects.toThrow(/withheld until an admin/);
     expect((await peer.json("history")).calls).toEqual(["history"]);
     expect(await states()).toEqual(["weather changed pending"]);
-    expect((await fleet.get(path)).counts.pendingChanges).toBe(1);
+    await expect.poll(async () => (await fleet.get(path)).counts.pendingChanges).toBe(1);
 
     expect(await fleet.api("POST", `${path}/changes/approve`)).toEqual({ count: 1 });
     expect((await fleet.get(`/audit?action=change&target=${route.servers[0]}`)).items).toMatchObject([
