@@ -10,11 +10,12 @@ import pg from "pg";
 
 const DEBIAN_POSTGRES = "/usr/lib/postgresql";
 
+/** PATH comes first, so that it can choose the version under test. Debian keeps PostgreSQL off it. */
 export function findProgram(name) {
   const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES).sort((a, b) => b - a) : [];
   const directories = [
-    ...versions.map((one) => join(DEBIAN_POSTGRES, one, "bin")),
     ...process.env.PATH.split(delimiter),
+    ...versions.map((one) => join(DEBIAN_POSTGRES, one, "bin")),
   ];
   return directories.map((directory) => join(directory, name)).find(existsSync);
 }
