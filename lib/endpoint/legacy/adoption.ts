@@ -5,11 +5,12 @@ import type { Peers } from "@/lib/store/peers";
 import { challenge } from "../http/challenge";
 import { Rejection } from "../http/rejection";
 import type { EndpointParts, Visit } from "../parts";
-import { sessionIdOf } from "./find-session";
+import { sessionIdIn } from "./find-session";
 
 /** In a cluster, a saved session is taken up by its caller's home when its client next shows up. */
 export class Adoption {
-  readonly #releaseEverywhere: (id: string) => Promise<unknown>;
+  /** Closes the session wherever it is open for anyone but its new owner. */
+  readonly releaseEverywhere: (id: string, ownerId: string) => Promise<unknown>;
 
   constructor(
     private readonly parts: EndpointParts,
@@ -17,15 +18,14 @@ export class Adoption {
     private readonly restore: (saved: SavedSession) => void,
   ) {
     const moved = "The session goes on under its caller's credentials.";
-    this.#releaseEverywhere = peers.share("release session", (id: string) =>
-      parts.sessions.handOver((session) => session.id === id && session.caller.kind === "anonymous", moved),
+    this.releaseEverywhere = peers.share("release session", (id: string, ownerId: string) =>
+      parts.sessions.handOver((session) => session.id === id && session.caller.id !== ownerId, moved),
     );
   }
 
   /** Gives no promise if there is nothing to do. Whether the caller may use the session is checked as ever, afterwards. */
   ensure(visit: Visit): Promise<void> | undefined {
-    const token = visit.request.headers["mcp-session-id"];
-    const id = typeof token === "string" ? sessionIdOf(token) : undefined;
+    const id = sessionIdIn(visit);
     return id === undefined || this.parts.sessions.get(id) ? undefined : this.#adopt(id, visit);
   }
 
@@ -43,7 +43,7 @@ export class Adoption {
       if (caller.kind === "anonymous" && route.access === "public-list")
         throw challenge(this.parts, visit, needsCredentials(route));
       if (owner.kind !== "anonymous") return;
-      await this.#releaseEverywhere(id);
+      await this.releaseEverywhere(id, caller.id);
     }
     if (sessions.get(id)) return;
     store.noteStored(id);

@@ -1,13 +1,43 @@
 import { needsCredentials } from "@/lib/access/admission";
+import type { Caller } from "@/lib/protocol/exchange";
 import { hashToken } from "@/lib/store/tokens";
 import { challenge } from "../http/challenge";
 import { unknownSession } from "../http/rejection";
 import type { EndpointParts, Visit } from "../parts";
-import type { LegacySession } from "./legacy-session";
+import { LegacySession } from "./legacy-session";
 
 /** The client's token is kept nowhere: the database, the log and the console have only this. */
 export function sessionIdOf(token: string): string {
   return hashToken(token).slice(0, 32);
+}
+
+/** The id of the session that a Streamable HTTP request names. */
+export function sessionIdIn({ request }: Visit): string | undefined {
+  const token = request.headers["mcp-session-id"];
+  return typeof token === "string" ? sessionIdOf(token) : undefined;
+}
+
+/** A client that listed anonymously has now got credentials. From here on the session is that caller's alone. */
+function giveTo({ sessions, mediator, events }: EndpointParts, session: LegacySession, caller: Caller): void {
+  sessions.makeRoomFor(caller);
+  mediator.detach(session);
+  session.caller = caller;
+  mediator.attach(session);
+  events.emit("sessions");
+}
+
+/**
+ * Saves a session's new owner before the request is served, so that neither a restart nor another node
+ * finds it anonymous afterwards. Gives the session's id, or no promise if there is nothing to claim.
+ */
+export function claimSession(parts: EndpointParts, visit: Visit): Promise<string> | undefined {
+  const { route, caller } = visit;
+  if (route.access === "protected" || caller.kind === "anonymous") return undefined;
+  const session = parts.sessions.get(sessionIdIn(visit) ?? "");
+  if (!(session instanceof LegacySession) || session.routeId !== route.id || session.caller.kind !== "anonymous")
+    return undefined;
+  giveTo(parts, session, caller);
+  return session.save().then(() => session.id);
 }
 
 /** A session id proves nothing: it works only for the caller and the route that it was given to. */
@@ -17,21 +47,15 @@ export function findSession<Kind extends LegacySession>(
   token: string,
   visit: Visit,
 ): Kind {
-  const { sessions, mediator, events } = parts;
   const { route, caller } = visit;
-  const session = sessions.get(sessionIdOf(token));
+  const session = parts.sessions.get(sessionIdOf(token));
   if (!(session instanceof kind) || session.routeId !== route.id) throw unknownSession();
   if (session.caller.id !== caller.id) {
     if (caller.kind === "anonymous" && route.access === "public-list")
       throw challenge(parts, visit, needsCredentials(route));
-    if (session.caller.kind !== "anonymous") throw unknownSession();
-    // A client that listed anonymously has now got credentials. From here on the session is that caller's alone.
-    sessions.makeRoomFor(caller);
-    mediator.detach(session);
-    session.caller = caller;
-    mediator.attach(session);
-    events.emit("sessions");
-    void session.save();
+    if (session.caller.kind !== "anonymous" || route.access === "protected") throw unknownSession();
+    // Only over HTTP+SSE, whose sessions are not saved. Others have been claimed by now.
+    giveTo(parts, session, caller);
   }
   session.caller = caller;
   return session;
