@@ -1,24 +1,18 @@
 // A session that began anonymously becomes a caller's alone. No node may take it up again from its old row.
-import { setTimeout as sleep } from "node:timers/promises";
-import pg from "pg";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
+import { headStart, holdWrites } from "../support/held-writes.mjs";
 import { openSession, post, request, sendModern } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 import { query } from "../support/services.mjs";
 import { sharedFleet } from "../support/vitest.mjs";
 
 const fleet = sharedFleet();
-/** Enough for a node that does not wait for the write to answer without it. */
-const HEAD_START_MS = 300;
 
 /** Anonymous clients live on the first node. Sessions cannot be saved until `unlock`. */
 async function stage() {
   const route = await fleet.addPassThrough(stdioFixture(), { access: "public-list" });
   const anonymous = await openSession(fleet.at(fleet.nodes[0], { url: route.url }));
-  const holder = new pg.Client(fleet.storeEnv.DATABASE_URL);
-  await holder.connect();
-  onTestFinished(() => holder.end());
-  await holder.query('BEGIN; LOCK TABLE "Session" IN EXCLUSIVE MODE');
+  const unlock = await holdWrites(fleet, "Session");
   async function callerOn(node) {
     const key = await fleet.addKey(route);
     await sendModern(fleet.at(fleet.nodes[node], key), "tools/list");
@@ -26,7 +20,7 @@ async function stage() {
     return async () => (await post(known, request("ping"))).status;
   }
   const stranger = async () => (await anonymous.send("ping")).status;
-  return { callerOn, stranger, unlock: () => sleep(HEAD_START_MS).then(() => holder.query("COMMIT")) };
+  return { callerOn, stranger, unlock };
 }
 
 test("once its caller has an answer, a stranger is refused", async () => {
@@ -46,7 +40,7 @@ test.each([0, 1])("once a caller on node %i has an answer, one on the other node
 test("a stranger who comes while the change is being saved keeps no copy", async () => {
   const { callerOn, stranger, unlock } = await stage();
   const claiming = (await callerOn(1))();
-  await sleep(HEAD_START_MS).then(stranger).then(unlock);
+  await headStart().then(stranger).then(unlock);
   expect(await claiming).toBe(200);
   expect(await stranger()).toBe(401);
 });
@@ -54,7 +48,7 @@ test("a stranger who comes while the change is being saved keeps no copy", async
 test("of two callers who take it at once, one keeps it", async () => {
   const { callerOn, unlock } = await stage();
   const [first, second] = [await callerOn(0), await callerOn(1)];
-  await Promise.all([first(), sleep(HEAD_START_MS).then(() => Promise.all([second(), unlock()]))]);
+  await Promise.all([first(), headStart().then(() => Promise.all([second(), unlock()]))]);
   expect([await first(), await second()].sort()).toEqual([200, 404]);
 });
 

@@ -1,28 +1,19 @@
 // A node answers some clients before it has saved what happened. An admin who then asks the other node must still find it.
-import { setTimeout as sleep } from "node:timers/promises";
-import pg from "pg";
 import { expect, test } from "vitest";
+import { holdWrites } from "../support/held-writes.mjs";
 import { OAUTH_ENV } from "../support/oauth.mjs";
 import { openSession } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 import { sharedFleet } from "../support/vitest.mjs";
 
 const fleet = sharedFleet({ env: OAUTH_ENV });
-/** Enough for a node that does not wait for the write to answer without it. */
-const HEAD_START_MS = 300;
 
 /** The table takes no writes during `cause`, nor at the start of `ask`. */
 async function askedBeforeItIsSaved(table, cause, ask) {
-  const holder = new pg.Client(fleet.storeEnv.DATABASE_URL);
-  await holder.connect();
-  try {
-    await holder.query(`BEGIN; LOCK TABLE "${table}" IN EXCLUSIVE MODE`);
-    await cause();
-    const [answer] = await Promise.all([ask(), sleep(HEAD_START_MS).then(() => holder.query("COMMIT"))]);
-    return answer;
-  } finally {
-    await holder.end();
-  }
+  const unlock = await holdWrites(fleet, table);
+  await cause();
+  const [answer] = await Promise.all([ask(), unlock()]);
+  return answer;
 }
 
 async function underReview() {

@@ -257,9 +257,8 @@ test("`mcp-fleet connect` replaces an ended session, and names a wrong key", asy
 test("shutdown refuses new work, lets a running call finish, and ends one that outlasts the grace", async () => {
   const own = await ownFleet({ env: { FLEET_SHUTDOWN_GRACE_MS: "2500" } });
   // Of two nodes, the one without calls is gone at once.
-  const draining = own.nodes?.[0] ?? own;
-  const route = await own.addPassThrough(stdioFixture());
-  const session = await openSession({ ...route, url: route.url.replace(own.url, draining.url) });
+  const [draining] = own.nodes;
+  const session = await openSession(own.at(draining, await own.addPassThrough(stdioFixture())));
   const [listening, endless] = [await session.listen(), follow(await post(session, { ...slow(1000, 100), id: 8 }))];
   const finishing = follow(await post(session, slow(8, 100)));
   const stopping = own.stop();

@@ -51,9 +51,4 @@ export class ClusterFleet extends Fleet {
     this.balancer.close();
     return codes.find(Boolean) ?? 0;
   }
-
-  /** The same route, reached at one node and not through the balancer. */
-  at(node, route) {
-    return { ...route, url: route.url.replace(this.url, node.url) };
-  }
 }

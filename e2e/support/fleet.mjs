@@ -32,6 +32,8 @@ const launchBuilt = (args, options) => spawn(process.execPath, [CLI, ...args], o
 export class Fleet {
   output = "";
   port = 0;
+  /** A single gateway is its own only node. */
+  nodes = [this];
   #serial = 0;
 
   /** What a command needs to find this gateway's database, beside its directory. */
@@ -53,6 +55,11 @@ export class Fleet {
     this.port = port;
     this.url = `http://${this.host}:${port}`;
     this.publicUrl = this.env.FLEET_PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;
+  }
+
+  /** The same route, reached at one node and not through the balancer. */
+  at(node, route) {
+    return { ...route, url: route.url.replace(this.url, node.url) };
   }
 
   static start(options) {
