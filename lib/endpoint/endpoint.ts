@@ -20,7 +20,6 @@ import { Outbox } from "./http/outbox";
 import { parseMessages, readBody } from "./http/read-messages";
 import { methodNotAllowed, Rejection, shuttingDown } from "./http/rejection";
 import { Adoption } from "./legacy/adoption";
-import { claimSession } from "./legacy/find-session";
 import { HttpSse } from "./legacy/http-sse";
 import { LegacyStreamableHttp } from "./legacy/streamable-http";
 import { hasEnvelope } from "./modern/envelope";
@@ -59,7 +58,6 @@ export class Endpoint {
   readonly #legacy: LegacyStreamableHttp;
   readonly #modern: ModernRequests;
   readonly #sse: HttpSse;
-  readonly #parts: EndpointParts;
   readonly #adoption: Adoption | undefined;
   readonly #tokenStreams = new TokenStreams();
   readonly #expiryTimer = setInterval(() => this.#tokenStreams.closeExpired(), 1000).unref();
@@ -76,7 +74,6 @@ export class Endpoint {
     });
     this.#outbox = new Outbox(settings.keepAliveMs, settings.maxMessageBytes);
     const parts: EndpointParts = { ...wiring, sessions: this.sessions, outbox: this.#outbox };
-    this.#parts = parts;
     this.#legacy = new LegacyStreamableHttp(parts);
     this.#modern = new ModernRequests(parts);
     this.#sse = new HttpSse(parts, this.#modern);
@@ -114,7 +111,7 @@ export class Endpoint {
       const body = text === undefined ? undefined : parseMessages(text);
       if (body && !Array.isArray(body) && isRequest(body)) id = body.id;
       if (this.wiring.cluster && (await this.#isServedElsewhere(this.wiring.cluster, visit, text))) return;
-      const claiming = claimSession(this.#parts, visit);
+      const claiming = this.#legacy.claim(visit);
       // Until the claim was saved, another node could take the session up again.
       if (claiming) await claiming.then((claimed) => this.#adoption?.releaseEverywhere(claimed, visit.caller.id));
       // A slow upload must not carry a key or a token past its revocation.

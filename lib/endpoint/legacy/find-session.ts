@@ -4,7 +4,7 @@ import { hashToken } from "@/lib/store/tokens";
 import { challenge } from "../http/challenge";
 import { unknownSession } from "../http/rejection";
 import type { EndpointParts, Visit } from "../parts";
-import { LegacySession } from "./legacy-session";
+import type { LegacySession } from "./legacy-session";
 
 /** The client's token is kept nowhere: the database, the log and the console have only this. */
 export function sessionIdOf(token: string): string {
@@ -18,26 +18,12 @@ export function sessionIdIn({ request }: Visit): string | undefined {
 }
 
 /** A client that listed anonymously has now got credentials. From here on the session is that caller's alone. */
-function giveTo({ sessions, mediator, events }: EndpointParts, session: LegacySession, caller: Caller): void {
+export function giveTo({ sessions, mediator, events }: EndpointParts, session: LegacySession, caller: Caller): void {
   sessions.makeRoomFor(caller);
   mediator.detach(session);
   session.caller = caller;
   mediator.attach(session);
   events.emit("sessions");
-}
-
-/**
- * Saves a session's new owner before the request is served, so that neither a restart nor another node
- * finds it anonymous afterwards. Gives the session's id, or no promise if there is nothing to claim.
- */
-export function claimSession(parts: EndpointParts, visit: Visit): Promise<string> | undefined {
-  const { route, caller } = visit;
-  if (route.access === "protected" || caller.kind === "anonymous") return undefined;
-  const session = parts.sessions.get(sessionIdIn(visit) ?? "");
-  if (!(session instanceof LegacySession) || session.routeId !== route.id || session.caller.kind !== "anonymous")
-    return undefined;
-  giveTo(parts, session, caller);
-  return session.save().then(() => session.id);
 }
 
 /** A session id proves nothing: it works only for the caller and the route that it was given to. */

@@ -7,7 +7,7 @@ import { newToken } from "@/lib/store/tokens";
 import { PostReply, readAccept } from "../http/post-reply";
 import { badRequest, methodNotAllowed, Rejection } from "../http/rejection";
 import type { EndpointParts, Visit } from "../parts";
-import { findSession, sessionIdOf } from "./find-session";
+import { findSession, giveTo, sessionIdIn, sessionIdOf } from "./find-session";
 import { refuseInitialize } from "./legacy-session";
 import { ReplayBudget } from "./replay";
 import { StreamableSession } from "./streamable-session";
@@ -32,6 +32,20 @@ export class LegacyStreamableHttp {
     );
     session.restore(saved);
     this.parts.sessions.add(session, saved.state.subscriptions);
+  }
+
+  /**
+   * Saves a session's new owner before the request is served, so that neither a restart nor another node
+   * finds it anonymous afterwards. Gives the session's id, or no promise if there is nothing to claim.
+   */
+  claim(visit: Visit): Promise<string> | undefined {
+    const { route, caller } = visit;
+    if (route.access === "protected" || caller.kind === "anonymous") return undefined;
+    const session = this.parts.sessions.get(sessionIdIn(visit) ?? "");
+    if (!(session instanceof StreamableSession) || session.routeId !== route.id || session.caller.kind !== "anonymous")
+      return undefined;
+    giveTo(this.parts, session, caller);
+    return session.save().then(() => session.id);
   }
 
   post(visit: Visit, body: Message | Message[]): Promise<void> | void {
