@@ -17,6 +17,7 @@ const LAYERS = [
   "telemetry",
   "mediator",
   "guards",
+  "alerts",
   "access",
   "upstream",
   "activity",
@@ -34,7 +35,7 @@ const LAYERS = [
 /** These use nothing of Node, so the browser may have them. */
 const PURE = [
   "contracts/",
-  "protocol/(json|json-pointer|schema-faults|revisions|catalog|mirrored-headers)$",
+  "protocol/(apps|json|json-pointer|schema-faults|revisions|catalog|mirrored-headers)$",
   "client-config/(clients?|command-line)$",
 ];
 const TESTS = ["**/*.test.ts", "e2e/**"];

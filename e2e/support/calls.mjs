@@ -1,5 +1,5 @@
 // The inner form of a call, for the tests of single steps.
-import { resolvedTo } from "@/lib/mediator/call";
+import { newNotes, resolvedTo } from "@/lib/mediator/call";
 import { RouteCatalog } from "@/lib/mediator/catalog/route-catalog";
 import { ROUTE_DEFAULTS } from "@/lib/inventory/route-settings";
 import { Cancellation } from "@/lib/protocol/cancellation";
@@ -30,7 +30,7 @@ export function callOf({ method = "tools/call", params, caller, context, isFromS
     context: { peer, profile, cancellation: new Cancellation(), notify: () => {}, ...context },
     routeCatalog: catalogWith(settings),
     isFromSearch,
-    notes: { target: undefined, heldMs: 0, workspace: undefined },
+    notes: newNotes(),
   };
 }
 

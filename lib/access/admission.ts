@@ -23,6 +23,8 @@ export interface Refusal {
   scopes?: string[];
   /** For the admin alone, where the message must not say it. */
   cause?: string;
+  /** Whose key it seems to be. */
+  holder?: Caller;
 }
 
 type Admitted = Caller | Refusal;
@@ -64,6 +66,13 @@ function invalid(message: string, cause?: string): Refusal {
 const NO_KEY_IN_URL = invalid(
   "This route takes no key in its URL. Send the key as Authorization: Bearer, or have an admin turn on keyInUrl.",
 );
+
+const WRONG_SECRET = "The key is not valid: its secret is wrong. It was rotated, or copied only in part.";
+
+/** Never quotes the text, which may be a secret for something else. */
+function whyUnknown(text: string): string | undefined {
+  return /^\$|YOUR_KEY/.test(text) ? "The key is not valid: it is a placeholder that was not filled in." : undefined;
+}
 
 function invalidToken(cause: string): Refusal {
   return invalid("The token is not valid for this route. Sign in again.", cause);
@@ -130,7 +139,7 @@ export class Admission {
   refuseScopes(route: Route, caller: Caller, tool: string, missing: string[]): Refusal {
     const message = `The tool ${tool} needs the scope ${missing.join(" and ")}.`;
     if (caller.kind === "anonymous") return { status: 401, message, scopes: missing };
-    this.parts.refusals.note(`/mcp/${route.slug}`, "insufficient_scope", message, caller.name);
+    this.parts.refusals.note(`/mcp/${route.slug}`, "insufficient_scope", message, caller.name, caller.email);
     if (caller.tokenRecord?.grantId) void this.parts.tokens.noteSteppingUp(caller.tokenRecord.grantId);
     // Older clients ask for exactly these, and would lose what they have if it were left out.
     return { status: 403, error: "insufficient_scope", message, scopes: [...(caller.scopes ?? []), ...missing] };
@@ -138,15 +147,24 @@ export class Admission {
 
   #settle(route: Route, admitted: Admitted | undefined, token?: string): Admitted {
     if (admitted && !isRefusal(admitted)) return admitted;
-    if (!admitted) return route.access === "protected" ? needsCredentials(route) : ANONYMOUS;
+    if (!admitted && route.access !== "protected") return ANONYMOUS;
+    // Every sign-in by OAuth begins with a request that has no credentials.
+    if (!admitted && route.auth.includes("oauth")) return needsCredentials(route);
+    admitted ??= { ...needsCredentials(route), cause: "The client sent no key, and this route takes only keys." };
     // Our own stale token must be answered with 401 even there: its client would not refresh it otherwise.
     if (route.access === "public" && !(token && claimsIn(token)?.client_id)) return ANONYMOUS;
-    const { error = admitted.status === 503 ? "temporarily_unavailable" : "forbidden", cause, message } = admitted;
+    const {
+      error = admitted.status === 503 ? "temporarily_unavailable" : "forbidden",
+      cause,
+      message,
+      holder,
+    } = admitted;
     this.parts.refusals.note(
       `/mcp/${route.slug}`,
       error,
       cause ?? message,
-      stringOf(token && claimsIn(token)?.client_id),
+      holder?.name ?? stringOf(token && claimsIn(token)?.client_id),
+      holder?.email,
     );
     return admitted;
   }
@@ -156,7 +174,10 @@ export class Admission {
     const dot = text.indexOf(".");
     const named = dot > 0 ? snapshot.keys.get(text.slice(0, dot)) : undefined;
     const key = named && matchesHash(text.slice(dot + 1), named.secretHash) ? named : undefined;
-    return refusalOfKey(snapshot, key, route) ?? key!.caller;
+    const refusal = refusalOfKey(snapshot, key, route);
+    if (!refusal) return key!.caller;
+    const cause = key || !route.auth.includes("key") ? undefined : named ? WRONG_SECRET : whyUnknown(text);
+    return { ...refusal, cause, holder: named?.caller };
   }
 
   #byToken(route: Route, token: string, headers: IncomingHttpHeaders): Admitted | Promise<Admitted> {

@@ -79,6 +79,7 @@ export class OutsideTokens {
       kind: "outsider",
       id: callerId("outsider", `${issuer.id}:${subject.id}`),
       name: `${subject.name.slice(0, 200)} (${issuer.name})`,
+      ...(subject.name.includes("@") && { claimedEmail: subject.name.slice(0, 200).toLowerCase() }),
       scopes: scopesIn(claims, scopeClaims),
       tokenRecord: { tokenId, expiresAt, issuerId: issuer.id },
     };

@@ -22,12 +22,13 @@ export class Refusals {
 
   constructor(private readonly events: EventBus) {}
 
-  note(place: string, error: string, cause: string, client?: string): void {
+  note(place: string, error: string, cause: string, client?: string, user?: string): void {
     const fields = {
       place: place.slice(0, CHARS),
       error: error.slice(0, CHARS),
       cause: cause.slice(0, CHARS),
       client: client?.slice(0, CHARS) ?? null,
+      user: user ?? null,
     };
     const id = hashToken(JSON.stringify(fields)).slice(0, 16);
     this.#latest.set(id, {

@@ -7,6 +7,7 @@ import { csvCell } from "./csv";
 import { capturePayload } from "./payloads";
 import { LogRetention } from "./retention";
 import { Traffic } from "./traffic";
+import { UsageSums } from "./usage-sums";
 
 const DAY_MS = 86_400_000;
 const CALL = {
@@ -40,7 +41,7 @@ async function openLog() {
     setReadOnly,
     log,
     record,
-    retention: new LogRetention(database, events),
+    retention: new LogRetention(database, events, new UsageSums(database)),
     traffic: new Traffic(database, log),
   };
 }

@@ -9,7 +9,7 @@ const PLAIN_FIELDS = new Set(
   `name slug email owner title client_name model server servers route routes role scope scopes type kind protocol
   isolation review approval access auth mode keyHeader grant account clientAuth verification registration decision
   grant_types response_types token_endpoint_auth_method expiresAt allowedHosts signUpDomains
-  metadataDocuments audienceClaim scopeClaims advertisedScopes emailClaim`.split(/\s+/),
+  tags metadataDocuments audienceClaim scopeClaims advertisedScopes emailClaim`.split(/\s+/),
 );
 /** Their keys are the user's own, so a key such as `name` says nothing about its value. */
 const SECRET_MAPS = new Set(["env", "headers", "tokenParams", "extra_claims", "jwks"]);

@@ -6,6 +6,7 @@ import { CallBlocks } from "./call-blocks";
 import { CallHistory } from "./call-history";
 import { CallLog } from "./call-log";
 import { LogRetention } from "./retention";
+import { UsageSums } from "./usage-sums";
 
 const CALL = { startedAt: 0, durationMs: 1, method: "tools/call", callerId: "c", truncated: false };
 const WORDS = [
@@ -71,7 +72,7 @@ test("every filter finds with the index what it finds by a plain scan, page by p
   for (const [at, [filter, limit]] of cases.entries())
     expect(await idsOf(filter, limit), JSON.stringify(filter)).toEqual(scanned[at]);
 
-  await new LogRetention(database, new EventBus()).change({ rows: 100 });
+  await new LogRetention(database, new EventBus(), new UsageSums(database)).change({ rows: 100 });
   await blocks.upkeep();
   const kept = await idsOf({}, 1000);
   expect(await database.callBlock.groupBy({ by: ["lastId"] })).toHaveLength(Math.ceil((100 - (600 % 7)) / 7));

@@ -13,7 +13,10 @@ export interface IdRange {
   lastId: Numeric;
 }
 
-export const SEARCHED_COLUMNS = ["name", "tool", "server", "callerName", "client", "error"] as const;
+export const SEARCHED_COLUMNS = ["name", "tool", "server", "callerName", "client", "error", "userEmail"] as const;
+
+/** Calls of earlier releases have only the person's id. */
+export const PERSON = `coalesce("userEmail", (SELECT "email" FROM "User" WHERE "User"."id" = "userId"))`;
 
 const BLOCK_CALLS = 256;
 const SESSION_CHARS = 12;
@@ -35,14 +38,16 @@ function indexNextBlock(database: Database, size: number): string {
     return `(SELECT coalesce(${newline} || ${concat}("value", ${newline}) || ${newline}, '')
       FROM (${selects.join(" UNION ")}) AS "found")`;
   };
-  const searched = SEARCHED_COLUMNS.map((column) => `"${column}"`);
+  const texts = [...SEARCHED_COLUMNS, "callerId"].map((column) => `"${column}"`);
+  const read = texts.map((column) => (column === '"userEmail"' ? `${PERSON} AS ${column}` : column));
   const unindexed = `FROM "Call" WHERE "id" > (SELECT coalesce(max("lastId"), -1) FROM "CallBlock") ORDER BY "id"`;
-  return `INSERT INTO "CallBlock" ("lastId", "status", "firstId", "sessions", "paths", "texts")
+  return `INSERT INTO "CallBlock" ("lastId", "status", "firstId", "sessions", "paths", "texts", "earliest", "latest")
     WITH "block" AS MATERIALIZED (
-        SELECT "id", "status", "sessionId", "userId", "route", ${searched.join(", ")} ${unindexed} LIMIT ${size}),
-      "ends" AS (SELECT min("id") AS "firstId", max("id") AS "lastId", count(*) AS "calls" FROM "block")
+        SELECT "id", "status", "sessionId", "userId", "route", "startedAt", ${read.join(", ")} ${unindexed} LIMIT ${size}),
+      "ends" AS (SELECT min("id") AS "firstId", max("id") AS "lastId", count(*) AS "calls",
+        min("startedAt") AS "earliest", max("startedAt") AS "latest" FROM "block")
     SELECT "lastId", s."status", "firstId", ${distinct([`substr("sessionId", 1, ${SESSION_CHARS})`])},
-      ${distinct([path])}, lower(${distinct(searched)})
+      ${distinct([path])}, lower(${distinct(texts)}), "earliest", "latest"
     FROM "ends", (SELECT DISTINCT "status" FROM "block") AS s WHERE "calls" = ${size}`;
 }
 
@@ -54,19 +59,29 @@ function pathOf({ userId, route, server }: Selection): string | undefined {
   return path ? `${path}\n` : undefined;
 }
 
+/** For the log and its index alike, both of which have "denied" as a status. */
+export function statusCondition({ status, denied }: Selection): Sql {
+  const ofDenial = denied === undefined ? undefined : denied ? sql`"status" = 'denied'` : sql`"status" <> 'denied'`;
+  return allOf([status === "error" ? sql`"status" IN ('error', 'denied')` : equals("status", status), ofDenial]);
+}
+
 /** True of every block that holds a matching call, and of few others. */
 function mayMatch(database: Database, filter: Selection): Sql {
-  const { status, session, tool, search } = filter;
+  const { session, tool, user, caller, client, from, to, search } = filter;
   const holds = (column: string, text: Sql): Sql =>
     sql`${isPostgres(database) ? sql`strpos` : sql`instr`}(${identifiers(column)}, ${text}) > 0`;
   const path = pathOf(filter);
   return allOf([
-    equals("status", status),
+    statusCondition(filter),
+    from === undefined ? undefined : sql`"latest" >= ${BigInt(from)}`,
+    to === undefined ? undefined : sql`"earliest" < ${BigInt(to)}`,
     session === undefined
       ? undefined
       : holds("sessions", sql`${`\n${[...session].slice(0, SESSION_CHARS).join("")}\n`}`),
     path === undefined ? undefined : holds("paths", sql`${path}`),
-    tool === undefined ? undefined : holds("texts", sql`lower(${`\n${tool}\n`})`),
+    ...[tool, user, caller, client].map((text) =>
+      text === undefined ? undefined : holds("texts", sql`lower(${`\n${text}\n`})`),
+    ),
     search ? sql`"texts" LIKE lower(${patternFor(database, search)})` : undefined,
   ]);
 }

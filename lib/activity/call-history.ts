@@ -3,27 +3,31 @@ import type { Page, PageQuery } from "@/lib/contracts/fields";
 import { notFound } from "@/lib/contracts/problem";
 import { parseJson } from "@/lib/protocol/json";
 import type { Database } from "@/lib/store/database";
-import { containing } from "@/lib/store/dialect";
+import { containing, rowsAsJson } from "@/lib/store/dialect";
 import type { Call } from "@/lib/store/generated/client";
 import { readRows, type Numeric } from "@/lib/store/long-reads";
-import { allOf, anyOf, equals, identifiers, join, sql, type Sql } from "@/lib/store/sql";
-import { CallBlocks, SEARCHED_COLUMNS, type Selection } from "./call-blocks";
+import { allOf, anyOf, equals, identifiers, join, raw, sql, type Sql } from "@/lib/store/sql";
+import { CallBlocks, PERSON, SEARCHED_COLUMNS, statusCondition, type Selection } from "./call-blocks";
+import type { CallDetails } from "./call-record";
 import { CALL_COLUMNS } from "./call-writer";
 
 export type { Selection };
 
-const PAYLOAD_COLUMNS = ["arguments", "result", "truncated"] as const;
-const SUMMARY_COLUMNS = identifiers("id", ...CALL_COLUMNS.filter((one) => !PAYLOAD_COLUMNS.some((big) => big === one)));
+const LARGE_COLUMNS = ["arguments", "result", "truncated", "details"] as const;
+const SMALL_COLUMNS = identifiers("id", ...CALL_COLUMNS.filter((one) => !LARGE_COLUMNS.some((big) => big === one)));
+const WITH_PERSON = raw(`*, ${PERSON} AS "user"`);
 // Calls wait while these are mapped.
 const ROWS_AT_ONCE = 500;
 const MOST_BLOCKS_AT_ONCE = 64;
+const HIGHEST_ID = 2n ** 63n - 1n;
 
-type SummaryRow = Omit<Call, (typeof PAYLOAD_COLUMNS)[number] | "id" | "startedAt"> & {
+type IdSpan = [first: bigint, last: bigint];
+type SummaryRow = Omit<Call, (typeof LARGE_COLUMNS)[number] | "id" | "startedAt"> & {
   id: Numeric;
   startedAt: Numeric;
+  user: string | null;
 };
 
-/** Field by field: a rest pattern is slow enough to show in an export. */
 function summarize(row: SummaryRow): CallSummary {
   return {
     id: String(row.id),
@@ -37,22 +41,47 @@ function summarize(row: SummaryRow): CallSummary {
     errorCode: row.errorCode,
     error: row.error,
     client: row.client,
-    status: row.status as CallStatus,
+    status: row.status === "denied" ? "error" : (row.status as CallStatus),
+    denied: row.status === "denied",
+    heldMs: row.heldMs ?? 0,
+    resultBytes: row.resultBytes,
     caller: { id: row.callerId, name: row.callerName },
+    user: row.user,
     session: row.sessionId,
   };
 }
 
-function conditionOf(database: Database, { route, server, tool, status, session, search, userId }: Selection): Sql {
+function detailsIn({ details }: Call): CallDetails {
+  return JSON.parse(details ?? "{}") as CallDetails;
+}
+
+function conditionOf(database: Database, filter: Selection): Sql {
+  const { route, server, tool, session, search, userId, user, caller, client, from, to } = filter;
   return allOf([
     equals("route", route),
     equals("server", server),
-    equals("status", status),
+    statusCondition(filter),
     equals("sessionId", session),
     equals("userId", userId),
-    tool === undefined ? undefined : sql`("tool" = ${tool} OR "name" = ${tool})`,
+    equals("client", client),
+    user === undefined ? undefined : sql`${raw(PERSON)} = ${user}`,
+    tool === undefined ? undefined : anyOf([sql`"tool" = ${tool}`, sql`"name" = ${tool}`]),
+    caller === undefined ? undefined : anyOf([sql`"callerId" = ${caller}`, sql`"callerName" = ${caller}`]),
+    from === undefined ? undefined : sql`"startedAt" >= ${BigInt(from)}`,
+    to === undefined ? undefined : sql`"startedAt" < ${BigInt(to)}`,
     search ? anyOf(SEARCHED_COLUMNS.map((column) => containing(database, column, search))) : undefined,
   ]);
+}
+
+/** Each range is a query of its own, so that no planner scans what lies between them. */
+function newestIn(ranges: IdSpan[], condition: Sql, before: bigint, count: number): Sql {
+  const newest = sql`ORDER BY "id" DESC LIMIT ${BigInt(count)}`;
+  const within = ([first, last]: IdSpan): Sql => sql`"id" BETWEEN ${first} AND ${last < before ? last : before - 1n}`;
+  const parts = ranges.map(
+    (range) =>
+      sql`SELECT * FROM (SELECT ${SMALL_COLUMNS} FROM "Call" WHERE ${within(range)} AND ${condition} ${newest}) AS "part"`,
+  );
+  return sql`(${join(parts, " UNION ALL ")} ${newest}) AS "calls"`;
 }
 
 /** Reads the call log. Each read first writes what is queued, so a call that was answered is always found. */
@@ -68,57 +97,79 @@ export class CallHistory {
 
   async list({ limit, cursor, ...filter }: Selection & PageQuery): Promise<Page<CallSummary>> {
     await this.log.flush();
-    const found: CallSummary[] = [];
-    for (let before = cursor; found.length <= limit; before = found.at(-1)!.id) {
-      const count = Math.min(limit + 1 - found.length, ROWS_AT_ONCE);
-      const rows = await this.#find(filter, before ? BigInt(before) : undefined, count);
-      found.push(...rows.map(summarize));
-      if (rows.length < count) break;
+    const [found, condition]: [CallSummary[], Sql] = [[], conditionOf(this.database, filter)];
+    for await (const ranges of this.#places(filter, cursor ? BigInt(cursor) : undefined)) {
+      for (let before = HIGHEST_ID; found.length <= limit; before = BigInt(found.at(-1)!.id)) {
+        const count = Math.min(limit + 1 - found.length, ROWS_AT_ONCE);
+        const query = sql`SELECT ${WITH_PERSON} FROM ${newestIn(ranges, condition, before, count)} ORDER BY "id" DESC`;
+        const rows = await readRows<SummaryRow>(this.database, query);
+        found.push(...rows.map(summarize));
+        if (rows.length < count) break;
+      }
+      if (found.length > limit) break;
     }
     const items = found.slice(0, limit);
     return { items, nextCursor: found.length > limit ? items.at(-1)!.id : null };
   }
 
-  async get(id: string, userId?: string): Promise<CallDetail> {
-    const row = /^\d{1,18}$/.test(id)
-      ? await this.database.call.findUnique({ where: { id: BigInt(id), userId } })
-      : null;
-    if (!row) throw notFound("call", id);
-    const { arguments: sent, result, truncated } = row;
-    return { ...summarize(row), arguments: parseJson(sent ?? "null"), result: parseJson(result ?? "null"), truncated };
+  /** All matching calls, newest first. Each page is a JSON array of rows with these columns. */
+  async *pagesAsJson(filter: Selection, columns: Sql): AsyncGenerator<string> {
+    await this.log.flush();
+    const [condition, json] = [conditionOf(this.database, filter), rowsAsJson(this.database, columns, sql`"id" DESC`)];
+    for await (const ranges of this.#places(filter, undefined)) {
+      for (let before = HIGHEST_ID, isFull = true; isFull;) {
+        const calls = newestIn(ranges, condition, before, ROWS_AT_ONCE);
+        const query = sql`SELECT count(*) AS "count", min("id") AS "lastId", ${json} AS "json" FROM ${calls}`;
+        const [page] = await readRows<{ count: Numeric; lastId: Numeric | null; json: string }>(
+          this.database,
+          query,
+          "slow",
+        );
+        if (page!.lastId === null) break;
+        yield page!.json;
+        [before, isFull] = [BigInt(page!.lastId), Number(page!.count) === ROWS_AT_ONCE];
+      }
+    }
   }
 
-  /** Scans the calls that are not indexed yet, and then the blocks that may hold a match. */
-  async #find(filter: Selection, cursor: bigint | undefined, count: number): Promise<SummaryRow[]> {
-    const condition = conditionOf(this.database, filter);
-    const beforeCursor = cursor === undefined ? sql`true` : sql`"id" < ${cursor}`;
-    if (Object.values<string | undefined>(filter).every((value) => value === undefined))
-      return this.#scan([beforeCursor], condition, count);
+  async get(id: string, userId?: string): Promise<CallDetail> {
+    const row = await this.#row(id, userId);
+    const { arguments: sent, result, truncated } = row;
+    const { timing = { pluginsMs: 0, queuedMs: 0, connectMs: 0 }, approval = null } = detailsIn(row);
+    const payloads = { arguments: parseJson(sent ?? "null"), result: parseJson(result ?? "null") };
+    return { ...summarize(row), timing, approval, ...payloads, truncated: Boolean(truncated) };
+  }
 
-    const indexed = await this.#blocks.lastIndexedId();
-    const found = await this.#scan([sql`"id" > ${indexed} AND ${beforeCursor}`], condition, count);
+  /** The end of the server's log, which a failed call takes along. */
+  async savedLog(id: string): Promise<NonNullable<CallDetails["log"]>> {
+    return detailsIn(await this.#row(id)).log ?? [];
+  }
+
+  async #row(id: string, userId?: string): Promise<Call & SummaryRow> {
+    if (!/^\d{1,18}$/.test(id)) throw notFound("call", id);
+    const where = allOf([sql`"id" = ${BigInt(id)}`, equals("userId", userId)]);
+    const [row] = await readRows<Call & SummaryRow>(
+      this.database,
+      sql`SELECT ${WITH_PERSON} FROM "Call" WHERE ${where}`,
+    );
+    if (!row) throw notFound("call", id);
+    return row;
+  }
+
+  /** Where to look, newest first: among the calls that are not indexed yet, and then in the blocks that may hold a match. */
+  async *#places(filter: Selection, cursor: bigint | undefined): AsyncGenerator<IdSpan[]> {
+    const isUnfiltered = Object.values<unknown>(filter).every((value) => value === undefined);
+    const indexed = isUnfiltered ? -1n : await this.#blocks.lastIndexedId();
+    yield [[indexed + 1n, (cursor ?? HIGHEST_ID) - 1n]];
+    if (isUnfiltered) return;
+
     let below = cursor !== undefined && cursor <= indexed ? cursor : indexed + 1n;
-    for (let blocks = 4; found.length < count; blocks = Math.min(2 * blocks, MOST_BLOCKS_AT_ONCE)) {
+    for (let blocks = 4; ; blocks = Math.min(2 * blocks, MOST_BLOCKS_AT_ONCE)) {
       const candidates = await this.#blocks.candidates(filter, below, blocks);
-      if (candidates.length === 0) break;
-      const ranges = candidates.map(
-        ({ firstId, lastId }) =>
-          sql`"id" BETWEEN ${BigInt(firstId)} AND ${lastId < below ? BigInt(lastId) : below - 1n}`,
-      );
-      found.push(...(await this.#scan(ranges, condition, count - found.length)));
-      if (candidates.length < blocks) break;
+      if (candidates.length === 0) return;
+      yield candidates.map(({ firstId, lastId }) => [BigInt(firstId), lastId < below ? BigInt(lastId) : below - 1n]);
+      if (candidates.length < blocks) return;
       below = BigInt(candidates.at(-1)!.firstId);
     }
-    return found;
-  }
-
-  /** Each range is a query of its own, so that no planner scans what lies between them. */
-  #scan(ranges: Sql[], condition: Sql, count: number): Promise<SummaryRow[]> {
-    const newest = sql`ORDER BY "id" DESC LIMIT ${BigInt(count)}`;
-    const parts = ranges.map(
-      (range) =>
-        sql`SELECT * FROM (SELECT ${SUMMARY_COLUMNS} FROM "Call" WHERE ${range} AND ${condition} ${newest}) AS "part"`,
-    );
-    return readRows(this.database, sql`${join(parts, " UNION ALL ")} ${newest}`);
   }
 }

@@ -28,6 +28,10 @@ export const CALL_COLUMNS = [
   "arguments",
   "result",
   "truncated",
+  "userEmail",
+  "resultBytes",
+  "heldMs",
+  "details",
 ] as const satisfies ReadonlyArray<keyof CallRecord>;
 
 /** How JSON spells NUL and half a surrogate pair. */

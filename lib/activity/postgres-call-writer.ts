@@ -6,7 +6,9 @@ import { CALL_COLUMNS, toJsonRows, type CallWriter } from "./call-writer";
 const NOT_TEXT: Record<string, string> = {
   startedAt: "bigint",
   durationMs: "float8",
+  heldMs: "float8",
   errorCode: "int",
+  resultBytes: "int",
   truncated: "boolean",
 };
 const INSERT = `INSERT INTO "Call" ("id", ${CALL_COLUMNS.map((column) => `"${column}"`).join(", ")})

@@ -1,6 +1,6 @@
 import { LIMITS } from "@/lib/contracts/limits";
 import type { Database } from "@/lib/store/database";
-import { isPostgres } from "@/lib/store/dialect";
+import { deleteInPortions } from "@/lib/store/dialect";
 import { newId } from "@/lib/store/tokens";
 import type { CallRecord } from "./call-record";
 import { binOf } from "./latency-bins";
@@ -16,8 +16,6 @@ const KEPT_SECONDS = new Map([
   [HOUR, 8 * DAY],
   [DAY, 32 * DAY],
 ]);
-
-const PRUNED_AT_ONCE = 5000;
 
 type Key = Array<string | number>;
 
@@ -86,7 +84,7 @@ export class Rollups {
     const latencyMs = Math.max(0, durationMs - heldMs);
     const isError = status === "error";
     this.#latency.add([minute, binOf(latencyMs)], latencyMs, isError);
-    if (route !== null) this.#flows.add([minute, client, route, server ?? ""], latencyMs, isError);
+    this.#flows.add([minute, client, route ?? "", server ?? ""], latencyMs, isError);
     if (method === "tools/call" && server !== null) this.#tools.add([minute, server, tool ?? ""], latencyMs, isError);
   }
 
@@ -98,15 +96,13 @@ export class Rollups {
   }
 
   async prune(now = Date.now()): Promise<void> {
-    const rowId = isPostgres(this.database) ? "ctid" : "rowid";
     for (const { table } of this.#tallies)
-      for (const [span, seconds] of KEPT_SECONDS) {
-        const portion = `SELECT ${rowId} FROM "${table}"
-          WHERE "span" = ${span} AND "start" < $1 LIMIT ${PRUNED_AT_ONCE}`;
-        const among = isPostgres(this.database) ? `= ANY (ARRAY(${portion}))` : `IN (${portion})`;
-        const remove = `DELETE FROM "${table}" WHERE ${rowId} ${among}`;
-        while ((await this.database.$executeRawUnsafe(remove, Math.floor(now / 1000) - seconds)) === PRUNED_AT_ONCE);
-      }
+      for (const [span, seconds] of KEPT_SECONDS)
+        await deleteInPortions(
+          this.database,
+          table,
+          `"span" = ${span} AND "start" < ${Math.floor(now / 1000) - seconds}`,
+        );
   }
 
   async #writeBatch(batch: RollupBatch): Promise<void> {

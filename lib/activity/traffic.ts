@@ -1,7 +1,17 @@
-import type { Figures, ToolRankings, ToolUsage, TrafficRange, TrafficView } from "@/lib/contracts/traffic";
+import { RANGE_STEPS, startOfRange } from "@/lib/contracts/ranges";
+import type {
+  Figures,
+  ServerTraffic,
+  ToolRankings,
+  ToolUsage,
+  TrafficMap,
+  TrafficRange,
+  TrafficTotal,
+  TrafficView,
+} from "@/lib/contracts/traffic";
 import type { Database } from "@/lib/store/database";
 import { readRows, type Numeric } from "@/lib/store/long-reads";
-import { join, sql, type Sql } from "@/lib/store/sql";
+import { identifiers, join, sql, type Sql } from "@/lib/store/sql";
 import { percentile } from "./latency-bins";
 import { DAY, HOUR, MINUTE } from "./rollups";
 
@@ -11,26 +21,17 @@ interface Sums {
   totalMs?: number | null;
 }
 
-/** For each range: the rollups that it reads, the seconds for each point of its chart, and the number of points. */
-const RANGES: Record<TrafficRange, { span: number; step: number; points: number }> = {
-  "1h": { span: MINUTE, step: MINUTE, points: 60 },
-  "24h": { span: HOUR, step: HOUR, points: 24 },
-  "7d": { span: HOUR, step: 6 * HOUR, points: 28 },
-  "30d": { span: DAY, step: DAY, points: 30 },
-};
+/** The rollups that each range reads. */
+const SPANS: Record<TrafficRange, number> = { "1h": MINUTE, "24h": HOUR, "7d": HOUR, "30d": DAY };
 const TOP_TOOLS = 6n;
 const TOP_FLOWS = 500n;
+const TOP_LINKS = 5000n;
 const COUNTS = sql`CAST(SUM("calls") AS BIGINT) AS "calls", CAST(SUM("errors") AS BIGINT) AS "errors"`;
 const SUMS = sql`${COUNTS}, SUM("totalMs") AS "totalMs"`;
 
-function startOf(range: TrafficRange, now: number): number {
-  const { step, points } = RANGES[range];
-  return (Math.floor(now / 1000 / step) - points + 1) * step;
-}
-
 /** The fewest rows of a table that cover a range: whole days where there are any, and its own span before them. */
 function coarsestRows(table: Sql, range: TrafficRange, now: number, condition = sql`true`): Sql {
-  const [{ span }, start] = [RANGES[range], startOf(range, now)];
+  const [span, start] = [SPANS[range], startOfRange(range, now)];
   const coarser = span === MINUTE ? HOUR : DAY;
   const boundary = Math.ceil(start / coarser) * coarser;
   // Each period is named, so that a condition on the columns that follow can use the primary key.
@@ -44,13 +45,33 @@ function coarsestRows(table: Sql, range: TrafficRange, now: number, condition = 
   return sql`(${join(parts, " UNION ALL ")}) AS "periods"`;
 }
 
+function readerFor(range: TrafficRange): "quick" | "slow" {
+  return range === "1h" || range === "24h" ? "quick" : "slow";
+}
+
+function pointIn(range: TrafficRange, start: number): Sql {
+  return sql`("start" - ${BigInt(start)}) / ${BigInt(RANGE_STEPS[range].step)} AS "point"`;
+}
+
+function seriesOf<Point>(
+  range: TrafficRange,
+  start: number,
+  at: (point: number) => Point,
+): Array<Point & { start: string }> {
+  const { step, points } = RANGE_STEPS[range];
+  return Array.from({ length: points }, (_empty, point) => ({
+    start: new Date((start + point * step) * 1000).toISOString(),
+    ...at(point),
+  }));
+}
+
 function countsOf({ calls, errors }: Sums): { calls: number; errors: number } {
   return { calls: Number(calls), errors: Number(errors) };
 }
 
-function usageOf(server: string, tool: string, sums: Sums): ToolUsage {
+function withMean(sums: Sums = { calls: 0, errors: 0 }): Omit<ToolUsage, "server" | "tool"> {
   const counts = countsOf(sums);
-  return { server, tool, ...counts, meanMs: counts.calls > 0 ? Number(sums.totalMs) / counts.calls : null };
+  return { ...counts, meanMs: counts.calls > 0 ? Number(sums.totalMs) / counts.calls : null };
 }
 
 function figuresOf(bins: Array<{ bin: number; calls: number; errors: number }>): Figures {
@@ -71,11 +92,10 @@ export class Traffic {
 
   async overview(range: TrafficRange, now = Date.now()): Promise<TrafficView> {
     await this.log.flush();
-    const [{ span, step, points }, start] = [RANGES[range], startOf(range, now)];
-    const kind = range === "1h" || range === "24h" ? "quick" : "slow";
+    const [span, start, kind] = [SPANS[range], startOfRange(range, now), readerFor(range)];
     const rows = await readRows<Sums & { point: Numeric; bin: number }>(
       this.database,
-      sql`SELECT ("start" - ${BigInt(start)}) / ${BigInt(step)} AS "point", "bin", ${COUNTS} FROM "LatencyRollup"
+      sql`SELECT ${pointIn(range, start)}, "bin", ${COUNTS} FROM "LatencyRollup"
         WHERE "span" = ${BigInt(span)} AND "start" >= ${BigInt(start)} GROUP BY 1, 2`,
       kind,
     );
@@ -83,24 +103,60 @@ export class Traffic {
     const flows = await readRows<Sums & { client: string; route: string; server: string }>(
       this.database,
       sql`SELECT "client", "route", "server", ${COUNTS} FROM ${coarsestRows(sql`"FlowRollup"`, range, now)}
-        GROUP BY 1, 2, 3 ORDER BY 4 DESC LIMIT ${TOP_FLOWS}`,
+        WHERE "route" <> '' GROUP BY 1, 2, 3 ORDER BY 4 DESC LIMIT ${TOP_FLOWS}`,
       kind,
     );
     return {
       total: figuresOf(bins),
-      series: Array.from({ length: points }, (_empty, point) => ({
-        start: new Date((start + point * step) * 1000).toISOString(),
-        ...figuresOf(bins.filter((one) => one.point === point)),
-      })),
+      series: seriesOf(range, start, (point) => figuresOf(bins.filter((one) => one.point === point))),
       flows: flows.map((flow) => ({ ...flow, ...countsOf(flow) })),
     };
+  }
+
+  async totals(range: TrafficRange, by: "server" | "route"): Promise<TrafficTotal[]> {
+    await this.log.flush();
+    const name = identifiers(by);
+    const rows = await readRows<Sums & { name: string }>(
+      this.database,
+      sql`SELECT ${name} AS "name", ${COUNTS} FROM ${coarsestRows(sql`"FlowRollup"`, range, Date.now())}
+        WHERE ${name} <> '' GROUP BY 1 ORDER BY 2 DESC`,
+      readerFor(range),
+    );
+    return rows.map((row) => ({ name: row.name, ...countsOf(row) }));
+  }
+
+  async map(range: TrafficRange): Promise<TrafficMap> {
+    await this.log.flush();
+    const linksBetween = async (from: string, to: string): Promise<TrafficMap["toRoutes"]> => {
+      const rows = await readRows<Sums & { from: string; to: string }>(
+        this.database,
+        sql`SELECT ${identifiers(from)} AS "from", ${identifiers(to)} AS "to", ${COUNTS}
+          FROM ${coarsestRows(sql`"FlowRollup"`, range, Date.now())} WHERE "route" <> '' AND ${identifiers(to)} <> ''
+          GROUP BY 1, 2 ORDER BY 3 DESC LIMIT ${TOP_LINKS}`,
+        readerFor(range),
+      );
+      return rows.map((row) => ({ from: row.from, to: row.to, calls: Number(row.calls) }));
+    };
+    return { toRoutes: await linksBetween("client", "route"), toServers: await linksBetween("route", "server") };
+  }
+
+  async ofServer(range: TrafficRange, server: string): Promise<ServerTraffic> {
+    await this.log.flush();
+    const start = startOfRange(range, Date.now());
+    const rows = await readRows<Sums & { point: Numeric }>(
+      this.database,
+      sql`SELECT ${pointIn(range, start)}, ${SUMS} FROM "FlowRollup"
+        WHERE "span" = ${BigInt(SPANS[range])} AND "start" >= ${BigInt(start)} AND "server" = ${server} GROUP BY 1`,
+      readerFor(range),
+    );
+    return { series: seriesOf(range, start, (point) => withMean(rows.find((row) => Number(row.point) === point))) };
   }
 
   async usage(range: TrafficRange, server: string, tool: string): Promise<ToolUsage> {
     await this.log.flush();
     const rows = coarsestRows(sql`"ToolRollup"`, range, Date.now(), sql`"server" = ${server} AND "tool" = ${tool}`);
     const [sums] = await readRows<Sums>(this.database, sql`SELECT ${SUMS} FROM ${rows}`);
-    return usageOf(server, tool, sums!);
+    return { server, tool, ...withMean(sums) };
   }
 
   /** Apart from the overview, because with thousands of tools this is the slow part. */
@@ -119,7 +175,7 @@ export class Traffic {
     const top = (by: "calls" | "errors"): ToolUsage[] =>
       rows
         .filter(({ list }) => list === by)
-        .map((row) => usageOf(row.server, row.tool, row))
+        .map((row) => ({ server: row.server, tool: row.tool, ...withMean(row) }))
         .sort((a, b) => b[by] - a[by]);
     return { busiest: top("calls"), failing: top("errors") };
   }

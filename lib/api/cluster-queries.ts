@@ -8,6 +8,7 @@ import type { NodeView } from "@/lib/contracts/status";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import { diagnose } from "@/lib/upstream/diagnosis/diagnose";
 import { explainToAdmin } from "@/lib/upstream/fault";
+import { withProcessUse } from "@/lib/upstream/processes/process-use";
 import { paginate } from "./paging";
 import type { Parts } from "./parts";
 
@@ -55,7 +56,9 @@ function localsOf({ inventory, supervisor, sessions, guards, oauth, keyUsage, pe
       }),
     serverLog: (serverId: string) => supervisor.logs.read(serverId).map((line) => ({ ...line, node: peers.name })),
     connections: (serverId: string) =>
-      connectionsOf(serverId).flatMap((one) => one.describe().map((view) => ({ ...view, node: peers.name }))),
+      withProcessUse(
+        connectionsOf(serverId).flatMap((one) => one.describe().map((view) => ({ ...view, node: peers.name }))),
+      ),
     restartServer(serverId: string): void {
       const server = inventory.snapshot.servers.get(serverId);
       if (server) supervisor.restart(server);
@@ -73,8 +76,8 @@ function localsOf({ inventory, supervisor, sessions, guards, oauth, keyUsage, pe
     approvals: (userId: string | undefined, id?: string) =>
       guards.approvals.list(userId).filter((one) => id === undefined || one.id === id),
     countApprovals: (userId: string | undefined) => guards.approvals.list(userId).length,
-    decide: (id: string, decision: ApprovalDecision, userId: string | undefined) =>
-      guards.approvals.decide(id, decision, userId),
+    decide: (id: string, decision: ApprovalDecision, userId: string | undefined, by = "") =>
+      guards.approvals.decide(id, decision, by, userId),
     refusals: () => oauth.parts.refusals.list(),
     keyUses: (callerIds?: string[]) => keyUsage.all(callerIds),
   };

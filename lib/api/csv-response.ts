@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 
-export function csvResponse(fileName: string, lines: AsyncIterable<string>): Response {
+export function csvResponse(fileName: string, lines: AsyncIterable<string | Uint8Array>): Response {
   return new Response(Readable.toWeb(Readable.from(lines, { objectMode: false })) as ReadableStream, {
     headers: {
       "content-type": "text/csv; charset=utf-8",

@@ -10,6 +10,9 @@ import type { CallLog } from "@/lib/activity/call-log";
 import type { LogRetention } from "@/lib/activity/retention";
 import type { SessionDirectory } from "@/lib/activity/session-store";
 import type { Traffic } from "@/lib/activity/traffic";
+import type { Usage } from "@/lib/activity/usage";
+import type { StatusHistory } from "@/lib/alerts/status-history";
+import type { Webhooks } from "@/lib/alerts/webhooks";
 import type { Assistant } from "@/lib/assistant/assistant";
 import type { Cluster } from "@/lib/cluster/cluster";
 import type { Guards } from "@/lib/guards/guards";
@@ -48,6 +51,9 @@ export interface Parts {
   audit: AuditTrail;
   auditHistory: AuditHistory;
   traffic: Traffic;
+  usage: Usage;
+  statusHistory: StatusHistory;
+  webhooks: Webhooks;
   retention: LogRetention;
   writeHealth: WriteHealth;
   callLog: CallLog;
@@ -63,4 +69,5 @@ export interface Parts {
   logger: Logger;
   /** How to run this very `mcp-fleet`. */
   ownCommand: string[];
+  settings: { appsUrl: string | undefined; hasAdminToken: boolean };
 }

@@ -1,7 +1,7 @@
 // A route's tools as the API shows them. Each piece of work is one server's, so a large route holds no call up.
 import { CLIENTS, limitWarnings } from "@/lib/client-config/clients";
 import { matcherFor } from "@/lib/contracts/matches-search";
-import type { ListedTool, RouteTool, RouteToolQuery, ToolSummary } from "@/lib/contracts/route";
+import type { ListedTool, RouteTool, RouteToolQuery, RouteTotals, ToolSummary } from "@/lib/contracts/route";
 import type { Entry } from "@/lib/mediator/catalog/entry";
 import type { RouteCatalog } from "@/lib/mediator/catalog/route-catalog";
 import type { Section } from "@/lib/mediator/catalog/section";
@@ -84,6 +84,14 @@ function enabledIn(section: Section): RouteTool[] {
       section.entries.filter(({ enabled, isWithheld }) => enabled && !isWithheld).map(viewEntry),
     );
   return enabledViews.get(section)!;
+}
+
+/** In `search` mode a client loads two tools, however many it can reach. */
+export async function routeTotalsOf({ route, tools, listing }: RouteCatalog): Promise<RouteTotals> {
+  const parts = await mapInSlices(tools.sections, (section) => totalsOf(enabledIn(section)));
+  const sum = (field: "tools" | "tokens"): number => parts.reduce((all, part) => all + part[field], 0);
+  const tokens = route.mode === "search" ? totalsOf(listing.searchTools.map(measure)).tokens : sum("tokens");
+  return { slug: route.slug, tools: sum("tools"), tokens };
 }
 
 export async function summarizeTools({ route, tools, listing }: RouteCatalog, isAdmin: boolean): Promise<ToolSummary> {

@@ -1,8 +1,8 @@
 import type { LeftOutTool } from "@/lib/contracts/assistant";
 import { LIMITS } from "@/lib/contracts/limits";
 import type { Entry } from "@/lib/mediator/catalog/entry";
+import { isVisibleTo } from "@/lib/protocol/apps";
 import { objectOf, stringOf } from "@/lib/protocol/json";
-import { metaOf } from "@/lib/protocol/revisions";
 import { hashToken } from "@/lib/store/tokens";
 import type { OfferedTools } from "./offered-tools";
 import type { Dialect } from "./schemas/dialects";
@@ -36,8 +36,7 @@ function nameForModel(name: string): string {
 
 /** An MCP App may keep some of its tools to itself. */
 function isForModels({ definition }: Entry): boolean {
-  const { visibility } = objectOf(metaOf(definition).ui);
-  return !Array.isArray(visibility) || visibility.includes("model");
+  return isVisibleTo("model", definition);
 }
 
 /** Chooses the tools that the model sees: all of a small route's, and of a large one's those that were found or used last. */

@@ -1,4 +1,5 @@
 // What the import makes of a file, whichever client wrote it.
+import { isProblem } from "@/lib/contracts/problem";
 import type { JsonObject } from "@/lib/protocol/json";
 
 export type Warn = (warning: string) => void;
@@ -41,6 +42,18 @@ export interface Config {
   warnings: string[];
   /** Whether it is in our own format, which only we write `routes` into. */
   isExport: boolean;
+  /** Set where an invalid entry is to be left out: the faults found so far. */
+  invalid?: string[];
+}
+
+/** Reads or plans one entry. Its fault refuses the whole config, unless that has a list for such faults. */
+export function takeEntry({ invalid }: Config, take: () => void): void {
+  try {
+    take();
+  } catch (error) {
+    if (!invalid || !isProblem(error)) throw error;
+    invalid.push(error.message);
+  }
 }
 
 /** What one place calls secret stays so, whatever another says of the same name. */

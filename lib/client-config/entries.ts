@@ -1,4 +1,5 @@
 // Turns one server entry, in the dialect of any client, into the fields of the admin API.
+import { MOST_TAGS, tag } from "@/lib/contracts/server";
 import { isObject, listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { splitCommandLine } from "./command-line";
 import type { Warn } from "./config";
@@ -102,6 +103,16 @@ function enabledOf({ enabled, disabled }: JsonObject): unknown {
   return typeof isOff === "boolean" ? !isOff && (isOn ?? true) : (isOff ?? isOn);
 }
 
+/** Other clients have tags too, in any form, and one that does not fit here is no reason to refuse a server. */
+function tagsOf({ tags: given }: JsonObject, warn: Warn): JsonObject {
+  if (given === undefined) return {};
+  const all = [given].flat().map((one) => stringOf(asText(one))?.trim().replace(/\s+/g, "-"));
+  const tags = all.filter((one) => tag.safeParse(one).success).slice(0, MOST_TAGS);
+  if (tags.length < all.length)
+    warn(`not all "tags" were imported. A server has up to ${MOST_TAGS}, each a short word.`);
+  return { tags };
+}
+
 function warnOfUnread(entry: JsonObject, isRemote: boolean, warn: Warn): void {
   const read = [...OWN_FIELDS, ...OTHER_FIELDS, ...(isRemote ? [...REMOTE_FIELDS, "env_vars"] : STDIO_FIELDS)];
   const fillsTarget = (name: string): boolean => JSON.stringify([entry.url, entry.headers]).includes(`{${name}}`);
@@ -128,6 +139,7 @@ export function toServerFields(entry: JsonObject, dialect: Dialect, warn: Warn):
   return {
     ...target,
     ...timeoutsOf(entry, dialect, warn),
+    ...tagsOf(entry, warn),
     ...Object.fromEntries(OWN_FIELDS.filter((field) => entry[field] != null).map((field) => [field, entry[field]])),
     enabled: enabledOf(entry),
   };

@@ -30,7 +30,7 @@ export const REMOTE_FIELDS = words(
 );
 /** Read, or of no consequence outside the client's own window. */
 export const OTHER_FIELDS = words(
-  `name type source enabled disabled timeout tool_timeout_sec startup_timeout_sec startup_timeout_ms customUserVars
+  `name tags type source enabled disabled timeout tool_timeout_sec startup_timeout_sec startup_timeout_ms customUserVars
   title display_name serverName iconPath faviconUrl chatMenu bundled gallery version`,
 );
 export const TOOL_FILTER = /^((en|dis)abled_?tools|(in|ex)cludeTools|available_tools|tools)$/i;

@@ -3,7 +3,7 @@ import { messageOf, Problem } from "@/lib/contracts/problem";
 import { SLUG_LENGTH, toSlug } from "@/lib/contracts/slug";
 import { canonicalJson, isObject, listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { suggestName } from "./command-line";
-import { describeInput, type Config, type ConfigEntry, type Warn } from "./config";
+import { describeInput, takeEntry, type Config, type ConfigEntry, type Warn } from "./config";
 import { decodeText, unreadable } from "./decode";
 import { readDocuments, type Document } from "./documents";
 import { toServerFields } from "./entries";
@@ -66,12 +66,12 @@ class Reader {
     const top = objectOf(document.value);
     for (const holder of [top, objectOf(top.settings), objectOf(objectOf(top.customizations).vscode)])
       for (const input of listOf(holder.inputs ?? objectOf(holder.mcp).inputs)) this.#addInput(objectOf(input));
-    for (const one of found ?? []) this.#addServer(one);
+    for (const one of found ?? []) takeEntry(this.config, () => this.#addServer(one));
     // Other programs' files have `routes` too.
     const hasOurRoutes = this.isOwn || named(top.routes, "slug").some(([name, route]) => name && isObject(route));
     if (!found && !hasOurRoutes) return;
     this.config.isExport ||= "routes" in top;
-    for (const [name, fields] of named(top.routes, "slug")) this.#addRoute(name, fields);
+    for (const [name, fields] of named(top.routes, "slug")) takeEntry(this.config, () => this.#addRoute(name, fields));
   }
 
   #claim(given: string): string {
@@ -147,17 +147,18 @@ class Reader {
  * Reads the config file of any supported client, a registry's server.json, or our own export. Throws a Problem that
  * names the line. With `isOwn`, the file is taken as written for this gateway.
  */
-export function readConfig(bytes: Buffer, { isOwn = false } = {}): Config {
+export function readConfig(bytes: Buffer, { isOwn = false, skipInvalid = false } = {}): Config {
   const text = decodeText(bytes);
   if (looksLikeDescription(text))
     throw new Problem("invalid_input", "This is an API description, not a config. Add a server with it as the `spec`.");
   const reader = new Reader(text, isOwn);
   const { config } = reader;
+  if (skipInvalid) config.invalid = [];
   for (const document of readDocuments(text, (warning) => config.warnings.push(warning))) reader.read(document);
   describeInput(config.inputs, FOLDER, {
     description: "The project's folder on the gateway's machine, as a full path. Relative paths start there.",
   });
-  if (config.servers.length + config.routes.length > 0) return config;
+  if (config.servers.length + config.routes.length > 0 || config.invalid?.length) return config;
   if (reader.isListing)
     throw new Problem("invalid_input", `Nothing here can be imported. ${config.warnings.join(" ")}`);
   if (reader.isConfig) return { ...config, warnings: [...config.warnings, "The file has no servers."] };

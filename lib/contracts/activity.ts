@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { pageQuery, timestamp } from "./fields";
+import { pageQuery, person, timeRange, timestamp } from "./fields";
 
 export const callStatus = z.enum(["ok", "error", "cancelled", "input-required"]);
 export type CallStatus = z.output<typeof callStatus>;
@@ -12,8 +12,13 @@ export const callFilter = z
     server: z.string(),
     tool: z.string().describe("The server's name for it, or the route's."),
     status: callStatus,
+    denied: z.stringbool().describe("Only the calls that a person or a rule refused, or only the others."),
     session: z.string(),
-    search: z.string().describe("Part of a name, caller, client or error."),
+    user: z.string().toLowerCase().describe("A person's email."),
+    caller: z.string().describe("A caller's id or name."),
+    client: z.string(),
+    ...timeRange,
+    search: z.string().describe("Part of a name, person, caller, client or error."),
   })
   .partial();
 export type CallFilter = z.output<typeof callFilter>;
@@ -39,14 +44,33 @@ export const callSummary = z
     status: callStatus,
     errorCode: z.number().nullable(),
     error: z.string().nullable(),
+    denied: z.boolean().describe("Whether a person or a rule refused it. It is then no failure of the tool."),
+    heldMs: z.number().describe("How much of its duration it waited for approval."),
+    resultBytes: z.number().nullable().describe("The size of the answer as JSON."),
     caller,
+    user: person,
     client: z.string(),
     session: z.string(),
   })
   .meta({ id: "Call" });
 export type CallSummary = z.output<typeof callSummary>;
 
+const callTiming = z.object({
+  pluginsMs: z.number(),
+  queuedMs: z.number().describe("Waiting for a place under the server's `maxCalls`."),
+  connectMs: z.number().describe("Starting the server, or connecting to it."),
+});
+export type CallTiming = z.output<typeof callTiming>;
+
+const callApproval = z.object({
+  ending: z.enum(["approved", "denied", "expired", "cancelled"]),
+  by: z.string().nullable().describe("Who decided."),
+});
+export type CallApproval = z.output<typeof callApproval>;
+
 export const callDetail = callSummary.extend({
+  timing: callTiming.describe("The parts of its duration that went neither to a hold nor to the server's work."),
+  approval: callApproval.nullable().describe("Null unless it was held."),
   arguments: z.unknown().describe("Null when the route keeps no payloads."),
   result: z.unknown(),
   truncated: z.boolean().describe("Whether arguments or result were cut to the size limit."),
@@ -58,6 +82,7 @@ export const sessionView = z
     id: z.string(),
     route: z.string(),
     caller,
+    user: person,
     client: z.object({ name: z.string(), version: z.string() }),
     revision: z.string(),
     transport: z.enum(["streamable-http", "sse"]),
@@ -92,5 +117,6 @@ export const TOPICS = [
   "changes",
   "audit",
   "status",
+  "health",
 ] as const;
 export type Topic = (typeof TOPICS)[number];

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { text, timestamp } from "./fields";
+import { person, text, timestamp } from "./fields";
 
 export const approvalView = z
   .object({
@@ -13,6 +13,7 @@ export const approvalView = z
     arguments: z.unknown().describe("Exactly what the server will be sent."),
     argumentsText: z.string().describe("The same as indented JSON, with invisible characters written as `⟦U+200B⟧`."),
     caller: z.object({ id: z.string(), name: z.string() }),
+    user: person,
     client: z.string(),
     createdAt: timestamp,
     expiresAt: timestamp,

@@ -18,6 +18,18 @@ export function text(maxLength: number): z.ZodString {
 
 export const timestamp = z.iso.datetime({ offset: true, error: "Use a time such as 2030-01-31T12:00:00Z." });
 
+const moment = z
+  .union([timestamp, z.iso.date()], "Use a time such as 2030-01-31T12:00:00Z.")
+  .transform((time) => Date.parse(time));
+
+/** For a query. Both come out as milliseconds. */
+export const timeRange = {
+  from: moment.describe("Calls that started at this time or later."),
+  to: moment.describe("Calls that started before this time."),
+};
+
+export const person = z.string().nullable().describe("The email of the person behind the caller, if there is one.");
+
 export const headerName = z
   .string()
   .regex(/^[!#$%&'*+.^_`|~0-9A-Za-z-]{1,128}$/, "A header name has letters, digits and hyphens, with no spaces.");

@@ -19,6 +19,7 @@ export const importOptions = z.strictObject({
     .record(z.string(), importChoice)
     .default({})
     .describe("By the `id` of a server or route in the preview. `create` picks one of a server.json's offers."),
+  skipInvalid: z.boolean().optional().describe("Imports the valid entries, and lists the others under `invalid`."),
 });
 export type ImportOptions = z.output<typeof importOptions> & {
   onClash?: ClashChoice;
@@ -66,6 +67,10 @@ export const importResult = z.object({
       choices: z.array(z.string()).optional(),
     }),
   ),
+  invalid: z
+    .array(z.string())
+    .optional()
+    .describe("With `skipInvalid`: what is wrong with each entry that is left out."),
   warnings: z.array(z.string()),
   obstacles: z.array(z.string()).describe("Why the import would be refused as it is. Empty if it would not."),
 });

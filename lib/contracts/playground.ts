@@ -7,7 +7,11 @@ export const playgroundRequest = z
   .strictObject({
     server: z.string().optional().describe("Calls this server directly, by its own names."),
     route: z.string().optional().describe("Calls through this route, under its rules."),
-    method: z.enum(["tools/call", "resources/read", "prompts/get"]),
+    method: z.enum(["tools/call", "resources/read", "prompts/get", "completion/complete"]),
+    app: z
+      .string()
+      .optional()
+      .describe("For a request from an MCP App: the tool that opened it. The request stays with that tool's server."),
     params: jsonObject,
   })
   .refine(({ server, route }) => !server !== !route, { error: "Name either a server or a route.", path: ["server"] });

@@ -139,6 +139,11 @@ export type RouteToolPage = z.output<typeof routeToolPage>;
 
 const toolTotals = z.object({ tools: z.number(), tokens: z.number() });
 
+export const routeTotals = toolTotals
+  .extend({ slug: z.string() })
+  .describe("What a client loads, and the tools that are on.");
+export type RouteTotals = z.output<typeof routeTotals>;
+
 export const toolSummary = z.object({
   total: z.number().describe("All that the caller is shown."),
   enabled: toolTotals.describe("Those that are switched on and not withheld."),

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { diagnosis } from "./diagnosis";
-import { headerName, httpUrl, proxyChoice, readOnly, slug, text, timestamp } from "./fields";
+import { headerName, httpUrl, pageQuery, proxyChoice, readOnly, slug, text, timestamp } from "./fields";
 import { serverAuthPatch, serverAuthView } from "./server-auth";
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -21,9 +21,19 @@ const headerValue = z
   .regex(/^[\t\x20-\x7e\xa0-\xff]*$/, "A header value is one line of Latin-1 text.");
 const ownHeaderName = headerName.refine((name) => !TRANSPORT_HEADERS.test(name), "The transport sets this header.");
 
+export const MOST_TAGS = 20;
+export const tag = z
+  .string()
+  .regex(/^[\p{L}\p{M}\p{N}_.:/-]{1,40}$/u, "A tag is one word of up to 40 letters, digits and _ . : / -");
+
 const editable = {
   name: slug,
   description: text(2000),
+  tags: z
+    .array(tag)
+    .max(MOST_TAGS, `Use at most ${MOST_TAGS} tags.`)
+    .overwrite((tags) => [...new Set(tags)])
+    .describe("Words to group and find servers by. An edit replaces them all."),
   enabled: z.boolean(),
   type: serverType
     .nullable()
@@ -100,6 +110,7 @@ export const serverView = z
   .object({
     name: z.string(),
     description: z.string(),
+    tags: z.array(z.string()),
     enabled: z.boolean(),
     type: serverType,
     command: z.string().optional(),
@@ -144,6 +155,23 @@ export type ServerView = z.output<typeof serverView>;
 export type ServerType = z.output<typeof serverType>;
 export type ServerStatus = z.output<typeof serverStatus>;
 
+export const serverQuery = pageQuery.extend({ tag: z.string().optional().describe("Only those with this tag.") });
+
+export const serverBrief = z.object({
+  name: z.string(),
+  status: serverStatus,
+  error: z.string().nullable().describe("Null for a member."),
+  tools: z.number(),
+});
+export type ServerBrief = z.output<typeof serverBrief>;
+
+export const statusChange = z.object({
+  time: timestamp,
+  status: serverStatus.exclude(["starting"]),
+  cause: z.string().nullable(),
+});
+export type StatusChange = z.output<typeof statusChange>;
+
 const node = z.string().nullable().describe("In a cluster, the node that it is on.");
 
 export const serverLogLine = z.object({
@@ -162,6 +190,8 @@ export const connectionView = z.object({
   openedAt: timestamp,
   lastUsedAt: timestamp,
   runningCalls: z.number(),
+  memoryBytes: z.number().nullable().describe("Resident, of the process and all that it started."),
+  cpuPercent: z.number().nullable().describe("Of one core, since this was last asked."),
 });
 export type ConnectionView = z.output<typeof connectionView>;
 

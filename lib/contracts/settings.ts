@@ -51,7 +51,9 @@ const webhookSettings = z.strictObject({
     .refine(
       (secret) => !secret.startsWith("whsec_") || z.base64().safeParse(secret.slice(6)).success,
       "What follows whsec_ must be base64.",
-    ),
+    )
+    .nullish()
+    .describe("Signs each event. A chat service needs none."),
 });
 export type WebhookSettings = z.output<typeof webhookSettings>;
 
@@ -61,10 +63,25 @@ export const approvalSettings = z.strictObject({
 });
 export type ApprovalSettings = z.output<typeof approvalSettings>;
 
+export const alertSettings = z.strictObject({
+  afterSeconds: z
+    .number()
+    .int()
+    .min(1)
+    .max(86_400)
+    .describe("How long a server must fail, or be well again, before that is announced."),
+  webhook: webhookSettings.nullable().describe("Told when a server fails or recovers. The secret is masked."),
+});
+export type AlertSettings = z.output<typeof alertSettings>;
+
+export const webhookQuery = z.object({ of: z.enum(["approvals", "alerts"]).default("approvals") });
+export type WebhookName = z.output<typeof webhookQuery>["of"];
+
 export const unreadableDocument = z.object({ url: z.string(), cause: z.string(), until: timestamp });
 export type UnreadableDocument = z.output<typeof unreadableDocument>;
 
 export const settingsView = z.object({
+  alerts: alertSettings,
   approvals: approvalSettings,
   retention,
   oauth: oauthSettings.extend({
@@ -79,17 +96,20 @@ export const aboutView = z.object({
   version: z.string(),
   url: z.string().describe("The address that clients use."),
   ownCommand: z.array(z.string()).describe("How to run `mcp-fleet` on the gateway's machine."),
+  hasAdminToken: z.boolean().describe("Whether FLEET_ADMIN_TOKEN is set. False for a member."),
+  appsUrl: z.string().nullable().describe("The origin on which MCP Apps run, if this browser has one."),
 });
 export type AboutView = z.output<typeof aboutView>;
 
 const { title, signUpDomains, trustsEmails } = ssoSettings.shape;
 
+const webhookPatch = z.strictObject({ url: httpUrl, secret: z.string().nullable() }).partial().nullable();
+
 export const settingsPatch = z
   .strictObject({
     retention: retention.partial(),
-    approvals: approvalSettings
-      .extend({ webhook: z.strictObject({ url: httpUrl, secret: z.string() }).partial().nullable() })
-      .partial(),
+    alerts: alertSettings.extend({ webhook: webhookPatch }).partial(),
+    approvals: approvalSettings.extend({ webhook: webhookPatch }).partial(),
     oauth: oauthSettings.extend(readOnly("hasRegistrationToken", "unreadableDocument")).partial(),
     sso: ssoSettings
       .extend({ title: title.unwrap(), signUpDomains: signUpDomains.unwrap(), trustsEmails: trustsEmails.unwrap() })

@@ -22,5 +22,21 @@ export const trafficView = z.object({
 });
 export type TrafficView = z.output<typeof trafficView>;
 
+export const totalsQuery = trafficQuery.extend({ by: z.enum(["server", "route"]) });
+export const trafficTotal = z.object({ name: z.string(), ...counts });
+export type TrafficTotal = z.output<typeof trafficTotal>;
+
+const links = z.array(z.object({ from: z.string(), to: z.string(), calls: z.number() }));
+export const trafficMap = z.object({
+  toRoutes: links.describe("From clients."),
+  toServers: links.describe("From routes."),
+});
+export type TrafficMap = z.output<typeof trafficMap>;
+
+export const serverTraffic = z.object({
+  series: z.array(z.object({ start: timestamp, ...counts, meanMs: z.number().nullable() })),
+});
+export type ServerTraffic = z.output<typeof serverTraffic>;
+
 export const toolRankings = z.object({ busiest: z.array(toolUsage), failing: z.array(toolUsage) });
 export type ToolRankings = z.output<typeof toolRankings>;

@@ -3,7 +3,7 @@ import { LIMITS } from "@/lib/contracts/limits";
 import type { Cancellation } from "@/lib/protocol/cancellation";
 import { profileOf, type ClientProfile } from "@/lib/protocol/capabilities";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
-import type { Caller, Peer } from "@/lib/protocol/exchange";
+import { personOf, type Caller, type Peer } from "@/lib/protocol/exchange";
 import { InFlight } from "@/lib/protocol/in-flight";
 import { stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
@@ -69,6 +69,7 @@ export abstract class Session implements Peer {
       id,
       route,
       caller: { id: caller.id, name: caller.name },
+      user: personOf(caller),
       client: { name: stringOf(clientInfo.name) ?? "unknown", version: stringOf(clientInfo.version) ?? "" },
       revision,
       transport,

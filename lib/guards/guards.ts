@@ -1,6 +1,5 @@
 import type { Approvals } from "./approvals/approvals";
 import type { Continuations } from "./approvals/continuations";
-import type { ApprovalWebhook } from "./approvals/webhook";
 import type { CallCaps } from "./call-caps";
 import type { RateLimits } from "./rate-limits";
 import type { Review } from "./review/review";
@@ -10,7 +9,6 @@ export interface Guards {
   review: Review;
   approvals: Approvals;
   continuations: Continuations;
-  webhook: ApprovalWebhook;
   rateLimits: RateLimits;
   caps: CallCaps;
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { escapePlaceholders } from "@/lib/client-config/placeholders";
 import type { ExportView } from "@/lib/contracts/import";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
@@ -67,7 +68,7 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
     exportText({ field, text: value, context }, marks, placeholder);
   const proxy = proxySettingOf(target);
   const changed = Object.entries(SERVER_DEFAULTS).filter(
-    ([field, value]) => server[field as keyof typeof SERVER_DEFAULTS] !== value,
+    ([field, value]) => !isDeepStrictEqual(server[field as keyof typeof SERVER_DEFAULTS], value),
   );
   return {
     ...(isStdio(target)

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import type { Config, ConfigEntry } from "@/lib/client-config/config";
+import { takeEntry, type Config, type ConfigEntry } from "@/lib/client-config/config";
 import { unreadable } from "@/lib/client-config/decode";
 import { freeName } from "@/lib/client-config/read-config";
 import { FOLDER, isAnchored } from "@/lib/client-config/relative-paths";
@@ -69,8 +69,9 @@ class Planner {
     this.#usedSlugs = new Set([...snapshot.routesBySlug.keys(), ...config.routes.map(({ name }) => name)]);
     this.#serverIds = new Map(snapshot.serversByName);
     this.#hasPicked = config.servers.some(({ name }) => (this.#choiceFor(`server ${name}`) ?? "skip") !== "skip");
-    for (const entry of config.servers) atLine(entry, () => this.#addServer(entry));
-    for (const entry of config.routes) atLine(entry, () => this.#addRoute(entry));
+    for (const entry of config.servers) takeEntry(config, () => atLine(entry, () => this.#addServer(entry)));
+    for (const entry of config.routes) takeEntry(config, () => atLine(entry, () => this.#addRoute(entry)));
+    this.plan.result.invalid = config.invalid;
     this.plan.result.placeholders.push(...this.#placeholders.values());
     this.#checkFolder();
   }

@@ -28,7 +28,8 @@ async function snapshotOf({ servers, routes, policy }: Saved): Promise<Snapshot>
 
 async function plan(upload: Upload, onClash: ImportOptions["onClash"], saved: Saved): Promise<ImportPlan> {
   const { bytes, options } = await readUpload(upload);
-  return planImport(readConfig(bytes), await snapshotOf(saved), { ...parseInput(importOptions, options), onClash });
+  const given = parseInput(importOptions, options);
+  return planImport(readConfig(bytes, given), await snapshotOf(saved), { ...given, onClash });
 }
 
 export default serveJobs({

@@ -83,7 +83,11 @@ function loadServers({ database, vault, before, changed }: Loading): Promise<Rec
     toRecord(row, old) {
       const target = JSON.parse(vault.unseal(row.target, row.id)) as Target;
       // The tokens to redact are remembered by the target, so an edit of something else must leave it the same object.
-      return { ...row, target: isDeepStrictEqual(old?.target, target) ? old!.target : target } as Server;
+      return {
+        ...row,
+        tags: row.tags ? row.tags.split(" ") : [],
+        target: isDeepStrictEqual(old?.target, target) ? old!.target : target,
+      } as Server;
     },
     order: by("name"),
   });

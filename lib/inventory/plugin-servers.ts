@@ -29,7 +29,9 @@ export async function registerPlugin({ database, vault, before }: Writer, file: 
   const wanted = { plugin: file, ...("guards" in naming && naming.guards && { guards: true }) };
   const target = vault.seal(JSON.stringify(wanted), id);
   if (!namesake)
-    await database.server.create({ data: { id, ...SERVER_DEFAULTS, name, description, type: "plugin", target } });
+    await database.server.create({
+      data: { id, ...SERVER_DEFAULTS, tags: "", name, description, type: "plugin", target },
+    });
   else if (!isDeepStrictEqual(namesake.target, wanted) || (description && description !== namesake.description))
     await database.server.update({ where: { id }, data: { target, description: description || undefined } });
   const outdated = ofFile.filter((server) => server.id !== id && before.routesWith(server).length === 0);

@@ -3,20 +3,21 @@ import { z } from "zod";
 import { MASK } from "@/lib/contracts/mask";
 import { fieldProblem, parseInput } from "@/lib/contracts/problem";
 import {
+  alertSettings,
   approvalSettings,
   oauthSettings,
   ssoSettings,
-  type ApprovalSettings,
   type SettingsPatch,
   type UnreadableDocument,
+  type WebhookName,
 } from "@/lib/contracts/settings";
 import { without } from "@/lib/protocol/json";
 import type { Prisma } from "@/lib/store/generated/client";
 import { hashToken, newToken } from "@/lib/store/tokens";
 import type { Vault } from "@/lib/store/vault";
 import type { Policy } from "./records";
-import { unmaskUrl } from "./secret-masks";
 import { adminsWhoCanSignIn } from "./users";
+import { unmaskWebhookUrl } from "./webhook-urls";
 
 interface PolicyWriter {
   database: Prisma.TransactionClient;
@@ -26,6 +27,7 @@ interface PolicyWriter {
 
 const SETTING = "policy";
 const DEFAULTS: Policy = {
+  alerts: { afterSeconds: 30, webhook: null },
   approvals: { timeoutSeconds: 300, webhook: null },
   oauth: {
     registration: "open",
@@ -51,17 +53,18 @@ async function savePolicy({ database, vault, before }: PolicyWriter, changes: Pa
   await database.setting.upsert({ where: { name: SETTING }, create: { name: SETTING, value }, update: { value } });
 }
 
-function mergeApprovals(saved: ApprovalSettings, patch: SettingsPatch["approvals"] = {}): ApprovalSettings {
-  const { url, secret } = patch.webhook ?? {};
-  const webhook = patch.webhook && {
-    url: url ? unmaskUrl(url, saved.webhook?.url, "approvals.webhook.url") : saved.webhook?.url,
+function mergeWebhook<Name extends WebhookName>(name: Name, policy: Policy, patches: SettingsPatch): unknown {
+  const [saved, patch] = [policy[name], patches[name]];
+  const { url, secret } = patch?.webhook ?? {};
+  const webhook = patch?.webhook && {
+    url: url ? unmaskWebhookUrl(url, saved.webhook?.url, `${name}.webhook.url`) : saved.webhook?.url,
     secret: secret === undefined || secret === MASK ? saved.webhook?.secret : secret,
   };
-  const approvals = { ...saved, ...patch, ...(webhook && { webhook }) };
-  return parseInput(z.object({ approvals: approvalSettings }), { approvals }).approvals;
+  return { ...saved, ...patch, ...(webhook && { webhook }) };
 }
 
-export async function changePolicy(writer: PolicyWriter, { oauth, sso, approvals }: SettingsPatch): Promise<void> {
+export async function changePolicy(writer: PolicyWriter, patch: SettingsPatch): Promise<void> {
+  const { oauth, sso } = patch;
   const saved = writer.before.policy;
   const mergedSso = sso && { ...saved.sso, ...(sso.clientSecret === MASK ? without(sso, "clientSecret") : sso) };
   const next = sso === undefined ? saved : parseInput(z.object({ sso: ssoSettings.nullable() }), { sso: mergedSso });
@@ -81,7 +84,10 @@ export async function changePolicy(writer: PolicyWriter, { oauth, sso, approvals
     // An admin who saves the choice may have mended the network.
     ...(oauth?.metadataDocuments && { unreadableDocument: null }),
     sso: next.sso,
-    approvals: mergeApprovals(saved.approvals, approvals),
+    ...parseInput(z.object({ alerts: alertSettings, approvals: approvalSettings }), {
+      alerts: mergeWebhook("alerts", saved, patch),
+      approvals: mergeWebhook("approvals", saved, patch),
+    }),
   });
 }
 

@@ -4,7 +4,13 @@ import type { ServerType, ServerView } from "@/lib/contracts/server";
 import type { IssuerSettings } from "@/lib/contracts/issuer";
 import { isSpecUrl } from "@/lib/contracts/openapi";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
-import type { ApprovalSettings, OAuthSettings, SsoSettings, UnreadableDocument } from "@/lib/contracts/settings";
+import type {
+  AlertSettings,
+  ApprovalSettings,
+  OAuthSettings,
+  SsoSettings,
+  UnreadableDocument,
+} from "@/lib/contracts/settings";
 import type { Role } from "@/lib/contracts/user";
 import type { Caller } from "@/lib/protocol/exchange";
 
@@ -80,7 +86,7 @@ export function isStdio(target: Target): target is StdioTarget {
   return "command" in target;
 }
 
-type SharedServerFields = "name" | "description" | "enabled" | "protocol" | "isolation" | "forwardRoots";
+type SharedServerFields = "name" | "description" | "tags" | "enabled" | "protocol" | "isolation" | "forwardRoots";
 
 export interface ServerSettings extends Pick<
   ServerView,
@@ -160,6 +166,7 @@ export interface Issuer {
 
 /** The settings that decide who gets in. */
 export interface Policy {
+  alerts: AlertSettings;
   approvals: ApprovalSettings;
   oauth: OAuthSettings;
   registrationTokenHash: string | null;

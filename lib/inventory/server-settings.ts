@@ -27,6 +27,7 @@ export type Marked<Patch> = Patch & { secrets?: MarkedText[] };
 
 export const SERVER_DEFAULTS = {
   description: "",
+  tags: [] as string[],
   enabled: true,
   protocol: "auto",
   isolation: "caller",
@@ -187,6 +188,7 @@ export function settleServer(name: string, patch: Marked<ServerPatch>, saved?: S
   return {
     name,
     description: patch.description ?? base.description,
+    tags: patch.tags ?? base.tags,
     enabled: patch.enabled ?? base.enabled,
     type: impliedType ?? (patch.type === undefined ? keptType : patch.type),
     target,

@@ -15,7 +15,7 @@ export async function createServer(writer: Writer, input: ServerInput): Promise<
   const id = newId();
   const { target, ...settings } = settleServer(input.name, input);
   await writer.database.server.create({
-    data: { id, ...settings, target: writer.vault.seal(JSON.stringify(target), id) },
+    data: { id, ...settings, tags: settings.tags.join(" "), target: writer.vault.seal(JSON.stringify(target), id) },
   });
   return id;
 }
@@ -27,7 +27,7 @@ export async function updateServer(writer: Writer, name: string, patch: ServerPa
   if (isDeepStrictEqual(saved, { ...saved, ...settings, target })) return;
   await writer.database.server.update({
     where: { id: saved.id },
-    data: { ...settings, target: writer.vault.seal(JSON.stringify(target), saved.id) },
+    data: { ...settings, tags: settings.tags.join(" "), target: writer.vault.seal(JSON.stringify(target), saved.id) },
   });
 }
 

@@ -1,4 +1,5 @@
 // A request on its way through the mediator. Its type says what is known by then.
+import type { CallApproval, CallTiming } from "@/lib/contracts/activity";
 import type { Server } from "@/lib/inventory/records";
 import type { Lists } from "@/lib/protocol/catalog";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
@@ -18,10 +19,13 @@ export interface Target {
 }
 
 /** What the steps leave behind for those after the answer, which also see calls that were refused on the way. */
-export interface CallNotes {
+export interface CallNotes extends CallTiming {
   target: Target | undefined;
   /** How long it waited for a person, which is no part of a server's latency. */
   heldMs: number;
+  approval: CallApproval | undefined;
+  /** A person or a rule refused it, which is no failure of the tool. */
+  isDenied: boolean;
   /** Which of a stateless client's windows it came from. */
   workspace: string | undefined;
 }
@@ -65,6 +69,17 @@ export interface CallWatcher {
   /** Gives the answer of a refused call. With nobody to ask, it gives no promise, so that nothing waits. */
   before(call: ResolvedCall): Promise<Outcome | undefined> | undefined;
   after(call: AnsweredCall): void;
+}
+
+export function newNotes(): CallNotes {
+  const [target, approval, workspace] = [undefined, undefined, undefined];
+  return { target, heldMs: 0, pluginsMs: 0, queuedMs: 0, connectMs: 0, approval, isDenied: false, workspace };
+}
+
+/** Gives the answer of a step that refuses a call. */
+export function deny({ notes }: Call, refusal: Outcome): Outcome {
+  notes.isDenied = true;
+  return refusal;
 }
 
 export function resolvedTo(call: Call, target: Target, serverParams: JsonObject): ResolvedCall {

@@ -5,7 +5,7 @@ import type { CallContext, Peer } from "@/lib/protocol/exchange";
 import type { JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 import type { Next } from "@/lib/protocol/steps";
-import type { AnswerStep, Call } from "./call";
+import { newNotes, type AnswerStep, type Call } from "./call";
 import { answerSteps, requestSteps } from "./call-steps";
 import { describeRoute, type RouteDescription } from "./catalog/describe-route";
 import { RouteCatalogs } from "./catalog/route-catalogs";
@@ -51,7 +51,7 @@ export class Mediator {
 
     const inner = method === "tools/call" ? innerCall(route, given) : undefined;
     const [params, isFromSearch] = [inner ?? given, inner !== undefined];
-    const notes = { target: undefined, heldMs: 0, workspace: undefined };
+    const notes = newNotes();
     const started = performance.now();
     let outcome: Outcome;
     this.runningCalls++;

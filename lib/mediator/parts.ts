@@ -5,6 +5,7 @@ import type { CatalogStore } from "@/lib/inventory/catalog-store";
 import type { Inventory } from "@/lib/inventory/inventory";
 import type { Search } from "@/lib/search/search";
 import type { EventBus } from "@/lib/store/event-bus";
+import type { ServerLogs } from "@/lib/upstream/server-logs";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import type { CallWatcher } from "./call";
 import type { RouteCatalogs } from "./catalog/route-catalogs";
@@ -16,6 +17,7 @@ export interface MediatorParts {
   inventory: Inventory;
   catalogs: CatalogStore;
   supervisor: Supervisor;
+  logs: ServerLogs;
   search: Search;
   callLog: CallLog;
   watcher: CallWatcher;

@@ -25,6 +25,8 @@ export interface Caller {
   /** The user, or the key's owner. */
   userId?: string;
   email?: string;
+  /** The address in an outside issuer's token. It names a person in the log, and grants nothing. */
+  claimedEmail?: string;
   /** A person in the console has none listed, and holds them all. */
   scopes?: string[];
   tokenRecord?: TokenRecord;
@@ -35,6 +37,11 @@ export interface Caller {
 /** Whose share of a limit a caller's request takes. */
 export function limitKeyOf({ id, address }: Caller): string {
   return address === undefined ? id : `${id} ${address}`;
+}
+
+/** The address of the person behind a caller. A key with no owner, or a client acting for itself, has none. */
+export function personOf({ email, claimedEmail }: Caller): string | null {
+  return email ?? claimedEmail ?? null;
 }
 
 export const ANONYMOUS: Caller = { kind: "anonymous", id: "anonymous", name: "Anonymous", scopes: [] };

@@ -1,14 +1,12 @@
 import type { Logger } from "pino";
 import type { AuditTrail } from "@/lib/activity/audit-trail";
+import type { Webhooks } from "@/lib/alerts/webhooks";
 import { Approvals } from "@/lib/guards/approvals/approvals";
 import { Continuations } from "@/lib/guards/approvals/continuations";
-import { ApprovalWebhook } from "@/lib/guards/approvals/webhook";
 import { CallCaps } from "@/lib/guards/call-caps";
 import type { Guards } from "@/lib/guards/guards";
 import { RateLimits } from "@/lib/guards/rate-limits";
 import { Review } from "@/lib/guards/review/review";
-import type { Outbound } from "@/lib/network/guarded-fetch";
-import type { Origins } from "@/lib/network/origins";
 import type { CatalogStore } from "@/lib/inventory/catalog-store";
 import type { Inventory } from "@/lib/inventory/inventory";
 import type { Database } from "@/lib/store/database";
@@ -21,8 +19,7 @@ interface Base {
   inventory: Inventory;
   catalogs: CatalogStore;
   audit: AuditTrail;
-  outbound: Outbound;
-  origins: Origins;
+  webhooks: Webhooks;
   events: EventBus;
   logger: Logger;
   peers: Peers;
@@ -30,12 +27,10 @@ interface Base {
 }
 
 export async function assembleGuards(base: Base): Promise<Guards> {
-  const webhook = new ApprovalWebhook(base);
   return {
     review: await Review.open(base),
-    approvals: new Approvals({ ...base, webhook }),
+    approvals: new Approvals(base),
     continuations: new Continuations(base.settings.inputTimeoutMs),
-    webhook,
     rateLimits: new RateLimits(),
     caps: new CallCaps(base.inventory, base.peers),
   };

@@ -11,6 +11,11 @@ import { CallLog } from "@/lib/activity/call-log";
 import { LogRetention } from "@/lib/activity/retention";
 import { SessionStore } from "@/lib/activity/session-store";
 import { Traffic } from "@/lib/activity/traffic";
+import { Usage } from "@/lib/activity/usage";
+import { UsageSums } from "@/lib/activity/usage-sums";
+import { HealthWatch } from "@/lib/alerts/health-watch";
+import { StatusHistory } from "@/lib/alerts/status-history";
+import { Webhooks } from "@/lib/alerts/webhooks";
 import { shareAcrossNodes } from "@/lib/api/cluster-queries";
 import type { Fleet } from "@/lib/api/fleet";
 import type { Parts } from "@/lib/api/parts";
@@ -94,13 +99,17 @@ export async function assemble(
   );
   const telemetry = await Telemetry.open(settings.tracing, inventory, logger);
   const { metrics, adoptTrace } = telemetry;
-  const guards = await assembleGuards({ ...base, catalogs, audit, outbound: upstreamAuth.parts.outbound });
+  const webhooks = new Webhooks({ ...base, outbound: upstreamAuth.parts.outbound });
+  const statusHistory = new StatusHistory(database);
+  const healthWatch = new HealthWatch({ ...base, supervisor, statusHistory, webhooks });
+  const guards = await assembleGuards({ ...base, catalogs, webhooks });
   const searchIndex = new Search();
   const mediator = telemetry.createMediator({
     search: searchIndex,
     inventory,
     catalogs,
     supervisor,
+    logs,
     callLog,
     watcher,
     guards,
@@ -111,7 +120,8 @@ export async function assemble(
   const store = new SessionStore(database, logger);
   const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage, cluster, adoptTrace });
   disconnectOnRevocation(inventory, endpoint.sessions, supervisor);
-  const retention = new LogRetention(database, events);
+  const usageSums = new UsageSums(database);
+  const retention = new LogRetention(database, events, usageSums);
   const callBlocks = new CallBlocks(database);
   writeHealth.recoverBy(
     () => inventory.keepInTouch(),
@@ -142,6 +152,10 @@ export async function assemble(
     events,
     logger,
     ownCommand,
+    settings: { appsUrl: settings.appsUrl, hasAdminToken: settings.adminToken !== undefined },
+    webhooks,
+    statusHistory,
+    usage: new Usage(database, allLogs),
     sessions: endpoint.sessions,
     ...access,
     history: new CallHistory(database, allLogs),
@@ -189,11 +203,13 @@ export async function assemble(
       supervisor.apply(inventory.snapshot);
       inventory.onChange((snapshot) => supervisor.apply(snapshot));
       watcher.open();
+      healthWatch.start();
       const reaped = await launcher.reapLeftovers();
       if (reaped > 0) logger.warn({ processes: reaped }, "Killed processes that an earlier run left behind");
     },
     async close() {
       stopUpkeep();
+      healthWatch.stop();
       guards.approvals.close();
       await endpoint.close(settings.shutdownGraceMs);
       await supervisor.close();
@@ -202,6 +218,7 @@ export async function assemble(
         [
           () => callLog.flush(),
           () => callBlocks.close(),
+          () => usageSums.close(),
           () => guards.review.flush(),
           () => keyUsage.save(),
           () => audit.close(),

@@ -2,10 +2,11 @@ import { randomBytes } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { ADDRESS_HEADER } from "@/lib/contracts/headers";
 import type { Screen } from "@/lib/contracts/oauth";
+import { appsOriginFor } from "@/lib/network/apps-origin";
 import { clientAddress } from "@/lib/network/client-address";
 import type { Settings } from "./settings";
 
-function contentSecurityPolicy(isDev: boolean, screen: Screen | undefined): string {
+function contentSecurityPolicy(isDev: boolean, appsOrigin: string | undefined, screen: Screen | undefined): string {
   return [
     "default-src 'self'",
     // React's development build rebuilds stack traces with `eval`.
@@ -14,6 +15,7 @@ function contentSecurityPolicy(isDev: boolean, screen: Screen | undefined): stri
     "style-src 'self' 'unsafe-inline'",
     "img-src 'self' data:",
     "media-src data:",
+    `frame-src ${appsOrigin ?? "'none'"}`,
     "object-src 'none'",
     "base-uri 'none'",
     // This also binds where a form's answer may redirect to, and a logout ends at the client.
@@ -27,11 +29,11 @@ export function prepareConsoleRequest(
   request: IncomingMessage,
   response: ServerResponse,
   origin: string,
-  { trustProxy, isDev }: Settings,
+  { trustProxy, isDev, appsUrl }: Settings,
   screen?: Screen,
 ): void {
   const { host, protocol } = new URL(origin);
-  const policy = contentSecurityPolicy(isDev, screen);
+  const policy = contentSecurityPolicy(isDev, appsOriginFor(origin, appsUrl), screen);
   Object.assign(request.headers, {
     [ADDRESS_HEADER]: clientAddress(request, trustProxy),
     "x-forwarded-host": host,

@@ -5,6 +5,7 @@ import type { Accounts } from "@/lib/access/accounts";
 import type { Cluster } from "@/lib/cluster/cluster";
 import { MISDIRECTED } from "@/lib/contracts/headers";
 import type { Endpoint } from "@/lib/endpoint/endpoint";
+import { isAppsHost } from "@/lib/network/apps-origin";
 import type { Origins } from "@/lib/network/origins";
 import type { AuthorizationServer } from "@/lib/oauth/authorization-server";
 import type { PluginHost } from "@/lib/plugins/plugin-host";
@@ -12,6 +13,7 @@ import { ErrorCode, failure } from "@/lib/protocol/errors";
 import { responseTo } from "@/lib/protocol/messages";
 import type { Metrics } from "@/lib/telemetry/metrics";
 import type { AdminApi } from "./admin-api";
+import { serveAppSandbox } from "./app-sandbox";
 import type { ConsolePages } from "./console/console-pages";
 import { isOAuthPath, serveOAuth } from "./oauth-paths";
 import { sendJson, sendProblem } from "./send-json";
@@ -27,6 +29,7 @@ interface Targets {
   pages: ConsolePages;
   plugins: PluginHost;
   origins: Origins;
+  appsUrl: string | undefined;
   phase: () => Phase;
   cluster: Cluster | undefined;
   logger: Logger;
@@ -36,9 +39,11 @@ function foreignHost({ host = "" }: IncomingMessage["headers"]): string {
   return `The host name "${host.slice(0, 300)}" is not known here. Add it to FLEET_ALLOWED_HOSTS, or set FLEET_PUBLIC_URL to the address that clients use.`;
 }
 
-function serveRoute({ endpoint, origins }: Targets, request: IncomingMessage, response: ServerResponse): void {
-  const refuse = (message: string): void =>
+function serveRoute({ endpoint, origins, oauth }: Targets, request: IncomingMessage, response: ServerResponse): void {
+  const refuse = (message: string): void => {
+    oauth.parts.refusals.note(request.url!.split("?")[0]!, "forbidden", message);
     sendJson(response, 403, responseTo(null, failure(ErrorCode.forbidden, message)));
+  };
   const { headers } = request;
   const reachedAs = origins.of(headers);
   if (!reachedAs) return refuse(foreignHost(headers));
@@ -110,9 +115,11 @@ async function serveOther(targets: Targets, request: IncomingMessage, response: 
 
 /** Splits the traffic. Only pages and sign-ins go to Next; the rest is served on this thread. */
 export function createDispatcher(targets: Targets): RequestListener {
+  const appsHostName = targets.appsUrl && new URL(targets.appsUrl).hostname;
   const dispatch: RequestListener = (request, response) => {
     // RFC 9112 §3.2.2: a client that takes us for a proxy sends the whole URL.
     if (request.url?.startsWith("http")) request.url = request.url.replace(/^https?:\/\/[^/?]*\/?/, "/");
+    if (isAppsHost(request.headers.host, appsHostName)) return serveAppSandbox(targets.origins, request, response);
     if (request.url?.startsWith("/mcp/") || request.url === "/mcp") return serveRoute(targets, request, response);
     serveOther(targets, request, response).catch((error: unknown) => {
       targets.logger.error({ err: error }, "A request failed unexpectedly");

@@ -83,6 +83,7 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
       api,
       pages,
       origins,
+      appsUrl: settings.appsUrl,
       logger,
       cluster: fleet.cluster,
       plugins: fleet.plugins,

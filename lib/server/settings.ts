@@ -63,6 +63,7 @@ const variables = z.object({
     .default("127.0.0.1"),
   FLEET_DATA_DIR: z.string().optional(),
   FLEET_PUBLIC_URL: origin.optional(),
+  FLEET_APPS_URL: origin.optional(),
   FLEET_SECRET: longSecret.optional(),
   FLEET_ADMIN_EMAIL: email.optional(),
   FLEET_ADMIN_PASSWORD: password.optional(),
@@ -147,6 +148,7 @@ export interface Settings extends StoreSettings {
   /** Serves the console from its source, with hot reload. */
   isDev: boolean;
   publicUrl: string | undefined;
+  appsUrl: string | undefined;
   firstAdmin: { email: string; password: string } | undefined;
   adminToken: string | undefined;
   allowedOrigins: string[];
@@ -216,6 +218,12 @@ export function readSettings(flags: Flags, given: Environment = process.env): Se
     throw new Error("FLEET_ADMIN_EMAIL and FLEET_ADMIN_PASSWORD must be set together.");
   if (read.DATABASE_URL && !read.FLEET_SECRET)
     throw new Error("DATABASE_URL needs FLEET_SECRET, of 32 characters or more and the same on every node.");
+  const nameIn = (url: string | undefined): string | undefined => url && new URL(url).hostname;
+  if (
+    read.FLEET_APPS_URL &&
+    [nameIn(read.FLEET_PUBLIC_URL), "localhost", "127.0.0.1", "[::1]"].includes(nameIn(read.FLEET_APPS_URL))
+  )
+    throw new Error("FLEET_APPS_URL needs a host name of its own. Another port would still get the console's cookie.");
   if (read.REDIS_URL && !read.DATABASE_URL) throw new Error("REDIS_URL needs DATABASE_URL: nodes cannot share SQLite.");
   return {
     port: read.PORT,
@@ -228,6 +236,7 @@ export function readSettings(flags: Flags, given: Environment = process.env): Se
     pluginFiles: [...new Set(flags.plugin?.map((file) => resolve(file)))],
     isDev: flags.dev === true,
     publicUrl: read.FLEET_PUBLIC_URL,
+    appsUrl: read.FLEET_APPS_URL,
     secret: read.FLEET_SECRET,
     firstAdmin: adminEmail && adminPassword ? { email: adminEmail, password: adminPassword } : undefined,
     adminToken: read.FLEET_ADMIN_TOKEN,

@@ -24,7 +24,7 @@ export async function migrateDatabase(file: string, migrations: Migration[]): Pr
 }
 
 export function connectDatabase(file: string, health?: WriteHealth): Database {
-  const readers = { quick: new SqliteReader(file), slow: new SqliteReader(file) };
+  const readers = { quick: new SqliteReader({ file }), slow: new SqliteReader({ file, isLowPriority: true }) };
   const connections = { writer: new SqliteWriter(file, health), readers };
   return markAsSqlite(new PrismaClient({ adapter: new SqliteAdapter(connections) }), connections);
 }

@@ -45,3 +45,20 @@ export function containing(database: Database, column: string, text: string): Sq
   const [name, pattern] = [identifiers(column), patternFor(database, text)];
   return isPostgres(database) ? sql`${name} ILIKE ${pattern}` : sql`${name} LIKE ${pattern}`;
 }
+
+/** An aggregate that gives rows as one text: a JSON array of arrays. Null on PostgreSQL if there are none. */
+export function rowsAsJson(database: Database, columns: Sql, order: Sql): Sql {
+  return isPostgres(database)
+    ? sql`CAST(json_agg(json_build_array(${columns}) ORDER BY ${order}) AS TEXT)`
+    : sql`json_group_array(json_array(${columns}) ORDER BY ${order})`;
+}
+
+const DELETED_AT_ONCE = 5000;
+
+/** Other writes get their turn between the portions. `table` and `condition` are from the source, never input. */
+export async function deleteInPortions(database: Database, table: string, condition: string): Promise<void> {
+  const rowId = isPostgres(database) ? "ctid" : "rowid";
+  const portion = `SELECT ${rowId} FROM "${table}" WHERE ${condition} LIMIT ${DELETED_AT_ONCE}`;
+  const among = isPostgres(database) ? `= ANY (ARRAY(${portion}))` : `IN (${portion})`;
+  while ((await database.$executeRawUnsafe(`DELETE FROM "${table}" WHERE ${rowId} ${among}`)) === DELETED_AT_ONCE);
+}

@@ -2,7 +2,7 @@
 import { Prisma } from "./generated/client";
 
 export type Sql = Prisma.Sql;
-export const { sql, join } = Prisma;
+export const { sql, join, raw } = Prisma;
 
 /** For names in the source, never for input. */
 export function identifiers(...names: readonly string[]): Sql {

@@ -26,6 +26,8 @@ export interface Batch {
 export interface ConnectionOptions {
   file: string;
   readOnly: boolean;
+  /** For long work, which gives way to calls. */
+  isLowPriority?: boolean;
 }
 
 interface Prepared extends Pick<Rows, "columns" | "columnTypes"> {

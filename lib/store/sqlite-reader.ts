@@ -1,4 +1,4 @@
-import type { Rows } from "./sqlite-connection";
+import type { ConnectionOptions, Rows } from "./sqlite-connection";
 import { ThreadEnded } from "./sqlite-errors";
 import { SqliteThread } from "./sqlite-thread";
 
@@ -10,7 +10,7 @@ export class SqliteReader {
   #running = 0;
   #idle: NodeJS.Timeout | undefined;
 
-  constructor(private readonly file: string) {}
+  constructor(private readonly options: Omit<ConnectionOptions, "readOnly">) {}
 
   async read(sql: string, values: unknown[]): Promise<Rows> {
     clearTimeout(this.#idle);
@@ -33,7 +33,7 @@ export class SqliteReader {
   }
 
   #readOnce(sql: string, values: unknown[]): Promise<Rows> {
-    if (!this.#thread || this.#thread.hasEnded) this.#thread = new SqliteThread({ file: this.file, readOnly: true });
+    if (!this.#thread || this.#thread.hasEnded) this.#thread = new SqliteThread({ ...this.options, readOnly: true });
     return this.#thread.call("execute", sql, values);
   }
 }

@@ -1,4 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
+import { lowerThreadPriority } from "@/lib/workers/priority";
 import { SqliteConnection, type ConnectionOptions } from "./sqlite-connection";
 
 export interface Request {
@@ -9,7 +10,9 @@ export interface Request {
 /** An error loses its fields on the way between threads, so it travels as data. */
 export type Answer = { value: unknown } | { message: string; code?: string; rawCode?: number };
 
-const connection = new SqliteConnection(workerData as ConnectionOptions);
+const options = workerData as ConnectionOptions;
+if (options.isLowPriority) lowerThreadPriority();
+const connection = new SqliteConnection(options);
 
 function answerTo({ method, args }: Request): Answer {
   try {

@@ -8,6 +8,12 @@ import type { Log } from "./channels/channel";
 
 type Line = Omit<ServerLogLine, "time" | "node"> & { time: number };
 
+type ShownLine = Omit<ServerLogLine, "node">;
+
+function shown(line: Line): ShownLine {
+  return { ...line, time: new Date(line.time).toISOString(), text: stripVTControlCharacters(line.text) };
+}
+
 /** The latest output of each server, in memory, with its secrets taken out. */
 export class ServerLogs {
   readonly #lines = new Map<string, Line[]>();
@@ -28,12 +34,16 @@ export class ServerLogs {
     };
   }
 
-  read(serverId: string): Array<Omit<ServerLogLine, "node">> {
-    return (this.#lines.get(serverId) ?? []).map((line) => ({
-      ...line,
-      time: new Date(line.time).toISOString(),
-      text: stripVTControlCharacters(line.text),
-    }));
+  read(serverId: string): ShownLine[] {
+    return (this.#lines.get(serverId) ?? []).map(shown);
+  }
+
+  /** The last few lines since a time, cut short. */
+  excerpt(serverId: string, since: number): ShownLine[] {
+    const last = this.#lines.get(serverId)?.slice(-LIMITS.callLogLines) ?? [];
+    return last
+      .filter(({ time }) => time >= since)
+      .map((line) => shown({ ...line, text: line.text.slice(0, LIMITS.callLogLineChars) }));
   }
 
   forget(serverId: string): void {

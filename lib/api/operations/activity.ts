@@ -1,5 +1,5 @@
 import { confinementOf, type Actor } from "@/lib/access/actor";
-import { callsAsCsv } from "@/lib/activity/calls-csv";
+import { callsAsCsv } from "@/lib/activity/exports";
 import {
   callDetail,
   callFilter,
@@ -11,7 +11,6 @@ import {
 } from "@/lib/contracts/activity";
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { notFound } from "@/lib/contracts/problem";
-import { toolRankings, toolUsage, trafficQuery, trafficView, usageQuery } from "@/lib/contracts/traffic";
 import { csvResponse } from "../csv-response";
 import { eventResponse } from "../event-response";
 import { sessionOrder } from "../cluster-queries";
@@ -88,33 +87,6 @@ export const activityOperations = [
     produces: "text/csv",
     run: ({ fleet, actor, query }) =>
       csvResponse("calls.csv", callsAsCsv(fleet.history, { ...query, userId: confinementOf(actor) })),
-  }),
-  operation({
-    method: "GET",
-    path: "/traffic",
-    summary: "Get calls, errors and latency over time, and where the calls went",
-    permission: "admin",
-    query: trafficQuery,
-    response: trafficView,
-    run: ({ fleet, query }) => fleet.traffic.overview(query.range),
-  }),
-  operation({
-    method: "GET",
-    path: "/traffic/rankings",
-    summary: "Get the busiest and the failing tools",
-    permission: "admin",
-    query: trafficQuery,
-    response: toolRankings,
-    run: ({ fleet, query }) => fleet.traffic.rankings(query.range),
-  }),
-  operation({
-    method: "GET",
-    path: "/traffic/tool",
-    summary: "Get the use of one tool",
-    permission: "admin",
-    query: usageQuery,
-    response: toolUsage,
-    run: ({ fleet, query }) => fleet.traffic.usage(query.range, query.server, query.tool),
   }),
   operation({
     method: "GET",

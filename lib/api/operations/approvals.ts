@@ -1,4 +1,3 @@
-import { z } from "zod";
 import { confinementOf } from "@/lib/access/actor";
 import { approvalDecision, approvalView, decidedApproval, pendingView } from "@/lib/contracts/approval";
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
@@ -45,7 +44,7 @@ export const approvalOperations = [
     async run({ fleet, actor, params, body, audit }) {
       if (body.decision === "approve" && !actor.isAdmin)
         throw new Problem("forbidden", "Only an admin may approve a call.");
-      const answers = await fleet.allNodes.decide(params.id, body, confinementOf(actor));
+      const answers = await fleet.allNodes.decide(params.id, body, confinementOf(actor), actor.caller.name);
       const view = answers.find(Boolean);
       if (!view && answers.length < fleet.peers.count)
         throw new Problem("unavailable", "A node did not answer. If the call is still listed, decide it again.");
@@ -69,17 +68,5 @@ export const approvalOperations = [
       calls: sum(await allNodes.countApprovals(confinementOf(actor))),
       changes: actor.isAdmin ? sum([...guards.review.pendingCounts.values()]) : 0,
     }),
-  }),
-  operation({
-    method: "POST",
-    path: "/settings/webhook-test",
-    summary: "Send a signed test event to the approval webhook",
-    permission: "admin",
-    response: z.object({ error: z.string().nullable().describe("Null if it was delivered.") }),
-    async run({ fleet }) {
-      const { webhook } = fleet.inventory.snapshot.policy.approvals;
-      if (!webhook) throw new Problem("conflict", "No webhook is set.");
-      return { error: (await fleet.guards.webhook.test(webhook)) ?? null };
-    },
   }),
 ];

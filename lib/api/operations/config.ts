@@ -11,7 +11,8 @@ export const configOperations = [
     summary: "Import servers from a client's config file, or servers and routes from an export",
     permission: "admin",
     audit: "config.import",
-    rawBody: "The file's bytes; or multipart/form-data with `file`, and `options` as JSON: `{values, choices}`.",
+    rawBody:
+      "The file's bytes; or multipart/form-data with `file`, and `options` as JSON: `{values, choices, skipInvalid}`.",
     query: importQuery,
     response: importResult,
     async run({ fleet: { configs }, query: { dryRun, onClash }, request, audit }) {

@@ -10,6 +10,7 @@ import { catalogOperations } from "./catalog";
 import { changeOperations } from "./changes";
 import { configOperations } from "./config";
 import { connectedAccountOperations } from "./connected-accounts";
+import { healthOperations } from "./health";
 import { issuerOperations } from "./issuers";
 import { keyOperations } from "./keys";
 import { modelProviderOperations } from "./model-providers";
@@ -20,10 +21,12 @@ import { routeOperations } from "./routes";
 import { serverOperations } from "./servers";
 import { settingsOperations } from "./settings";
 import { statusOperations } from "./status";
+import { usageOperations } from "./usage";
 import { userOperations } from "./users";
 
 export const OPERATIONS: Operation[] = [
   ...serverOperations,
+  ...healthOperations,
   ...changeOperations,
   ...routeOperations,
   ...approvalOperations,
@@ -39,6 +42,7 @@ export const OPERATIONS: Operation[] = [
   ...assistantOperations,
   ...modelProviderOperations,
   ...activityOperations,
+  ...usageOperations,
   ...auditOperations,
   ...settingsOperations,
   ...statusOperations,

@@ -6,6 +6,7 @@ import {
   routePatch,
   routeToolPage,
   routeToolQuery,
+  routeTotals,
   routeView,
   toolSummary,
   type RoutePatch,
@@ -14,11 +15,12 @@ import {
 import type { Route } from "@/lib/inventory/records";
 import { namedSettings, settleRoute } from "@/lib/inventory/route-settings";
 import { createRoute, deleteRoute, updateRoute } from "@/lib/inventory/routes";
+import { mapInSlices } from "@/lib/workers/slices";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
 import { mapPage, paginate, streamPage } from "../paging";
 import { routeFor, seesRoute } from "../own-things";
-import { findRouteTools, measure, summarizeTools, viewTool } from "../route-tools";
+import { findRouteTools, measure, routeTotalsOf, summarizeTools, viewTool } from "../route-tools";
 
 function viewRoute({ inventory: { snapshot } }: Fleet, route: Route, baseUrl: string): RouteView {
   const { slug } = route;
@@ -146,6 +148,18 @@ export const routeOperations = [
     response: toolSummary,
     run: ({ fleet, actor, params }) =>
       summarizeTools(fleet.mediator.routeCatalogs.forConsole(routeFor(fleet, actor, params.slug)), actor.isAdmin),
+  }),
+  operation({
+    method: "GET",
+    path: "/route-totals",
+    summary: "Count each route's enabled tools, and the tokens that a client loads; a member's own",
+    permission: "member",
+    response: pageOf(routeTotals),
+    async run({ fleet: { inventory, mediator }, actor }) {
+      const routes = [...inventory.snapshot.routes.values()].filter((route) => seesRoute(actor, route));
+      const items = await mapInSlices(routes, (route) => routeTotalsOf(mediator.routeCatalogs.forConsole(route)));
+      return { items, nextCursor: null };
+    },
   }),
   operation({
     method: "GET",

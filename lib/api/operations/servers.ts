@@ -1,5 +1,4 @@
-import { pageOf, pageQuery } from "@/lib/contracts/fields";
-import { LIMITS } from "@/lib/contracts/limits";
+import { pageOf } from "@/lib/contracts/fields";
 import { isSpecUrl, openApiPreview } from "@/lib/contracts/openapi";
 import { fieldProblem, messageOf, Problem } from "@/lib/contracts/problem";
 import * as contract from "@/lib/contracts/server";
@@ -14,10 +13,9 @@ import type { ServerState } from "../cluster-queries";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
 import { paginate, streamPage } from "../paging";
+import { statesOfAll, worstOf } from "../server-states";
 
-const WORST_FIRST: contract.ServerStatus[] = ["failed", "needs-auth", "starting", "ready"];
-
-/** `states` has the server on each node. It is as well as on the node where it does worst. */
+/** `states` has the server on each node. */
 function viewServer(
   { inventory, catalogs, guards }: Fleet,
   server: Server,
@@ -25,17 +23,14 @@ function viewServer(
 ): contract.ServerView {
   const { id, target, type, createdAt, updatedAt, ...settings } = server;
   const catalog = catalogs.get(id);
-  const [worst] = server.enabled
-    ? states.toSorted((a, b) => WORST_FIRST.indexOf(a.status) - WORST_FIRST.indexOf(b.status))
-    : [];
-  const place = states.some(({ status }) => status === "ready") ? `On ${worst?.node}: ` : "";
+  const { status, error, diagnosis } = worstOf(server, states);
   return {
     ...settings,
     type: type ?? (catalog?.transport === "sse" ? "sse" : "http"),
     ...maskTarget(target),
-    status: worst?.status ?? "disabled",
-    error: worst?.error ? place + worst.error : null,
-    diagnosis: worst?.diagnosis ?? states.find(({ diagnosis }) => diagnosis)?.diagnosis ?? null,
+    status,
+    error,
+    diagnosis,
     installing: states.some(({ isInstalling }) => isInstalling),
     era: catalog?.era ?? null,
     serverInfo: catalog
@@ -67,29 +62,20 @@ async function viewNamed(fleet: Fleet, name: string): Promise<contract.ServerVie
   return viewServer(fleet, server, (await fleet.allNodes.serverStates([server.id])).flat());
 }
 
-/** Ids are each node's own, so they are spread out to stay distinct. */
-function mergeLogs(logs: contract.ServerLogLine[][]): contract.ServerLogLine[] {
-  return logs
-    .toSorted((a, b) => (a[0]?.node ?? "").localeCompare(b[0]?.node ?? ""))
-    .flatMap((lines, at) => lines.map((line) => ({ ...line, id: line.id * logs.length + at })))
-    .sort((a, b) => a.time.localeCompare(b.time))
-    .slice(-LIMITS.serverLogLines);
-}
-
 export const serverOperations = [
   operation({
     method: "GET",
     path: "/servers",
     summary: "List servers by name",
     permission: "admin",
-    query: pageQuery,
+    query: contract.serverQuery,
     response: pageOf(contract.serverView),
     async run({ fleet, query }) {
-      const states = new Map<string, ServerState[]>();
-      for (const one of (await fleet.allNodes.serverStates(undefined)).flat())
-        states.set(one.id, [...(states.get(one.id) ?? []), one]);
+      const states = await statesOfAll(fleet);
+      const servers = [...fleet.inventory.snapshot.servers.values()];
+      const wanted = servers.filter(({ tags }) => query.tag === undefined || tags.includes(query.tag));
       return streamPage(
-        paginate(fleet.inventory.snapshot.servers.values(), query, ({ name }) => name),
+        paginate(wanted, query, ({ name }) => name),
         (server) => withoutPastedText(viewServer(fleet, server, states.get(server.id) ?? [])),
       );
     },
@@ -151,28 +137,6 @@ export const serverOperations = [
       await fleet.allNodes.restartServer(fleet.inventory.snapshot.serverNamed(params.name).id);
       return viewNamed(fleet, params.name);
     },
-  }),
-  operation({
-    method: "GET",
-    path: "/servers/{name}/log",
-    summary: "Get a server's latest output, oldest first",
-    permission: "admin",
-    response: pageOf(contract.serverLogLine),
-    run: async ({ fleet, params }) => ({
-      items: mergeLogs(await fleet.allNodes.serverLog(fleet.inventory.snapshot.serverNamed(params.name).id)),
-      nextCursor: null,
-    }),
-  }),
-  operation({
-    method: "GET",
-    path: "/servers/{name}/connections",
-    summary: "List a server's open connections",
-    permission: "admin",
-    response: pageOf(contract.connectionView),
-    run: async ({ fleet, params }) => ({
-      items: (await fleet.allNodes.connections(fleet.inventory.snapshot.serverNamed(params.name).id)).flat(),
-      nextCursor: null,
-    }),
   }),
   operation({
     method: "POST",

@@ -1,15 +1,28 @@
 import { z } from "zod";
 import { MASK } from "@/lib/contracts/mask";
-import { aboutView, settingsPatch, settingsView, type SettingsView } from "@/lib/contracts/settings";
+import { Problem } from "@/lib/contracts/problem";
+import {
+  aboutView,
+  settingsPatch,
+  settingsView,
+  webhookQuery,
+  type SettingsView,
+  type WebhookSettings,
+} from "@/lib/contracts/settings";
+import { appsOriginFor } from "@/lib/network/apps-origin";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import { changePolicy, renewRegistrationToken, unreadableDocumentOf } from "@/lib/inventory/policy";
-import { maskUrl } from "@/lib/inventory/secret-masks";
+import { maskWebhookUrl } from "@/lib/inventory/webhook-urls";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
 
+function viewWebhook(webhook: WebhookSettings | null): WebhookSettings | null {
+  return webhook && { url: maskWebhookUrl(webhook.url), secret: webhook.secret ? MASK : null };
+}
+
 async function viewSettings({ retention, inventory }: Fleet): Promise<SettingsView> {
   const { policy } = inventory.snapshot;
-  const { oauth, sso, approvals, registrationTokenHash } = policy;
+  const { oauth, sso, alerts, approvals, registrationTokenHash } = policy;
   return {
     retention: await retention.read(),
     oauth: {
@@ -18,7 +31,8 @@ async function viewSettings({ retention, inventory }: Fleet): Promise<SettingsVi
       unreadableDocument: unreadableDocumentOf(policy),
     },
     sso: sso && { ...sso, clientSecret: MASK },
-    approvals: { ...approvals, webhook: approvals.webhook && { url: maskUrl(approvals.webhook.url), secret: MASK } },
+    alerts: { ...alerts, webhook: viewWebhook(alerts.webhook) },
+    approvals: { ...approvals, webhook: viewWebhook(approvals.webhook) },
   };
 }
 
@@ -29,7 +43,13 @@ export const settingsOperations = [
     summary: "Get the version and the public address",
     permission: "member",
     response: aboutView,
-    run: ({ fleet, baseUrl }) => ({ version: GATEWAY_INFO.version, url: baseUrl, ownCommand: fleet.ownCommand }),
+    run: ({ fleet, actor, baseUrl, request }) => ({
+      version: GATEWAY_INFO.version,
+      url: baseUrl,
+      ownCommand: fleet.ownCommand,
+      hasAdminToken: actor.isAdmin && fleet.settings.hasAdminToken,
+      appsUrl: appsOriginFor(new URL(request.url).origin, fleet.settings.appsUrl) ?? null,
+    }),
   }),
   operation({
     method: "GET",
@@ -47,10 +67,23 @@ export const settingsOperations = [
     body: settingsPatch,
     response: settingsView,
     async run({ fleet, body }) {
-      if (body.oauth || body.approvals || body.sso !== undefined)
+      if (body.oauth || body.alerts || body.approvals || body.sso !== undefined)
         await fleet.inventory.write((writer) => changePolicy(writer, body));
       if (body.retention) await fleet.retention.change(body.retention);
       return viewSettings(fleet);
+    },
+  }),
+  operation({
+    method: "POST",
+    path: "/settings/webhook-test",
+    summary: "Send a test event to a webhook",
+    permission: "admin",
+    query: webhookQuery,
+    response: z.object({ error: z.string().nullable().describe("Null if it was delivered.") }),
+    async run({ fleet, query }) {
+      const { webhook } = fleet.inventory.snapshot.policy[query.of];
+      if (!webhook) throw new Problem("conflict", "No webhook is set.");
+      return { error: (await fleet.webhooks.test(query.of, webhook)) ?? null };
     },
   }),
   operation({

@@ -16,12 +16,13 @@ import { redactValue } from "@/lib/inventory/redaction";
 import type { Inventory } from "@/lib/inventory/inventory";
 import { ROUTE_DEFAULTS } from "@/lib/inventory/route-settings";
 import { newToken } from "@/lib/store/tokens";
+import { confineToApp } from "./app-requests";
 
 /** Where a call's progress and questions go. Without one, the server's questions are refused. */
 export type Watcher = ((event: PlaygroundEvent) => void) | undefined;
 
 /** Names the client in the log. */
-type Surface = "console" | "assistant";
+type Surface = "console" | "assistant" | "app";
 
 // The console answers questions, but runs no tasks on a server's behalf.
 const PROFILE = profileOf({ ...declare(FEATURES), tasks: {} });
@@ -58,7 +59,7 @@ export class Playground {
     caller: Caller,
     cancellation: Cancellation,
     watcher: Watcher,
-    surface: Surface = "console",
+    surface: Surface = request.app === undefined ? "console" : "app",
   ): Promise<PlaygroundOutcome> {
     const targets = this.inventory.snapshot.serversOf(route).map(({ target }) => target);
     const show: Watcher = watcher && ((event) => watcher(redactValue(event, targets)));
@@ -83,8 +84,17 @@ export class Playground {
   }
 
   /** A tool that runs only as a task is started as one, and followed to its result. */
-  async #call(route: Route, { method, params }: PlaygroundRequest, context: CallContext): Promise<Outcome> {
+  async #call(route: Route, request: PlaygroundRequest, context: CallContext): Promise<Outcome> {
     const routeCatalog = this.mediator.routeCatalogs.forPeer(route, context.peer, PROFILE);
+    const confined = request.app === undefined ? request : confineToApp(routeCatalog, request.app, request);
+    if ("error" in confined) return confined;
+    const { method, params } = confined;
+    // The form asks at every key, which should not fill the log with refusals.
+    if (
+      method === "completion/complete" &&
+      !routeCatalog.sources.some(({ catalog }) => catalog?.capabilities.completions)
+    )
+      return { result: { completion: { values: [] } } };
     const tool = method === "tools/call" ? routeCatalog.findTool(stringOf(params.name) ?? "") : undefined;
     const asTask = objectOf(tool?.definition.execution).taskSupport === "required" ? { task: {} } : undefined;
     const outcome = await this.mediator.handle(

@@ -1,4 +1,6 @@
+import type { Webhooks } from "@/lib/alerts/webhooks";
 import { GATEWAY_ACTOR, type AuditEntry, type AuditTrail } from "@/lib/activity/audit-trail";
+import type { CallApproval } from "@/lib/contracts/activity";
 import type { ApprovalDecision, ApprovalView } from "@/lib/contracts/approval";
 import { revealInvisible } from "@/lib/contracts/invisible";
 import { LIMITS } from "@/lib/contracts/limits";
@@ -10,7 +12,7 @@ import { toolError } from "@/lib/protocol/tool-results";
 import type { Inventory } from "@/lib/inventory/inventory";
 import type { EventBus } from "@/lib/store/event-bus";
 import { newSortedId } from "@/lib/store/tokens";
-import type { ApprovalWebhook, Ending } from "./webhook";
+import { eventOfApproval } from "./approval-events";
 
 export interface ApprovalRequest {
   subject: Omit<ApprovalView, "id" | "argumentsText" | "createdAt" | "expiresAt">;
@@ -22,15 +24,21 @@ export interface ApprovalRequest {
   isAttended: (() => boolean) | undefined;
 }
 
+/** Without a refusal, the call may go on. Without an approval, it was never held. */
+interface Verdict {
+  refusal?: Outcome;
+  approval?: CallApproval;
+}
+
 interface Held extends Pick<ApprovalRequest, "limitKey" | "userId"> {
   view: ApprovalView;
-  end(ending: Ending, refusal?: Outcome): void;
+  end(ending: CallApproval["ending"], refusal?: Outcome, by?: string): void;
 }
 
 interface Parts {
   inventory: Inventory;
   audit: AuditTrail;
-  webhook: ApprovalWebhook;
+  webhooks: Webhooks;
   events: EventBus;
 }
 
@@ -54,9 +62,10 @@ export function describeForAudit({
   server,
   tool,
   caller,
+  user,
   client,
 }: ApprovalView): Pick<AuditEntry, "target" | "details"> {
-  return { target: `${server}/${tool}`, details: { id, route, caller: caller.name, client } };
+  return { target: `${server}/${tool}`, details: { id, route, caller: caller.name, ...(user && { user }), client } };
 }
 
 /** The calls that wait for a person. An approval releases the very call that was held, so it cannot cover another. */
@@ -71,13 +80,13 @@ export class Approvals {
     return [...this.#held.values()].filter((one) => !userId || one.userId === userId).map(({ view }) => view);
   }
 
-  /** Gives nothing if the call was approved, or else its answer. `waiting` is called if it is in fact held. */
-  hold(request: ApprovalRequest, waiting: () => void): Promise<Outcome | undefined> {
+  /** `waiting` is called if it is in fact held. */
+  hold(request: ApprovalRequest, waiting: () => void): Promise<Verdict> {
     const { subject, limitKey, userId, cancellation, isAttended } = request;
-    const { inventory, audit, webhook, events } = this.parts;
+    const { inventory, audit, webhooks, events } = this.parts;
     const json = stringifyJson(subject.arguments, 2);
     const refusal = cancellation.cancelled ? CANCELLED : this.#refuse(limitKey, json);
-    if (refusal) return Promise.resolve(refusal);
+    if (refusal) return Promise.resolve({ refusal });
 
     const timeoutMs = inventory.snapshot.policy.approvals.timeoutSeconds * 1000;
     const view: ApprovalView = {
@@ -88,13 +97,14 @@ export class Approvals {
       expiresAt: new Date(Date.now() + timeoutMs).toISOString(),
     };
     return new Promise((resolve) => {
-      const end: Held["end"] = (ending, answer) => {
+      const end: Held["end"] = (ending, answer, by) => {
         if (!this.#held.delete(view.id)) return;
         clearTimeout(timer);
         clearInterval(watch);
         events.emit("approvals");
-        webhook.announce(view, ending);
-        resolve(answer);
+        const approval = { ending, by: by ?? null };
+        webhooks.send("approvals", eventOfApproval(view, approval));
+        resolve({ refusal: answer, approval });
       };
       const timer = setTimeout(() => {
         void audit.record({ actor: GATEWAY_ACTOR, action: "approval.expire", ...describeForAudit(view) });
@@ -108,25 +118,20 @@ export class Approvals {
       }, 1000);
       this.#held.set(view.id, { view, limitKey, userId, end });
       events.emit("approvals");
-      webhook.announce(view);
+      webhooks.send("approvals", eventOfApproval(view));
       waiting();
       cancellation.onCancel(() => end("cancelled", CANCELLED));
     });
   }
 
   /** Gives nothing if no such call is held, or it is not this user's. */
-  decide(
-    id: string,
-    { decision, reason }: ApprovalDecision,
-
-    userId?: string,
-  ): ApprovalView | undefined {
+  decide(id: string, { decision, reason }: ApprovalDecision, by: string, userId?: string): ApprovalView | undefined {
     const held = this.#held.get(id);
     if (!held || (userId && held.userId !== userId)) return undefined;
 
     const denial = `A person denied this call, so it was not run.${reason ? ` Their reason: ${reason}` : ""}`;
-    if (decision === "approve") held.end("approved");
-    else held.end("denied", { result: toolError(denial) });
+    if (decision === "approve") held.end("approved", undefined, by);
+    else held.end("denied", { result: toolError(denial) }, by);
     return held.view;
   }
 

@@ -1,6 +1,6 @@
+import { appUriOf } from "@/lib/protocol/apps";
 import { keyOf, LISTS, type Lists } from "@/lib/protocol/catalog";
-import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
-import { metaOf } from "@/lib/protocol/revisions";
+import type { JsonObject } from "@/lib/protocol/json";
 import type { Server } from "@/lib/inventory/records";
 
 export interface ResourceTarget {
@@ -30,11 +30,6 @@ const TAGGED = /^((?:[A-Za-z][A-Za-z0-9+.-]*:(?:\/\/)?)?)fleet--([a-z0-9-]+)\/(.
 
 export function schemeOf(uri: string): string {
   return SCHEME.exec(uri)?.[0] ?? "";
-}
-
-/** The MCP Apps resource that a tool names, in the current form or the earlier flat one. */
-export function appUriOf(tool: JsonObject): string | undefined {
-  return stringOf(objectOf(metaOf(tool).ui).resourceUri ?? metaOf(tool)["ui/resourceUri"]);
 }
 
 function claimsOf(server: Server, { tools, resources, resourceTemplates }: Lists): Claims {

@@ -4,7 +4,7 @@ import { Continuations } from "@/lib/guards/approvals/continuations";
 import { approval } from "./approval";
 
 test("the retry that brings a server its input passes once on the first approval, and only with the same arguments", async () => {
-  const hold = vi.fn(async () => undefined);
+  const hold = vi.fn(async () => ({}));
   const step = approval({ guards: { approvals: { hold }, continuations: new Continuations(60_000) } });
   const holdsAfter = async (params, outcome = SENT) => {
     await step(resolvedCallOf({ rule: { approval: true }, params }), () => outcome);

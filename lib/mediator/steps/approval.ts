@@ -1,9 +1,9 @@
 import type { Guards } from "@/lib/guards/guards";
 import { effectOf } from "@/lib/protocol/catalog";
-import { limitKeyOf } from "@/lib/protocol/exchange";
+import { limitKeyOf, personOf } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
-import type { CallStep, Forward, ResolvedCall } from "../call";
+import { deny, type CallStep, type Forward, type ResolvedCall } from "../call";
 import type { Entry } from "../catalog/entry";
 import type { StepParts } from "../parts";
 import { WaitNotice } from "../wait-notice";
@@ -32,17 +32,19 @@ async function hold(
     effect: effectOf(entry.definition),
     arguments: params.arguments ?? {},
     caller: { id: caller.id, name: caller.name },
+    user: personOf(caller),
     client: stringOf(clientInfo.name)?.slice(0, 300) ?? "unknown",
   };
   const { cancellation, isAttended } = context;
   const request = { subject, limitKey: limitKeyOf(caller), userId: caller.userId, cancellation, isAttended };
   const heldAt = performance.now();
-  const refusal = await guards.approvals.hold(request, () =>
+  const { refusal, approval } = await guards.approvals.hold(request, () =>
     notice.start("Waiting for a person to approve this call."),
   );
   notice.stop();
   call.notes.heldMs = performance.now() - heldAt;
-  return refusal;
+  call.notes.approval = approval;
+  return refusal && approval?.ending !== "cancelled" ? deny(call, refusal) : refusal;
 }
 
 async function whenApproved(guards: Guards, call: ResolvedCall, entry: Entry, next: Forward): Promise<Outcome> {

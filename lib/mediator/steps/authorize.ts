@@ -2,7 +2,7 @@ import { ErrorCode, failure } from "@/lib/protocol/errors";
 import { missingScopes, type Caller } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
 import type { Failure } from "@/lib/protocol/messages";
-import { invalidParams, type CallStep } from "../call";
+import { deny, invalidParams, type CallStep } from "../call";
 import type { Entry } from "../catalog/entry";
 import { refuseName } from "../find-named";
 
@@ -19,5 +19,5 @@ export function refusalOf(caller: Caller, entry: Entry, name: string): Failure |
 export const authorize: CallStep = (call, next) => {
   const { entry } = call.target;
   const refusal = entry && refusalOf(call.context.peer.caller, entry, stringOf(call.params.name) ?? entry.name);
-  return refusal ? refuseName(call, refusal) : next(call);
+  return refusal ? deny(call, refuseName(call, refusal)) : next(call);
 };

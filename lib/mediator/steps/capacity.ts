@@ -9,10 +9,12 @@ import { WaitNotice } from "../wait-notice";
 async function inTurn(caps: CallCaps, call: ResolvedCall, next: Forward): Promise<Outcome> {
   const [{ context, params }, { server }] = [call, call.target];
   const notice = new WaitNotice(context, params);
+  const queuedAt = performance.now();
   const place = await caps.enter(server, limitKeyOf(context.peer.caller), context.cancellation, () =>
     notice.start(`Waiting for a free place at ${server.name}.`),
   );
   notice.stop();
+  call.notes.queuedMs += performance.now() - queuedAt;
   if (place.error) return place;
   try {
     return await next({ ...call, context: notice.onward(), hasWaited: true });

@@ -1,7 +1,7 @@
 import { ownIdOf } from "@/lib/contracts/caller-id";
 import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
 import { missingScopes } from "@/lib/protocol/exchange";
-import type { CallStep } from "../call";
+import { deny, type CallStep } from "../call";
 import { findNamed } from "../find-named";
 import type { StepParts } from "../parts";
 import { refusalOf } from "./authorize";
@@ -21,7 +21,7 @@ export function recheck({ inventory, routeCatalogs, supervisor }: StepParts): Ca
     // The console's direct way to a server is a route that is not saved.
     const { route: was } = call.routeCatalog;
     const route = was.slug ? snapshot.routes.get(was.id) : was;
-    if (!route?.serverIds.includes(before.server.id)) return CHANGED;
+    if (!route?.serverIds.includes(before.server.id)) return deny(call, CHANGED);
     if (method !== "tools/call" && method !== "prompts/get") return next(call);
 
     const now = routeCatalogs.forPeer(route, context.peer, context.profile);
@@ -29,12 +29,12 @@ export function recheck({ inventory, routeCatalogs, supervisor }: StepParts): Ca
     if (refusal) return refusal;
     const { entry } = target;
     const forbidden = entry && refusalOf(caller, entry, String(params.name));
-    if (forbidden) return forbidden;
+    if (forbidden) return deny(call, forbidden);
     // A session learns of an edit of its key only with its next request.
     const key = caller.kind === "key" ? snapshot.keys.get(ownIdOf(caller.id)) : undefined;
-    if (key && missingScopes(key, entry?.scopes).length > 0) return CHANGED;
+    if (key && missingScopes(key, entry?.scopes).length > 0) return deny(call, CHANGED);
     const isElsewhere = target.server.id !== before.server.id || target.ownName !== before.ownName;
-    if (isElsewhere || (entry?.needsApproval && !before.entry?.needsApproval)) return CHANGED;
+    if (isElsewhere || (entry?.needsApproval && !before.entry?.needsApproval)) return deny(call, CHANGED);
     return next({ ...call, target: { ...before, entry } });
   };
 }

@@ -10,8 +10,11 @@ export function send({ supervisor }: Pick<StepParts, "supervisor">): Next<Review
   return ({ method, serverParams: params, context, target: { server, entry }, notes, checkLists }) => {
     const connection = connectionTo(supervisor, server, context.peer, context.profile, notes.workspace);
     const tool = entry?.kind === "tool" ? entry.definition : undefined;
-    return connection instanceof Connection
-      ? connection.request({ method, params, tool }, context, checkLists)
-      : connection;
+    if (!(connection instanceof Connection)) return connection;
+    if (connection.isOpen) return connection.request({ method, params, tool }, context, checkLists);
+    const askedAt = performance.now();
+    // Also called at the end, for a connection that never opens.
+    const noteOpening = (): void => void (notes.connectMs ||= performance.now() - askedAt);
+    return connection.request({ method, params, tool }, context, checkLists, noteOpening).finally(noteOpening);
   };
 }

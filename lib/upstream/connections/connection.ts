@@ -64,7 +64,7 @@ export class Connection {
     return this.#live?.lists.differing;
   }
 
-  describe(): Array<Omit<ConnectionView, "node">> {
+  describe(): Array<Omit<ConnectionView, "node" | "memoryBytes" | "cpuPercent">> {
     if (!this.#live) return [];
     const { link, openedAt } = this.#live;
     const times = { openedAt: openedAt.toISOString(), lastUsedAt: new Date(this.lastUsedAt).toISOString() };
@@ -72,12 +72,18 @@ export class Connection {
   }
 
   /** `check` is shown what this very connection lists, and may refuse the request. */
-  request(request: LinkRequest, context: CallContext, check?: (lists: Lists) => Failure | undefined): Promise<Outcome> {
-    return this.#use(request.method, context.peer, context, (link) =>
-      check
+  request(
+    request: LinkRequest,
+    context: CallContext,
+    check?: (lists: Lists) => Failure | undefined,
+    onOpen?: () => void,
+  ): Promise<Outcome> {
+    return this.#use(request.method, context.peer, context, (link) => {
+      onOpen?.();
+      return check
         ? this.#confirmLists(link).then((lists) => check(lists) ?? link.request(request, context))
-        : link.request(request, context),
-    );
+        : link.request(request, context);
+    });
   }
 
   subscribe(uri: string, peer: Peer, listener: UpdateListener, context?: CallContext): Promise<Outcome> {

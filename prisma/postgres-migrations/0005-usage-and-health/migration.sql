@@ -1,0 +1,55 @@
+-- AlterTable
+ALTER TABLE "Call" ADD COLUMN     "details" TEXT,
+ADD COLUMN     "heldMs" DOUBLE PRECISION,
+ADD COLUMN     "resultBytes" INTEGER,
+ADD COLUMN     "userEmail" TEXT;
+
+-- The skip index gains times, people and callers. It is derived from the log, and is built again in the background.
+DELETE FROM "CallBlock";
+ALTER TABLE "CallBlock" ADD COLUMN     "earliest" BIGINT NOT NULL DEFAULT 0,
+ADD COLUMN     "latest" BIGINT NOT NULL DEFAULT 0;
+
+-- AlterTable
+ALTER TABLE "Server" ADD COLUMN     "tags" TEXT NOT NULL DEFAULT '';
+
+-- CreateTable
+CREATE TABLE "StatusChange" (
+    "id" TEXT NOT NULL,
+    "serverId" TEXT NOT NULL,
+    "time" TIMESTAMP(3) NOT NULL,
+    "status" TEXT NOT NULL,
+    "cause" TEXT,
+
+    CONSTRAINT "StatusChange_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "UsageRollup" (
+    "span" INTEGER NOT NULL,
+    "start" BIGINT NOT NULL,
+    "server" TEXT NOT NULL,
+    "tool" TEXT NOT NULL,
+    "route" TEXT NOT NULL,
+    "user" TEXT NOT NULL,
+    "callerId" TEXT NOT NULL,
+    "client" TEXT NOT NULL,
+    "callerName" TEXT NOT NULL,
+    "calls" BIGINT NOT NULL,
+    "errors" BIGINT NOT NULL,
+    "denied" BIGINT NOT NULL,
+    "totalMs" DOUBLE PRECISION NOT NULL,
+    "maxMs" DOUBLE PRECISION NOT NULL,
+    "totalBytes" BIGINT NOT NULL,
+    "maxBytes" BIGINT NOT NULL,
+
+    CONSTRAINT "UsageRollup_pkey" PRIMARY KEY ("span","start","server","tool","route","user","callerId","client")
+);
+
+-- CreateIndex
+CREATE INDEX "StatusChange_serverId_id_idx" ON "StatusChange"("serverId", "id");
+
+-- CreateIndex
+CREATE INDEX "CallBlock_latest_earliest_firstId_lastId_idx" ON "CallBlock"("latest", "earliest", "firstId", "lastId");
+
+-- AddForeignKey
+ALTER TABLE "StatusChange" ADD CONSTRAINT "StatusChange_serverId_fkey" FOREIGN KEY ("serverId") REFERENCES "Server"("id") ON DELETE CASCADE ON UPDATE CASCADE;
