@@ -1,11 +1,8 @@
 import { GeistMono } from "geist/font/mono";
 import { GeistSans } from "geist/font/sans";
-import type { Metadata } from "next";
 import { cookies } from "next/headers";
 import type { ReactNode } from "react";
 import "./globals.css";
-
-export const metadata: Metadata = { title: { default: "MCP Fleet", template: "%s · MCP Fleet" } };
 
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   // Reading a cookie also makes every page dynamic, which the per-request script nonce needs.

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { useDraft } from "./forms/drafts";
 import { Button } from "./ui/button";
 import { CodeBlock } from "./ui/copy";
 import { Actions, Dialog } from "./ui/dialog";
@@ -10,12 +11,25 @@ interface Props {
   /** By their labels. */
   values: Record<string, string | undefined>;
   onClose: () => void;
+  /** What to do with them. */
+  children?: ReactNode;
 }
 
-export function ShownOnce({ title, description, values, onClose }: Props): ReactNode {
+/** Holds a new secret until it is dismissed: it is still there after Back, and a reload asks first. */
+export function useShownOnce<Value>(name: string): ReturnType<typeof useDraft<Value>> {
+  return useDraft<Value>(`shown once ${name}`, "nothing");
+}
+
+export function ShownOnce({ title, description, values, onClose, children }: Props): ReactNode {
   const given = Object.entries(values).filter(([, text]) => text);
   return (
-    <Dialog title={title} description={description} onClose={onClose}>
+    <Dialog
+      shape={children ? "wide" : "narrow"}
+      title={title}
+      description={description}
+      onClose={onClose}
+      ignoresEscape
+    >
       {given.map(([label, text = ""]) =>
         given.length === 1 ? (
           <CodeBlock key={label} text={text} label={label} />
@@ -25,6 +39,7 @@ export function ShownOnce({ title, description, values, onClose }: Props): React
           </Section>
         ),
       )}
+      {children}
       <Actions>
         <Button variant="primary" onClick={onClose}>
           Done

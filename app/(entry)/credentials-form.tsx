@@ -3,7 +3,7 @@
 import { signIn } from "next-auth/react";
 import { useState, type ReactNode } from "react";
 import { api } from "@/components/data/api";
-import { useApiForm } from "@/components/data/use-api-form";
+import { useApiForm } from "@/components/forms/use-api-form";
 import { Button } from "@/components/ui/button";
 import { Field, Input } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
@@ -22,24 +22,28 @@ const REFUSALS: Record<string, string> = {
 
 export function CredentialsForm({ link, next }: Props): ReactNode {
   const [needsCode, setNeedsCode] = useState(false);
-  const form = useApiForm({ email: link?.email ?? "", password: "", code: "" }, async ({ email, password, code }) => {
-    if (link)
-      await api("POST", link.email ? "/invitation" : "/setup", {
-        token: link.token,
+  const form = useApiForm(
+    null,
+    { email: link?.email ?? "", password: "", code: "" },
+    async ({ email, password, code }) => {
+      if (link)
+        await api("POST", link.email ? "/invitation" : "/setup", {
+          token: link.token,
+          password,
+          ...(!link.email && { email }),
+        });
+      const { error, code: refusal = "" } = await signIn("credentials", {
+        email,
         password,
-        ...(!link.email && { email }),
+        code,
+        redirect: false,
+        redirectTo: next,
       });
-    const { error, code: refusal = "" } = await signIn("credentials", {
-      email,
-      password,
-      code,
-      redirect: false,
-      redirectTo: next,
-    });
-    if (refusal === "needs-code") return setNeedsCode(true);
-    if (error) throw new Error(REFUSALS[refusal] ?? "That email and password do not match.");
-    location.replace(next);
-  });
+      if (refusal === "needs-code") return setNeedsCode(true);
+      if (error) throw new Error(REFUSALS[refusal] ?? "That email and password do not match.");
+      location.replace(next);
+    },
+  );
   return (
     <form method="post" onSubmit={form.submit} className="grid gap-4">
       <Field label="Email" error={form.errorOf("email")}>

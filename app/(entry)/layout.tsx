@@ -1,6 +1,10 @@
+import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { DataProvider } from "@/components/data/data-provider";
 import { Logo } from "@/components/shell/logo";
+
+// Not in the root layout, where it would win over the title that a page of the console gives itself.
+export const metadata: Metadata = { title: { default: "MCP Fleet", template: "%s · MCP Fleet" } };
 
 export default function EntryLayout({ children }: { children: ReactNode }): ReactNode {
   return (

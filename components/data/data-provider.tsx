@@ -19,7 +19,11 @@ export function DataProvider({ children }: { children: ReactNode }): ReactNode {
     <QueryClientProvider client={client}>
       {children}
       <div className="absolute">
-        <Toaster toastOptions={{ className: "border-line! bg-surface! font-sans! text-ink!" }} />
+        <Toaster
+          expand
+          visibleToasts={4}
+          toastOptions={{ className: "border-line! bg-surface! font-sans! text-ink!" }}
+        />
       </div>
     </QueryClientProvider>
   );

@@ -1,11 +1,13 @@
 import { keepPreviousData, useQuery, type UseQueryResult } from "@tanstack/react-query";
+import { useMemo } from "react";
 import type { SessionView, Topic } from "@/lib/contracts/activity";
 import type { PendingView } from "@/lib/contracts/approval";
 import type { Page } from "@/lib/contracts/fields";
 import type { RouteView, ToolSummary } from "@/lib/contracts/route";
-import type { ServerView } from "@/lib/contracts/server";
+import type { ServerBrief, ServerView } from "@/lib/contracts/server";
 import type { ConnectedAccountView } from "@/lib/contracts/server-auth";
 import type { AboutView, SettingsView } from "@/lib/contracts/settings";
+import type { TrafficTotal } from "@/lib/contracts/traffic";
 import type { UserView } from "@/lib/contracts/user";
 import { api, withQuery } from "./api";
 import { useViewer } from "./viewer";
@@ -32,12 +34,17 @@ export function useApi<Result>(path: string | null, topics: Topic[], options: Op
 export function useItems<Item>(
   path: string,
   topics: Topic[],
-  { filter, forAdmins }: { filter?: Record<string, string | undefined>; forAdmins?: boolean } = {},
+  {
+    filter,
+    forAdmins,
+    refetchInterval,
+  }: Pick<Options, "refetchInterval"> & { filter?: Record<string, string | undefined>; forAdmins?: boolean } = {},
 ): UseQueryResult<Item[]> {
   const isHidden = !useViewer().isAdmin && forAdmins;
   return useQuery({
     queryKey: [path, "items", filter],
     meta: { topics },
+    refetchInterval,
     async queryFn({ signal }) {
       const items: Item[] = [];
       if (isHidden) return items;
@@ -55,6 +62,18 @@ export function useItems<Item>(
 
 export const useServers = (): UseQueryResult<ServerView[]> =>
   useItems("/servers", ["servers", "catalogs"], { forAdmins: true });
+/** All that a picker or a count needs, at a tenth of the size. */
+export const useServerStates = (): UseQueryResult<ServerBrief[]> =>
+  useItems("/server-states", ["servers", "catalogs", "routes"]);
+
+function useByName<Item extends { name: string }>(items: Item[] | undefined): ReadonlyMap<string, Item> {
+  return useMemo(() => new Map(items?.map((item) => [item.name, item])), [items]);
+}
+
+export const useStatesByName = (): ReadonlyMap<string, ServerBrief> => useByName(useServerStates().data);
+/** Of the last day. */
+export const useTrafficBy = (by: "server" | "route"): ReadonlyMap<string, TrafficTotal> =>
+  useByName(useItems<TrafficTotal>("/traffic/totals", ["calls"], { filter: { by }, forAdmins: true }).data);
 export const useUsers = (): UseQueryResult<UserView[]> => useItems("/users", ["users"], { forAdmins: true });
 export const useSettings = (): UseQueryResult<SettingsView> => useApi("/settings", ["settings"]);
 export const useConnectedAccounts = (): UseQueryResult<ConnectedAccountView[]> =>

@@ -6,18 +6,24 @@ import { api } from "../data/api";
 import { useItems } from "../data/queries";
 import { Empty } from "../ui/empty";
 import { Loaded } from "../ui/loaded";
-import { TimeOrNever, Words } from "../ui/row-cells";
-import { Table, type Column } from "../ui/table";
+import { eachRow } from "../table/bulk";
+import { textColumn, timeColumn, Words, wordsColumn } from "../table/row-cells";
+import { Table, type Bulk, type Column } from "../table/table";
 
 const COLUMNS: Array<Column<GrantView>> = [
-  { title: "Client", cell: ({ client }) => <span className="font-medium">{client.name}</span> },
-  { title: "User", cell: ({ user }) => user },
+  {
+    title: "Client",
+    sortBy: ({ client }) => client.name,
+    cell: ({ client }) => <span className="font-medium">{client.name}</span>,
+  },
+  textColumn("User", "", ({ user }) => user),
   {
     title: "Route",
+    sortBy: ({ route }) => route,
     cell: ({ route }) => (route ? <code className="text-xs">{route}</code> : <Words words={[]} none="Sign-in only" />),
   },
-  { title: "Scopes", className: "max-lg:hidden", cell: ({ scopes }) => <Words words={scopes} /> },
-  { title: "Last token", className: "w-24 max-sm:hidden", cell: ({ lastUsedAt }) => <TimeOrNever time={lastUsedAt} /> },
+  wordsColumn("Scopes", "max-lg:hidden", ({ scopes }) => scopes),
+  timeColumn("Last token", "w-24 max-sm:hidden", ({ lastUsedAt }) => lastUsedAt),
   {
     title: "Actions",
     untitled: true,
@@ -37,6 +43,21 @@ const COLUMNS: Array<Column<GrantView>> = [
   },
 ];
 
+const BULK: Bulk<GrantView> = {
+  noun: "grant",
+  nameOf: ({ client, user }) => `${client.name} for ${user}`,
+  actions: [
+    {
+      title: "Revoke",
+      done: "Revoked",
+      icon: Trash2,
+      warning: () => "Their tokens stop working, and their sessions end.",
+      act: eachRow(({ id }) => api("DELETE", `/grants/${id}`)),
+      undo: "delay",
+    },
+  ],
+};
+
 export function GrantsTable({ user, client }: { user?: string; client?: string }): ReactNode {
   const grants = useItems<GrantView>("/grants", ["clients", "routes"], { filter: { user, client } });
   const empty = (
@@ -47,7 +68,16 @@ export function GrantsTable({ user, client }: { user?: string; client?: string }
   const columns = COLUMNS.filter(({ title }) => title !== "User" || !user);
   return (
     <Loaded query={grants} empty={empty}>
-      {(all) => <Table label="Grants" rows={all.toReversed()} columns={columns} keyOf={({ id }) => id} />}
+      {(all) => (
+        <Table
+          label="Grants"
+          rows={all.toReversed()}
+          columns={columns}
+          keyOf={({ id }) => id}
+          bulk={BULK}
+          urlPrefix="grants-"
+        />
+      )}
     </Loaded>
   );
 }

@@ -22,7 +22,7 @@ const STORAGE_KEY = "fleet-sign-in";
 /** Failures are found by key, because the first button is gone once its click has given the server `auth`. */
 const keyOf = (server: string): string[] => ["sign-in", server];
 
-function hasRemedy(error: unknown): error is ApiError & { remedy: Remedy } {
+export function hasRemedy(error: unknown): error is ApiError & { remedy: Remedy } {
   return error instanceof ApiError && error.remedy !== undefined;
 }
 

@@ -1,21 +1,23 @@
 "use client";
 
-import { Bookmark, Play, Square } from "lucide-react";
+import { Bookmark, Play, RotateCcw, Square } from "lucide-react";
 import dynamic from "next/dynamic";
 import { useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from "react";
 import { messageOf } from "@/lib/contracts/problem";
 import { isObject, objectOf, parseJson, stringifyJson, type JsonObject } from "@/lib/protocol/json";
-import { useAbout } from "../data/queries";
+import { useDraft } from "../forms/drafts";
+import { focusFault } from "../forms/focus-fault";
 import { SchemaForm } from "../schema-form/schema-form";
 import { startingValue } from "../schema-form/shape";
 import { findFaults } from "@/lib/protocol/schema-faults";
 import { Button } from "../ui/button";
 import { ChoiceBar } from "../ui/choice-bar";
-import { CopyButton } from "../ui/copy";
 import { Notice } from "../ui/notice";
+import { suggesterFor } from "./completions";
+import { CurlButton } from "./curl-button";
 import { keepCall } from "./kept-calls";
-import { asCurl, requestFor, schemaOf, type Subject, type Target } from "./subject";
-import type { Runner } from "./use-run";
+import { useRunner } from "./runs";
+import { requestFor, schemaOf, subjectKey, type Subject, type Target } from "./subject";
 
 const JsonEditor = dynamic(() => import("../ui/json-editor"));
 const NO_FAULTS = new Map<string, string>();
@@ -23,8 +25,14 @@ const NO_FAULTS = new Map<string, string>();
 interface Props {
   target: Target;
   subject: Subject;
-  runner: Runner;
-  initialValues?: JsonObject;
+  /** An earlier call to begin with. */
+  replayed?: { id: string; values: JsonObject };
+}
+
+interface Typed {
+  values: JsonObject;
+  /** Set while they are edited as JSON. */
+  json?: { text: string; fault?: string };
 }
 
 function submitOnModEnter({ key, metaKey, ctrlKey, currentTarget }: KeyboardEvent<HTMLFormElement>): void {
@@ -32,36 +40,40 @@ function submitOnModEnter({ key, metaKey, ctrlKey, currentTarget }: KeyboardEven
 }
 
 /** The arguments of one call, as a form or as JSON. Give it a `key` for each subject. */
-export function CallForm({ target, subject, runner, initialValues }: Props): ReactNode {
+export function CallForm({ target, subject, replayed }: Props): ReactNode {
   const schema = useMemo(() => schemaOf(subject), [subject]);
-  const [values, setValues] = useState(() => initialValues ?? objectOf(startingValue(schema, schema)));
-  const [mode, setMode] = useState<"form" | "json">("form");
-  const [jsonFault, setJsonFault] = useState<string>();
+  const runner = useRunner(target, subject);
+  // All of it is stored, as the history stores all of a call.
+  const [draft, setDraft] = useDraft<Typed>(`arguments ${subjectKey(target, subject)} ${replayed?.id ?? ""}`, "all");
+  const [first] = useState(() => replayed?.values ?? objectOf(startingValue(schema, schema)));
+  const { values = first, json } = draft ?? {};
+  const [resets, setResets] = useState(0);
+  const jsonFault = json?.fault;
   const [showsFaults, setShowsFaults] = useState(false);
   const faults = useMemo(() => (showsFaults ? findFaults(schema, values) : NO_FAULTS), [showsFaults, schema, values]);
   const form = useRef<HTMLFormElement>(null);
   // Text that cannot be read is in no value, so going on would lose it.
   const isReadable = (): boolean => !jsonFault && form.current?.reportValidity() === true;
-  const baseUrl = useAbout().data?.url ?? "";
-  const request = requestFor(target, subject, values);
   const kept = { target, kind: subject.kind, name: subject.name, values };
 
   const readJson = (text: string): void => {
     try {
       const parsed = parseJson(text.trim() || "{}");
       if (!isObject(parsed)) throw new Error("the arguments must be an object");
-      setValues(parsed);
-      setJsonFault(undefined);
+      setDraft({ values: parsed, json: { text } });
     } catch (error) {
-      setJsonFault(`This is not valid yet: ${messageOf(error)}`);
+      setDraft({ values, json: { text, fault: `This is not valid yet: ${messageOf(error)}` } });
     }
+  };
+  const switchTo = (mode: "form" | "json"): void => {
+    if (isReadable()) setDraft({ values, json: mode === "json" ? { text: stringifyJson(values, 2) } : undefined });
   };
   const run = (anyway: boolean): void => {
     const isFaulty = findFaults(schema, values).size > 0;
     setShowsFaults(isFaulty);
-    if (!isReadable() || runner.isRunning || (isFaulty && !anyway)) return;
-    keepCall("history", kept);
-    runner.start(request);
+    if (!isReadable() || runner.isRunning) return;
+    if (isFaulty && !anyway) focusFault(form.current);
+    else if (runner.start(requestFor(target, subject, values))) keepCall("history", kept);
   };
 
   return (
@@ -73,18 +85,30 @@ export function CallForm({ target, subject, runner, initialValues }: Props): Rea
       className="grid grid-cols-1 gap-4"
     >
       {subject.kind !== "resources" && (
-        <ChoiceBar
-          label="Editor"
-          options={{ form: "Form", json: "JSON" }}
-          value={mode}
-          onChange={(next) => isReadable() && setMode(next)}
+        <div className="flex items-center justify-between">
+          <ChoiceBar
+            label="Editor"
+            options={{ form: "Form", json: "JSON" }}
+            value={json ? "json" : "form"}
+            onChange={switchTo}
+          />
+          {draft && (
+            <Button variant="quiet" small icon={RotateCcw} onClick={() => (setDraft(undefined), setResets(resets + 1))}>
+              Clear
+            </Button>
+          )}
+        </div>
+      )}
+      {json && <JsonEditor label="Arguments as JSON" initialText={json.text} onChange={readJson} />}
+      {!json && subject.kind !== "resources" && (
+        <SchemaForm
+          key={resets}
+          schema={schema}
+          value={values}
+          onChange={(next) => setDraft({ values: next })}
+          faults={faults}
+          suggest={suggesterFor(target, subject, values)}
         />
-      )}
-      {mode === "json" && (
-        <JsonEditor label="Arguments as JSON" initialText={stringifyJson(values, 2)} onChange={readJson} />
-      )}
-      {mode === "form" && subject.kind !== "resources" && (
-        <SchemaForm schema={schema} value={values} onChange={setValues} faults={faults} />
       )}
       {jsonFault && <Notice tone="bad">{jsonFault}</Notice>}
       {faults.size > 0 && !jsonFault && (
@@ -107,7 +131,7 @@ export function CallForm({ target, subject, runner, initialValues }: Props): Rea
           Run
         </Button>
         {runner.isRunning && (
-          <Button icon={Square} onClick={runner.cancel}>
+          <Button icon={Square} onClick={runner.run?.cancel}>
             Cancel
           </Button>
         )}
@@ -115,7 +139,7 @@ export function CallForm({ target, subject, runner, initialValues }: Props): Rea
         <Button variant="quiet" small icon={Bookmark} onClick={() => keepCall("saved", kept)}>
           Save
         </Button>
-        <CopyButton text={asCurl(request, subject, baseUrl)}>Copy as curl</CopyButton>
+        <CurlButton target={target} subject={subject} values={values} />
       </div>
     </form>
   );

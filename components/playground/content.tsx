@@ -1,12 +1,14 @@
 // Shows what a server returned. Text stays text, and nothing is fetched or run on its say-so.
-import type { ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 import { listOf, objectOf, parseJson, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { Badge } from "../ui/badge";
+import { Button } from "../ui/button";
 import { CodeBlock } from "../ui/copy";
 import { JsonView, shorten } from "../ui/json-view";
 import { Section } from "../ui/page";
+import { isMarkdown, Prose } from "./prose";
 
-function asJson(text: string): unknown {
+export function asJson(text: string): unknown {
   try {
     return /^\s*[{[]/.test(text) ? parseJson(text) : undefined;
   } catch {
@@ -14,14 +16,28 @@ function asJson(text: string): unknown {
   }
 }
 
-function Text({ text }: { text: string }): ReactNode {
-  const json = asJson(text);
-  return json === undefined ? (
+function Text({ text, mimeType }: { text: string; mimeType?: string }): ReactNode {
+  const [json, [showsSource, setShowsSource]] = [asJson(text), useState(false)];
+  if (json !== undefined) return <JsonView value={json} label="JSON" />;
+  const source = (
     <CodeBlock text={text} label="text">
       {shorten(text)}
     </CodeBlock>
-  ) : (
-    <JsonView value={json} label="JSON" />
+  );
+  if (!isMarkdown(text, mimeType)) return source;
+  return (
+    <div className="grid grid-cols-1 gap-1">
+      {showsSource ? (
+        source
+      ) : (
+        <div role="group" aria-label="Markdown" className="rounded-md border px-3 py-2">
+          <Prose isRendered text={text} />
+        </div>
+      )}
+      <Button variant="quiet" small className="justify-self-end" onClick={() => setShowsSource(!showsSource)}>
+        {showsSource ? "Show it rendered" : "Show the source"}
+      </Button>
+    </div>
   );
 }
 
@@ -60,7 +76,7 @@ function Resource({ resource }: { resource: JsonObject }): ReactNode {
   return (
     <div className="grid grid-cols-1 gap-1.5">
       <p className="font-mono text-xs wrap-anywhere text-muted">{[uri, mimeType].filter(Boolean).join(" · ")}</p>
-      {blob === undefined ? <Text text={text ?? ""} /> : <Media data={blob} mimeType={mimeType} />}
+      {blob === undefined ? <Text text={text ?? ""} mimeType={mimeType} /> : <Media data={blob} mimeType={mimeType} />}
     </div>
   );
 }

@@ -5,37 +5,52 @@ import type { PlaygroundAnswer } from "@/lib/contracts/playground";
 import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { api } from "../data/api";
 import { useAction } from "../data/use-action";
+import { useDraft, useDraftKey, writeDraft } from "../forms/drafts";
+import { focusFault } from "../forms/focus-fault";
 import { SchemaForm } from "../schema-form/schema-form";
 import { startingValue } from "../schema-form/shape";
 import { findFaults } from "@/lib/protocol/schema-faults";
 import { Button } from "../ui/button";
 import { Field, Textarea } from "../ui/field";
+import { Notice } from "../ui/notice";
 import { Toolbar } from "../ui/page";
 import { Messages, WebLink } from "./content";
-import type { Question } from "./use-run";
+import type { Question } from "./run";
 
 interface Props {
+  id: string;
   params: JsonObject;
   answer: (answer: PlaygroundAnswer) => void;
 }
 
-function Elicitation({ params, answer }: Props): ReactNode {
+const draftNameOf = (id: string): string => `answer ${id}`;
+
+function Elicitation({ id, params, answer }: Props): ReactNode {
   const schema = objectOf(params.requestedSchema);
   const isUrl = params.mode === "url";
-  const [content, setContent] = useState(() => objectOf(startingValue(schema, schema, true)));
+  const [content = objectOf(startingValue(schema, schema, true)), setContent] = useDraft<JsonObject>(draftNameOf(id));
   const [faults, setFaults] = useState(new Map<string, string>());
-  const accept = (): void => {
+  const accept = (form: Element): void => {
     const found = findFaults(schema, content);
     setFaults(found);
-    if (found.size === 0) answer({ result: { action: "accept", ...(!isUrl && { content }) } });
+    if (found.size > 0) focusFault(form);
+    else answer({ result: { action: "accept", ...(!isUrl && { content }) } });
   };
   return (
-    <form onSubmit={(event) => (event.preventDefault(), accept())} className="grid grid-cols-1 gap-3">
+    <form
+      onSubmit={(event) => (event.preventDefault(), accept(event.currentTarget))}
+      className="grid grid-cols-1 gap-3"
+    >
       <p className="wrap-anywhere whitespace-pre-line">{stringOf(params.message)}</p>
       {isUrl ? (
         <WebLink url={stringOf(params.url) ?? ""} />
       ) : (
         <SchemaForm schema={schema} value={content} onChange={setContent} faults={faults} />
+      )}
+      {faults.size > 0 && (
+        <Notice tone="bad">
+          {[...faults].slice(0, 4).map(([pointer, fault]) => `${pointer.slice(1) || "The answer"}: ${fault}\n`)}
+        </Notice>
       )}
       <Toolbar>
         <Button type="submit" variant="primary">
@@ -50,8 +65,8 @@ function Elicitation({ params, answer }: Props): ReactNode {
   );
 }
 
-function Sampling({ params, answer }: Props): ReactNode {
-  const [text, setText] = useState("");
+function Sampling({ id, params, answer }: Props): ReactNode {
+  const [text = "", setText] = useDraft<string>(draftNameOf(id));
   const system = stringOf(params.systemPrompt);
   return (
     <>
@@ -85,7 +100,11 @@ function Sampling({ params, answer }: Props): ReactNode {
 }
 
 export function QuestionCard({ question: { id, method, params } }: { question: Question }): ReactNode {
-  const { mutate } = useAction((answer: PlaygroundAnswer) => api("POST", `/playground/answers/${id}`, answer));
+  const draftKey = useDraftKey(draftNameOf(id));
+  const { mutate } = useAction(async (answer: PlaygroundAnswer) => {
+    await api("POST", `/playground/answers/${id}`, answer);
+    writeDraft(draftKey, undefined);
+  });
   const [title, Body] =
     method === "sampling/createMessage"
       ? ["The server asks for a model's reply", Sampling]
@@ -93,7 +112,7 @@ export function QuestionCard({ question: { id, method, params } }: { question: Q
   return (
     <section aria-label={title} className="grid grid-cols-1 gap-3 rounded-lg border border-accent/50 p-3">
       <h3 className="font-medium text-accent">{title}</h3>
-      <Body params={params} answer={mutate} />
+      <Body id={id} params={params} answer={mutate} />
     </section>
   );
 }

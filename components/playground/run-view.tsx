@@ -1,78 +1,23 @@
 "use client";
 
 import { Play } from "lucide-react";
+import dynamic from "next/dynamic";
 import { useState, type ReactNode } from "react";
-import { stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
-import { formatMs } from "../format";
-import { Badge, Status } from "../ui/badge";
+import { appUriOf } from "@/lib/protocol/apps";
+import { formatClock } from "../format";
 import { ChoiceBar } from "../ui/choice-bar";
 import { Empty } from "../ui/empty";
+import { Select } from "../ui/field";
 import { JsonView } from "../ui/json-view";
-import { Notice } from "../ui/notice";
 import { Section } from "../ui/page";
-import { ResultContent } from "./content";
 import { QuestionCard } from "./question-card";
-import type { Run } from "./use-run";
+import type { Run } from "./run";
+import { RunResult, RunStatus } from "./run-result";
+import { useRuns, type KeptRun } from "./runs";
+import type { Subject, Target } from "./subject";
 
-export function RunStatus({ run: { outcome, interruption, openQuestions } }: { run: Run }): ReactNode {
-  if (interruption) return <Status tone="neutral">Stopped</Status>;
-  if (!outcome)
-    return (
-      <Status tone="accent" pulse>
-        {openQuestions.length > 0 ? "Waiting for you" : "Running"}
-      </Status>
-    );
-  const isError = Boolean(outcome.error ?? outcome.result?.isError);
-  return (
-    <Status tone={isError ? "bad" : "good"}>
-      {outcome.error ? "Failed" : isError ? "The tool reported an error" : "Done"}
-      <span className="text-muted tabular-nums">{formatMs(outcome.durationMs)}</span>
-    </Status>
-  );
-}
-
-function Progress({ params: { progress, total, message } }: { params: JsonObject }): ReactNode {
-  const share =
-    typeof total === "number" && total > 0 ? Math.min(100, Math.round((100 * Number(progress)) / total)) : undefined;
-  return (
-    <div className="grid gap-1.5">
-      <div
-        role="progressbar"
-        aria-label="Progress"
-        aria-valuenow={share}
-        className="h-1.5 overflow-clip rounded-full bg-hover"
-      >
-        <div className="h-full bg-accent-solid transition-[width]" style={{ width: `${share ?? 100}%` }} />
-      </div>
-      <p className="text-xs wrap-anywhere text-muted">
-        {stringOf(message) ?? `${Number(progress)}${share === undefined ? "" : ` of ${Number(total)}`}`}
-      </p>
-    </div>
-  );
-}
-
-export function RunResult({ run: { events, outcome, interruption } }: { run: Run }): ReactNode {
-  const progress = events.findLast(({ method }) => method === "notifications/progress")?.params;
-  const logs = events.filter(({ method }) => method === "notifications/message");
-  return (
-    <>
-      {progress && !outcome && !interruption && <Progress params={progress} />}
-      {interruption && <Notice>{interruption}</Notice>}
-      {outcome?.error && <Notice tone="bad">{`${outcome.error.message} (${outcome.error.code})`}</Notice>}
-      {outcome?.error?.data !== undefined && <JsonView value={outcome.error.data} label="error data" />}
-      {outcome?.result && <ResultContent result={outcome.result} />}
-      {logs.length > 0 && (
-        <Section title="Log">
-          {logs.map(({ params = {} }, at) => (
-            <p key={at} className="font-mono text-xs wrap-anywhere">
-              <Badge>{stringOf(params.level)}</Badge> {stringOf(params.data) ?? stringifyJson(params.data ?? null)}
-            </p>
-          ))}
-        </Section>
-      )}
-    </>
-  );
-}
+const AppView = dynamic(() => import("../apps/app-view"));
+const CompareRuns = dynamic(() => import("./compare-runs"));
 
 function RawMessages({ run: { request, events, outcome } }: { run: Run }): ReactNode {
   return (
@@ -94,26 +39,70 @@ function RawMessages({ run: { request, events, outcome } }: { run: Run }): React
   );
 }
 
-export function RunView({ run }: { run: Run | undefined }): ReactNode {
-  const [view, setView] = useState<"rendered" | "raw">("rendered");
+function Comparison({ run, others }: { run: KeptRun; others: KeptRun[] }): ReactNode {
+  const [chosen, setChosen] = useState<number>();
+  const other = others.find(({ id }) => id === chosen) ?? others.find(({ key }) => key === run.key) ?? others[0]!;
+  return (
+    <>
+      <Select aria-label="Compare with" value={other.id} onChange={({ target }) => setChosen(Number(target.value))}>
+        {others.map(({ id, name, request, startedAt }) => (
+          <option key={id} value={id}>
+            {formatClock(startedAt)} · {name} on {request.route ?? request.server}
+          </option>
+        ))}
+      </Select>
+      <CompareRuns runs={[other, run]} />
+    </>
+  );
+}
+
+export function RunView({
+  target,
+  subject,
+  run,
+}: {
+  target: Target;
+  subject: Subject;
+  run: KeptRun | undefined;
+}): ReactNode {
+  const [wanted, setWanted] = useState<"app" | "rendered" | "raw" | "compare">("app");
+  const others = useRuns().filter(({ id, outcome }) => outcome && id !== run?.id);
   if (!run)
     return (
       <Empty icon={Play} title="Nothing has run yet">
         Progress, questions and the result will show here.
       </Empty>
     );
+  const appUri = run.outcome?.result && !run.outcome.result.isError ? appUriOf(subject.definition) : undefined;
+  const views = {
+    ...(appUri && { app: "App" }),
+    rendered: "Result",
+    raw: "Messages",
+    ...(run.outcome && others.length > 0 && { compare: "Compare" }),
+  };
+  const view = wanted in views ? wanted : "rendered";
   return (
     <div className="grid grid-cols-1 gap-4">
       <div className="flex flex-wrap items-center justify-between gap-2">
         <p role="status" className="font-medium">
           <RunStatus run={run} />
         </p>
-        <ChoiceBar label="View" options={{ rendered: "Result", raw: "Messages" }} value={view} onChange={setView} />
+        <ChoiceBar label="View" options={views} value={view} onChange={setWanted} />
       </div>
       {run.openQuestions.map((question) => (
         <QuestionCard key={question.id} question={question} />
       ))}
-      {view === "rendered" ? <RunResult run={run} /> : <RawMessages run={run} />}
+      {appUri && (
+        // Kept mounted, so that the app keeps its state during a look at the messages.
+        <div hidden={view !== "app"} className="grid grid-cols-1 gap-4">
+          <AppView key={run.id} target={target} uri={appUri} run={run}>
+            {view === "app" && <RunResult run={run} />}
+          </AppView>
+        </div>
+      )}
+      {view === "rendered" && <RunResult run={run} />}
+      {view === "raw" && <RawMessages run={run} />}
+      {view === "compare" && <Comparison run={run} others={others} />}
     </div>
   );
 }

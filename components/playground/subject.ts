@@ -15,6 +15,19 @@ export interface Subject {
   definition: JsonObject;
 }
 
+export function subjectKey({ route, server }: Target, { kind, name }: Pick<Subject, "kind" | "name">): string {
+  return `${route ?? ""} ${server ?? ""} ${kind} ${name}`;
+}
+
+export function catalogPathOf({ route, server = "" }: Target): string {
+  return route ? `/routes/${encodeURIComponent(route)}/catalog` : `/servers/${encodeURIComponent(server)}/catalog`;
+}
+
+/** A resource goes by its title, since its URI is often long and says little. */
+export function titleOf({ kind, name, definition }: Subject): string {
+  return (kind.startsWith("resource") && (stringOf(definition.title) || stringOf(definition.name))) || name;
+}
+
 function variablesOf(template: string): string[] {
   return [...template.matchAll(/\{[+#./;?&]?([^{}]+)\}/g)].flatMap(([, names = ""]) =>
     names.split(",").map((name) => name.replace(/\*$|:\d+$/, "")),
@@ -47,8 +60,11 @@ export function requestFor(target: Target, { kind, name }: Subject, values: Json
   return { ...target, method: "resources/read", params: { uri } };
 }
 
-/** Through a route, a 2026-07-28 request, because that needs no session. On a server, the admin API. */
-export function asCurl(request: PlaygroundRequest, subject: Subject, baseUrl: string): string {
+/**
+ * Through a route, a 2026-07-28 request, because that needs no session. On a server, the admin API.
+ * Without a `key` it names a variable; with null it sends none.
+ */
+export function asCurl(request: PlaygroundRequest, subject: Subject, baseUrl: string, key?: string | null): string {
   const { route, method, params } = request;
   const _meta = { [META.revision]: MODERN_REVISION, [META.clientCapabilities]: {} };
   const headers = {
@@ -61,7 +77,7 @@ export function asCurl(request: PlaygroundRequest, subject: Subject, baseUrl: st
   };
   return [
     joinCommandLine(["curl", route ? `${baseUrl}/mcp/${route}` : `${baseUrl}/api/v1/playground`]),
-    `-H "authorization: Bearer $${route ? "FLEET_KEY" : "FLEET_ADMIN_TOKEN"}"`,
+    ...(key === null ? [] : [`-H "authorization: Bearer ${key ?? (route ? "$FLEET_KEY" : "$FLEET_ADMIN_TOKEN")}"`]),
     ...Object.entries(headers).map(([name, value]) => joinCommandLine(["-H", `${name}: ${value}`])),
     joinCommandLine([
       "--data-raw",

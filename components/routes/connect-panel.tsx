@@ -17,6 +17,7 @@ import { ChoiceBar } from "../ui/choice-bar";
 import { CodeBlock } from "../ui/copy";
 import { Notice } from "../ui/notice";
 import { Section, Toolbar } from "../ui/page";
+import { RouteRefusals } from "./refusals";
 
 const CLIENT_TITLES = Object.fromEntries(CLIENTS.map(({ id, title }) => [id, title]));
 
@@ -58,19 +59,20 @@ function SignInStep({ client, route }: { client: Client; route: string }): React
   );
 }
 
-export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
+/** With `newKey`, it is the second half of making that key. */
+export function ConnectPanel({ route, newKey }: { route: RouteView; newKey?: IssuedKey }): ReactNode {
   const [clientId, setClientId] = useState(CLIENTS[0]!.id);
   const client = CLIENTS.find(({ id }) => id === clientId)!;
   const [about, summary] = [useAbout().data, useToolSummary(route.slug)];
   const viewer = useViewer();
   const [wanted, setWanted] = useState<"key" | "oauth">("oauth");
-  const ways = client.signIn || !route.auth.includes("key") ? route.auth : ["key" as const];
-  const way = route.access === "public" ? undefined : ways.includes(wanted) ? wanted : ways[0];
+  const ways = !newKey && (client.signIn || !route.auth.includes("key")) ? route.auth : ["key" as const];
+  const way = route.access === "public" && !newKey ? undefined : ways.includes(wanted) ? wanted : ways[0];
   const issuing = useAction(() =>
     api<IssuedKey>("POST", "/keys", { name: `${client.title} on ${route.slug}`, routes: [route.slug] }),
   );
   const needsKey = way === "key";
-  const issued = needsKey ? issuing.data : undefined;
+  const issued = needsKey ? (newKey ?? issuing.data) : undefined;
   const caller = issued ? callerId("key", issued.id) : way ? callerId("user", viewer.id) : "anonymous";
   const bridge = isOnThisMachine(route.url) && about ? about.ownCommand : ["mcp-fleet"];
   const setup = client.setup({
@@ -86,6 +88,7 @@ export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
 
   return (
     <>
+      {!newKey && <RouteRefusals slug={route.slug} />}
       <Section title="URL">
         <CodeBlock text={route.url} label="URL" />
       </Section>
@@ -110,7 +113,7 @@ export function ConnectPanel({ route }: { route: RouteView }): ReactNode {
           <span className="text-muted">It is filled in below.</span>
         </Toolbar>
       )}
-      {issued && (
+      {issued && !newKey && (
         <Section title="Key, shown only now">
           <CodeBlock text={issued.key} label="key" />
         </Section>

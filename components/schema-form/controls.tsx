@@ -1,4 +1,5 @@
 // The controls that edit one plain value. An empty control gives undefined, so the field is left out.
+import { Square, SquareCheck } from "lucide-react";
 import { useState, type ChangeEvent, type ReactNode } from "react";
 import { parseJson, stringifyJson } from "@/lib/protocol/json";
 import { CheckList } from "../ui/check-list";
@@ -110,6 +111,7 @@ export function LiteralToggle({
   onChange,
 }: ControlProps & { name: string; literal: "" | null }): ReactNode {
   const label = `Send ${literal === null ? "null" : "empty text"} as ${name}`;
+  const Box = value === literal ? SquareCheck : Square;
   return (
     <button
       type="button"
@@ -117,9 +119,10 @@ export function LiteralToggle({
       title={label}
       aria-pressed={value === literal}
       onClick={() => onChange(value === literal ? undefined : literal)}
-      className="rounded px-1.5 font-mono text-xs text-muted hover:bg-hover aria-pressed:bg-accent-soft aria-pressed:text-accent"
+      className="-my-0.5 flex h-6 shrink-0 items-center gap-1 rounded px-1.5 text-xs whitespace-nowrap text-muted hover:bg-hover aria-pressed:text-accent"
     >
-      {stringifyJson(literal)}
+      <Box aria-hidden className="size-3" />
+      {literal === null ? "Send null" : "Send empty"}
     </button>
   );
 }

@@ -16,6 +16,7 @@ import {
 } from "./controls";
 import { canShow, DEEPEST_LEVEL, shapeOf, startingValue, type Property, type Shape } from "./shape";
 import { pointerStep } from "@/lib/protocol/json-pointer";
+import { SuggestedText, type Suggest } from "./suggestions";
 import { switchVariant, variantOf, variantTitle } from "./variants";
 
 interface NodeProps extends ControlProps {
@@ -27,7 +28,7 @@ interface FieldProps extends NodeProps, Property {
   onRemove?: () => void;
 }
 
-const FormContext = createContext<{ root: unknown; faults: ReadonlyMap<string, string> }>({
+const FormContext = createContext<{ root: unknown; faults: ReadonlyMap<string, string>; suggest?: Suggest }>({
   root: {},
   faults: new Map(),
 });
@@ -124,7 +125,7 @@ function Nested({ shape, name, ...node }: NodeProps & { shape: Shape; name: stri
 }
 
 function SchemaField({ name, schema, isRequired, onRemove, value, onChange, pointer }: FieldProps): ReactNode {
-  const { root, faults } = useContext(FormContext);
+  const { root, faults, suggest } = useContext(FormContext);
   const [isAdded, setAdded] = useState(false);
   const described = shapeOf(schema, root);
   const isNull = value === null && described.isNullable;
@@ -157,7 +158,7 @@ function SchemaField({ name, schema, isRequired, onRemove, value, onChange, poin
         <span className="mr-auto text-xs whitespace-nowrap text-muted">
           {[stringOf(format ?? type), isRequired && !onRemove && "required"].filter(Boolean).join(" · ")}
         </span>
-        {shape.kind === "text" && !onRemove && (
+        {shape.kind === "text" && !onRemove && !value && (
           <LiteralToggle name={name} literal="" value={value} onChange={onChange} />
         )}
         {shape.isNullable && <LiteralToggle name={name} literal={null} value={value} onChange={onChange} />}
@@ -186,7 +187,11 @@ function SchemaField({ name, schema, isRequired, onRemove, value, onChange, poin
     const Control = PLAIN_CONTROLS[shape.kind];
     return (
       <Field {...frame}>
-        <Control {...control} />
+        {suggest && shape.kind === "text" ? (
+          <SuggestedText name={name} suggest={suggest} {...control} />
+        ) : (
+          <Control {...control} />
+        )}
       </Field>
     );
   }
@@ -218,16 +223,17 @@ interface Props {
   value: JsonObject;
   onChange: (value: JsonObject) => void;
   faults: ReadonlyMap<string, string>;
+  suggest?: Suggest;
 }
 
 /** The fields for an object's schema, such as a tool's input or an elicitation. */
-export function SchemaForm({ schema, value, onChange, faults }: Props): ReactNode {
+export function SchemaForm({ schema, value, onChange, faults, suggest }: Props): ReactNode {
   const found = shapeOf(schema, schema);
   const shape: Shape =
     found.kind === "union" || found.kind === "object" ? found : { ...found, kind: "object", properties: [] };
   const isBare = shape.kind === "object" && shape.properties.length + Object.keys(value).length === 0;
   return (
-    <FormContext value={{ root: schema, faults }}>
+    <FormContext value={{ root: schema, faults, suggest }}>
       <div className="grid grid-cols-1 gap-4">
         {isBare && <p className="text-muted">No arguments are described.</p>}
         <Nested

@@ -2,7 +2,7 @@
 
 import clsx from "clsx";
 import { FileUp } from "lucide-react";
-import { useEffect, useRef, useState, type DragEvent, type ReactNode } from "react";
+import { useEffect, useEffectEvent, useRef, useState, type DragEvent, type ReactNode } from "react";
 import { toast } from "sonner";
 import { looksLikeConfig, readPastedServer } from "@/lib/client-config/command-line";
 import type { ImportResult } from "@/lib/contracts/import";
@@ -10,22 +10,36 @@ import { looksLikeDescription, looksLikeDescriptionUrl } from "@/lib/contracts/o
 import { messageOf } from "@/lib/contracts/problem";
 import type { ServerPatch } from "@/lib/contracts/server";
 import { plural } from "../format";
+import { useDraft, useDraftKey, writeDraft } from "../forms/drafts";
 import { Button } from "../ui/button";
 import { Dialog } from "../ui/dialog";
 import { Field, Textarea } from "../ui/field";
 import { Loading } from "../ui/loaded";
 import { Section, Toolbar } from "../ui/page";
 import { ImportPreview } from "./import-preview";
-import { ServerForm } from "./server-form";
+import { NEW_SERVER_DRAFT, ServerForm } from "./server-form";
 import { WELL_KNOWN } from "./well-known";
 
 type Step = { file: Blob } | { config: Blob } | { server: ServerPatch };
+
+interface Typed {
+  pasted?: string;
+  server?: ServerPatch;
+}
+
+export interface Added {
+  /** Enabled ones first. */
+  names: string[];
+  /** Those that they were put on. */
+  routes: string[];
+}
 
 interface Props {
   onClose: () => void;
   /** A file that was dropped on the page. */
   file?: Blob;
-  onAdded?: (name: string) => void;
+  /** It must also close the dialog, or leave the page. */
+  onAdded: (added: Added) => void;
 }
 
 /** Handlers that make an element take a dropped file, and whether one is being held over it. */
@@ -138,28 +152,50 @@ function Sources({
 }
 
 export function AddServerDialog({ onClose, file, onAdded }: Props): ReactNode {
-  const [step, setStep] = useState<Step | undefined>(file && { file });
-  const [text, setText] = useState("");
-  useEffect(() => {
-    if (step && "file" in step) void stepForFile(step.file).then(setStep);
-  }, [step]);
-  const added = (name: string | undefined): void => {
-    onClose();
-    if (name) onAdded?.(name);
+  const [{ pasted = "", server } = {}, setTyped] = useDraft<Typed>("add server");
+  const [config, setConfig] = useDraft<Blob>("config to import", "nothing");
+  const [unread, setUnread] = useState(file);
+  const formKey = useDraftKey(NEW_SERVER_DRAFT);
+  const goTo = (step: Step | undefined, text = pasted): void => {
+    const next = step && "server" in step ? step.server : undefined;
+    writeDraft(formKey, undefined);
+    setUnread(step && "file" in step ? step.file : undefined);
+    setConfig(step && "config" in step ? step.config : undefined);
+    setTyped(next || text ? { pasted: text, server: next } : undefined);
+  };
+  const onRead = useEffectEvent(goTo);
+  useEffect(() => void (unread && stepForFile(unread).then((step) => onRead(step))), [unread]);
+  // The page takes a moment to leave, during which the first step must not show again.
+  const [isDone, setDone] = useState(false);
+  const finish = (added: Added): void => {
+    setDone(true);
+    goTo(undefined, "");
+    onAdded(added);
   };
   const imported = ({ servers }: ImportResult): void => {
     const changed = servers.filter(({ action }) => action !== "skip" && action !== "unchanged");
     toast(`Imported ${plural(changed.length, "server")}.`);
-    added(changed.find(({ enabled }) => enabled)?.name);
+    finish({
+      names: changed.toSorted((a, b) => Number(b.enabled) - Number(a.enabled)).map(({ name }) => name),
+      routes: [],
+    });
+  };
+  const content = (): ReactNode => {
+    if (unread || isDone) return <Loading />;
+    if (config) return <ImportPreview file={config} onBack={() => goTo(undefined)} onImported={imported} />;
+    if (server)
+      return (
+        <ServerForm
+          initial={server}
+          onBack={() => goTo(undefined)}
+          onSaved={({ name, routes }) => finish({ names: [name], routes })}
+        />
+      );
+    return <Sources text={pasted} onText={(text) => goTo(undefined, text)} onStep={goTo} />;
   };
   return (
-    <Dialog shape="wide" title={step && "config" in step ? "Import a config" : "Add a server"} onClose={onClose}>
-      {!step && <Sources text={text} onText={setText} onStep={setStep} />}
-      {step && "file" in step && <Loading />}
-      {step && "config" in step && (
-        <ImportPreview file={step.config} onBack={() => setStep(undefined)} onImported={imported} />
-      )}
-      {step && "server" in step && <ServerForm initial={step.server} onSaved={({ name }) => added(name)} />}
+    <Dialog shape="wide" title={config ? "Import a config" : "Add a server"} onClose={onClose}>
+      {content()}
     </Dialog>
   );
 }

@@ -3,7 +3,7 @@
 import { useEffect, useEffectEvent, useState, type ReactNode } from "react";
 import type { ApiCredential } from "@/lib/contracts/openapi";
 import type { ServerPatch } from "@/lib/contracts/server";
-import type { ApiForm } from "../data/use-api-form";
+import type { ApiForm } from "../forms/use-api-form";
 import { Field, FieldGroup, Input, Select } from "../ui/field";
 import { isOAuth, isSavedIn, titleOf } from "./api-credential-values";
 import type { ServerValues } from "./server-values";

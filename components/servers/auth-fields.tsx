@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { CLIENT_AUTH_METHODS } from "@/lib/contracts/server-auth";
 import { useAbout } from "../data/queries";
-import type { ApiForm } from "../data/use-api-form";
+import type { ApiForm } from "../forms/use-api-form";
 import { Checkbox, Field, Input, Select, Textarea } from "../ui/field";
 import { AuthPresetFields } from "./auth-preset-fields";
 import { PRESETS } from "./auth-presets";

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { ApiForm } from "../data/use-api-form";
+import type { ApiForm } from "../forms/use-api-form";
 import { Field, Input, Select } from "../ui/field";
 import { changeOfPreset, PRESETS } from "./auth-presets";
 import type { AuthValues, PresetChoice } from "./auth-form-state";

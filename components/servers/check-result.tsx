@@ -1,7 +1,7 @@
 import type { BaseSyntheticEvent, ReactNode } from "react";
 import type { Remedy } from "@/lib/contracts/diagnosis";
 import type { ServerCheck, ServerPatch } from "@/lib/contracts/server";
-import type { ApiForm } from "../data/use-api-form";
+import type { ApiForm } from "../forms/use-api-form";
 import { plural } from "../format";
 import { Notice } from "../ui/notice";
 import { toAuth } from "./auth-values";

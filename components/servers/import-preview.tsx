@@ -7,6 +7,7 @@ import type { ImportChoice, ImportResult } from "@/lib/contracts/import";
 import { api } from "../data/api";
 import { useAction } from "../data/use-action";
 import { plural } from "../format";
+import { useDraft } from "../forms/drafts";
 import { Button } from "../ui/button";
 import { Actions } from "../ui/dialog";
 import { Loading } from "../ui/loaded";
@@ -20,14 +21,21 @@ interface Props {
   onImported: (result: ImportResult) => void;
 }
 
+interface Answers {
+  file: Blob;
+  values: Record<string, string | undefined>;
+  choices: Record<string, ImportChoice | undefined>;
+}
+
 /** Shows what a config would do, and asks for what it lacks, before anything is saved or run. */
 export function ImportPreview({ file, onBack, onImported }: Props): ReactNode {
-  const [values, setValues] = useState<Record<string, string | undefined>>({});
-  const [choices, setChoices] = useState<Record<string, ImportChoice | undefined>>({});
+  const [answers, setAnswers] = useDraft<Answers>("import answers", "nothing");
+  const { values = {}, choices = {} } = answers?.file === file ? answers : {};
+  const answer = (changes: Partial<Answers>): void => setAnswers({ file, values, choices, ...changes });
   const upload = (path: string): Promise<ImportResult> => {
     const form = new FormData();
     form.set("file", file);
-    form.set("options", JSON.stringify({ values, choices }));
+    form.set("options", JSON.stringify({ values, choices, skipInvalid: true }));
     return api("POST", path, form);
   };
   const preview = useQuery({
@@ -45,7 +53,7 @@ export function ImportPreview({ file, onBack, onImported }: Props): ReactNode {
   });
   const [plan, setPlan] = useState<ImportResult>();
   if (preview.data?.plan && preview.data.plan !== plan) setPlan(preview.data.plan);
-  const importing = useAction(() => upload("/import").then(onImported));
+  const importing = useAction(() => upload("/import").then((result) => (setAnswers(undefined), onImported(result))));
 
   if (!preview.data) return <Loading />;
   const { error } = preview.data;
@@ -75,19 +83,26 @@ export function ImportPreview({ file, onBack, onImported }: Props): ReactNode {
             key={item.id}
             item={item}
             choice={choices[item.id]}
-            onChoose={(choice) => setChoices({ ...choices, [item.id]: choice })}
+            onChoose={(choice) => answer({ choices: { ...choices, [item.id]: choice } })}
           />
         ))}
       </ul>
       <ImportInputs
         placeholders={plan?.placeholders ?? []}
         values={values}
-        onChange={(name, value) => setValues({ ...values, [name]: value })}
+        onChange={(name, value) => answer({ values: { ...values, [name]: value } })}
       />
+      {plan?.invalid && plan.invalid.length > 0 && (
+        <Notice tone="bad">
+          {[`${plan.invalid.length === 1 ? "This entry is" : "These entries are"} left out:`, ...plan.invalid].join(
+            "\n",
+          )}
+        </Notice>
+      )}
       {remarks.length > 0 && <Notice tone="warn">{remarks.join("\n")}</Notice>}
       {error && <Notice tone="bad">{error.message}</Notice>}
       <Actions>
-        <Button onClick={onBack}>Back</Button>
+        <Button onClick={() => (setAnswers(undefined), onBack())}>Back</Button>
         <Button
           variant="primary"
           busy={importing.isPending || preview.isPlaceholderData}

@@ -7,7 +7,7 @@ import type { OpenApiPreview } from "@/lib/contracts/openapi";
 import type { ServerPatch } from "@/lib/contracts/server";
 import { toSlug } from "@/lib/contracts/slug";
 import { api, ApiError } from "../data/api";
-import type { ApiForm } from "../data/use-api-form";
+import type { ApiForm } from "../forms/use-api-form";
 import { plural } from "../format";
 import { Button } from "../ui/button";
 import { Field, FieldGroup, Input, Textarea } from "../ui/field";

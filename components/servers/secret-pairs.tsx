@@ -3,7 +3,7 @@
 import { Plus, X } from "lucide-react";
 import type { ReactNode } from "react";
 import { useFieldArray } from "react-hook-form";
-import type { ApiForm } from "../data/use-api-form";
+import type { ApiForm } from "../forms/use-api-form";
 import { Button } from "../ui/button";
 import { FieldGroup, Input } from "../ui/field";
 import type { ServerValues } from "./server-values";

@@ -1,20 +1,27 @@
 "use client";
 
 import { useState, type BaseSyntheticEvent, type ReactNode } from "react";
+import { toast } from "sonner";
 import { isSpecUrl } from "@/lib/contracts/openapi";
+import { messageOf } from "@/lib/contracts/problem";
 import type { ServerCheck, ServerPatch, ServerView } from "@/lib/contracts/server";
 import { toSlug } from "@/lib/contracts/slug";
 import { api } from "../data/api";
-import { useApiForm, type ApiForm } from "../data/use-api-form";
+import { Form } from "../forms/form";
+import { useRoutes } from "../data/queries";
+import { NOT_SAVED, useApiForm } from "../forms/use-api-form";
+import { RouteChoice } from "../routes/route-choice";
 import { Button } from "../ui/button";
 import { ChoiceBar } from "../ui/choice-bar";
 import { Actions } from "../ui/dialog";
-import { Checkbox, Field, Input, Select, Textarea } from "../ui/field";
+import { Field, Input, Textarea } from "../ui/field";
 import { Notice } from "../ui/notice";
+import { AdvancedFields } from "./advanced-fields";
 import { AuthFields } from "./auth-fields";
 import { CheckResult } from "./check-result";
 import { OpenApiFields } from "./openapi-fields";
 import { SecretPairs } from "./secret-pairs";
+import { changeServersOf } from "./server-actions";
 import { toSettings, toValues, type ServerValues } from "./server-values";
 
 interface Props {
@@ -22,116 +29,40 @@ interface Props {
   /** Whether `initial` is a saved server. */
   isEdit?: boolean;
   onSaved: (server: ServerView) => void;
+  onBack?: () => void;
 }
 
-const ISOLATION_HINTS = {
-  caller: "Callers never see each other's state. One caller's windows do.",
-  session:
-    "Clients of 2026-07-28 have no sessions. Their windows are told apart only by their roots, or by the mark in the route's snippet.",
-  shared: "For a server that cannot run twice. All callers see its state.",
-};
+export const NEW_SERVER_DRAFT = "new server";
 
-function Advanced({ form, isEdit }: { form: ApiForm<ServerValues>; isEdit?: boolean }): ReactNode {
-  const { register, errorOf } = form;
-  const place = form.watch("place");
-  const speaksMcp = place === "local" || place === "remote";
-  return (
-    <details open={["timeoutMs", "startTimeoutMs", "idleMs", "maxCalls", "cwd", "proxy"].some(errorOf) || undefined}>
-      <summary className="w-fit font-medium text-muted">Advanced</summary>
-      <div className="mt-4 grid gap-4 sm:grid-cols-2">
-        {/* All callers share a plugin's one module, whatever their connections. */}
-        {place !== "plugin" && (
-          <Field label="Connections" hint={ISOLATION_HINTS[form.watch("isolation")]}>
-            <Select {...register("isolation")}>
-              <option value="caller">One for each caller</option>
-              <option value="session">One for each session</option>
-              <option value="shared">One shared by all</option>
-            </Select>
-          </Field>
-        )}
-        {speaksMcp && (
-          <Field label="Protocol">
-            <Select {...register("protocol")}>
-              <option value="auto">Detect</option>
-              <option value="legacy">Legacy, up to 2025-11-25</option>
-              <option value="modern">Modern, 2026-07-28</option>
-            </Select>
-          </Field>
-        )}
-        <Field label="Longest silence in a call, in seconds" error={errorOf("timeoutMs")}>
-          <Input inputMode="decimal" {...register("timeoutMs")} />
-        </Field>
-        {speaksMcp && (
-          <Field label="Longest start, in seconds" error={errorOf("startTimeoutMs")}>
-            <Input inputMode="decimal" placeholder="Long enough to install" {...register("startTimeoutMs")} />
-          </Field>
-        )}
-        {place !== "plugin" && (
-          <Field label="Proxy" error={errorOf("proxy")} hint="A URL, or none for a direct connection.">
-            <Input mono placeholder="As HTTPS_PROXY says" {...register("proxy")} />
-          </Field>
-        )}
-        <Field label="Close when idle, after seconds" error={errorOf("idleMs")}>
-          <Input inputMode="decimal" {...register("idleMs")} />
-        </Field>
-        <Field
-          label="Most calls at once"
-          error={errorOf("maxCalls")}
-          hint="Further calls wait, and callers take turns."
-        >
-          <Input inputMode="numeric" placeholder="No cap" {...register("maxCalls")} />
-        </Field>
-        {!isEdit && (
-          <Field label="When a definition changes">
-            <Select {...register("review")}>
-              <option value="off">Offer it at once</option>
-              <option value="changes">Withhold it for review</option>
-            </Select>
-          </Field>
-        )}
-        {place === "local" && (
-          <Field label="Working directory" error={errorOf("cwd")}>
-            <Input mono {...register("cwd")} />
-          </Field>
-        )}
-        {place === "remote" && (
-          <Field label="Transport">
-            <Select {...register("type")}>
-              <option value="">Detect</option>
-              <option value="http">Streamable HTTP</option>
-              <option value="sse">HTTP+SSE</option>
-            </Select>
-          </Field>
-        )}
-        {speaksMcp && (
-          <Checkbox
-            label="Forward clients' roots"
-            hint="A filesystem server then works in the folders that a client names, in place of yours."
-            {...register("forwardRoots")}
-          />
-        )}
-      </div>
-    </details>
-  );
+/** Gives the routes that took it. The server is saved by now, so a failure here must not look like the form's. */
+async function putOnRoutes(name: string, slugs: string[]): Promise<string[]> {
+  const taken: string[] = [];
+  for (const slug of slugs)
+    await changeServersOf(slug, (had) => [...had, name]).then(
+      () => taken.push(slug),
+      (error: unknown) => toast.error(`${name} was added, but not to ${slug}. ${messageOf(error)}`),
+    );
+  return taken;
 }
 
-export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
+export function ServerForm({ initial, isEdit, onSaved, onBack }: Props): ReactNode {
   const [check, setCheck] = useState<ServerCheck>();
   const [intent, setIntent] = useState<"save" | "check">("save");
-  const form = useApiForm(toValues(initial), async (values, event?: BaseSyntheticEvent) => {
+  const draftName = isEdit ? `server ${initial.name}` : NEW_SERVER_DRAFT;
+  const form = useApiForm(draftName, toValues(initial), async (values, event?: BaseSyntheticEvent) => {
     const settings = toSettings(values, isEdit ? initial : undefined);
     const isCheck = event?.type === "click";
     setIntent(isCheck ? "check" : "save");
     setCheck(undefined);
-    if (isCheck)
+    if (isCheck) {
       setCheck(await api("POST", "/server-checks", { ...settings, name: isEdit ? initial.name : undefined }));
-    else
-      onSaved(
-        await (isEdit
-          ? api<ServerView>("PATCH", `/servers/${initial.name}`, settings)
-          : api<ServerView>("POST", "/servers", settings)),
-      );
+      return NOT_SAVED;
+    }
+    if (isEdit) return onSaved(await api("PATCH", `/servers/${initial.name}`, settings));
+    const server = await api<ServerView>("POST", "/servers", settings);
+    return onSaved({ ...server, routes: await putOnRoutes(server.name, values.routes) });
   });
+  const hasRoutes = Boolean(useRoutes().data?.length);
   const { register, errorOf } = form;
   const [name, place] = form.watch(["name", "place"]);
   const changePlace = (next: ServerValues["place"]): void => {
@@ -154,8 +85,8 @@ export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
   );
 
   return (
-    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
-      <div className="grid gap-4 sm:grid-cols-[2fr_3fr]">
+    <Form form={form}>
+      <div className="grid gap-4 sm:grid-cols-[2fr_3fr_2fr]">
         <Field
           label="Name"
           error={errorOf("name")}
@@ -169,6 +100,9 @@ export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
         </Field>
         <Field label="Description" error={errorOf("description")}>
           <Input placeholder="Optional" {...register("description")} />
+        </Field>
+        <Field label="Tags" error={errorOf("tags")}>
+          <Input placeholder="Optional words" {...register("tags")} />
         </Field>
       </div>
       {place !== "plugin" && (
@@ -205,10 +139,23 @@ export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
           {credentials}
         </OpenApiFields>
       )}
-      <Advanced form={form} isEdit={isEdit} />
+      {!isEdit && hasRoutes && (
+        <RouteChoice
+          label="Put it on routes"
+          error={undefined}
+          chosen={form.watch("routes")}
+          onChange={(next) => form.setValue("routes", next)}
+        />
+      )}
+      <AdvancedFields form={form} isEdit={isEdit} />
       {form.failure && <Notice tone="bad">{form.failure}</Notice>}
       {check && <CheckResult check={check} form={form} />}
       <Actions>
+        {onBack && (
+          <Button variant="quiet" className="mr-auto" onClick={onBack}>
+            Start over
+          </Button>
+        )}
         {place !== "plugin" && (
           <Button busy={form.isBusy && intent === "check"} onClick={form.submit}>
             Test
@@ -218,6 +165,6 @@ export function ServerForm({ initial, isEdit, onSaved }: Props): ReactNode {
           {isEdit ? "Save" : "Add server"}
         </Button>
       </Actions>
-    </form>
+    </Form>
   );
 }

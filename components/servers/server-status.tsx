@@ -12,7 +12,11 @@ export const SERVER_STATUS: Record<Kind, { tone: Tone; title: string }> = {
   disabled: { tone: "neutral", title: "Disabled" },
 };
 
-export function ServerStatus({ status, installing }: { status: Kind; installing: boolean }): ReactNode {
+export function isFailing({ status }: { status: Kind }): boolean {
+  return status === "failed" || status === "needs-auth";
+}
+
+export function ServerStatus({ status, installing }: { status: Kind; installing?: boolean }): ReactNode {
   const isInstalling = installing && status === "starting";
   return (
     <Status tone={SERVER_STATUS[status].tone} pulse={status === "starting"}>

@@ -4,7 +4,7 @@ import { messageOf } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import type { ServerInput, ServerPatch } from "@/lib/contracts/server";
 import { ApiError } from "../data/api";
-import { toNumber } from "../format";
+import { splitWords, toNumber } from "../format";
 import { withApiCredentials, type ApiCredentialValues } from "./api-credential-values";
 import type { AuthValues } from "./auth-form-state";
 import { toAuth, toAuthValues } from "./auth-values";
@@ -12,6 +12,9 @@ import { toAuth, toAuthValues } from "./auth-values";
 export interface ServerValues {
   name: string;
   description: string;
+  tags: string;
+  /** For a new server: the routes to put it on. */
+  routes: string[];
   place: "local" | "remote" | "openapi" | "plugin";
   command: string;
   args: string;
@@ -54,6 +57,8 @@ export function toValues(server: ServerPatch): ServerValues {
   return {
     name: server.name ?? "",
     description: server.description ?? "",
+    tags: server.tags?.join(" ") ?? "",
+    routes: [],
     place: placeOf(server),
     command: server.command ?? "",
     args: joinCommandLine(server.args ?? []),
@@ -144,6 +149,7 @@ export function toSettings(values: ServerValues, saved?: ServerPatch): ServerPat
   return {
     name,
     description,
+    tags: splitWords(values.tags),
     protocol,
     isolation,
     forwardRoots,

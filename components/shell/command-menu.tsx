@@ -1,54 +1,22 @@
 "use client";
 
 import { Command } from "cmdk";
-import { Route, Server, Wrench } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useState, type ReactNode } from "react";
-import type { EntryPage } from "@/lib/contracts/catalog";
-import { withQuery } from "../data/api";
-import { useApi, useRoutes, useServers } from "../data/queries";
-import { useViewer } from "../data/viewer";
-import { matchesSearch } from "../format";
-import { pagesFor } from "./pages";
+import { useCommands, type Command as Item } from "./use-commands";
 
-const PER_GROUP = 6;
+const idOf = ({ href, title }: Item): string => href ?? title;
 
 export default function CommandMenu({ onClose }: { onClose: () => void }): ReactNode {
   const router = useRouter();
   const [search, setSearch] = useState("");
   const [chosen, setChosen] = useState("");
-  const [servers, routes] = [useServers().data ?? [], useRoutes().data ?? []];
-  const viewer = useViewer();
-  const found = useApi<EntryPage>(
-    search && viewer.isAdmin ? withQuery("/tools", { search, limit: PER_GROUP }) : null,
-    ["catalogs"],
-    {
-      keepLast: true,
-    },
-  );
-  const matching = <Item extends { title: string }>(items: Item[]): Item[] =>
-    items.filter(({ title }) => matchesSearch(search, title));
-  const groups: Record<string, Array<ReturnType<typeof pagesFor>[number] & { remark?: string }>> = {
-    Pages: matching(pagesFor(viewer)),
-    Servers: matching(servers.map(({ name }) => ({ title: name, href: `/servers/${name}`, icon: Server }))).slice(
-      0,
-      PER_GROUP,
-    ),
-    Routes: matching(routes.map(({ slug }) => ({ title: slug, href: `/routes/${slug}`, icon: Route }))).slice(
-      0,
-      PER_GROUP,
-    ),
-    Tools: (search ? (found.data?.items ?? []) : []).map(({ server, kind, name }) => ({
-      title: name,
-      remark: server,
-      href: withQuery("/playground", { server, kind, name }),
-      icon: Wrench,
-    })),
-  };
+  const groups = useCommands(search);
   // Tools arrive after the keystroke, so the first item is chosen here whenever the chosen one has gone.
-  const hrefs = Object.values(groups).flatMap((items) => items.map(({ href }) => href));
-  const go = (href: string): void => {
-    router.push(href);
+  const ids = Object.values(groups).flat().map(idOf);
+  const choose = ({ href, run }: Item): void => {
+    if (href) router.push(href);
+    run?.();
     onClose();
   };
   return (
@@ -57,7 +25,7 @@ export default function CommandMenu({ onClose }: { onClose: () => void }): React
       onOpenChange={onClose}
       label="Search"
       shouldFilter={false}
-      value={hrefs.includes(chosen) ? chosen : (hrefs[0] ?? "")}
+      value={ids.includes(chosen) ? chosen : (ids[0] ?? "")}
       onValueChange={setChosen}
       overlayClassName="fixed inset-0 z-40 bg-scrim"
       contentClassName="fixed top-[14dvh] left-1/2 z-40 w-[calc(100%-1.5rem)] max-w-xl -translate-x-1/2 overflow-clip rounded-xl border bg-surface shadow-pop"
@@ -66,7 +34,7 @@ export default function CommandMenu({ onClose }: { onClose: () => void }): React
         value={search}
         onValueChange={setSearch}
         maxLength={200}
-        placeholder="Find a page, server, route or tool"
+        placeholder="Find a page, server, route, person, tool or action"
         className="h-12 w-full border-b px-4 outline-none"
       />
       <Command.List className="max-h-[60dvh] overflow-y-auto p-2">
@@ -79,16 +47,16 @@ export default function CommandMenu({ onClose }: { onClose: () => void }): React
                 heading={heading}
                 className="**:[[cmdk-group-heading]]:p-2 **:[[cmdk-group-heading]]:text-xs **:[[cmdk-group-heading]]:text-muted"
               >
-                {items.map(({ href, title, remark, icon: Icon }) => (
+                {items.map((item) => (
                   <Command.Item
-                    key={href}
-                    value={href}
-                    onSelect={() => go(href)}
+                    key={idOf(item)}
+                    value={idOf(item)}
+                    onSelect={() => choose(item)}
                     className="flex h-8 cursor-pointer items-center gap-2.5 rounded-md px-2 aria-selected:bg-hover"
                   >
-                    <Icon aria-hidden className="size-4 shrink-0 text-muted" />
-                    <span className="truncate">{title}</span>
-                    <span className="ml-auto text-xs text-muted">{remark}</span>
+                    <item.icon aria-hidden className="size-4 shrink-0 text-muted" />
+                    <span className="truncate">{item.title}</span>
+                    <span className="ml-auto text-xs text-muted">{item.remark}</span>
                   </Command.Item>
                 ))}
               </Command.Group>

@@ -5,6 +5,7 @@ import { redirect, usePathname } from "next/navigation";
 import { useEffect, useState, type ReactNode } from "react";
 import type { UserView, Viewer } from "@/lib/contracts/user";
 import { DataProvider } from "../data/data-provider";
+import { LiveContext } from "../data/live";
 import { useApi } from "../data/queries";
 import { useLiveUpdates } from "../data/use-live-updates";
 import { ViewerContext } from "../data/viewer";
@@ -45,7 +46,7 @@ function Frame({ viewer, children }: Props): ReactNode {
       <Sidebar onSearch={() => setSearching(true)} />
       <main id="content">
         <OutageBanner />
-        {children}
+        <LiveContext value={isLive}>{children}</LiveContext>
       </main>
       {!isLive && (
         <p

@@ -2,9 +2,11 @@
 
 import type { ReactNode } from "react";
 import type { EntryKind, EntrySummary } from "@/lib/contracts/catalog";
-import { useUrlState } from "../data/use-url-state";
+import type { Paging } from "../data/use-growing-page";
+import { closePanel, useUrlState } from "../data/use-url-state";
 import { Badge } from "../ui/badge";
-import { RowButton, Table, type Column } from "../ui/table";
+import { RowButton } from "../table/row-cells";
+import { Table, type Column } from "../table/table";
 import { EffectBadge } from "./effect-badge";
 import { EntrySheet } from "./entry-sheet";
 
@@ -18,11 +20,11 @@ const NOUNS: Record<EntryKind, string> = {
 interface Props {
   entries: EntrySummary[];
   withServer?: boolean;
-  more?: () => void;
+  paging: Paging;
 }
 
 /** Tools, prompts and resources, each of which opens in a sheet. */
-export function EntriesTable({ entries, withServer, more }: Props): ReactNode {
+export function EntriesTable({ entries, withServer, paging }: Props): ReactNode {
   const [get, set] = useUrlState();
   const [, server, kind, name] = /^([^/]+)\/(\w+)\/(.*)$/s.exec(get("open")) ?? [];
   const keyOf = (entry: EntrySummary): string => `${entry.server}/${entry.kind}/${entry.name}`;
@@ -30,6 +32,7 @@ export function EntriesTable({ entries, withServer, more }: Props): ReactNode {
     {
       title: "Name",
       className: "lg:w-72",
+      sortBy: ({ name }) => name,
       cell: (entry) => <RowButton onClick={() => set({ open: keyOf(entry) })}>{entry.name}</RowButton>,
     },
     ...(withServer
@@ -37,6 +40,7 @@ export function EntriesTable({ entries, withServer, more }: Props): ReactNode {
           {
             title: "Server",
             className: "w-28 sm:w-36",
+            sortBy: (entry: EntrySummary) => entry.server,
             cell: (entry: EntrySummary) => <span className="font-mono text-xs text-muted">{entry.server}</span>,
           },
         ]
@@ -48,7 +52,7 @@ export function EntriesTable({ entries, withServer, more }: Props): ReactNode {
     },
     {
       title: "Kind",
-      untitled: true,
+      sortBy: ({ kind, effect }) => (kind === "tools" ? effect : kind),
       className: "w-28 text-right max-sm:hidden",
       cell: (entry) =>
         entry.kind === "tools" ? (
@@ -60,9 +64,9 @@ export function EntriesTable({ entries, withServer, more }: Props): ReactNode {
   ];
   return (
     <>
-      <Table label="Catalog" rows={entries} columns={columns} keyOf={keyOf} more={more} />
+      <Table label="Catalog" rows={entries} columns={columns} keyOf={keyOf} {...paging} />
       {server && name !== undefined && (
-        <EntrySheet server={server} kind={kind as EntryKind} name={name} onClose={() => set({ open: null })} />
+        <EntrySheet server={server} kind={kind as EntryKind} name={name} onClose={closePanel} />
       )}
     </>
   );

@@ -8,6 +8,7 @@ import { objectOf, stringOf } from "@/lib/protocol/json";
 import { withQuery } from "../data/api";
 import { useApi } from "../data/queries";
 import { formatMs, plural } from "../format";
+import { Prose } from "../playground/prose";
 import { TestCall } from "../playground/test-call";
 import { Badge } from "../ui/badge";
 import { Tabs } from "../ui/choice-bar";
@@ -28,7 +29,7 @@ function Usage({ server, tool }: { server: string; tool: string }): ReactNode {
   const usage = useApi<ToolUsage>(withQuery("/traffic/tool", { server, tool, range: "7d" }), ["calls"]).data;
   if (!usage?.calls) return usage ? "No calls" : "…";
   return (
-    <Link href={withQuery("/calls", { server, tool })} className="link">
+    <Link href={withQuery("/usage", { server, tool, range: "7d" })} className="link">
       {plural(usage.calls, "call")}, {plural(usage.errors, "error")}, {formatMs(usage.meanMs)} on average
     </Link>
   );
@@ -40,7 +41,7 @@ function Details({ entry }: { entry: EntryDetail }): ReactNode {
   const hints = Object.entries(objectOf(definition.annotations)).filter(([, value]) => value === true);
   return (
     <>
-      <p className="wrap-anywhere whitespace-pre-line empty:hidden">{stringOf(definition.description)}</p>
+      <Prose text={stringOf(definition.description) ?? ""} />
       <Facts
         facts={{
           Server: (

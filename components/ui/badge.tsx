@@ -32,11 +32,26 @@ export function Badge({ tone = "neutral", children }: { tone?: Tone; children: R
 }
 
 /** A title with the number of things that wait under it. */
-export function Counted({ count, children }: { count: number; children: ReactNode }): ReactNode {
+export function Counted({
+  count,
+  tone = "warn",
+  remark,
+  children,
+}: {
+  count: number;
+  tone?: Tone;
+  remark?: string;
+  children: ReactNode;
+}): ReactNode {
   return (
     <span className="flex flex-1 items-center justify-between gap-1.5 tabular-nums">
       {children}
-      {count > 0 && <Badge tone="warn">{count}</Badge>}
+      {count > 0 && (
+        <Badge tone={tone}>
+          {count}
+          {remark && ` ${remark}`}
+        </Badge>
+      )}
     </span>
   );
 }

@@ -12,11 +12,23 @@ interface Props {
   onClose: () => void;
   /** A sheet is for looking at a row; the others hold forms, so a stray click outside does not close them. */
   shape?: "narrow" | "wide" | "sheet";
+  /** For what cannot be shown again. */
+  ignoresEscape?: boolean;
+  /** Beside the button that closes it. */
+  controls?: ReactNode;
   children: ReactNode;
 }
 
 /** Open for as long as it is rendered. */
-export function Dialog({ title, description, onClose, shape = "narrow", children }: Props): ReactNode {
+export function Dialog({
+  title,
+  description,
+  onClose,
+  shape = "narrow",
+  ignoresEscape,
+  controls,
+  children,
+}: Props): ReactNode {
   const [opener] = useState(() =>
     typeof document === "undefined" ? null : (document.activeElement as HTMLElement | null),
   );
@@ -28,6 +40,7 @@ export function Dialog({ title, description, onClose, shape = "narrow", children
         <Primitive.Content
           {...(!description && { "aria-describedby": undefined })}
           onInteractOutside={(event) => isSheet || event.preventDefault()}
+          onEscapeKeyDown={(event) => ignoresEscape && event.preventDefault()}
           onCloseAutoFocus={() => opener?.focus()}
           className={clsx(
             "fixed z-40 overflow-y-auto bg-surface p-5 shadow-pop outline-none",
@@ -38,14 +51,23 @@ export function Dialog({ title, description, onClose, shape = "narrow", children
             shape === "wide" && "max-w-2xl",
           )}
         >
-          <Primitive.Title className={clsx("pr-8 text-base font-semibold wrap-anywhere", isSheet && "font-mono")}>
+          <Primitive.Title
+            className={clsx(
+              "text-base font-semibold wrap-anywhere",
+              controls ? "pr-24" : "pr-8",
+              isSheet && "font-mono",
+            )}
+          >
             {title}
           </Primitive.Title>
           {description && (
             <Primitive.Description className="mt-1 wrap-anywhere text-muted">{description}</Primitive.Description>
           )}
           <div className="mt-4 grid grid-cols-1 gap-5">{children}</div>
-          <Button variant="quiet" small icon={X} label="Close" onClick={onClose} className="absolute top-4 right-4" />
+          <div className="absolute top-4 right-4 flex">
+            {controls}
+            <Button variant="quiet" small icon={X} label="Close" onClick={onClose} />
+          </div>
         </Primitive.Content>
       </Primitive.Portal>
     </Primitive.Root>

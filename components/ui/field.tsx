@@ -54,7 +54,12 @@ export function Field({ label, aside, hint, error, className, children }: FieldP
 export function FieldGroup({ label, aside, hint, error, className, children }: FieldProps): ReactNode {
   const id = useId();
   return (
-    <div role="group" aria-labelledby={id} className={clsx("grid min-w-0 content-start gap-1.5", className)}>
+    <div
+      role="group"
+      aria-labelledby={id}
+      data-invalid={error ? "" : undefined}
+      className={clsx("grid min-w-0 content-start gap-1.5", className)}
+    >
       <div className="flex min-w-0 items-center gap-2">
         <span id={id} className="font-medium wrap-anywhere">
           {label}

@@ -17,7 +17,9 @@ interface PageProps {
 
 export function Page({ title, parent, badge, description, actions, full, children }: PageProps): ReactNode {
   return (
-    <div className={clsx("mx-auto flex w-full flex-col gap-5 p-4 md:px-8 md:py-6", full ? "lg:h-dvh" : "max-w-7xl")}>
+    <div
+      className={clsx("mx-auto flex w-full flex-col p-4", full ? "gap-3 lg:h-dvh" : "max-w-7xl gap-4 md:px-8 md:py-5")}
+    >
       <title>{`${title} · MCP Fleet`}</title>
       <header className="flex flex-wrap items-start justify-between gap-3">
         <div className="min-w-0">

@@ -25,6 +25,8 @@ export function SearchInput({ label, value, onChange, className = "w-full sm:w-6
         maxLength={200}
         className="pl-8"
         value={typed ?? value}
+        // Inside a form, Enter would save it.
+        onKeyDown={(event) => event.key === "Enter" && event.preventDefault()}
         onBlur={() => setTyped(undefined)}
         onChange={({ target }) => {
           setTyped(target.value);

@@ -18,7 +18,8 @@ async function* piecesOf(
   for (const kind of LIST_KINDS) {
     yield `${kind === LIST_KINDS[0] ? "{" : "],"}"${kind}":[`;
     const isWanted = (one: JsonObject): boolean =>
-      (name === undefined || keyOf(kind, one) === name) && matches(keyOf(kind, one), stringOf(one.description));
+      (name === undefined || keyOf(kind, one) === name) &&
+      matches(keyOf(kind, one), stringOf(one.description), stringOf(one.title), stringOf(one.name));
     let isFirst = true;
     for await (const part of inSlices(partsOf(kind))) {
       if (hasMore) break;

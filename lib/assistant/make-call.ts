@@ -3,6 +3,7 @@ import type { ToolResultPart } from "ai";
 import type { AssistantCall, AssistantEvent } from "@/lib/contracts/assistant";
 import type { PlaygroundEvent, PlaygroundOutcome } from "@/lib/contracts/playground";
 import type { Entry } from "@/lib/mediator/catalog/entry";
+import { appUriOf } from "@/lib/protocol/apps";
 import type { Cancellation } from "@/lib/protocol/cancellation";
 import { isObject, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { toolError } from "@/lib/protocol/tool-results";
@@ -52,7 +53,15 @@ export async function makeCall(parts: CallParts, wanted: WantedCall, tool?: Mode
   const fault = faultIn(wanted, args);
   const waits = entry && !fault ? waitsAs(entry) : null;
   const name = entry?.name ?? wanted.toolName;
-  send({ type: "call", id, name, arguments: args, server: entry?.server.name ?? null, waitsAs: waits });
+  send({
+    type: "call",
+    id,
+    name,
+    arguments: args,
+    server: entry?.server.name ?? null,
+    appUri: entry && appUriOf(entry.definition),
+    waitsAs: waits,
+  });
 
   if (waits) {
     const approved = await parts.decisionOn(id, name);

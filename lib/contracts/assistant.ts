@@ -18,6 +18,8 @@ export interface AssistantCall {
   arguments: Record<string, unknown>;
   /** Null for the assistant's own search, and for a tool that does not exist. */
   server: string | null;
+  /** The resource with the tool's view, if it is an MCP App. */
+  appUri?: string;
   /** What it has to be allowed for, if it waits for a decision. */
   waitsAs: "unmarked" | "destructive" | null;
 }

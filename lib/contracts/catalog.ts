@@ -18,7 +18,7 @@ export const catalogView = z
 export type CatalogView = z.output<typeof catalogView>;
 
 export const catalogQuery = z.object({
-  search: z.string().max(200).optional().describe("Words that must all be in the name or the description."),
+  search: z.string().max(200).optional().describe("Words that must all be in the name, the title or the description."),
   name: z.string().optional().describe("Only what has exactly this name or URI."),
   limit: z.coerce.number().int().min(1).optional().describe("Over all four lists. Without it, everything."),
 });

@@ -1,16 +1,18 @@
 import { ChevronRight } from "lucide-react";
 import Link from "next/link";
-import type { ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 import { useApi, usePending } from "@/components/data/queries";
-import { plural } from "@/components/format";
+import { formatList, plural } from "@/components/format";
+import { healthOf } from "@/components/routes/route-health";
+import { isFailing } from "@/components/servers/server-status";
 import { Dot, type Tone } from "@/components/ui/badge";
 import { Card } from "@/components/ui/page";
 import { useNow } from "@/components/ui/time-ago";
 import type { KeyPage } from "@/lib/contracts/key";
 import type { RouteView } from "@/lib/contracts/route";
-import type { ServerView } from "@/lib/contracts/server";
+import type { ServerBrief } from "@/lib/contracts/server";
 
-const MOST_SHOWN = 4;
+const MOST_SHOWN = 3;
 
 interface Matter {
   tone: Tone;
@@ -19,20 +21,32 @@ interface Matter {
   href: string;
 }
 
-export function Attention({ servers, routes }: { servers: ServerView[]; routes: RouteView[] }): ReactNode {
-  const keys = useApi<KeyPage>(`/keys?expiresWithinDays=7&limit=${MOST_SHOWN}`, ["keys"]).data;
-  const now = useNow();
+/** Several are one matter, or they would crowd out all else. */
+function failingServers(servers: ServerBrief[], routes: RouteView[]): Matter[] {
+  const failing = servers.filter(isFailing);
+  if (failing.length <= 2)
+    return failing.map(({ name, status, error }) => ({
+      tone: status === "failed" ? "bad" : "warn",
+      subject: name,
+      text: error ?? "",
+      href: `/servers/${name}`,
+    }));
+  const states = new Map(failing.map((server) => [server.name, server]));
+  const affected = routes.filter((route) => healthOf(route, states).failing.length > 0).map(({ slug }) => slug);
+  const text = affected.length > 0 ? `This affects the routes ${formatList(affected)}.` : "None of them is on a route.";
+  return [{ tone: "bad", subject: `${failing.length} servers are failing`, text, href: "/servers?status=failing" }];
+}
+
+export function Attention({ servers, routes }: { servers: ServerBrief[]; routes: RouteView[] }): ReactNode {
+  const keys = useApi<KeyPage>(`/keys?expiresWithinDays=7&limit=2`, ["keys"]).data;
+  const [now, [showsAll, setShowsAll]] = [useNow(), useState(false)];
   const { calls, changes } = usePending();
   const waiting = (count: number, noun: string, text: string, href: string): Matter[] =>
     count > 0 ? [{ tone: "warn", subject: plural(count, noun), text, href }] : [];
   const matters: Matter[] = [
     ...waiting(calls, "call", "Waiting for approval.", "/approvals"),
     ...waiting(changes, "definition", "Withheld until reviewed.", "/approvals?tab=changes"),
-    ...servers.flatMap(({ name, status, error }): Matter[] =>
-      error
-        ? [{ tone: status === "failed" ? "bad" : "warn", subject: name, text: error, href: `/servers/${name}` }]
-        : [],
-    ),
+    ...failingServers(servers, routes),
     ...routes
       .filter((route) => route.servers.length === 0)
       .map(({ slug }): Matter => ({
@@ -41,11 +55,14 @@ export function Attention({ servers, routes }: { servers: ServerView[]; routes: 
         text: "This route has no servers.",
         href: `/routes/${slug}?tab=settings`,
       })),
-    ...(keys?.items ?? []).map(({ name, expiresAt }): Matter => ({
+    ...(keys && keys.total > keys.items.length
+      ? waiting(keys.total, "key", "Expired, or expiring within a week.", "/keys?sort=expires")
+      : []),
+    ...(keys?.total === keys?.items.length ? (keys?.items ?? []) : []).map(({ id, name, expiresAt }): Matter => ({
       tone: "warn",
       subject: name,
       text: Date.parse(expiresAt!) <= now ? "This key has expired." : "This key expires within a week.",
-      href: "/keys",
+      href: `/keys?edit=${id}`,
     })),
   ];
   if (routes.length === 0)
@@ -56,16 +73,16 @@ export function Attention({ servers, routes }: { servers: ServerView[]; routes: 
       href: "/routes?add=1",
     });
   if (matters.length === 0) return null;
-  const unshown = matters.length - MOST_SHOWN + (keys ? keys.total - keys.items.length : 0);
+  const unshown = showsAll || matters.length <= MOST_SHOWN + 1 ? 0 : matters.length - MOST_SHOWN;
   return (
     <Card>
       <ul aria-label="Needs attention" className="divide-y">
-        {matters.slice(0, MOST_SHOWN).map(({ tone, subject, text, href }, at) => (
+        {matters.slice(0, matters.length - unshown).map(({ tone, subject, text, href }, at) => (
           <li key={at}>
             <Link
               href={href}
               prefetch={false}
-              className="flex h-9 items-center gap-2.5 px-4 -outline-offset-2 hover:bg-sunken"
+              className="flex h-8 items-center gap-2.5 px-4 -outline-offset-2 hover:bg-sunken"
             >
               <Dot tone={tone} />
               <span className="max-w-1/2 shrink-0 truncate font-medium">{subject}</span>
@@ -74,7 +91,17 @@ export function Attention({ servers, routes }: { servers: ServerView[]; routes: 
             </Link>
           </li>
         ))}
-        {unshown > 0 && <li className="px-4 py-2 text-muted">And {unshown} more.</li>}
+        {unshown > 0 && (
+          <li>
+            <button
+              type="button"
+              onClick={() => setShowsAll(true)}
+              className="h-8 w-full px-4 text-left text-muted -outline-offset-2 hover:bg-sunken"
+            >
+              Show {unshown} more
+            </button>
+          </li>
+        )}
       </ul>
     </Card>
   );

@@ -1,22 +1,21 @@
+import clsx from "clsx";
 import Link from "next/link";
 import { Fragment, type ReactNode } from "react";
-import { formatCount } from "@/components/format";
+import { formatCount, formatList } from "@/components/format";
 import { Dot } from "@/components/ui/badge";
 import { layOut, type Fleet, type MapColumn, type MapEdge } from "./map-layout";
 
-const ROW_PX = 38;
+const ROW_PX = 34;
 const HEADING_PX = 24;
 
-function Column({ column: { title, href, nodes, hidden }, rows }: { column: MapColumn; rows: number }): ReactNode {
+function Column({ column: { title, nodes }, rows }: { column: MapColumn; rows: number }): ReactNode {
   return (
     <div className="min-w-0">
       <h3 style={{ height: HEADING_PX }} className="flex justify-between text-xs font-medium text-muted">
         {title}
-        {hidden > 0 && (
-          <Link href={href} className="font-normal link">
-            {hidden} more
-          </Link>
-        )}
+        <span aria-hidden className="pr-2.5 font-normal">
+          Calls
+        </span>
       </h3>
       <ul style={{ "--rows": `${rows * ROW_PX}px` } as object} className="flex flex-col justify-center sm:h-(--rows)">
         {nodes.map((node) => (
@@ -24,12 +23,18 @@ function Column({ column: { title, href, nodes, hidden }, rows }: { column: MapC
             <Link
               href={node.href}
               prefetch={false}
-              title={node.state}
-              className="flex h-full items-center gap-2 rounded-md border bg-surface px-2.5 shadow-xs hover:border-line-strong"
+              title={node.members ? formatList(node.members, 20) : node.state}
+              className={clsx(
+                "flex h-full items-center gap-2 rounded-md border bg-surface px-2.5 hover:border-line-strong",
+                node.members ? "border-dashed border-line-strong" : "shadow-xs",
+              )}
             >
               <Dot tone={node.tone} />
-              <span className="truncate font-mono text-xs">{node.name}</span>
-              <span className="sr-only">{node.state}, calls:</span>
+              <span className={clsx("truncate text-xs", !node.members && "font-mono")}>{node.name}</span>
+              <span className={node.tone === "bad" ? "shrink-9 truncate text-xs text-bad" : "sr-only"}>
+                {node.state}
+              </span>
+              <span className="sr-only">, calls:</span>
               <span className="ml-auto text-xs text-muted tabular-nums">{formatCount(node.calls)}</span>
             </Link>
           </li>
@@ -54,6 +59,8 @@ function Wires({
   rows: number;
 }): ReactNode {
   const busiest = Math.max(1, ...edges.map(({ calls }) => calls));
+  // A route with one failing server still carries its other calls.
+  const isBroken = (row: number): boolean => right.title === "Servers" && right.nodes[row]?.tone === "bad";
   const heightOf = ({ nodes }: MapColumn, row: number): number => ((rows - nodes.length) / 2 + row + 0.5) * ROW_PX;
   return (
     <svg
@@ -71,7 +78,7 @@ function Wires({
             <path
               key={`${from} ${to}`}
               {...path}
-              className={right.nodes[to]?.tone === "bad" ? "stroke-bad/60" : "stroke-line-strong"}
+              className={isBroken(to) ? "stroke-bad/60" : "stroke-line-strong"}
               strokeDasharray="3 3"
             />
           );
@@ -80,7 +87,7 @@ function Wires({
             key={`${from} ${to}`}
             {...path}
             strokeWidth={1 + 4 * Math.sqrt(calls / busiest)}
-            className={right.nodes[to]?.tone === "bad" ? "stroke-bad/45" : "stroke-accent/45"}
+            className={isBroken(to) ? "stroke-bad/45" : "stroke-accent/45"}
           />
         );
       })}
@@ -93,7 +100,7 @@ export function FleetMap(fleet: Fleet): ReactNode {
   const { columns, edges } = layOut(fleet);
   const rows = Math.max(1, ...columns.map(({ nodes }) => nodes.length));
   return (
-    <div className="grid grid-cols-1 gap-y-3 p-4 sm:grid-cols-[minmax(0,3fr)_minmax(0,2fr)_minmax(0,3fr)_minmax(0,2fr)_minmax(0,3fr)]">
+    <div className="grid grid-cols-1 gap-y-3 p-4 sm:grid-cols-[minmax(0,4fr)_minmax(0,2fr)_minmax(0,4fr)_minmax(0,2fr)_minmax(0,4fr)]">
       {columns.map((column, at) => (
         <Fragment key={column.title}>
           {at > 0 && <Wires edges={edges[at - 1]!} left={columns[at - 1]!} right={column} rows={rows} />}

@@ -1,9 +1,11 @@
-import { SERVER_STATUS } from "@/components/servers/server-status";
+import { withQuery } from "@/components/data/api";
+import { healthOf } from "@/components/routes/route-health";
+import { isFailing, SERVER_STATUS } from "@/components/servers/server-status";
 import type { Tone } from "@/components/ui/badge";
 import type { SessionView } from "@/lib/contracts/activity";
 import type { RouteView } from "@/lib/contracts/route";
-import type { ServerView } from "@/lib/contracts/server";
-import type { TrafficView } from "@/lib/contracts/traffic";
+import type { ServerBrief } from "@/lib/contracts/server";
+import type { TrafficMap } from "@/lib/contracts/traffic";
 
 export interface MapNode {
   name: string;
@@ -11,13 +13,13 @@ export interface MapNode {
   calls: number;
   tone: Tone;
   state: string;
+  /** For a node that stands for several: their names. */
+  members?: string[];
 }
 
 export interface MapColumn {
   title: string;
-  href: string;
   nodes: MapNode[];
-  hidden: number;
 }
 
 /** From a row of one column to a row of the next. */
@@ -28,87 +30,125 @@ export interface MapEdge {
 }
 
 export interface Fleet {
-  servers: ServerView[];
-  routes: RouteView[];
-  sessions: SessionView[];
-  flows: TrafficView["flows"];
+  servers: ServerBrief[];
+  routes: Array<Pick<RouteView, "slug" | "servers">>;
+  sessions: Array<Pick<SessionView, "client" | "route">>;
+  traffic: TrafficMap;
+  range: string;
 }
 
-const MOST_ROWS = 7;
+type Link = TrafficMap["toRoutes"][number];
 
-/** What is in trouble is always shown, then the busiest. */
-function column(title: string, href: string, all: MapNode[]): MapColumn {
-  const isTrouble = ({ tone }: MapNode): number => Number(tone === "bad" || tone === "warn");
-  const kept = all.toSorted((a, b) => isTrouble(b) - isTrouble(a) || b.calls - a.calls).slice(0, MOST_ROWS);
-  return { title, href, nodes: kept.sort((a, b) => b.calls - a.calls), hidden: all.length - kept.length };
-}
+const MOST_ROWS = 8;
+/** Of the rows, how many go to what is in trouble and has too few calls to be shown anyway. */
+const TROUBLE_ROWS = 2;
 
-function edgesBetween(
-  left: MapColumn,
-  right: MapColumn,
-  link: (from: string, to: string) => number | undefined,
-): MapEdge[] {
-  return left.nodes.flatMap((a, from) =>
-    right.nodes.flatMap((b, to) => {
-      const calls = link(a.name, b.name);
-      return calls === undefined ? [] : { from, to, calls };
-    }),
+const isTrouble = ({ tone }: MapNode): boolean => tone === "bad" || tone === "warn";
+
+/** The busiest, then trouble that touches clients. The rest is gathered, so that every call and fault is still on the map. */
+function column(
+  title: string,
+  all: MapNode[],
+  hrefs: { rest: string; failing: string },
+  isUsed: (node: MapNode) => boolean = () => true,
+): MapColumn {
+  const sorted = all.toSorted((a, b) => b.calls - a.calls || Number(isUsed(b)) - Number(isUsed(a)));
+  if (sorted.length <= MOST_ROWS) return { title, nodes: sorted };
+  const places = MOST_ROWS - 2;
+  const busiest = sorted.slice(0, places - TROUBLE_ROWS).filter(({ calls }) => calls > 0);
+  const troubled = sorted
+    .filter((node) => isTrouble(node) && isUsed(node) && !busiest.includes(node))
+    .slice(0, TROUBLE_ROWS);
+  const shown = new Set(
+    [...new Set([...busiest, ...troubled, ...sorted.filter((node) => node.calls > 0 || !isTrouble(node))])].slice(
+      0,
+      places,
+    ),
   );
+  const gather = (members: MapNode[], words: string, href: string, tone: Tone): MapNode[] => {
+    if (members.length <= 1) return members;
+    const calls = members.reduce((sum, node) => sum + node.calls, 0);
+    return [
+      { name: `${members.length} ${words}`, href, calls, tone, state: "", members: members.map(({ name }) => name) },
+    ];
+  };
+  const rest = sorted.filter((node) => !shown.has(node));
+  const nodes = [
+    ...sorted.filter((node) => shown.has(node)),
+    ...gather(rest.filter(isTrouble), "more in trouble", hrefs.failing, "bad"),
+    ...gather(
+      rest.filter((node) => !isTrouble(node)),
+      "others",
+      hrefs.rest,
+      "neutral",
+    ),
+  ];
+  return { title, nodes };
 }
 
-/** Adds the calls up once by these fields, and gives a way to look a sum up. */
-function sumsBy(
-  flows: Fleet["flows"],
-  ...fields: Array<"client" | "route" | "server">
-): (...names: string[]) => number {
-  const sums = new Map<string, number>();
-  for (const flow of flows) {
-    const key = JSON.stringify(fields.map((field) => flow[field]));
-    sums.set(key, (sums.get(key) ?? 0) + flow.calls);
+function edgesBetween(left: MapColumn, right: MapColumn, links: Link[]): MapEdge[] {
+  const [froms, tos] = [left, right].map(
+    ({ nodes }) => new Map(nodes.flatMap((node, row) => (node.members ?? [node.name]).map((name) => [name, row]))),
+  );
+  const edges = new Map<string, MapEdge>();
+  for (const link of links) {
+    const [from, to] = [froms!.get(link.from), tos!.get(link.to)];
+    if (from !== undefined && to !== undefined)
+      edges.set(`${from} ${to}`, { from, to, calls: link.calls + (edges.get(`${from} ${to}`)?.calls ?? 0) });
   }
-  return (...names) => sums.get(JSON.stringify(names)) ?? 0;
+  return [...edges.values()];
 }
 
-export function layOut({ servers, routes, sessions, flows }: Fleet): { columns: MapColumn[]; edges: MapEdge[][] } {
-  const [ofClient, ofRoute, ofServer] = [sumsBy(flows, "client"), sumsBy(flows, "route"), sumsBy(flows, "server")];
-  const [toRoute, toServer] = [sumsBy(flows, "client", "route"), sumsBy(flows, "route", "server")];
+function sumsBy(links: Link[], end: "from" | "to"): (name: string) => number {
+  const sums = new Map<string, number>();
+  for (const link of links) sums.set(link[end], (sums.get(link[end]) ?? 0) + link.calls);
+  return (name) => sums.get(name) ?? 0;
+}
+
+export function layOut({ servers, routes, sessions, traffic: { toRoutes, toServers }, range }: Fleet): {
+  columns: MapColumn[];
+  edges: MapEdge[][];
+} {
+  const [ofClient, ofRoute, ofServer] = [sumsBy(toRoutes, "from"), sumsBy(toRoutes, "to"), sumsBy(toServers, "to")];
   const connected = new Set(sessions.map(({ client }) => client.name));
-  const clientNodes = [...new Set([...connected, ...flows.map(({ client }) => client)])].map((name): MapNode => ({
+  const [states, routed] = [
+    new Map(servers.map((one) => [one.name, one])),
+    new Set(routes.flatMap((route) => route.servers)),
+  ];
+  const clientNodes = [...new Set([...connected, ...toRoutes.map(({ from }) => from)])].map((name): MapNode => ({
     name,
-    href: `/calls?search=${encodeURIComponent(name)}`,
+    href: withQuery("/usage", { client: name, range }),
     calls: ofClient(name),
     ...(connected.has(name) ? { tone: "good", state: "Connected" } : { tone: "neutral", state: "Not connected" }),
   }));
-  const routeNodes = routes.map(({ slug }): MapNode => ({
-    name: slug,
-    href: `/routes/${slug}`,
-    calls: ofRoute(slug),
-    ...(sessions.some(({ route }) => route === slug)
-      ? { tone: "good", state: "In use" }
-      : { tone: "neutral", state: "No sessions" }),
-  }));
-  const serverNodes = servers.map(({ name, status }): MapNode => ({
-    name,
-    href: `/servers/${name}`,
-    calls: ofServer(name),
-    tone: SERVER_STATUS[status].tone,
-    state: SERVER_STATUS[status].title,
+  const routeNodes = routes.map((route): MapNode => {
+    const { tone, title } = healthOf(route, states);
+    return { name: route.slug, href: `/routes/${route.slug}`, calls: ofRoute(route.slug), tone, state: title };
+  });
+  const serverNodes = servers.map((server): MapNode => ({
+    name: server.name,
+    href: withQuery(`/servers/${server.name}`, { range, tab: isFailing(server) ? null : "activity" }),
+    calls: ofServer(server.name),
+    tone: SERVER_STATUS[server.status].tone,
+    state: SERVER_STATUS[server.status].title,
   }));
 
   const [left, middle, right] = [
-    column("Clients", "/sessions", clientNodes),
-    column("Routes", "/routes", routeNodes),
-    column("Servers", "/servers", serverNodes),
+    column("Clients", clientNodes, { rest: withQuery("/usage", { by: "client", range }), failing: "/sessions" }),
+    column("Routes", routeNodes, { rest: "/routes", failing: "/routes?sort=-health" }),
+    column("Servers", serverNodes, { rest: "/servers", failing: "/servers?status=failing" }, ({ name }) =>
+      routed.has(name),
+    ),
   ];
-  const isOn = (client: string, route: string): boolean =>
-    sessions.some((one) => one.client.name === client && one.route === route);
+  const idle = (from: string, to: string): Link => ({ from, to, calls: 0 });
   return {
     columns: [left, middle, right],
     edges: [
-      edgesBetween(left, middle, (client, route) => toRoute(client, route) || (isOn(client, route) ? 0 : undefined)),
-      edgesBetween(middle, right, (route, server) =>
-        routes.find(({ slug }) => slug === route)?.servers.includes(server) ? toServer(route, server) : undefined,
-      ),
+      edgesBetween(left, middle, [...toRoutes, ...sessions.map(({ client, route }) => idle(client.name, route))]),
+      edgesBetween(middle, right, [
+        ...toServers,
+        ...routes.flatMap(({ slug, servers: own }) => own.map((server) => idle(slug, server))),
+      ]),
     ],
   };
 }

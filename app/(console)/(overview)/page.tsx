@@ -2,32 +2,31 @@
 
 import { Rocket } from "lucide-react";
 import type { ReactNode } from "react";
-import { useApi, useRoutes, useServers, useSessions } from "@/components/data/queries";
+import { TrafficCards } from "@/components/charts/traffic-cards";
+import { useApi, useRoutes, useServerStates, useSessions } from "@/components/data/queries";
+import { asRange, RANGE_TITLES, useTimeRange } from "@/components/data/use-time-range";
 import { useUrlState } from "@/components/data/use-url-state";
-import { plural } from "@/components/format";
+import { formatMs, plural } from "@/components/format";
 import { ButtonLink } from "@/components/ui/button";
 import { ChoiceBar } from "@/components/ui/choice-bar";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Page } from "@/components/ui/page";
-import type { TrafficRange, TrafficView } from "@/lib/contracts/traffic";
+import type { TrafficMap, TrafficView } from "@/lib/contracts/traffic";
 import { Attention } from "./attention";
 import { FleetMap } from "./fleet-map";
 import { Rankings } from "./rankings";
-import { TrafficCards } from "./traffic-cards";
 
-const RANGES: Record<TrafficRange, string> = { "1h": "Hour", "24h": "Day", "7d": "Week", "30d": "Month" };
+// The periods move on even when nothing is called.
+const LIVE = { keepLast: true, refetchInterval: 60_000 };
 
 export default function OverviewPage(): ReactNode {
-  const [get, set] = useUrlState();
-  const range = (get("range") in RANGES ? get("range") : "24h") as TrafficRange;
-  const [servers, routes, sessions] = [useServers(), useRoutes().data, useSessions().data ?? []];
-  // The periods move on even when nothing is called.
-  const traffic = useApi<TrafficView>(`/traffic?range=${range}`, ["calls"], {
-    keepLast: true,
-    refetchInterval: 60_000,
-  });
-  const tools = servers.data?.reduce((sum, { counts }) => sum + counts.tools, 0) ?? 0;
+  const [[, set], timeRange] = [useUrlState(), useTimeRange("24h")];
+  const range = asRange(timeRange.choice) ?? "24h";
+  const [servers, routes, sessions] = [useServerStates(), useRoutes().data, useSessions().data ?? []];
+  const traffic = useApi<TrafficView>(`/traffic?range=${range}`, ["calls"], LIVE);
+  const map = useApi<TrafficMap>(`/traffic/map?range=${range}`, ["calls"], LIVE);
+  const tools = servers.data?.reduce((sum, server) => sum + server.tools, 0) ?? 0;
   const summary = servers.data &&
     routes && [
       plural(servers.data.length, "server"),
@@ -54,25 +53,33 @@ export default function OverviewPage(): ReactNode {
     <Page
       title="Overview"
       description={summary?.join(" · ") ?? "\u00a0"}
-      actions={<ChoiceBar label="Period" options={RANGES} value={range} onChange={(next) => set({ range: next })} />}
+      actions={
+        <ChoiceBar label="Period" options={RANGE_TITLES} value={range} onChange={(next) => set({ range: next })} />
+      }
     >
       <Loaded query={servers} empty={empty}>
         {(all) => (
-          <Loaded query={traffic}>
-            {(figures) => (
-              <div className="grid grid-cols-1 gap-4 lg:grid-cols-2">
-                <div className="grid grid-cols-1 gap-4 lg:col-span-2">
-                  {routes && <Attention servers={all} routes={routes} />}
-                  <Card>
-                    <h2 className="sr-only">Map</h2>
-                    <FleetMap servers={all} routes={routes ?? []} sessions={sessions} flows={figures.flows} />
-                  </Card>
-                </div>
-                <TrafficCards traffic={figures} range={range} />
-                <Rankings range={range} />
-              </div>
-            )}
-          </Loaded>
+          <div className="grid grid-cols-1 gap-4">
+            <Loaded query={traffic}>
+              {({ series, total }) => (
+                <TrafficCards
+                  series={series}
+                  latency={{ "Median latency": formatMs(total.p50Ms), p95: formatMs(total.p95Ms) }}
+                />
+              )}
+            </Loaded>
+            {routes && <Attention servers={all} routes={routes} />}
+            <Card>
+              <h2 className="sr-only">Map</h2>
+              <Loaded query={map}>
+                {(links) => (
+                  <FleetMap servers={all} routes={routes ?? []} sessions={sessions} traffic={links} range={range} />
+                )}
+              </Loaded>
+            </Card>
+            {/* The slow sums wait for the map, with which they would otherwise share the machine. */}
+            {map.data && <Rankings range={{ ...timeRange, choice: range }} />}
+          </div>
         )}
       </Loaded>
     </Page>

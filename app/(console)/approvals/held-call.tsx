@@ -3,6 +3,7 @@ import { toast } from "sonner";
 import { api } from "@/components/data/api";
 import { useAction } from "@/components/data/use-action";
 import { useViewer } from "@/components/data/viewer";
+import { useDraft } from "@/components/forms/drafts";
 import { RevealedJson, RevealedText } from "@/components/guards/revealed-text";
 import { EffectBadge } from "@/components/tools/effect-badge";
 import { Badge } from "@/components/ui/badge";
@@ -31,7 +32,7 @@ function TimeLeft({ until }: { until: string }): ReactNode {
 
 export function HeldCall({ call, position }: { call: ApprovalView; position: number }): ReactNode {
   const { isAdmin } = useViewer();
-  const [reason, setReason] = useState("");
+  const [reason = "", setReason] = useDraft<string>(`reason ${call.id}`);
   const [settledAt, setSettledAt] = useState<number>();
   useEffect(() => {
     const timer = setTimeout(() => setSettledAt(position), SETTLE_MS);
@@ -39,6 +40,7 @@ export function HeldCall({ call, position }: { call: ApprovalView; position: num
   }, [position]);
   const deciding = useAction(async (decision: ApprovalDecision["decision"]) => {
     await api("PATCH", `/approvals/${call.id}`, { decision, reason: reason || undefined });
+    setReason(undefined);
     toast(decision === "approve" ? "Approved. The call is on its way." : "Denied. The client has been told.");
   });
   const tool = revealInvisible(`${call.server}/${call.tool}`);
@@ -56,7 +58,8 @@ export function HeldCall({ call, position }: { call: ApprovalView; position: num
         <div>
           <Facts
             facts={{
-              Caller: call.caller.name,
+              Person: call.user ? <span className="font-medium">{call.user}</span> : "Nobody is named for this caller",
+              Caller: call.caller.name !== call.user && call.caller.name,
               Client: call.client,
               Route: call.route,
               Does: call.description && <span className="line-clamp-4">{call.description}</span>,

@@ -55,7 +55,7 @@ export default function ApprovalsPage(): ReactNode {
     <Page
       title="Approvals"
       description="Nothing here reaches a server or a client until a person says so."
-      actions={isAdmin && <ButtonLink href="/settings?tab=approvals">Expiry and webhook</ButtonLink>}
+      actions={isAdmin && <ButtonLink href="/settings?tab=notifications">Expiry and webhook</ButtonLink>}
     >
       {isAdmin ? (
         <Tabs label="Approvals" options={tabs} value={tab} onChange={(next) => set({ tab: next })}>

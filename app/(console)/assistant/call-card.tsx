@@ -1,5 +1,6 @@
 import { clsx } from "clsx";
 import { ChevronRight, FlaskConical } from "lucide-react";
+import dynamic from "next/dynamic";
 import { useRouter } from "next/navigation";
 import { useState, type ReactNode } from "react";
 import { flushSync } from "react-dom";
@@ -8,7 +9,7 @@ import { useAction } from "@/components/data/use-action";
 import { RevealedJson } from "@/components/guards/revealed-text";
 import { keepCall } from "@/components/playground/kept-calls";
 import { QuestionCard } from "@/components/playground/question-card";
-import { RunResult, RunStatus } from "@/components/playground/run-view";
+import { RunResult, RunStatus } from "@/components/playground/run-result";
 import { Status } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { JsonView } from "@/components/ui/json-view";
@@ -16,6 +17,8 @@ import { Section } from "@/components/ui/page";
 import { revealInvisible } from "@/lib/contracts/invisible";
 import { stringifyJson } from "@/lib/protocol/json";
 import type { CallPart } from "./turns";
+
+const AppView = dynamic(() => import("@/components/apps/app-view"));
 
 const WHY_IT_WAITS = {
   unmarked: "This tool is not marked read-only, so it may change something.",
@@ -38,7 +41,7 @@ function Decision({ call: { id, waitsAs } }: { call: CallPart }): ReactNode {
 }
 
 export function CallCard({ call, route, isBusy }: { call: CallPart; route: string; isBusy: boolean }): ReactNode {
-  const { name, state, run, server, arguments: values } = call;
+  const { name, state, run, server, appUri, arguments: values } = call;
   const router = useRouter();
   const [wasOpened, setOpened] = useState(false);
   const needsUser = state === "waiting" || run.openQuestions.length > 0;
@@ -96,6 +99,13 @@ export function CallCard({ call, route, isBusy }: { call: CallPart; route: strin
               Open in playground
             </Button>
           )}
+        </div>
+      )}
+      {appUri && run.outcome?.result && !run.outcome.result.isError && (
+        <div className="grid grid-cols-1 gap-3 border-t p-3">
+          <AppView target={{ route }} uri={appUri} run={run}>
+            {!isOpen && <RunResult run={run} />}
+          </AppView>
         </div>
       )}
     </div>

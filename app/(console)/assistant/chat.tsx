@@ -1,12 +1,13 @@
 import { ArrowUp, MessageSquare, RotateCcw, Square } from "lucide-react";
-import { useRef, useState, type KeyboardEvent, type ReactNode } from "react";
+import { useRef, type KeyboardEvent, type ReactNode } from "react";
+import { useDraft } from "@/components/forms/drafts";
 import { Status } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Empty } from "@/components/ui/empty";
 import { Textarea } from "@/components/ui/field";
+import { MarkdownText } from "@/components/ui/markdown";
 import { Notice } from "@/components/ui/notice";
 import type { ModelChoice } from "@/lib/contracts/model-provider";
-import { AnswerText } from "./answer-text";
 import { CallCard } from "./call-card";
 import type { Turn } from "./turns";
 import { useConversation } from "./use-conversation";
@@ -28,7 +29,7 @@ function TurnView({ turn, route, isBusy }: { turn: Turn; route: string; isBusy: 
       )}
       {parts.map((part, at) =>
         typeof part === "string" ? (
-          <AnswerText key={at} text={part} />
+          <MarkdownText key={at} text={part} />
         ) : (
           <CallCard key={part.id} call={part} route={route} isBusy={isBusy} />
         ),
@@ -45,7 +46,7 @@ function TurnView({ turn, route, isBusy }: { turn: Turn; route: string; isBusy: 
 
 export function Chat({ route, model }: { route: string; model: ModelChoice }): ReactNode {
   const { turns, isRunning, ask, stop, clear } = useConversation(route);
-  const [draft, setDraft] = useState("");
+  const [draft = "", setDraft] = useDraft<string>(`message ${route}`);
   const log = useRef<HTMLDivElement>(null);
   const send = (): void => {
     if (isRunning || !draft.trim()) return;

@@ -1,5 +1,5 @@
 // What the page shows of a conversation, built from the runs' events.
-import { applyToRun, type Run } from "@/components/playground/use-run";
+import { applyToRun, type Run } from "@/components/playground/run";
 import type { AssistantCall, AssistantEnding, AssistantEvent, LeftOutTool } from "@/lib/contracts/assistant";
 
 export interface CallPart extends AssistantCall {

@@ -1,24 +1,49 @@
-import { Repeat } from "lucide-react";
+import { ChevronDown, ChevronUp, Repeat, type LucideIcon } from "lucide-react";
 import Link from "next/link";
-import type { ReactNode } from "react";
+import { useEffect, useEffectEvent, type ReactNode } from "react";
 import { CallStatus } from "@/components/calls/call-status";
 import { withQuery } from "@/components/data/api";
-import { useApi } from "@/components/data/queries";
+import { useApi, useItems } from "@/components/data/queries";
 import { useViewer } from "@/components/data/viewer";
-import { formatMs } from "@/components/format";
-import { ButtonLink } from "@/components/ui/button";
+import { formatBytes, formatMs } from "@/components/format";
+import { LogLines } from "@/components/servers/log-lines";
+import { Button, ButtonLink } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { JsonView } from "@/components/ui/json-view";
 import { Loaded } from "@/components/ui/loaded";
 import { Notice } from "@/components/ui/notice";
 import { Facts, Section, Toolbar } from "@/components/ui/page";
 import type { CallDetail } from "@/lib/contracts/activity";
+import type { ServerLogLine } from "@/lib/contracts/server";
+import { CallTiming } from "./call-timing";
 
 const KIND_OF_METHOD: Record<string, string> = {
   "tools/call": "tools",
   "prompts/get": "prompts",
   "resources/read": "resources",
 };
+
+function approvalOf({ approval, heldMs }: CallDetail): string | undefined {
+  if (!approval) return undefined;
+  return `Held for ${formatMs(heldMs)}, then ${approval.ending}${approval.by ? ` by ${approval.by}` : ""}`;
+}
+
+function ServerLog({ call: { id, server, status } }: { call: CallDetail }): ReactNode {
+  const lines = useItems<ServerLogLine>(`/calls/${id}/server-log`, []).data;
+  if (!lines || (lines.length === 0 && status !== "error")) return null;
+  return (
+    <Section title="The server's log at that time">
+      {lines.length > 0 ? (
+        <LogLines lines={lines} className="max-h-56 rounded-md border" />
+      ) : (
+        <p className="text-muted">No line from that time is kept.</p>
+      )}
+      <Link href={`/servers/${server}?tab=log`} className="w-fit link">
+        The whole log
+      </Link>
+    </Section>
+  );
+}
 
 function Details({ call }: { call: CallDetail }): ReactNode {
   const { route, server, name, id, method } = call;
@@ -28,9 +53,12 @@ function Details({ call }: { call: CallDetail }): ReactNode {
     <>
       <Facts
         facts={{
-          Status: <CallStatus status={call.status} />,
+          Status: <CallStatus call={call} />,
           Started: new Date(call.startedAt).toLocaleString(),
           Took: formatMs(call.durationMs),
+          Approval: approvalOf(call),
+          Person: call.user,
+          Caller: `${call.caller.name}, with ${call.client}`,
           Method: <code className="text-xs">{method}</code>,
           Route: route && (
             <Link href={`/routes/${route}`} className="link">
@@ -45,10 +73,16 @@ function Details({ call }: { call: CallDetail }): ReactNode {
             ) : (
               server
             ),
-          Caller: `${call.caller.name}, with ${call.client}`,
+          Size: call.resultBytes !== null && formatBytes(call.resultBytes),
         }}
       />
-      {call.error && <Notice tone={call.status === "error" ? "bad" : "neutral"}>{call.error}</Notice>}
+      {call.error && (
+        <Notice tone={call.denied ? "warn" : call.status === "error" ? "bad" : "neutral"}>{call.error}</Notice>
+      )}
+      <Section title="Where the time went">
+        <CallTiming call={call} />
+      </Section>
+      {isAdmin && server && !call.denied && <ServerLog call={call} />}
       {kind && (
         <Toolbar>
           <ButtonLink
@@ -76,10 +110,43 @@ function Details({ call }: { call: CallDetail }): ReactNode {
   );
 }
 
-export function CallSheet({ id, onClose }: { id: string; onClose: () => void }): ReactNode {
+interface Props {
+  id: string;
+  onPrevious: (() => void) | undefined;
+  onNext: (() => void) | undefined;
+  onClose: () => void;
+}
+
+export function CallSheet({ id, onPrevious, onNext, onClose }: Props): ReactNode {
   const call = useApi<CallDetail>(`/calls/${encodeURIComponent(id)}`, []);
+  const onKey = useEffectEvent(({ key, metaKey, ctrlKey }: KeyboardEvent) => {
+    if (!metaKey && !ctrlKey && !document.activeElement?.matches("input"))
+      (key === "j" ? onNext : key === "k" ? onPrevious : undefined)?.();
+  });
+  useEffect(() => {
+    const listener = (event: KeyboardEvent): void => onKey(event);
+    addEventListener("keydown", listener);
+    return () => removeEventListener("keydown", listener);
+  }, []);
+  const step = (label: string, icon: LucideIcon, go: Props["onNext"]): ReactNode => (
+    <Button
+      variant="quiet"
+      small
+      icon={icon}
+      label={label}
+      aria-disabled={!go}
+      onClick={go}
+      className={go ? "" : "opacity-40"}
+    />
+  );
+  const controls = (
+    <>
+      {step("Previous call (K)", ChevronUp, onPrevious)}
+      {step("Next call (J)", ChevronDown, onNext)}
+    </>
+  );
   return (
-    <Dialog shape="sheet" title={call.data?.name ?? call.data?.method ?? "Call"} onClose={onClose}>
+    <Dialog shape="sheet" title={call.data?.name ?? call.data?.method ?? "Call"} controls={controls} onClose={onClose}>
       <Loaded query={call}>{(detail) => <Details call={detail} />}</Loaded>
     </Dialog>
   );

@@ -1,25 +1,23 @@
 "use client";
 
-import { Download, Pause, Play, ScrollText, X } from "lucide-react";
+import { Pause, Play, ScrollText } from "lucide-react";
 import { useState, type ReactNode } from "react";
-import { CALL_STATUS_TITLES, CallStatus } from "@/components/calls/call-status";
-import { withQuery } from "@/components/data/api";
-import { useRoutes, useServers } from "@/components/data/queries";
-import { useUrlState } from "@/components/data/use-url-state";
+import { CallStatus } from "@/components/calls/call-status";
+import { useIsLive } from "@/components/data/live";
+import { closePanel, setUrlState, useUrlState } from "@/components/data/use-url-state";
 import { formatClock, formatMs } from "@/components/format";
+import { RowButton, textColumn } from "@/components/table/row-cells";
+import { Table, type Column } from "@/components/table/table";
 import { Status } from "@/components/ui/badge";
-import { Button, buttonClass, ButtonLink } from "@/components/ui/button";
+import { Button, ButtonLink } from "@/components/ui/button";
 import { Empty } from "@/components/ui/empty";
-import { FilterSelect } from "@/components/ui/filter-select";
+import { ExportLink } from "@/components/ui/export-link";
 import { Loaded } from "@/components/ui/loaded";
-import { Card, Page, Toolbar } from "@/components/ui/page";
-import { SearchInput } from "@/components/ui/search-input";
-import { RowButton, Table, type Column } from "@/components/ui/table";
+import { Card, Page } from "@/components/ui/page";
 import type { CallSummary } from "@/lib/contracts/activity";
+import { CallFilters, useCallFilter } from "./call-filters";
 import { CallSheet } from "./call-sheet";
 import { useCalls } from "./use-calls";
-
-const FILTERS = ["search", "route", "server", "status", "tool", "session"];
 
 function timeOf({ startedAt }: CallSummary): ReactNode {
   const date = new Date(startedAt);
@@ -35,38 +33,73 @@ function timeOf({ startedAt }: CallSummary): ReactNode {
   );
 }
 
+const COLUMNS: Array<Column<CallSummary>> = [
+  {
+    title: "Time",
+    className: "w-34 text-muted tabular-nums max-sm:hidden",
+    sortBy: ({ startedAt }) => Date.parse(startedAt),
+    cell: timeOf,
+  },
+  {
+    title: "Status",
+    className: "w-26",
+    sortBy: ({ status, denied }) => `${status} ${denied}`,
+    cell: (call) => <CallStatus call={call} />,
+  },
+  {
+    title: "Call",
+    sortBy: ({ server, tool }) => `${server}/${tool}`,
+    cell: (call) => (
+      <>
+        {call.server && <span className="align-middle font-mono text-xs text-muted max-sm:hidden">{call.server}/</span>}
+        <RowButton onClick={() => setUrlState({ open: call.id })}>{call.tool ?? call.method}</RowButton>
+        {call.error && <p className="line-clamp-2 text-xs wrap-anywhere whitespace-normal text-muted">{call.error}</p>}
+      </>
+    ),
+  },
+  {
+    title: "Person",
+    className: "w-48 max-lg:hidden",
+    sortBy: ({ user, caller }) => user ?? caller.name,
+    cell: ({ user, caller }) => (
+      <span title={caller.name} className={user ? undefined : "text-muted"}>
+        {user ?? caller.name}
+      </span>
+    ),
+  },
+  textColumn("Route", "w-26 text-muted max-xl:hidden", ({ route }) => route),
+  {
+    title: "Took",
+    className: "w-22 text-right tabular-nums sm:w-26",
+    sortBy: ({ durationMs, heldMs }) => durationMs - heldMs,
+    cell: ({ durationMs, heldMs }) => (
+      <>
+        {formatMs(Math.max(0, durationMs - heldMs))}
+        {heldMs > 0 && <p className="text-xs text-muted">held {formatMs(heldMs)}</p>}
+      </>
+    ),
+  },
+];
+
 export default function CallsPage(): ReactNode {
-  const [get, set] = useUrlState();
-  const filter = Object.fromEntries(FILTERS.map((name) => [name, get(name)]));
+  const [[get, set], filter, isConnected] = [useUrlState(), useCallFilter(), useIsLive()];
   const [isLive, setLive] = useState(true);
-  const calls = useCalls(filter, isLive);
-  const [routes, servers] = [useRoutes().data ?? [], useServers().data ?? []];
+  // While a call is open the list holds still, so that its neighbours stay its neighbours.
+  const calls = useCalls(filter, isLive && !get("open"));
+  const shown = calls.data ?? [];
   const more = (): void => {
     setLive(false);
     void calls.fetchNextPage();
   };
-  const togglePause = (): void => {
-    setLive(!isLive);
-    if (!isLive) void calls.refetch();
+  const position = shown.findIndex(({ id }) => id === get("open"));
+  const stepBy = (step: number): (() => void) | undefined => {
+    const next = position < 0 ? undefined : shown[position + step];
+    if (!next) return undefined;
+    return () => {
+      set({ open: next.id });
+      if (next === shown.at(-1) && calls.hasNextPage) more();
+    };
   };
-
-  const columns: Array<Column<CallSummary>> = [
-    { title: "Time", className: "w-36 text-muted tabular-nums max-sm:hidden", cell: timeOf },
-    { title: "Status", className: "w-26", cell: ({ status }) => <CallStatus status={status} /> },
-    {
-      title: "Call",
-      cell: (call) => (
-        <>
-          <RowButton onClick={() => set({ open: call.id })}>{call.tool ?? call.method}</RowButton>
-          {call.error && <span className="ml-3 text-xs text-muted max-sm:hidden">{call.error}</span>}
-        </>
-      ),
-    },
-    { title: "Server", className: "w-32 max-lg:hidden", cell: ({ server }) => server ?? "–" },
-    { title: "Route", className: "w-28 text-muted max-lg:hidden", cell: ({ route }) => route ?? "–" },
-    { title: "Caller", className: "w-44 text-muted max-xl:hidden", cell: ({ caller }) => caller.name },
-    { title: "Took", className: "w-22 text-right tabular-nums", cell: ({ durationMs }) => formatMs(durationMs) },
-  ];
   const empty = !Object.values(filter).some(Boolean) && !calls.isPlaceholderData && (
     <Empty
       icon={ScrollText}
@@ -85,68 +118,37 @@ export default function CallsPage(): ReactNode {
       title="Calls"
       badge={
         <span className="text-muted">
-          <Status tone={isLive ? "good" : "neutral"}>{isLive ? "Live" : "Paused"}</Status>
+          {isConnected ? (
+            <Status tone={isLive ? "good" : "neutral"}>{isLive ? "Live" : "Paused"}</Status>
+          ) : (
+            <Status tone="warn">Disconnected</Status>
+          )}
         </span>
       }
       actions={
         <>
-          <Button icon={isLive ? Pause : Play} onClick={togglePause}>
+          <Button icon={isLive ? Pause : Play} onClick={() => setLive(!isLive)}>
             {isLive ? "Pause" : "Resume"}
           </Button>
-          <a download href={withQuery("/api/v1/calls.csv", filter)} className={buttonClass({})}>
-            <Download aria-hidden className="size-3.5" />
-            Export CSV
-          </a>
+          <ExportLink path="/calls.csv" filter={filter} />
         </>
       }
     >
-      <Toolbar>
-        <SearchInput
-          label="Search names, callers, errors"
-          value={get("search")}
-          onChange={(search) => set({ search })}
-        />
-        <FilterSelect
-          label="Route"
-          all="All routes"
-          options={routes.map(({ slug }) => slug)}
-          value={get("route")}
-          onChange={(route) => set({ route })}
-        />
-        <FilterSelect
-          label="Server"
-          all="All servers"
-          options={[...new Set([...servers.map(({ name }) => name), ...routes.flatMap((route) => route.servers)])]}
-          value={get("server")}
-          onChange={(server) => set({ server })}
-        />
-        <FilterSelect
-          label="Status"
-          all="Any status"
-          options={CALL_STATUS_TITLES}
-          value={get("status")}
-          onChange={(status) => set({ status })}
-        />
-        {["tool", "session"].filter(get).map((name) => (
-          <Button key={name} icon={X} title="Remove this filter" onClick={() => set({ [name]: null })}>
-            {name}: {get(name).slice(0, 24)}
-          </Button>
-        ))}
-      </Toolbar>
+      <CallFilters shown={shown} />
       <Card>
         <Loaded query={calls} empty={empty}>
           {(all) => (
             <Table
               label="Calls"
               rows={all}
-              columns={columns}
+              columns={COLUMNS}
               keyOf={({ id }) => id}
               more={calls.hasNextPage ? more : undefined}
             />
           )}
         </Loaded>
       </Card>
-      {get("open") && <CallSheet id={get("open")} onClose={() => set({ open: null })} />}
+      {get("open") && <CallSheet id={get("open")} onPrevious={stepBy(-1)} onNext={stepBy(1)} onClose={closePanel} />}
     </Page>
   );
 }

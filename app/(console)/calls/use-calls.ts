@@ -1,11 +1,12 @@
 import { keepPreviousData, useInfiniteQuery, type UseInfiniteQueryResult } from "@tanstack/react-query";
+import { useEffect, useRef } from "react";
 import { api, withQuery } from "@/components/data/api";
 import type { CallSummary } from "@/lib/contracts/activity";
 import type { Page } from "@/lib/contracts/fields";
 
 /** While live, it is the newest page, kept fresh. Paused, it holds still and pages into the past. */
 export function useCalls(filter: Record<string, string>, isLive: boolean): UseInfiniteQueryResult<CallSummary[]> {
-  return useInfiniteQuery({
+  const query = useInfiniteQuery({
     queryKey: ["/calls", filter],
     queryFn: ({ pageParam: cursor, signal }) =>
       api<Page<CallSummary>>("GET", withQuery("/calls", { ...filter, cursor }), undefined, { signal }),
@@ -17,4 +18,11 @@ export function useCalls(filter: Record<string, string>, isLive: boolean): UseIn
     gcTime: 0,
     meta: { topics: isLive ? ["calls"] : [] },
   });
+  // It has missed what happened while it held still.
+  const [{ refetch }, wasLive] = [query, useRef(isLive)];
+  useEffect(() => {
+    if (isLive && !wasLive.current) void refetch();
+    wasLive.current = isLive;
+  }, [isLive, refetch]);
+  return query;
 }

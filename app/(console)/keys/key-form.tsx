@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
 import { useRoutes, useUsers } from "@/components/data/queries";
-import { useApiForm } from "@/components/data/use-api-form";
+import { useApiForm } from "@/components/forms/use-api-form";
 import { useViewer } from "@/components/data/viewer";
-import { FormEnd } from "@/components/form-end";
+import { Form, FormEnd } from "@/components/forms/form";
 import { RouteChoice } from "@/components/routes/route-choice";
 import { CheckList } from "@/components/ui/check-list";
 import { Field, FieldGroup, Input, Select } from "@/components/ui/field";
@@ -36,7 +36,7 @@ export function KeyForm({
     owner: saved ? (saved.owner ?? "") : viewer.email,
     expiresAt: saved?.expiresAt ? "keep" : "never",
   };
-  const form = useApiForm(defaults, async (values) => {
+  const form = useApiForm(`key ${saved?.id ?? ""}`, defaults, async (values) => {
     const body = { ...values, owner: values.owner || null, expiresAt: expiryOf(values.expiresAt) };
     onSaved(await (saved ? api<KeyView>("PATCH", `/keys/${saved.id}`, body) : api<IssuedKey>("POST", "/keys", body)));
   });
@@ -49,7 +49,7 @@ export function KeyForm({
   const now = useNow();
   const longestMs = limits?.expiresAt ? Date.parse(limits.expiresAt) - now : Infinity;
   return (
-    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+    <Form form={form}>
       {limits && (
         <p className="text-sm text-muted">
           You can take routes and scopes from this key, or let it expire sooner. Only an admin can undo that, or widen
@@ -109,6 +109,6 @@ export function KeyForm({
         </Select>
       </Field>
       <FormEnd form={form} verb={saved ? "Save" : "Create key"} />
-    </form>
+    </Form>
   );
 }

@@ -1,27 +1,30 @@
 "use client";
 
 import { KeyRound, Plus, RefreshCw, Trash2 } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
-import { useSessions } from "@/components/data/queries";
+import { useApi, useSessions } from "@/components/data/queries";
 import { useGrowingPage } from "@/components/data/use-growing-page";
-import { useUrlState } from "@/components/data/use-url-state";
+import { closePanel, useEditing, useUrlState } from "@/components/data/use-url-state";
+import { useViewer } from "@/components/data/viewer";
 import { plural } from "@/components/format";
-import { ShownOnce } from "@/components/shown-once";
+import { useShownOnce } from "@/components/shown-once";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Page, Toolbar } from "@/components/ui/page";
-import { RowName, TimeOrNever, Words } from "@/components/ui/row-cells";
+import { RowName, textColumn, timeColumn, TimeOrNever, wordsColumn } from "@/components/table/row-cells";
 import { SearchInput } from "@/components/ui/search-input";
-import { Table, type Column } from "@/components/ui/table";
+import { Table, type Bulk, type Column } from "@/components/table/table";
 import { useNow } from "@/components/ui/time-ago";
 import { callerId } from "@/lib/contracts/caller-id";
 import type { IssuedKey, KeyPage, KeyView } from "@/lib/contracts/key";
+import { EXPIRE_KEYS, REVOKE_KEYS } from "./key-actions";
 import { KeyForm } from "./key-form";
+import { NewKey } from "./new-key";
 
 function KeyActions({
   view: { id, name, routes },
@@ -61,41 +64,35 @@ function KeyActions({
 
 export default function KeysPage(): ReactNode {
   const [[get, set], sessions, now] = [useUrlState(), useSessions().data ?? [], useNow()];
-  const [keys, more] = useGrowingPage<KeyPage>("/keys", { search: get("search") }, ["keys", "sessions"]);
+  const [keys, paging] = useGrowingPage<KeyPage>("/keys", { search: get("search") }, ["keys", "sessions"]);
   const hasNone = keys.data?.total === 0 && !get("search") && !keys.isPlaceholderData;
-  const [editing, setEditing] = useState<KeyView | "new">();
-  const [issued, setIssued] = useState<IssuedKey>();
+  // A link may name a key that is not among those loaded.
+  const linked = useApi<KeyView>(get("edit") ? `/keys/${encodeURIComponent(get("edit"))}` : null, ["keys"]).data;
+  const [editing, setEditing] = useEditing([...(keys.data?.items ?? []), ...(linked ? [linked] : [])], ({ id }) => id);
+  const actions = useViewer().isAdmin ? [EXPIRE_KEYS, REVOKE_KEYS] : [REVOKE_KEYS];
+  const bulk: Bulk<KeyView> = { noun: "key", nameOf: ({ name }) => name, actions };
+  const [issued, setIssued] = useShownOnce<IssuedKey>("key");
   const saved = (key: KeyView | IssuedKey): void => {
-    setEditing(undefined);
+    closePanel();
     if ("key" in key) setIssued(key);
   };
   const columns: Array<Column<KeyView>> = [
     {
       title: "Name",
+      sortBy: ({ name }) => name,
       cell: (key) => <RowName onClick={() => setEditing(key)}>{key.name}</RowName>,
     },
-    {
-      title: "Owner",
-      className: "max-lg:hidden",
-      cell: ({ owner }) => <span className="text-muted">{owner ?? "Nobody"}</span>,
-    },
+    textColumn("Owner", "max-lg:hidden", ({ owner }) => owner),
     {
       title: "Starts with",
-      className: "w-40 max-lg:hidden",
+      className: "w-36 max-xl:hidden",
       cell: ({ id }) => <code className="text-xs text-muted">{id}</code>,
     },
-    {
-      title: "Routes",
-      className: "max-sm:hidden",
-      cell: ({ routes }) => <Words words={routes} />,
-    },
-    {
-      title: "Last used",
-      className: "w-24",
-      cell: ({ lastUsedAt }) => <TimeOrNever time={lastUsedAt} />,
-    },
+    wordsColumn("Routes", "max-sm:hidden", ({ routes }) => routes),
+    timeColumn("Last used", "w-24", ({ lastUsedAt }) => lastUsedAt),
     {
       title: "Expires",
+      sortBy: ({ expiresAt }) => expiresAt,
       className: "w-24 max-sm:hidden",
       cell: ({ expiresAt }) =>
         expiresAt && Date.parse(expiresAt) <= now ? (
@@ -138,24 +135,17 @@ export default function KeysPage(): ReactNode {
                 Make one for each person or client, so that each can be revoked alone.
               </Empty>
             ) : (
-              <Table label="Keys" rows={items} columns={columns} keyOf={({ id }) => id} more={more} />
+              <Table label="Keys" rows={items} columns={columns} keyOf={({ id }) => id} bulk={bulk} {...paging} />
             )
           }
         </Loaded>
       </Card>
       {editing && (
-        <Dialog title={editing === "new" ? "New key" : "Edit key"} onClose={() => setEditing(undefined)}>
+        <Dialog title={editing === "new" ? "New key" : "Edit key"} onClose={closePanel}>
           <KeyForm saved={editing === "new" ? undefined : editing} onSaved={saved} />
         </Dialog>
       )}
-      {issued && (
-        <ShownOnce
-          values={{ key: issued.key }}
-          title={issued.name}
-          description="Copy the key now. Only its hash is stored, so it cannot be shown again."
-          onClose={() => setIssued(undefined)}
-        />
-      )}
+      {issued && <NewKey issued={issued} onClose={() => setIssued(undefined)} />}
     </Page>
   );
 }

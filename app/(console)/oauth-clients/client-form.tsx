@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { api, ApiError } from "@/components/data/api";
-import { useApiForm, type ApiForm } from "@/components/data/use-api-form";
-import { FormEnd } from "@/components/form-end";
+import { useApiForm, type ApiForm } from "@/components/forms/use-api-form";
+import { Form, FormEnd } from "@/components/forms/form";
 import { RouteChoice } from "@/components/routes/route-choice";
 import { CheckList } from "@/components/ui/check-list";
 import { Field, FieldGroup, Input, Select, Textarea } from "@/components/ui/field";
@@ -15,6 +15,9 @@ const GRANTS = {
   client_credentials: "Client credentials",
   [TOKEN_EXCHANGE]: "Token exchange",
 };
+
+/** A public client has none to show. */
+const NEED_CREDENTIALS = ["client_credentials", TOKEN_EXCHANGE];
 
 type Texts =
   | "client_name"
@@ -67,19 +70,24 @@ function toBody(values: Values): unknown {
 function Metadata({ form }: { form: ApiForm<Values> }): ReactNode {
   const { register, errorOf } = form;
   const [grants, method] = form.watch(["grant_types", "token_endpoint_auth_method"]);
+  const dropOwnGrants = ({ target }: { target: { value: string } }): void => {
+    if (target.value !== "none") return;
+    const left = grants.filter((grant) => !NEED_CREDENTIALS.includes(grant));
+    form.setValue("grant_types", left.length > 0 ? left : ["authorization_code", "refresh_token"]);
+  };
   return (
     <>
       <div className="grid gap-4 sm:grid-cols-2">
         <Field label="Name" error={errorOf("client_name")}>
           <Input autoFocus placeholder="Nightly report" {...register("client_name")} />
         </Field>
-        <Field label="Proves itself with" error={errorOf("token_endpoint_auth_method")}>
-          <Select {...register("token_endpoint_auth_method")}>
+        <Field label="Authentication method" error={errorOf("token_endpoint_auth_method")}>
+          <Select {...register("token_endpoint_auth_method", { onChange: dropOwnGrants })}>
             <option value="client_secret_basic">A secret, in the header</option>
             <option value="client_secret_post">A secret, in the body</option>
             <option value="client_secret_jwt">A JWT signed with a secret</option>
             <option value="private_key_jwt">A JWT signed with its own key</option>
-            <option value="none">Nothing: a public client</option>
+            <option value="none">None: a public client</option>
           </Select>
         </Field>
       </div>
@@ -90,7 +98,11 @@ function Metadata({ form }: { form: ApiForm<Values> }): ReactNode {
       )}
       <FieldGroup label="Grants" error={errorOf("grant_types")}>
         <CheckList
-          options={Object.entries(GRANTS).map(([value, label]) => ({ value, label }))}
+          options={Object.entries(GRANTS).map(([value, label]) => ({
+            value,
+            label,
+            isDisabled: method === "none" && NEED_CREDENTIALS.includes(value) && !grants.includes(value),
+          }))}
           chosen={grants}
           onChange={(next) => form.setValue("grant_types", next)}
         />
@@ -116,13 +128,13 @@ export function ClientForm({
   onSaved: (client: IssuedClient) => void;
 }): ReactNode {
   const path = saved ? `/oauth-clients/${encodeURIComponent(saved.client_id)}` : "/oauth-clients";
-  const form = useApiForm(toValues(saved), async (values) =>
+  const form = useApiForm(`oauth client ${saved?.client_id ?? ""}`, toValues(saved), async (values) =>
     onSaved(await api(saved ? "PATCH" : "POST", path, toBody(values))),
   );
   const { register, errorOf } = form;
   const [grants, routes] = form.watch(["grant_types", "routes"]);
   return (
-    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+    <Form form={form}>
       {saved?.source !== "document" && <Metadata form={form} />}
       {(grants.includes("client_credentials") || grants.includes(TOKEN_EXCHANGE)) && (
         <RouteChoice
@@ -148,6 +160,6 @@ export function ClientForm({
         <Textarea mono placeholder='Optional, such as {"team": "data"}' {...register("extra_claims")} />
       </Field>
       <FormEnd form={form} verb={saved ? "Save" : "Register"} />
-    </form>
+    </Form>
   );
 }

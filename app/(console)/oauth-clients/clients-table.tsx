@@ -1,24 +1,41 @@
+import type { UseQueryResult } from "@tanstack/react-query";
 import { AppWindow, RefreshCw, Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
 import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
-import { useItems } from "@/components/data/queries";
 import { useUrlState } from "@/components/data/use-url-state";
 import { plural } from "@/components/format";
 import { Badge } from "@/components/ui/badge";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
-import { RowName, TimeOrNever, Words } from "@/components/ui/row-cells";
-import { Table, type Column } from "@/components/ui/table";
+import { eachRow } from "@/components/table/bulk";
+import { RowName, timeColumn, wordsColumn } from "@/components/table/row-cells";
+import { Table, type Bulk, type Column } from "@/components/table/table";
 import type { ClientView, IssuedClient } from "@/lib/contracts/oauth-client";
 
 interface Props {
+  clients: UseQueryResult<ClientView[]>;
   add: ReactNode;
   onEdit: (client: ClientView) => void;
   onIssued: (client: IssuedClient) => void;
 }
 
 const SOURCES = { admin: "By an admin", self: "By itself", document: "By its document" };
+
+const BULK: Bulk<ClientView> = {
+  noun: "client",
+  nameOf: ({ client_name: name }) => name,
+  actions: [
+    {
+      title: "Delete",
+      done: "Deleted",
+      icon: Trash2,
+      warning: () => "Their grants are deleted, and all their tokens stop working.",
+      act: eachRow(({ client_id: id }) => api("DELETE", `/oauth-clients/${encodeURIComponent(id)}`)),
+      undo: "delay",
+    },
+  ],
+};
 
 function ClientActions({ client, onIssued }: { client: ClientView } & Pick<Props, "onIssued">): ReactNode {
   const { client_name: name, grants } = client;
@@ -51,19 +68,24 @@ function ClientActions({ client, onIssued }: { client: ClientView } & Pick<Props
   );
 }
 
-export function ClientsTable({ add, onEdit, onIssued }: Props): ReactNode {
+export function ClientsTable({ clients, add, onEdit, onIssued }: Props): ReactNode {
   const [, set] = useUrlState();
-  const clients = useItems<ClientView>("/oauth-clients", ["clients", "routes"]);
   const columns: Array<Column<ClientView>> = [
-    { title: "Name", cell: (client) => <RowName onClick={() => onEdit(client)}>{client.client_name}</RowName> },
+    {
+      title: "Name",
+      sortBy: ({ client_name: name }) => name,
+      cell: (client) => <RowName onClick={() => onEdit(client)}>{client.client_name}</RowName>,
+    },
     {
       title: "Registered",
+      sortBy: ({ source }) => source,
       className: "w-36 max-sm:hidden",
       cell: ({ source }) => <Badge tone={source === "admin" ? "accent" : "neutral"}>{SOURCES[source]}</Badge>,
     },
-    { title: "Own routes", className: "max-lg:hidden", cell: ({ routes }) => <Words words={routes} /> },
+    wordsColumn("Own routes", "max-lg:hidden", ({ routes }) => routes),
     {
       title: "Grants",
+      sortBy: ({ grants }) => grants,
       className: "w-18",
       cell: ({ grants, client_id: client, client_name: name }) =>
         grants > 0 ? (
@@ -79,11 +101,7 @@ export function ClientsTable({ add, onEdit, onIssued }: Props): ReactNode {
           <span className="text-muted">0</span>
         ),
     },
-    {
-      title: "Last token",
-      className: "w-24 max-sm:hidden",
-      cell: ({ lastUsedAt }) => <TimeOrNever time={lastUsedAt} />,
-    },
+    timeColumn("Last token", "w-24 max-sm:hidden", ({ lastUsedAt }) => lastUsedAt),
     {
       title: "Actions",
       untitled: true,
@@ -103,6 +121,7 @@ export function ClientsTable({ add, onEdit, onIssued }: Props): ReactNode {
           label="OAuth clients"
           rows={all.toSorted((a, b) => b.createdAt.localeCompare(a.createdAt))}
           columns={columns}
+          bulk={BULK}
           keyOf={({ client_id: id }) => id}
         />
       )}

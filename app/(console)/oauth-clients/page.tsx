@@ -1,10 +1,11 @@
 "use client";
 
 import { Plus } from "lucide-react";
-import { useState, type ReactNode } from "react";
-import { useUrlState } from "@/components/data/use-url-state";
+import type { ReactNode } from "react";
+import { useItems } from "@/components/data/queries";
+import { closePanel, useEditing, useUrlState } from "@/components/data/use-url-state";
 import { GrantsTable } from "@/components/oauth/grants-table";
-import { ShownOnce } from "@/components/shown-once";
+import { ShownOnce, useShownOnce } from "@/components/shown-once";
 import { Button } from "@/components/ui/button";
 import { Tabs } from "@/components/ui/choice-bar";
 import { Dialog } from "@/components/ui/dialog";
@@ -20,11 +21,12 @@ const TABS = { clients: "Clients", grants: "Grants", refusals: "Refusals", setti
 export default function OAuthClientsPage(): ReactNode {
   const [get, set] = useUrlState();
   const tab = (get("tab") in TABS ? get("tab") : "clients") as keyof typeof TABS;
-  const [editing, setEditing] = useState<ClientView | "new">();
-  const [issued, setIssued] = useState<IssuedClient>();
+  const clients = useItems<ClientView>("/oauth-clients", ["clients", "routes"]);
+  const [editing, setEditing] = useEditing(clients.data, ({ client_id: id }) => id);
+  const [issued, setIssued] = useShownOnce<IssuedClient>("oauth client");
   const saved = (client: IssuedClient): void => {
     if (editing === "new" || client.client_secret) setIssued(client);
-    setEditing(undefined);
+    closePanel();
   };
   const add = (
     <Button variant="primary" icon={Plus} onClick={() => setEditing("new")}>
@@ -37,7 +39,7 @@ export default function OAuthClientsPage(): ReactNode {
       description="Most IDEs register themselves. A client has no access until a user allows it, or you give it a route."
       actions={add}
     >
-      <Tabs label="OAuth" options={TABS} value={tab} onChange={(next) => set({ tab: next, client: null })}>
+      <Tabs label="OAuth" options={TABS} value={tab} onChange={(next) => set({ tab: next, client: null, sort: null })}>
         {tab === "grants" && get("client") && (
           <Toolbar>
             <span className="text-muted">The grants of one client.</span>
@@ -50,7 +52,7 @@ export default function OAuthClientsPage(): ReactNode {
           <ServerSettings />
         ) : (
           <Card>
-            {tab === "clients" && <ClientsTable add={add} onEdit={setEditing} onIssued={setIssued} />}
+            {tab === "clients" && <ClientsTable clients={clients} add={add} onEdit={setEditing} onIssued={setIssued} />}
             {tab === "grants" && <GrantsTable client={get("client")} />}
             {tab === "refusals" && <RefusalsTable />}
           </Card>
@@ -61,7 +63,7 @@ export default function OAuthClientsPage(): ReactNode {
           shape="wide"
           title={editing === "new" ? "Register a client" : editing.client_name}
           description={editing !== "new" && `Client id: ${editing.client_id}`}
-          onClose={() => setEditing(undefined)}
+          onClose={closePanel}
         >
           <ClientForm saved={editing === "new" ? undefined : editing} onSaved={saved} />
         </Dialog>

@@ -4,26 +4,27 @@ import { useItems } from "@/components/data/queries";
 import { Badge } from "@/components/ui/badge";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
-import { Table, type Column } from "@/components/ui/table";
-import { TimeAgo } from "@/components/ui/time-ago";
+import { Table, type Column } from "@/components/table/table";
+import { numberColumn, timeColumn } from "@/components/table/row-cells";
 import type { RefusalView } from "@/lib/contracts/oauth";
 
 const COLUMNS: Array<Column<RefusalView>> = [
-  { title: "When", className: "w-24", cell: ({ time }) => <TimeAgo time={time} /> },
+  timeColumn("When", "w-24", ({ time }) => time),
   {
     title: "Cause",
-    cell: ({ cause, error, place, client }) => (
+    sortBy: ({ cause }) => cause,
+    cell: ({ cause, error, place, client, user }) => (
       <div className="py-1 wrap-anywhere whitespace-normal">
         {cause}
         <p className="mt-0.5 flex flex-wrap items-center gap-x-2 text-xs text-muted">
           <Badge>{error}</Badge>
           <code>{place}</code>
-          {client}
+          {[client, user].filter(Boolean).join(" · ")}
         </p>
       </div>
     ),
   },
-  { title: "Times", className: "w-20 text-right tabular-nums", cell: ({ count }) => count },
+  numberColumn("Times", "w-20", ({ count }) => count),
 ];
 
 export function RefusalsTable(): ReactNode {

@@ -5,9 +5,9 @@ import { api } from "@/components/data/api";
 import { withoutPrefix } from "@/components/data/nested-fields";
 import { useAbout, useItems, useSettings } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
-import { useApiForm } from "@/components/data/use-api-form";
-import { FormEnd } from "@/components/form-end";
-import { ShownOnce } from "@/components/shown-once";
+import { useApiForm } from "@/components/forms/use-api-form";
+import { Form, FormEnd } from "@/components/forms/form";
+import { ShownOnce, useShownOnce } from "@/components/shown-once";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Field, Input, Select } from "@/components/ui/field";
@@ -21,15 +21,17 @@ import type { SettingsView } from "@/lib/contracts/settings";
 function RegistrationForm({ oauth }: { oauth: SettingsView["oauth"] }): ReactNode {
   const { registration, registrationsPerHour, unusedClientDays, metadataDocuments, hasRegistrationToken } = oauth;
   const form = useApiForm(
+    "registration",
     { registration, registrationsPerHour, unusedClientDays, metadataDocuments },
     async (values) => {
       await api("PATCH", "/settings", { oauth: values }).catch(withoutPrefix("oauth"));
       toast("Saved.");
     },
   );
-  const renewing = useAction(() => api<{ token: string }>("POST", "/settings/registration-token"));
+  const [issued, setIssued] = useShownOnce<{ token: string }>("registration token");
+  const renewing = useAction(() => api<{ token: string }>("POST", "/settings/registration-token").then(setIssued));
   return (
-    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+    <Form form={form}>
       <Field label="Who may register a client">
         <Select {...form.register("registration")}>
           <option value="open">Anyone, which is what IDEs expect</option>
@@ -68,15 +70,15 @@ function RegistrationForm({ oauth }: { oauth: SettingsView["oauth"] }): ReactNod
           </Button>
         )}
       </FormEnd>
-      {renewing.data && (
+      {issued && (
         <ShownOnce
           title="Initial access token"
           description="A client sends it as a bearer token when it registers. It is not shown again."
-          values={{ token: renewing.data.token }}
-          onClose={renewing.reset}
+          values={{ token: issued.token }}
+          onClose={() => setIssued(undefined)}
         />
       )}
-    </form>
+    </Form>
   );
 }
 

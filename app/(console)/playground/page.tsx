@@ -2,10 +2,11 @@
 
 import { FlaskConical } from "lucide-react";
 import type { ReactNode } from "react";
-import { useRoutes, useServers } from "@/components/data/queries";
+import { useRoutes, useServerStates } from "@/components/data/queries";
 import { useUrlState, type UrlChanges } from "@/components/data/use-url-state";
 import { useViewer } from "@/components/data/viewer";
 import type { Target } from "@/components/playground/subject";
+import { SERVER_STATUS } from "@/components/servers/server-status";
 import { ButtonLink } from "@/components/ui/button";
 import { Empty } from "@/components/ui/empty";
 import { Select } from "@/components/ui/field";
@@ -15,15 +16,15 @@ import { Playground } from "./playground";
 
 export default function PlaygroundPage(): ReactNode {
   const [get, set] = useUrlState();
-  const [servers, routes] = [useServers(), useRoutes().data ?? []];
+  const [servers, { data: routes = [], isPending }] = [useServerStates(), useRoutes()];
   const first = servers.data?.find(({ status }) => status === "ready") ?? servers.data?.[0];
   const { isAdmin } = useViewer();
   const route = get("route") || (isAdmin ? undefined : routes[0]?.slug);
   const target: Target = route || !isAdmin ? { route } : { server: get("server") || first?.name };
   const chosen = target.route ? `route ${target.route}` : `server ${target.server}`;
   const isGone = target.route
-    ? !routes.some(({ slug }) => slug === target.route)
-    : !servers.data?.some(({ name }) => name === target.server);
+    ? !isPending && !routes.some(({ slug }) => slug === target.route)
+    : !servers.isPending && !servers.data?.some(({ name }) => name === target.server);
   const choose = (value: string): void => {
     const [type = "", name = ""] = value.split(" ");
     // A saved call whose server was renamed is carried over to the one chosen.
@@ -39,9 +40,10 @@ export default function PlaygroundPage(): ReactNode {
     >
       {isGone && <option value={chosen}>{target.route ?? target.server} (gone)</option>}
       <optgroup label="Directly on a server" hidden={!isAdmin}>
-        {servers.data?.map(({ name }) => (
+        {(isAdmin ? servers.data : [])?.map(({ name, status }) => (
           <option key={name} value={`server ${name}`}>
             {name}
+            {status !== "ready" && ` (${SERVER_STATUS[status].title.toLowerCase()})`}
           </option>
         ))}
       </optgroup>

@@ -5,7 +5,7 @@ import { useApi } from "@/components/data/queries";
 import { useGrowingPage } from "@/components/data/use-growing-page";
 import { useUrlState } from "@/components/data/use-url-state";
 import { useKeptCalls, type KeptCall, type Shelf } from "@/components/playground/kept-calls";
-import type { Subject, Target } from "@/components/playground/subject";
+import { catalogPathOf, subjectKey, type Subject, type Target } from "@/components/playground/subject";
 import { ChoiceBar } from "@/components/ui/choice-bar";
 import { Empty } from "@/components/ui/empty";
 import { Loaded, Loading } from "@/components/ui/loaded";
@@ -15,8 +15,9 @@ import { MASK } from "@/lib/contracts/mask";
 import { keyOf, LIST_KINDS } from "@/lib/protocol/catalog";
 import { objectOf, stringifyJson } from "@/lib/protocol/json";
 import { KeptList } from "./kept-list";
+import { Panes } from "./panes";
 import { SubjectList } from "./subject-list";
-import { Workbench } from "./workbench";
+import { RequestPane, ResultPane } from "./workbench";
 
 const TOPICS: Topic[] = ["catalogs", "routes"];
 
@@ -36,14 +37,12 @@ function cautionAbout(call: CallDetail | undefined): string | undefined {
 export function Playground({ target }: { target: Target }): ReactNode {
   const [get, set] = useUrlState();
   const [shelf, setShelf] = useState<Shelf | "catalog">("catalog");
-  const path = target.route
-    ? `/routes/${encodeURIComponent(target.route)}`
-    : `/servers/${encodeURIComponent(target.server ?? "")}`;
-  const [catalog, more] = useGrowingPage<CatalogView>(`${path}/catalog`, { search: get("search") }, TOPICS);
+  const path = catalogPathOf(target);
+  const [catalog, { more }] = useGrowingPage<CatalogView>(path, { search: get("search") }, TOPICS);
   const subjects = subjectsIn(catalog.data);
   const [kind, name] = [get("kind") || "tools", get("name")];
   // Asked for apart, since the list may be filtered or cut short.
-  const chosen = useApi<CatalogView>(withQuery(`${path}/catalog`, name ? { name } : { limit: 1 }), TOPICS);
+  const chosen = useApi<CatalogView>(withQuery(path, name ? { name } : { limit: 1 }), TOPICS);
   const replayed = useApi<CallDetail>(get("call") ? `/calls/${encodeURIComponent(get("call"))}` : null, []);
   const kept = [...useKeptCalls("saved"), ...useKeptCalls("history")].find(({ id }) => id === get("kept"));
 
@@ -56,51 +55,54 @@ export function Playground({ target }: { target: Target }): ReactNode {
   const open = (call: KeptCall): void =>
     set({ server: null, route: null, ...call.target, kind: call.kind, name: call.name, kept: call.id, call: null });
 
-  return (
-    <div className="grid min-h-0 flex-1 grid-cols-1 overflow-clip rounded-lg border bg-surface lg:grid-cols-[minmax(12rem,17rem)_minmax(0,1fr)_minmax(0,1fr)] lg:grid-rows-1">
-      <div className="flex min-h-0 min-w-0 flex-col gap-2">
-        <div className="mx-3 mt-3">
-          <ChoiceBar
-            label="List"
-            options={{ catalog: "Catalog", history: "History", saved: "Saved" }}
-            value={shelf}
-            onChange={setShelf}
-          />
-        </div>
-        {shelf === "catalog" ? (
-          <Loaded query={catalog}>
-            {() => (
-              <SubjectList
-                subjects={subjects}
-                chosen={subject}
-                more={more}
-                onChoose={(one) => set({ kind: one.kind, name: one.name, call: null, kept: null })}
-              />
-            )}
-          </Loaded>
-        ) : (
-          <KeptList shelf={shelf} onChoose={open} />
-        )}
-      </div>
-      {subject && !replayed.isLoading ? (
-        <Workbench
-          key={[path, subject.kind, subject.name, get("call"), get("kept")].join()}
-          target={target}
-          subject={subject}
-          values={values}
-          caution={replayed.error?.message ?? cautionAbout(replayed.data)}
+  const list = (
+    <div className="flex min-h-0 min-w-0 flex-col gap-2">
+      <div className="mx-3 mt-3">
+        <ChoiceBar
+          label="List"
+          options={{ catalog: "Catalog", history: "History", saved: "Saved" }}
+          value={shelf}
+          onChange={setShelf}
         />
-      ) : (
-        <div className="max-lg:border-t lg:col-span-2 lg:border-l">
-          {chosen.isLoading || replayed.isLoading ? (
-            <Loading />
-          ) : (
-            <Empty icon={MousePointerClick} title={name ? `${name} is not on offer here` : "Nothing to try here"}>
-              Choose from the list, or pick another server or route.
-            </Empty>
+      </div>
+      {shelf === "catalog" ? (
+        <Loaded query={catalog}>
+          {() => (
+            <SubjectList
+              target={target}
+              subjects={subjects}
+              chosen={subject}
+              more={more}
+              onChoose={(one) => set({ kind: one.kind, name: one.name, call: null, kept: null })}
+            />
           )}
-        </div>
+        </Loaded>
+      ) : (
+        <KeptList shelf={shelf} onChoose={open} />
       )}
     </div>
   );
+  if (!subject || replayed.isLoading) {
+    const absence = (
+      <Empty icon={MousePointerClick} title={name ? `${name} is not on offer here` : "Nothing to try here"}>
+        Choose from the list, or pick another server or route.
+      </Empty>
+    );
+    return (
+      <Panes
+        panes={[list, <div key="request">{chosen.isLoading || replayed.isLoading ? <Loading /> : absence}</div>, null]}
+      />
+    );
+  }
+  const [key, replayId] = [subjectKey(target, subject), get("call") || get("kept")];
+  const request = (
+    <RequestPane
+      key={`${key} ${replayId}`}
+      target={target}
+      subject={subject}
+      replayed={values && { id: replayId, values }}
+      caution={replayed.error?.message ?? cautionAbout(replayed.data)}
+    />
+  );
+  return <Panes panes={[list, request, <ResultPane key={key} target={target} subject={subject} />]} />;
 }

@@ -1,23 +1,35 @@
 import type { ReactNode } from "react";
 import { useUrlState } from "@/components/data/use-url-state";
 import { KIND_TITLES } from "@/components/playground/kinds";
-import type { Subject } from "@/components/playground/subject";
+import { isRunning } from "@/components/playground/run";
+import { useRuns } from "@/components/playground/runs";
+import { subjectKey, titleOf, type Subject, type Target } from "@/components/playground/subject";
+import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { SearchInput } from "@/components/ui/search-input";
+import { appUriOf } from "@/lib/protocol/apps";
 import { stringOf } from "@/lib/protocol/json";
 
 export const LIST_ITEM =
   "block w-full min-w-0 rounded-md px-2 py-1.5 text-left -outline-offset-2 hover:bg-hover aria-[current=true]:bg-accent-soft";
 
 interface Props {
+  target: Target;
   subjects: Subject[];
   chosen: Subject | undefined;
   more: (() => void) | undefined;
   onChoose: (subject: Subject) => void;
 }
 
-export function SubjectList({ subjects, chosen, more, onChoose }: Props): ReactNode {
+export function SubjectList({ target, subjects, chosen, more, onChoose }: Props): ReactNode {
   const [get, set] = useUrlState();
+  const running = new Map(
+    useRuns()
+      .filter(isRunning)
+      .map((run) => [run.key, run.openQuestions.length > 0 ? "Asks you" : "Running"]),
+  );
+  const markOf = (subject: Subject): string | undefined =>
+    running.get(subjectKey(target, subject)) ?? (appUriOf(subject.definition) && "App");
   return (
     <>
       <SearchInput label="Filter" value={get("search")} onChange={(search) => set({ search })} className="mx-3" />
@@ -33,9 +45,16 @@ export function SubjectList({ subjects, chosen, more, onChoose }: Props): ReactN
               onClick={() => onChoose(subject)}
               className={LIST_ITEM}
             >
-              <span className="block truncate font-mono text-xs font-medium">{subject.name}</span>
+              <span className="flex h-5 items-center justify-between gap-2">
+                <span className="truncate font-mono text-xs font-medium">{titleOf(subject)}</span>
+                {markOf(subject) && (
+                  <Badge tone={markOf(subject) === "App" ? "neutral" : "accent"}>{markOf(subject)}</Badge>
+                )}
+              </span>
               <span className="block truncate text-xs text-muted">
-                {stringOf(subject.definition.description)?.slice(0, 100)}
+                {titleOf(subject) === subject.name
+                  ? stringOf(subject.definition.description)?.slice(0, 100)
+                  : subject.name}
               </span>
             </button>
           </div>

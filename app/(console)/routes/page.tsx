@@ -1,55 +1,59 @@
 "use client";
 
-import { Plus, Route } from "lucide-react";
-import Link from "next/link";
+import { Plus, Route, Trash2 } from "lucide-react";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
-import { useRoutes } from "@/components/data/queries";
-import { useUrlState } from "@/components/data/use-url-state";
+import { api } from "@/components/data/api";
+import { useItems, useRoutes, useStatesByName, useTrafficBy } from "@/components/data/queries";
+import { closePanel, useUrlState } from "@/components/data/use-url-state";
 import { useViewer } from "@/components/data/viewer";
+import { matchesSearch } from "@/components/format";
+import { healthOf } from "@/components/routes/route-health";
+import { eachRow } from "@/components/table/bulk";
 import { Button } from "@/components/ui/button";
-import { CopyButton } from "@/components/ui/copy";
 import { Dialog } from "@/components/ui/dialog";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
-import { Card, Page } from "@/components/ui/page";
-import { Table, type Column } from "@/components/ui/table";
-import type { RouteView } from "@/lib/contracts/route";
-import { AccessBadge } from "./access-badge";
+import { Card, Page, Toolbar } from "@/components/ui/page";
+import { SearchInput } from "@/components/ui/search-input";
+import { Table, type Bulk } from "@/components/table/table";
+import type { RouteTotals, RouteView } from "@/lib/contracts/route";
+import { routeColumns, type RouteRow } from "./route-columns";
 import { RouteForm } from "./route-form";
 
-const COLUMNS: Array<Column<RouteView>> = [
-  {
-    title: "Route",
-    cell: ({ slug, description }) => (
-      <>
-        <Link data-opens prefetch={false} href={`/routes/${slug}`} className="font-mono text-xs font-medium">
-          {slug}
-        </Link>
-        <p className="truncate text-xs text-muted">{description}</p>
-      </>
-    ),
-  },
-  {
-    title: "Servers",
-    className: "max-lg:hidden",
-    cell: ({ servers }) => <span className="text-muted">{servers.join(", ") || "None"}</span>,
-  },
-  { title: "Access", className: "w-28", cell: ({ access }) => <AccessBadge access={access} /> },
-  { title: "URL", className: "max-sm:hidden", cell: ({ url }) => <code className="text-xs text-muted">{url}</code> },
-  {
-    title: "Copy",
-    untitled: true,
-    className: "w-14",
-    cell: ({ url, slug }) => <CopyButton text={url} label={`Copy the URL of ${slug}`} />,
-  },
-];
+const BULK: Bulk<RouteRow> = {
+  noun: "route",
+  nameOf: ({ slug }) => slug,
+  actions: [
+    {
+      title: "Delete",
+      done: "Deleted",
+      icon: Trash2,
+      warning: () => "Their URLs stop working, and their sessions end. The servers stay.",
+      act: eachRow(({ slug }) => api("DELETE", `/routes/${slug}`)),
+      undo: "delay",
+    },
+  ],
+};
 
 export default function RoutesPage(): ReactNode {
   const router = useRouter();
   const routes = useRoutes();
   const [get, set] = useUrlState();
   const { isAdmin } = useViewer();
+  const [states, traffic] = [useStatesByName(), useTrafficBy("route")];
+  const totals = new Map(
+    useItems<RouteTotals>("/route-totals", ["routes", "catalogs"]).data?.map((one) => [one.slug, one]),
+  );
+  const rowsOf = (all: RouteView[]): RouteRow[] =>
+    all
+      .filter(({ slug, description, servers }) => matchesSearch(get("search"), slug, description, servers.join(" ")))
+      .map((route) => ({
+        ...route,
+        health: healthOf(route, states),
+        totals: totals.get(route.slug),
+        traffic: traffic.get(route.slug),
+      }));
   const add = isAdmin && (
     <Button variant="primary" icon={Plus} onClick={() => set({ add: "1" })}>
       New route
@@ -57,6 +61,11 @@ export default function RoutesPage(): ReactNode {
   );
   return (
     <Page title="Routes" description="Each route serves a selection of servers and tools under one URL." actions={add}>
+      {routes.data && routes.data.length > 1 && (
+        <Toolbar>
+          <SearchInput label="Name or server" value={get("search")} onChange={(search) => set({ search })} />
+        </Toolbar>
+      )}
       <Card>
         <Loaded
           query={routes}
@@ -66,14 +75,22 @@ export default function RoutesPage(): ReactNode {
             </Empty>
           }
         >
-          {(all) => <Table label="Routes" rows={all} columns={COLUMNS} keyOf={({ slug }) => slug} />}
+          {(all) => (
+            <Table
+              label="Routes"
+              rows={rowsOf(all)}
+              columns={routeColumns(isAdmin)}
+              bulk={isAdmin ? BULK : undefined}
+              keyOf={({ slug }) => slug}
+            />
+          )}
         </Loaded>
       </Card>
       {isAdmin && get("add") && (
-        <Dialog shape="wide" title="New route" onClose={() => set({ add: null })}>
+        <Dialog shape="wide" title="New route" onClose={closePanel}>
           <RouteForm
             servers={get("server") ? [get("server")] : []}
-            onSaved={({ slug }) => router.push(`/routes/${slug}?tab=connect`)}
+            onSaved={({ slug }) => router.replace(`/routes/${slug}?tab=connect`)}
           />
         </Dialog>
       )}

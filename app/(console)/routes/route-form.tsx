@@ -2,12 +2,13 @@
 
 import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
-import { useServers } from "@/components/data/queries";
-import { useApiForm } from "@/components/data/use-api-form";
-import { toNumber } from "@/components/format";
-import { FormEnd } from "@/components/form-end";
+import { useServerStates } from "@/components/data/queries";
+import { useApiForm } from "@/components/forms/use-api-form";
+import { formatList, plural, toNumber } from "@/components/format";
+import { Form, FormEnd } from "@/components/forms/form";
+import { ServerStatus } from "@/components/servers/server-status";
+import { Advanced } from "@/components/ui/advanced";
 import { CheckList } from "@/components/ui/check-list";
-
 import { Checkbox, Field, FieldGroup, Input, Select } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import type { RouteView } from "@/lib/contracts/route";
@@ -26,7 +27,7 @@ const MODE_HINTS = {
 };
 
 export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
-  const { data: all = [], isPending } = useServers();
+  const { data: all = [], isPending } = useServerStates();
   const defaults = {
     slug: saved?.slug ?? "",
     description: saved?.description ?? "",
@@ -41,7 +42,7 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
     holdDestructive: saved?.holdDestructive ?? false,
     rateLimit: { requests: String(saved?.rateLimit?.requests ?? ""), seconds: String(saved?.rateLimit?.seconds ?? 60) },
   };
-  const form = useApiForm(defaults, async (values) => {
+  const form = useApiForm(saved ? `route ${saved.slug}` : `new route ${servers.join()}`, defaults, async (values) => {
     const { requests, seconds } = values.rateLimit;
     const rateLimit = requests.trim() ? { requests: toNumber(requests), seconds: toNumber(seconds) } : null;
     const body = { ...values, rateLimit, auth: values.auth.split(" "), keyHeader: values.keyHeader.trim() || null };
@@ -54,7 +55,7 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
   const isMoved = saved && toSlug(slug) !== saved.slug;
 
   return (
-    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+    <Form form={form}>
       <div className="grid gap-4 sm:grid-cols-[2fr_3fr]">
         <Field
           label="Name"
@@ -70,13 +71,18 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
       <FieldGroup
         label="Servers"
         error={errorOf("servers")}
-        hint={
-          chosen.length > 1 &&
-          `In the order of choosing: ${chosen.slice(0, 12).join(", ")}${chosen.length > 12 ? ", …" : ""}`
-        }
+        hint={chosen.length > 1 && `In the order of choosing: ${formatList(chosen, 12)}`}
       >
         <CheckList
-          options={all.map(({ name }) => ({ value: name, label: <span className="font-mono text-xs">{name}</span> }))}
+          options={all.map(({ name, status, tools }) => ({
+            value: name,
+            label: <span className="font-mono text-xs">{name}</span>,
+            aside: (
+              <span className="text-xs leading-5 whitespace-nowrap text-muted">
+                {status === "ready" ? plural(tools, "tool") : <ServerStatus status={status} />}
+              </span>
+            ),
+          }))}
           chosen={chosen}
           onChange={(next) => form.setValue("servers", next)}
           empty={isPending ? "Loading…" : "There are no servers yet. You can add them to the route later."}
@@ -90,26 +96,31 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
             <option value="public">Public: no credentials</option>
           </Select>
         </Field>
-        <Field label="Credentials">
-          <Select {...register("auth")}>
-            <option value="key oauth">Keys and OAuth</option>
-            <option value="oauth">Only OAuth</option>
-            <option value="key">Only keys</option>
-          </Select>
-        </Field>
         <Field label="Mode" hint={MODE_HINTS[mode]}>
           <Select {...register("mode")}>
             <option value="all">All: list every tool</option>
             <option value="search">Search: find tools when needed</option>
           </Select>
         </Field>
-        <Field label="Further header for keys" error={errorOf("keyHeader")}>
+      </div>
+      {access === "public" && (
+        <Notice tone="warn">Anyone who can reach this gateway will be able to call these tools.</Notice>
+      )}
+      <Advanced isOpen={["keyHeader", "rateLimit"].some(errorOf)}>
+        <Field label="Authentication method">
+          <Select {...register("auth")}>
+            <option value="key oauth">API keys and OAuth</option>
+            <option value="oauth">Only OAuth</option>
+            <option value="key">Only API keys</option>
+          </Select>
+        </Field>
+        <Field label="API key header" error={errorOf("keyHeader")}>
           <Input mono placeholder="Optional, such as X-Team-Token" {...register("keyHeader")} />
         </Field>
-        <Field label="Rate limit: requests for each caller" error={errorOf("rateLimit.requests")}>
+        <Field label="Rate limit, in requests for each caller" error={errorOf("rateLimit.requests")}>
           <Input inputMode="numeric" placeholder="No limit" {...register("rateLimit.requests")} />
         </Field>
-        <Field label="In this many seconds" error={errorOf("rateLimit.seconds")}>
+        <Field label="Rate limit window, in seconds" error={errorOf("rateLimit.seconds")}>
           <Input inputMode="numeric" {...register("rateLimit.seconds")} />
         </Field>
         <Checkbox
@@ -132,11 +143,8 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
           hint="As ?key=…, for clients that cannot send a header. Proxies in between may log it."
           {...register("keyInUrl")}
         />
-      </div>
-      {access === "public" && (
-        <Notice tone="warn">Anyone who can reach this gateway will be able to call these tools.</Notice>
-      )}
+      </Advanced>
       <FormEnd form={form} verb={saved ? "Save" : "Create route"} />
-    </form>
+    </Form>
   );
 }

@@ -1,74 +1,111 @@
 "use client";
 
 import clsx from "clsx";
-import { Plus, Server } from "lucide-react";
-import Link from "next/link";
+import { FlaskConical, Pencil, Plus, ScrollText, Server } from "lucide-react";
+import { useRouter } from "next/navigation";
 import { useState, type ReactNode } from "react";
-import { useServers } from "@/components/data/queries";
-import { useUrlState } from "@/components/data/use-url-state";
+import { withQuery } from "@/components/data/api";
+import { useRoutes, useServers, useTrafficBy } from "@/components/data/queries";
+import { closePanel, useUrlState } from "@/components/data/use-url-state";
 import { matchesSearch } from "@/components/format";
-import { AddServerDialog, useFileDrop } from "@/components/servers/add-server-dialog";
-import { SERVER_STATUS, ServerStatus, targetOf } from "@/components/servers/server-status";
+import { AddServerDialog, useFileDrop, type Added } from "@/components/servers/add-server-dialog";
+import { SERVER_NAMES, serverActions } from "@/components/servers/server-actions";
+import { isFailing, SERVER_STATUS, targetOf } from "@/components/servers/server-status";
+import { Table, type Bulk } from "@/components/table/table";
+import { selectionParam } from "@/components/table/use-table-state";
 import { Button } from "@/components/ui/button";
+import { ChoiceBar } from "@/components/ui/choice-bar";
 import { Empty } from "@/components/ui/empty";
 import { FilterSelect } from "@/components/ui/filter-select";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Page, Toolbar } from "@/components/ui/page";
 import { SearchInput } from "@/components/ui/search-input";
-import { Table, type Column } from "@/components/ui/table";
 import type { ServerView } from "@/lib/contracts/server";
+import { SERVER_COLUMNS, type ServerRow } from "./server-columns";
 
-const STATUS_TITLES = Object.fromEntries(Object.entries(SERVER_STATUS).map(([status, { title }]) => [status, title]));
+const { ready, starting, disabled, failed } = SERVER_STATUS;
+const STATUS_TITLES = {
+  all: "All",
+  failing: "Failing",
+  failed: failed.title,
+  "needs-auth": SERVER_STATUS["needs-auth"].title,
+  starting: starting.title,
+  ready: ready.title,
+  disabled: disabled.title,
+};
 
-const COLUMNS: Array<Column<ServerView>> = [
-  {
-    title: "Server",
-    cell: (server) => (
-      <>
-        <Link data-opens prefetch={false} href={`/servers/${server.name}`} className="font-mono text-xs font-medium">
-          {server.name}
-        </Link>
-        <p className={clsx("truncate text-xs", server.error ? "text-bad" : "text-muted")}>
-          {server.error ?? (server.description || targetOf(server))}
-        </p>
-      </>
-    ),
-  },
-  {
-    title: "Status",
-    className: "w-32 sm:w-40",
-    cell: ({ status, installing }) => <ServerStatus status={status} installing={installing} />,
-  },
-  {
-    title: "Type",
-    className: "w-24 max-lg:hidden",
-    cell: ({ type }) => <span className="text-muted">{type}</span>,
-  },
-  {
-    title: "Routes",
-    className: "w-48 max-lg:hidden",
-    cell: ({ routes }) => <span className="text-muted">{routes.join(", ") || "–"}</span>,
-  },
-  { title: "Tools", className: "w-16 text-right tabular-nums max-sm:hidden", cell: ({ counts }) => counts.tools },
-  {
-    title: "Connections",
-    className: "w-28 text-right tabular-nums max-sm:hidden",
-    cell: ({ counts }) => counts.connections,
-  },
-];
+function hasStatus(server: ServerView, status: string): boolean {
+  return status === "all" || (status === "failing" ? isFailing(server) : server.status === status);
+}
+
+function StatusCounts({ servers, chosen }: { servers: ServerView[]; chosen: string }): ReactNode {
+  const [, set] = useUrlState();
+  const options = Object.entries(STATUS_TITLES).flatMap(([status, title]): Array<[string, ReactNode]> => {
+    const count = servers.filter((server) => hasStatus(server, status)).length;
+    // "Failing" covers "failed", which only a link asks for.
+    if (status !== chosen && status !== "all" && (count === 0 || status === "failed")) return [];
+    const look = status === "failing" && count > 0 ? "text-bad" : "text-muted";
+    return [
+      [
+        status,
+        <>
+          {title} <span className={`ml-0.5 tabular-nums ${look}`}>{count}</span>
+        </>,
+      ],
+    ];
+  });
+  return (
+    <ChoiceBar
+      label="Status"
+      options={Object.fromEntries(options)}
+      value={chosen}
+      onChange={(status) => set({ status: status === "all" ? null : status })}
+    />
+  );
+}
+
+/** One server ends on its tools: on its route if it has just one. Several end selected, ready to be put on a route. */
+function placeOf({ names, routes }: Added): string {
+  if (names.length !== 1) return withQuery("/servers", { selected: selectionParam(names) });
+  return routes.length === 1 ? withQuery(`/routes/${routes[0]}`, { server: names[0] }) : `/servers/${names[0]}`;
+}
 
 export default function ServersPage(): ReactNode {
-  const servers = useServers();
-  const [get, set] = useUrlState();
+  const [servers, routes, traffic] = [useServers(), useRoutes().data ?? [], useTrafficBy("server")];
+  const [[get, set], router] = [useUrlState(), useRouter()];
   const [dropped, setDropped] = useState<File>();
-  const [dropHandlers, isOver] = useFileDrop(setDropped);
-  const isShown = (server: ServerView): boolean =>
-    matchesSearch(get("search"), server.name, server.description, targetOf(server)) &&
-    [server.status, ""].includes(get("status"));
+  const [dropHandlers, isOver] = useFileDrop((file) => (setDropped(file), set({ add: "1" })));
+  const tags = [...new Set(servers.data?.flatMap((server) => server.tags))].sort();
+  const status = get("status") || "all";
+  const found = (servers.data ?? []).filter(
+    (server) =>
+      matchesSearch(get("search"), server.name, server.description, targetOf(server), ...server.tags) &&
+      (!get("tag") || server.tags.includes(get("tag"))),
+  );
+  const rows = found
+    .filter((server) => hasStatus(server, status))
+    .map((server) => ({ ...server, traffic: traffic.get(server.name) }));
+  const bulk: Bulk<ServerRow> = {
+    ...SERVER_NAMES,
+    actions: serverActions(
+      tags,
+      routes.map(({ slug }) => slug),
+    ),
+    menu: ({ name }) => [
+      { title: "Edit", icon: Pencil, onSelect: () => router.push(`/servers/${name}?tab=settings`) },
+      { title: "Log", icon: ScrollText, onSelect: () => router.push(`/servers/${name}?tab=log`) },
+      { title: "Try", icon: FlaskConical, onSelect: () => router.push(`/playground?server=${name}`) },
+    ],
+  };
   const add = (
-    <Button variant="primary" icon={Plus} onClick={() => set({ add: "1" })}>
+    <Button variant="primary" icon={Plus} onClick={() => (setDropped(undefined), set({ add: "1" }))}>
       Add server
     </Button>
+  );
+  const empty = (
+    <Empty icon={Server} title="No servers yet" action={add}>
+      Paste a URL, a command, an OpenAPI description or the config that your IDE already has.
+    </Empty>
   );
   return (
     <div {...dropHandlers} className={clsx("min-h-dvh", isOver && "bg-accent-soft")}>
@@ -79,29 +116,27 @@ export default function ServersPage(): ReactNode {
       >
         <Toolbar>
           <SearchInput label="Filter servers" value={get("search")} onChange={(search) => set({ search })} />
-          <FilterSelect
-            label="Status"
-            all="Any status"
-            options={STATUS_TITLES}
-            value={get("status")}
-            onChange={(status) => set({ status })}
-          />
+          {(tags.length > 0 || get("tag")) && (
+            <FilterSelect
+              label="Tag"
+              all="All tags"
+              options={tags}
+              value={get("tag")}
+              onChange={(tag) => set({ tag })}
+            />
+          )}
+          <StatusCounts servers={found} chosen={status} />
         </Toolbar>
         <Card>
-          <Loaded
-            query={servers}
-            empty={
-              <Empty icon={Server} title="No servers yet" action={add}>
-                Paste a URL, a command, an OpenAPI description or the config that your IDE already has.
-              </Empty>
-            }
-          >
-            {(all) => <Table label="Servers" rows={all.filter(isShown)} columns={COLUMNS} keyOf={({ name }) => name} />}
+          <Loaded query={servers} empty={empty}>
+            {() => (
+              <Table label="Servers" rows={rows} columns={SERVER_COLUMNS} keyOf={({ name }) => name} bulk={bulk} />
+            )}
           </Loaded>
         </Card>
       </Page>
-      {(get("add") || dropped) && (
-        <AddServerDialog file={dropped} onClose={() => (set({ add: null }), setDropped(undefined))} />
+      {get("add") && (
+        <AddServerDialog file={dropped} onClose={closePanel} onAdded={(added) => router.replace(placeOf(added))} />
       )}
     </div>
   );

@@ -1,20 +1,37 @@
 "use client";
 
-import { Radio } from "lucide-react";
+import { Radio, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
+import { api } from "@/components/data/api";
 import { useSessions } from "@/components/data/queries";
-import { useUrlState } from "@/components/data/use-url-state";
-import { formatCount, matchesSearch } from "@/components/format";
+import { closePanel, useUrlState } from "@/components/data/use-url-state";
+import { matchesSearch } from "@/components/format";
 import { Status } from "@/components/ui/badge";
 import { ButtonLink } from "@/components/ui/button";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Page, Toolbar } from "@/components/ui/page";
 import { SearchInput } from "@/components/ui/search-input";
-import { RowButton, Table, type Column } from "@/components/ui/table";
-import { TimeAgo } from "@/components/ui/time-ago";
+import { eachRow } from "@/components/table/bulk";
+import { numberColumn, RowButton, textColumn, timeColumn } from "@/components/table/row-cells";
+import { Table, type Bulk, type Column } from "@/components/table/table";
 import type { SessionView } from "@/lib/contracts/activity";
-import { SessionSheet, TRANSPORT_TITLES } from "./session-sheet";
+import { SessionSheet } from "./session-sheet";
+
+const BULK: Bulk<SessionView> = {
+  noun: "session",
+  nameOf: ({ client, user, caller }) => `${client.name} of ${user ?? caller.name}`,
+  actions: [
+    {
+      title: "End",
+      done: "Ended",
+      icon: Unplug,
+      warning: () => "Running calls are cancelled. A client may connect again; to keep it out, revoke its key.",
+      act: eachRow(({ id }) => api("DELETE", `/sessions/${id}`)),
+      undo: "delay",
+    },
+  ],
+};
 
 export default function SessionsPage(): ReactNode {
   const sessions = useSessions();
@@ -22,6 +39,7 @@ export default function SessionsPage(): ReactNode {
   const columns: Array<Column<SessionView>> = [
     {
       title: "Client",
+      sortBy: ({ client }) => client.name,
       cell: ({ id, client }) => (
         <>
           <RowButton onClick={() => set({ open: id })}>{client.name}</RowButton>{" "}
@@ -29,28 +47,23 @@ export default function SessionsPage(): ReactNode {
         </>
       ),
     },
-    { title: "Route", className: "w-24 sm:w-28", cell: ({ route }) => route },
-    { title: "Caller", className: "max-lg:hidden", cell: ({ caller }) => caller.name },
-    { title: "Revision", className: "w-26 text-muted tabular-nums max-sm:hidden", cell: ({ revision }) => revision },
-    {
-      title: "Transport",
-      className: "w-34 text-muted max-xl:hidden",
-      cell: ({ transport }) => TRANSPORT_TITLES[transport],
-    },
+    textColumn("Person", "max-sm:hidden", ({ user }) => user),
+    textColumn("Caller", "text-muted max-lg:hidden", ({ caller, user }) =>
+      caller.name === user ? "Signed in" : caller.name,
+    ),
+    textColumn("Route", "w-24 sm:w-28", ({ route }) => route),
+    textColumn("Revision", "w-26 text-muted tabular-nums max-xl:hidden", ({ revision }) => revision),
     {
       title: "Stream",
-      className: "w-24 max-xl:hidden",
+      className: "w-22 max-xl:hidden",
+      sortBy: ({ listening }) => Number(listening),
       cell: ({ listening }) => <Status tone={listening ? "good" : "neutral"}>{listening ? "Open" : "None"}</Status>,
     },
-    {
-      title: "Calls",
-      className: "w-16 text-right tabular-nums max-sm:hidden",
-      cell: ({ calls }) => formatCount(calls),
-    },
-    { title: "Last active", className: "w-28 text-right", cell: ({ lastSeenAt }) => <TimeAgo time={lastSeenAt} /> },
+    numberColumn("Calls", "w-16 max-sm:hidden", ({ calls }) => calls),
+    timeColumn("Last active", "w-26 text-right", ({ lastSeenAt }) => lastSeenAt),
   ];
-  const isShown = ({ client, route, caller }: SessionView): boolean =>
-    matchesSearch(get("search"), client.name, route, caller.name);
+  const isShown = ({ client, route, caller, user }: SessionView): boolean =>
+    matchesSearch(get("search"), client.name, route, caller.name, user ?? "");
   const empty = (
     <Empty
       icon={Radio}
@@ -72,7 +85,13 @@ export default function SessionsPage(): ReactNode {
       <Card>
         <Loaded query={sessions} empty={empty}>
           {(all) => (
-            <Table label="Sessions" rows={all.filter(isShown).reverse()} columns={columns} keyOf={({ id }) => id} />
+            <Table
+              label="Sessions"
+              rows={all.filter(isShown).reverse()}
+              columns={columns}
+              keyOf={({ id }) => id}
+              bulk={BULK}
+            />
           )}
         </Loaded>
       </Card>
@@ -80,7 +99,7 @@ export default function SessionsPage(): ReactNode {
         <SessionSheet
           id={get("open")}
           session={sessions.data.find(({ id }) => id === get("open"))}
-          onClose={() => set({ open: null })}
+          onClose={closePanel}
         />
       )}
     </Page>

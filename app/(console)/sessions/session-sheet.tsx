@@ -14,7 +14,7 @@ import { TimeAgo } from "@/components/ui/time-ago";
 import type { CallSummary, SessionView } from "@/lib/contracts/activity";
 import type { Page } from "@/lib/contracts/fields";
 
-export const TRANSPORT_TITLES = { "streamable-http": "Streamable HTTP", sse: "HTTP+SSE" };
+const TRANSPORT_TITLES = { "streamable-http": "Streamable HTTP", sse: "HTTP+SSE" };
 
 const ROW = "grid grid-cols-[4rem_5.5rem_minmax(0,1fr)_auto] items-center gap-2 px-3 py-2";
 
@@ -26,7 +26,7 @@ function CallRow({ id, call }: { id: string; call: CallSummary }): ReactNode {
       className={`${ROW} hover:bg-sunken`}
     >
       <span className="text-muted tabular-nums">{formatClock(call.startedAt)}</span>
-      <CallStatus status={call.status} />
+      <CallStatus call={call} />
       <code className="truncate text-xs">{call.name ?? call.method}</code>
       <span className="text-muted tabular-nums">{formatMs(call.durationMs)}</span>
     </Link>
@@ -99,7 +99,8 @@ export function SessionSheet({
                   {session.route}
                 </Link>
               ),
-              Caller: session.caller.name,
+              Person: session.user,
+              Caller: session.caller.name !== session.user && session.caller.name,
               Speaks: `${session.revision} over ${TRANSPORT_TITLES[session.transport]}`,
               "Last active": <TimeAgo time={session.lastSeenAt} />,
             }}

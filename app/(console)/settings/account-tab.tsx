@@ -5,7 +5,7 @@ import { GrantsTable } from "@/components/oauth/grants-table";
 import { Badge } from "@/components/ui/badge";
 import { Loaded } from "@/components/ui/loaded";
 import { Card } from "@/components/ui/page";
-import { Table, type Column } from "@/components/ui/table";
+import { Table, type Column } from "@/components/table/table";
 import type { ConnectedAccountView } from "@/lib/contracts/server-auth";
 import type { UserView } from "@/lib/contracts/user";
 import { PasswordForm } from "./forms";
@@ -14,6 +14,7 @@ import { SecondFactor } from "./second-factor";
 const COLUMNS: Array<Column<ConnectedAccountView>> = [
   {
     title: "Server",
+    sortBy: ({ server }) => server,
     cell: ({ server, isShared }) => (
       <>
         <code className="mr-2 text-xs font-medium">{server}</code>
@@ -21,7 +22,12 @@ const COLUMNS: Array<Column<ConnectedAccountView>> = [
       </>
     ),
   },
-  { title: "Status", className: "max-sm:hidden", cell: (account) => <AccountStatus account={account} /> },
+  {
+    title: "Status",
+    sortBy: ({ status }) => status,
+    className: "max-sm:hidden",
+    cell: (account) => <AccountStatus account={account} />,
+  },
   {
     title: "Actions",
     untitled: true,

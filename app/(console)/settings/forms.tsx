@@ -2,7 +2,8 @@ import type { ReactNode } from "react";
 import { toast } from "sonner";
 import { api } from "@/components/data/api";
 import { withoutPrefix } from "@/components/data/nested-fields";
-import { useApiForm } from "@/components/data/use-api-form";
+import { Form } from "@/components/forms/form";
+import { useApiForm } from "@/components/forms/use-api-form";
 import { splitWords } from "@/components/format";
 import { Button } from "@/components/ui/button";
 import { Field, Input } from "@/components/ui/field";
@@ -12,15 +13,19 @@ import type { Retention } from "@/lib/contracts/settings";
 const ROW = "grid items-start gap-4 sm:grid-cols-[1fr_1fr_auto]";
 
 export function RetentionForm({ retention }: { retention: Retention }): ReactNode {
-  const form = useApiForm({ days: String(retention.days), rows: String(retention.rows) }, async ({ days, rows }) => {
-    await api("PATCH", "/settings", { retention: { days: Number(days), rows: Number(rows) } }).catch(
-      withoutPrefix("retention"),
-    );
-    toast("Saved.");
-  });
+  const form = useApiForm(
+    "retention",
+    { days: String(retention.days), rows: String(retention.rows) },
+    async ({ days, rows }) => {
+      await api("PATCH", "/settings", { retention: { days: Number(days), rows: Number(rows) } }).catch(
+        withoutPrefix("retention"),
+      );
+      toast("Saved.");
+    },
+  );
   return (
     <>
-      <form onSubmit={form.submit} className={ROW}>
+      <Form form={form} className={ROW}>
         <Field label="Days to keep" error={form.errorOf("days")}>
           <Input type="number" {...form.register("days")} />
         </Field>
@@ -30,40 +35,40 @@ export function RetentionForm({ retention }: { retention: Retention }): ReactNod
         <Button type="submit" busy={form.isBusy} className="sm:mt-6.5">
           Save
         </Button>
-      </form>
+      </Form>
       {form.failure && <Notice tone="bad">{form.failure}</Notice>}
     </>
   );
 }
 
 export function AllowedHostsForm({ hosts }: { hosts: string[] }): ReactNode {
-  const form = useApiForm({ allowedHosts: hosts.join(" ") }, async ({ allowedHosts }) => {
+  const form = useApiForm("allowed hosts", { allowedHosts: hosts.join(" ") }, async ({ allowedHosts }) => {
     await api("PATCH", "/settings", { oauth: { allowedHosts: splitWords(allowedHosts) } }).catch(
       withoutPrefix("oauth"),
     );
     toast("Saved.");
   });
   return (
-    <form onSubmit={form.submit} className={ROW}>
+    <Form form={form} className={ROW}>
       <Field label="Allowed hosts" error={form.errorOf("allowedHosts") ?? form.failure} className="sm:col-span-2">
         <Input mono placeholder="login.corp.example 10.0.0.5:8443" {...form.register("allowedHosts")} />
       </Field>
       <Button type="submit" busy={form.isBusy} className="sm:mt-6.5">
         Allow
       </Button>
-    </form>
+    </Form>
   );
 }
 
 export function PasswordForm({ onChanged }: { onChanged: () => void }): ReactNode {
-  const form = useApiForm({ currentPassword: "", newPassword: "" }, async (values) => {
+  const form = useApiForm(null, { currentPassword: "", newPassword: "" }, async (values) => {
     await api("POST", "/account/password", values);
     onChanged();
     toast("Your password is changed.");
   });
   return (
     <>
-      <form method="post" onSubmit={form.submit} className={ROW}>
+      <Form form={form} className={ROW}>
         <Field label="Current password" error={form.errorOf("currentPassword")}>
           <Input type="password" autoComplete="current-password" {...form.register("currentPassword")} />
         </Field>
@@ -73,7 +78,7 @@ export function PasswordForm({ onChanged }: { onChanged: () => void }): ReactNod
         <Button type="submit" busy={form.isBusy} className="sm:mt-6.5">
           Change
         </Button>
-      </form>
+      </Form>
       {form.failure && <Notice tone="bad">{form.failure}</Notice>}
     </>
   );

@@ -1,10 +1,9 @@
 import { Download, FileUp } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
 import { useAbout, useSettings } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
-import { AddServerDialog } from "@/components/servers/add-server-dialog";
-import { Button } from "@/components/ui/button";
+import { Button, ButtonLink } from "@/components/ui/button";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Facts, Toolbar } from "@/components/ui/page";
 import { AllowedHostsForm, RetentionForm } from "./forms";
@@ -21,59 +20,55 @@ async function downloadExport(): Promise<void> {
 
 export function GeneralTab(): ReactNode {
   const [settings, about] = [useSettings(), useAbout()];
-  const [isImporting, setImporting] = useState(false);
-
   const exporting = useAction(downloadExport);
   return (
-    <>
-      <div className="grid max-w-3xl grid-cols-1 gap-5">
-        <NodesCard />
-        <Card title="Call log" padded>
-          <p className="text-muted">
-            Older calls are deleted once either limit is passed. Charts keep their 30 days regardless.
-          </p>
-          <Loaded query={settings}>{({ retention }) => <RetentionForm retention={retention} />}</Loaded>
-        </Card>
-        <Card title="Import and export" padded>
-          <p className="text-muted">
-            The export has all servers and routes, with placeholders in place of secrets. Import it elsewhere, or start
-            with it as <code className="text-xs">--config</code>.
-          </p>
-          <Toolbar>
-            <Button icon={Download} busy={exporting.isPending} onClick={() => exporting.mutate()}>
-              Export
-            </Button>
-            <Button icon={FileUp} onClick={() => setImporting(true)}>
-              Import
-            </Button>
-          </Toolbar>
-        </Card>
-        <Card title="Private network" padded>
-          <p className="text-muted">
-            A URL that comes from a server or a client, such as that of an OAuth provider, may not lead to a private
-            address unless its host is listed here.
-          </p>
-          <Loaded query={settings}>{({ oauth }) => <AllowedHostsForm hosts={oauth.allowedHosts} />}</Loaded>
-        </Card>
-        <Card title="This gateway" padded>
-          <Loaded query={about}>
-            {({ version, url }) => (
-              <Facts
-                facts={{
-                  Version: version,
-                  Address: <code className="text-xs">{url}</code>,
-                  "Admin API": (
-                    <a href={`${url}/api/v1/openapi.json`} className="link">
-                      OpenAPI document
-                    </a>
-                  ),
-                }}
-              />
-            )}
-          </Loaded>
-        </Card>
-      </div>
-      {isImporting && <AddServerDialog onClose={() => setImporting(false)} />}
-    </>
+    <div className="grid max-w-3xl grid-cols-1 gap-5">
+      <NodesCard />
+      <Card title="Call log" padded>
+        <p className="text-muted">
+          Older calls are deleted once either limit is passed. Usage keeps its sums for all these days, and the overview
+          for 30.
+        </p>
+        <Loaded query={settings}>{({ retention }) => <RetentionForm retention={retention} />}</Loaded>
+      </Card>
+      <Card title="Import and export" padded>
+        <p className="text-muted">
+          The export has all servers and routes, with placeholders in place of secrets. Import it elsewhere, or start
+          with it as <code className="text-xs">--config</code>.
+        </p>
+        <Toolbar>
+          <Button icon={Download} busy={exporting.isPending} onClick={() => exporting.mutate()}>
+            Export
+          </Button>
+          <ButtonLink icon={FileUp} href="/servers?add=1">
+            Import
+          </ButtonLink>
+        </Toolbar>
+      </Card>
+      <Card title="Private network" padded>
+        <p className="text-muted">
+          A URL that comes from a server or a client, such as that of an OAuth provider, may not lead to a private
+          address unless its host is listed here.
+        </p>
+        <Loaded query={settings}>{({ oauth }) => <AllowedHostsForm hosts={oauth.allowedHosts} />}</Loaded>
+      </Card>
+      <Card title="This gateway" padded>
+        <Loaded query={about}>
+          {({ version, url }) => (
+            <Facts
+              facts={{
+                Version: version,
+                Address: <code className="text-xs">{url}</code>,
+                "Admin API": (
+                  <a href={`${url}/api/v1/openapi.json`} className="link">
+                    OpenAPI document
+                  </a>
+                ),
+              }}
+            />
+          )}
+        </Loaded>
+      </Card>
+    </div>
   );
 }

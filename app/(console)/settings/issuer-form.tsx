@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
-import { useApiForm } from "@/components/data/use-api-form";
-import { FormEnd } from "@/components/form-end";
+import { useApiForm } from "@/components/forms/use-api-form";
+import { Form, FormEnd } from "@/components/forms/form";
 import { splitWords } from "@/components/format";
 import { RouteChoice } from "@/components/routes/route-choice";
 import { ChoiceBar } from "@/components/ui/choice-bar";
@@ -36,7 +36,7 @@ function toValues(saved: IssuerView | undefined): Values {
 }
 
 export function IssuerForm({ saved, onSaved }: { saved?: IssuerView; onSaved: () => void }): ReactNode {
-  const form = useApiForm(toValues(saved), async (values) => {
+  const form = useApiForm(`issuer ${saved?.name ?? ""}`, toValues(saved), async (values) => {
     const body = {
       ...values,
       tokenIssuer: values.tokenIssuer.trim() || null,
@@ -53,7 +53,7 @@ export function IssuerForm({ saved, onSaved }: { saved?: IssuerView; onSaved: ()
   const { register, errorOf } = form;
   const [way, chosen, checksAudience] = form.watch(["verification", "routes", "validateAudience"]);
   return (
-    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+    <Form form={form}>
       <div className="grid gap-4 sm:grid-cols-[2fr_3fr]">
         <Field label="Name" error={errorOf("name")}>
           <Input autoFocus={!saved} {...register("name")} />
@@ -101,7 +101,7 @@ export function IssuerForm({ saved, onSaved }: { saved?: IssuerView; onSaved: ()
         onChange={(next) => form.setValue("routes", next)}
       />
       <Field
-        label="Further audiences"
+        label="Other audiences"
         hint="The route's URL is always accepted. For Cognito, give the ids of its app clients."
         error={errorOf("audiences")}
       >
@@ -137,6 +137,6 @@ export function IssuerForm({ saved, onSaved }: { saved?: IssuerView; onSaved: ()
         </div>
       </details>
       <FormEnd form={form} verb={saved ? "Save" : "Trust issuer"} />
-    </form>
+    </Form>
   );
 }

@@ -1,21 +1,25 @@
 import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
-import { useApiForm } from "@/components/data/use-api-form";
-import { FormEnd } from "@/components/form-end";
+import { useApiForm } from "@/components/forms/use-api-form";
+import { Form, FormEnd } from "@/components/forms/form";
 import { Field, Input, Select } from "@/components/ui/field";
 import { PROVIDER_KINDS, type ModelProviderView } from "@/lib/contracts/model-provider";
 
 export function ModelForm({ saved, onSaved }: { saved?: ModelProviderView; onSaved: () => void }): ReactNode {
   const { name = "", kind = "openai-compatible", model = "" } = saved ?? {};
-  const form = useApiForm({ name, kind, model, baseUrl: saved?.baseUrl ?? "", apiKey: "" }, async (values) => {
-    const body = { ...values, baseUrl: values.baseUrl || null, apiKey: values.apiKey || undefined };
-    await (saved ? api("PATCH", `/model-providers/${saved.name}`, body) : api("POST", "/model-providers", body));
-    onSaved();
-  });
+  const form = useApiForm(
+    `model ${name}`,
+    { name, kind, model, baseUrl: saved?.baseUrl ?? "", apiKey: "" },
+    async (values) => {
+      const body = { ...values, baseUrl: values.baseUrl || null, apiKey: values.apiKey || undefined };
+      await (saved ? api("PATCH", `/model-providers/${saved.name}`, body) : api("POST", "/model-providers", body));
+      onSaved();
+    },
+  );
   const { register, errorOf } = form;
   const { baseUrl: usualUrl } = PROVIDER_KINDS[form.watch("kind")];
   return (
-    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+    <Form form={form}>
       <div className="grid gap-4 sm:grid-cols-2">
         <Field label="Name" error={errorOf("name")}>
           <Input autoFocus={!saved} {...register("name")} />
@@ -53,6 +57,6 @@ export function ModelForm({ saved, onSaved }: { saved?: ModelProviderView; onSav
         />
       </Field>
       <FormEnd form={form} verb={saved ? "Save" : "Add model"} />
-    </form>
+    </Form>
   );
 }

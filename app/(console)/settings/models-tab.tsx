@@ -1,17 +1,19 @@
 import { Plus, Sparkles, Trash2 } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import { toast } from "sonner";
 import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
 import { useItems } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
+import { closePanel, useEditing } from "@/components/data/use-url-state";
+import { eachRow } from "@/components/table/bulk";
 import { Button } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
 import { Card } from "@/components/ui/page";
-import { RowName } from "@/components/ui/row-cells";
-import { Table, type Column } from "@/components/ui/table";
+import { RowName, textColumn } from "@/components/table/row-cells";
+import { Table, type Bulk, type Column } from "@/components/table/table";
 import { PROVIDER_KINDS, type ModelCheck, type ModelProviderView } from "@/lib/contracts/model-provider";
 import { ModelForm } from "./model-form";
 
@@ -40,14 +42,36 @@ function Actions({ name }: { name: string }): ReactNode {
   );
 }
 
+const BULK: Bulk<ModelProviderView> = {
+  noun: "model",
+  nameOf: ({ name }) => name,
+  actions: [
+    {
+      title: "Delete",
+      done: "Deleted",
+      icon: Trash2,
+      warning: () => "The assistant can no longer use them, and their keys are forgotten.",
+      act: eachRow(({ name }) => api("DELETE", `/model-providers/${name}`)),
+      undo: "delay",
+    },
+  ],
+};
+
 export function ModelsTab(): ReactNode {
   const providers = useItems<ModelProviderView>("/model-providers", ["models"]);
-  const [editing, setEditing] = useState<ModelProviderView | "new">();
-  const close = (): void => setEditing(undefined);
+  const [editing, setEditing] = useEditing(providers.data, ({ name }) => name);
   const columns: Array<Column<ModelProviderView>> = [
-    { title: "Name", cell: (one) => <RowName onClick={() => setEditing(one)}>{one.name}</RowName> },
-    { title: "Provider", className: "max-sm:hidden", cell: ({ kind }) => PROVIDER_KINDS[kind].title },
-    { title: "Model", cell: ({ model }) => <code className="text-xs text-muted">{model}</code> },
+    {
+      title: "Name",
+      sortBy: ({ name }) => name,
+      cell: (one) => <RowName onClick={() => setEditing(one)}>{one.name}</RowName>,
+    },
+    textColumn("Provider", "max-sm:hidden", ({ kind }) => PROVIDER_KINDS[kind].title),
+    {
+      title: "Model",
+      sortBy: ({ model }) => model,
+      cell: ({ model }) => <code className="text-xs text-muted">{model}</code>,
+    },
     { title: "Actions", untitled: true, className: "w-32", cell: ({ name }) => <Actions name={name} /> },
   ];
   const add = (
@@ -63,11 +87,11 @@ export function ModelsTab(): ReactNode {
   return (
     <Card title="Models for the assistant" actions={add}>
       <Loaded query={providers} empty={empty}>
-        {(all) => <Table label="Models" rows={all} columns={columns} keyOf={({ name }) => name} />}
+        {(all) => <Table label="Models" rows={all} columns={columns} keyOf={({ name }) => name} bulk={BULK} />}
       </Loaded>
       {editing && (
-        <Dialog title={editing === "new" ? "Add a model" : editing.name} onClose={close}>
-          <ModelForm saved={editing === "new" ? undefined : editing} onSaved={close} />
+        <Dialog title={editing === "new" ? "Add a model" : editing.name} onClose={closePanel}>
+          <ModelForm saved={editing === "new" ? undefined : editing} onSaved={closePanel} />
         </Dialog>
       )}
     </Card>

@@ -1,15 +1,14 @@
 import type { ReactNode } from "react";
 import { useItems } from "@/components/data/queries";
-import { formatCount } from "@/components/format";
+import { numberColumn, textColumn } from "@/components/table/row-cells";
 import { Status } from "@/components/ui/badge";
 import { Card } from "@/components/ui/page";
-import { Table, type Column } from "@/components/ui/table";
+import { Table, type Column } from "@/components/table/table";
 import type { NodeView } from "@/lib/contracts/status";
 
-const COUNT = "w-22 text-right tabular-nums";
 const COLUMNS: Array<Column<NodeView>> = [
-  { title: "Node", className: "font-mono text-xs", cell: ({ name }) => name },
-  { title: "Version", className: "w-24 text-muted max-sm:hidden", cell: ({ version }) => version },
+  textColumn("Node", "font-mono text-xs", ({ name }) => name),
+  textColumn("Version", "w-24 text-muted max-sm:hidden", ({ version }) => version),
   {
     title: "Redis",
     className: "w-32",
@@ -17,8 +16,8 @@ const COLUMNS: Array<Column<NodeView>> = [
       <Status tone={reachesRedis ? "good" : "warn"}>{reachesRedis ? "Connected" : "Away"}</Status>
     ),
   },
-  { title: "Callers", className: `${COUNT} max-sm:hidden`, cell: ({ callers }) => formatCount(callers) },
-  { title: "Sessions", className: COUNT, cell: ({ sessions }) => formatCount(sessions) },
+  numberColumn("Callers", "w-22 max-sm:hidden", ({ callers }) => callers),
+  numberColumn("Sessions", "w-22", ({ sessions }) => sessions),
 ];
 
 /** Shown only in a cluster. */

@@ -1,8 +1,8 @@
 import { useState, type ReactNode } from "react";
 import { encode } from "uqr";
 import { api } from "@/components/data/api";
-import { useApiForm } from "@/components/data/use-api-form";
-import { FormEnd } from "@/components/form-end";
+import { useApiForm } from "@/components/forms/use-api-form";
+import { Form, FormEnd } from "@/components/forms/form";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { CodeBlock } from "@/components/ui/copy";
@@ -30,21 +30,23 @@ function QrCode({ text }: { text: string }): ReactNode {
 }
 
 function PasswordStep({ verb, act }: { verb: string; act: (proof: object) => Promise<void> }): ReactNode {
-  const form = useApiForm({ currentPassword: "" }, act);
+  const form = useApiForm(null, { currentPassword: "" }, act);
   return (
-    <form method="post" onSubmit={form.submit} className="grid gap-4">
+    <Form form={form}>
       <Field label="Your password" error={form.errorOf("currentPassword")}>
         <Input type="password" autoFocus autoComplete="current-password" {...form.register("currentPassword")} />
       </Field>
       <FormEnd form={form} verb={verb} />
-    </form>
+    </Form>
   );
 }
 
 function CodeStep({ setup, onDone }: { setup: SecondFactorSetup; onDone: () => void }): ReactNode {
-  const form = useApiForm({ code: "" }, (values) => api("POST", "/account/second-factor/confirm", values).then(onDone));
+  const form = useApiForm(null, { code: "" }, (values) =>
+    api("POST", "/account/second-factor/confirm", values).then(onDone),
+  );
   return (
-    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+    <Form form={form}>
       <QrCode text={setup.uri} />
       <CodeBlock text={setup.secret} label="secret" />
       <Field
@@ -55,7 +57,7 @@ function CodeStep({ setup, onDone }: { setup: SecondFactorSetup; onDone: () => v
         <Input mono autoFocus inputMode="numeric" autoComplete="one-time-code" {...form.register("code")} />
       </Field>
       <FormEnd form={form} verb="Turn on" />
-    </form>
+    </Form>
   );
 }
 

@@ -4,8 +4,8 @@ import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
 import { withoutPrefix } from "@/components/data/nested-fields";
 import { useAbout, useSettings } from "@/components/data/queries";
-import { useApiForm } from "@/components/data/use-api-form";
-import { FormEnd } from "@/components/form-end";
+import { useApiForm } from "@/components/forms/use-api-form";
+import { Form, FormEnd } from "@/components/forms/form";
 import { splitWords } from "@/components/format";
 import { Badge } from "@/components/ui/badge";
 import { CodeBlock } from "@/components/ui/copy";
@@ -22,6 +22,7 @@ function SsoForm({ saved }: { saved: SsoSettings | null }): ReactNode {
     scope: saved?.scope ?? "",
   };
   const form = useApiForm(
+    "single sign-on",
     { title, issuer, clientId, clientSecret: "", signUpDomains: signUpDomains.join(" "), trustsEmails, ...rare },
     async (values) => {
       const sso = {
@@ -39,7 +40,7 @@ function SsoForm({ saved }: { saved: SsoSettings | null }): ReactNode {
   );
   const { register, errorOf } = form;
   return (
-    <form onSubmit={form.submit} className="grid grid-cols-1 gap-4">
+    <Form form={form}>
       <div className="grid gap-4 sm:grid-cols-2">
         <Field label="Issuer" error={errorOf("issuer")}>
           <Input mono placeholder="https://login.example.com" {...register("issuer")} />
@@ -94,7 +95,7 @@ function SsoForm({ saved }: { saved: SsoSettings | null }): ReactNode {
           </ConfirmButton>
         )}
       </FormEnd>
-    </form>
+    </Form>
   );
 }
 
@@ -113,7 +114,7 @@ export function SsoTab(): ReactNode {
           <CodeBlock text={`${about.url}/api/auth/callback/sso`} label="redirect URI" />
         </Section>
       )}
-      <Loaded query={settings}>{({ sso }) => <SsoForm key={String(isOn)} saved={sso} />}</Loaded>
+      <Loaded query={settings}>{({ sso }) => <SsoForm saved={sso} />}</Loaded>
     </Card>
   );
 }

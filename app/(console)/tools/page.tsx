@@ -2,7 +2,7 @@
 
 import { Wrench } from "lucide-react";
 import type { ReactNode } from "react";
-import { useServers } from "@/components/data/queries";
+import { useServerStates } from "@/components/data/queries";
 import { useUrlState } from "@/components/data/use-url-state";
 import { plural } from "@/components/format";
 import { KIND_TITLES } from "@/components/playground/kinds";
@@ -18,8 +18,8 @@ import { SearchInput } from "@/components/ui/search-input";
 export default function ToolsPage(): ReactNode {
   const [get, set] = useUrlState();
   const filter = { search: get("search"), server: get("server"), kind: get("kind") };
-  const [entries, more] = useEntries(filter);
-  const servers = useServers().data ?? [];
+  const [entries, paging] = useEntries(filter);
+  const servers = useServerStates().data ?? [];
   return (
     <Page title="Tools" description="Every tool, prompt and resource of the fleet.">
       <Toolbar>
@@ -63,7 +63,7 @@ export default function ToolsPage(): ReactNode {
                 A server&apos;s tools show here as soon as it is ready.
               </Empty>
             ) : (
-              <EntriesTable entries={items} withServer more={more} />
+              <EntriesTable entries={items} withServer paging={paging} />
             )
           }
         </Loaded>

@@ -36,7 +36,12 @@ export function AddStep({ servers, onAdded }: { servers: ServerView[]; onAdded: 
           Add my own server
         </Button>
       </Toolbar>
-      {isAdding && <AddServerDialog onClose={() => setAdding(false)} onAdded={onAdded} />}
+      {isAdding && (
+        <AddServerDialog
+          onClose={() => setAdding(false)}
+          onAdded={({ names: [name] }) => (setAdding(false), name && onAdded(name))}
+        />
+      )}
     </>
   );
 }

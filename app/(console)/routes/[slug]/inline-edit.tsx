@@ -1,7 +1,9 @@
 import clsx from "clsx";
 import { Pencil } from "lucide-react";
+import { useParams } from "next/navigation";
 import { useState, type KeyboardEvent, type ReactNode } from "react";
 import { flushSync } from "react-dom";
+import { useDraft } from "@/components/forms/drafts";
 import { Textarea } from "@/components/ui/field";
 import { messageOf } from "@/lib/contracts/problem";
 import { ApiError } from "@/components/data/api";
@@ -22,7 +24,9 @@ interface Props {
 const SERVERS_OWN = { text: "No description", effect: "restores the server's own" };
 
 export function InlineEdit({ label, value, isChanged, remark, mono, empty = SERVERS_OWN, save }: Props): ReactNode {
-  const [draft, setDraft] = useState<string>();
+  const [kept, setKept] = useDraft<{ text: string }>(`${useParams<{ slug: string }>().slug} ${label}`);
+  const draft = kept?.text;
+  const setDraft = (text: string | undefined): void => setKept(text === undefined ? undefined : { text });
   const [error, setError] = useState<string>();
   const close = (holder: Element | null): void => {
     const hadFocus = holder?.contains(document.activeElement);
@@ -39,7 +43,8 @@ export function InlineEdit({ label, value, isChanged, remark, mono, empty = SERV
   };
   const onKeyDown = (event: KeyboardEvent<HTMLElement>): void => {
     const holder = event.currentTarget.parentElement;
-    if (event.key === "Escape") close(holder);
+    // With a change, Esc only gives the focus up. The text stays until it is saved or discarded.
+    if (event.key === "Escape") return draft === value ? close(holder) : event.currentTarget.blur();
     if (event.key !== "Enter" || event.shiftKey) return;
     event.preventDefault();
     void commit(holder);
@@ -51,7 +56,7 @@ export function InlineEdit({ label, value, isChanged, remark, mono, empty = SERV
           type="button"
           aria-label={`Edit the ${label}: ${value}`}
           onClick={() => setDraft(value)}
-          className="group flex h-7 w-full items-center gap-1.5 text-left"
+          className="group -mx-1.5 flex h-7 w-[calc(100%+0.75rem)] items-center gap-1.5 rounded-md border border-transparent px-1.5 text-left hover:border-line-strong hover:bg-surface"
         >
           <span
             className={clsx(
@@ -65,7 +70,7 @@ export function InlineEdit({ label, value, isChanged, remark, mono, empty = SERV
           {remark && <span className="shrink-9 truncate text-xs text-muted">{remark}</span>}
           <Pencil
             aria-hidden
-            className="size-3 shrink-0 text-muted opacity-0 group-hover:opacity-100 group-focus-visible:opacity-100"
+            className="size-3 shrink-0 text-muted opacity-45 group-hover:opacity-100 group-focus-visible:opacity-100"
           />
         </button>
       ) : (
@@ -81,7 +86,14 @@ export function InlineEdit({ label, value, isChanged, remark, mono, empty = SERV
             onKeyDown={onKeyDown}
           />
           <p role={error && "alert"} className={clsx("text-xs whitespace-normal", error ? "text-bad" : "text-muted")}>
-            {error ?? `Enter saves, Esc leaves. Empty ${empty.effect}.`}
+            {error ?? `Enter saves. Empty ${empty.effect}.`}{" "}
+            <button
+              type="button"
+              className="underline"
+              onClick={({ currentTarget }) => close(currentTarget.closest("div"))}
+            >
+              Discard
+            </button>
           </p>
         </>
       )}

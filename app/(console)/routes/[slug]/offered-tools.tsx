@@ -1,39 +1,37 @@
 import { Wrench } from "lucide-react";
-import Link from "next/link";
 import type { ReactNode } from "react";
 import { withQuery } from "@/components/data/api";
+import { EffectBadge } from "@/components/tools/effect-badge";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
 import { Card } from "@/components/ui/page";
-import { Words } from "@/components/ui/row-cells";
-import { Table, type Column } from "@/components/ui/table";
+import { RowLink, wordsColumn } from "@/components/table/row-cells";
+import { Table, type Column } from "@/components/table/table";
 import type { RouteTool } from "@/lib/contracts/route";
 import { useRouteTools } from "./use-route-tools";
 
 /** A route's tools as a member sees them. */
 export function OfferedTools({ slug }: { slug: string }): ReactNode {
-  const [tools, more] = useRouteTools(slug);
+  const [tools, paging] = useRouteTools(slug);
   const columns: Array<Column<RouteTool>> = [
     {
       title: "Name",
       className: "lg:w-80",
-      cell: ({ name }) => (
-        <Link
-          data-opens
-          prefetch={false}
-          href={withQuery("/playground", { route: slug, name })}
-          className="font-mono text-xs font-medium"
-        >
-          {name}
-        </Link>
-      ),
+      sortBy: ({ name }) => name,
+      cell: ({ name }) => <RowLink href={withQuery("/playground", { route: slug, name })}>{name}</RowLink>,
     },
     {
       title: "Description",
       className: "max-sm:hidden",
       cell: ({ description }) => <span className="text-muted">{description}</span>,
     },
-    { title: "Scopes", className: "w-40 max-lg:hidden", cell: ({ scopes }) => <Words words={scopes} /> },
+    {
+      title: "Effect",
+      className: "w-28",
+      sortBy: ({ effect }) => effect,
+      cell: ({ effect }) => <EffectBadge effect={effect} />,
+    },
+    wordsColumn("Scopes", "w-40 max-lg:hidden", ({ scopes }) => scopes),
   ];
   const empty = (
     <Empty icon={Wrench} title="No tools on this route">
@@ -45,7 +43,7 @@ export function OfferedTools({ slug }: { slug: string }): ReactNode {
       <Loaded query={tools}>
         {({ items }) =>
           items.length > 0 ? (
-            <Table label="Tools" rows={items} columns={columns} keyOf={({ name }) => name} more={more} />
+            <Table label="Tools" rows={items} columns={columns} keyOf={({ name }) => name} {...paging} />
           ) : (
             empty
           )

@@ -6,12 +6,13 @@ import type { ReactNode } from "react";
 import { toast } from "sonner";
 import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
-import { useApi, useSessions } from "@/components/data/queries";
+import { useApi, useSessions, useStatesByName } from "@/components/data/queries";
 import { useUrlState } from "@/components/data/use-url-state";
 import { useViewer } from "@/components/data/viewer";
 import { plural } from "@/components/format";
 import { KeyCount } from "@/components/key-count";
 import { ConnectPanel } from "@/components/routes/connect-panel";
+import { healthOf, RouteStatus } from "@/components/routes/route-health";
 import { ButtonLink } from "@/components/ui/button";
 import { Tabs } from "@/components/ui/choice-bar";
 import { CopyButton } from "@/components/ui/copy";
@@ -20,6 +21,7 @@ import { Card, Page } from "@/components/ui/page";
 import type { RouteView } from "@/lib/contracts/route";
 import { AccessBadge } from "../access-badge";
 import { RouteForm } from "../route-form";
+import { FailingServers } from "./failing-servers";
 import { OfferedTools } from "./offered-tools";
 import { RouteTools } from "./route-tools";
 import { useRouteTools } from "./use-route-tools";
@@ -64,6 +66,8 @@ export default function RoutePage(): ReactNode {
   useRouteTools(slug);
   const [get, set] = useUrlState();
   const { isAdmin } = useViewer();
+  const states = useStatesByName();
+  const health = query.data && healthOf(query.data, states);
   const tabs = isAdmin ? TABS : MEMBER_TABS;
   const tab = (get("tab") in tabs ? get("tab") : Object.keys(tabs)[0]) as keyof typeof TABS;
   const saved = (now: RouteView): void => {
@@ -74,10 +78,19 @@ export default function RoutePage(): ReactNode {
     <Page
       title={slug}
       parent={{ title: "Routes", href: "/routes" }}
-      badge={query.data && <AccessBadge access={query.data.access} />}
+      badge={
+        query.data &&
+        health && (
+          <>
+            <RouteStatus health={health} />
+            <AccessBadge access={query.data.access} />
+          </>
+        )
+      }
       description={query.data?.description}
       actions={query.data && <RouteActions route={query.data} />}
     >
+      {health && <FailingServers servers={health.failing} />}
       <Loaded query={query}>
         {(route) => (
           <Tabs label="Route" options={tabs} value={tab} onChange={(next) => set({ tab: next })}>
@@ -90,7 +103,7 @@ export default function RoutePage(): ReactNode {
             </div>
             {tab === "settings" && (
               <Card padded className="max-w-3xl">
-                <RouteForm key={route.updatedAt} saved={route} onSaved={saved} />
+                <RouteForm saved={route} onSaved={saved} />
               </Card>
             )}
           </Tabs>

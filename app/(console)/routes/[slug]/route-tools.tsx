@@ -3,50 +3,52 @@ import { Wrench } from "lucide-react";
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { api, withQuery } from "@/components/data/api";
-import { useToolSummary } from "@/components/data/queries";
+import { useStatesByName, useToolSummary } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
+import type { Paging } from "@/components/data/use-growing-page";
 import { useUrlState } from "@/components/data/use-url-state";
 import { formatCount, plural } from "@/components/format";
+import { isFailing, ServerStatus } from "@/components/servers/server-status";
+import { numberColumn } from "@/components/table/row-cells";
+import { useBulk } from "@/components/table/use-bulk";
+import { EffectBadge } from "@/components/tools/effect-badge";
 import { Badge } from "@/components/ui/badge";
-import { Button } from "@/components/ui/button";
+import { Button, ButtonLink } from "@/components/ui/button";
 import { Empty } from "@/components/ui/empty";
 import { FilterSelect } from "@/components/ui/filter-select";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Toolbar } from "@/components/ui/page";
 import { SearchInput } from "@/components/ui/search-input";
 import { Switch } from "@/components/ui/switch";
-import { Table, type Column } from "@/components/ui/table";
+import { Table, type Column } from "@/components/table/table";
 import type { RouteTool, RouteToolPage, RouteView, ToolRulePatch } from "@/lib/contracts/route";
 import { splitScopes } from "@/lib/contracts/scopes";
 import { InlineEdit } from "./inline-edit";
+import { changeRules, holdRule, keyOf, TOOL_NAMES, toolActions } from "./tool-actions";
 import { ToolNotices } from "./tool-notices";
 import { useRouteTools, useToolFilter } from "./use-route-tools";
 
-const keyOf = ({ server, tool }: RouteTool): string => `${server}/${tool}`;
-
-/** So that no one request is long work for the gateway. */
-const RULES_PER_REQUEST = 1000;
-
-function ToolsTable({ route, page, more }: { route: RouteView; page: RouteToolPage; more?: () => void }): ReactNode {
+function ToolsTable({ route, page, paging }: { route: RouteView; page: RouteToolPage; paging: Paging }): ReactNode {
   const filter = useToolFilter();
   const client = useQueryClient();
   const [get, set] = useUrlState();
-  const change = (some: RouteTool[], rule: ToolRulePatch): Promise<unknown> =>
-    api("PATCH", `/routes/${route.slug}`, { tools: Object.fromEntries(some.map((tool) => [keyOf(tool), rule])) });
+  const [actions, [begin, bulkDialog]] = [toolActions(route), useBulk(TOOL_NAMES)];
+  const change = (tool: RouteTool, rule: ToolRulePatch): Promise<unknown> => changeRules(route, [tool], () => rule);
   const edit = (tool: RouteTool, rule: ToolRulePatch): Promise<unknown> =>
-    change([tool], rule).then(() => client.invalidateQueries());
+    change(tool, rule).then(() => client.invalidateQueries());
   const switching = useAction(({ tool, on }: { tool: RouteTool; on: boolean }) =>
-    change([tool], { enabled: on ? null : false }),
+    change(tool, { enabled: on ? null : false }),
   );
   const switchingAll = useAction(async (on: boolean) => {
     const { items } = await api<RouteToolPage>("GET", withQuery(`/routes/${route.slug}/tools`, filter));
-    const others = items.filter(({ enabled }) => enabled !== on);
-    while (others.length > 0) await change(others.splice(0, RULES_PER_REQUEST), { enabled: on ? null : false });
+    begin(on ? actions.on : actions.off, items);
   });
-  const holding = useAction(({ tool, on }: { tool: RouteTool; on: boolean }) => {
-    const isHeldByRoute = route.holdDestructive && tool.effect === "destructive";
-    return change([tool], { approval: on || (isHeldByRoute ? false : null) });
-  });
+  const holding = useAction(({ tool, on }: { tool: RouteTool; on: boolean }) =>
+    change(tool, holdRule(route, tool, on)),
+  );
+  const states = useStatesByName();
+  const isDown = (server: string): boolean => isFailing(states.get(server) ?? { status: "ready" });
+  const chosen = states.get(filter.server);
   const pending = switching.isPending ? switching.variables : undefined;
 
   const summary = useToolSummary(route.slug);
@@ -55,7 +57,8 @@ function ToolsTable({ route, page, more }: { route: RouteView; page: RouteToolPa
   const columns: Array<Column<RouteTool>> = [
     {
       title: "On",
-      className: "w-14",
+      sortBy: ({ enabled }) => Number(enabled),
+      className: "w-13",
       cell: (tool) => (
         <Switch
           label={`Offer ${keyOf(tool)}`}
@@ -66,7 +69,8 @@ function ToolsTable({ route, page, more }: { route: RouteView; page: RouteToolPa
     },
     {
       title: "Name that clients see",
-      className: "lg:w-80",
+      className: "lg:w-68",
+      sortBy: ({ name }) => name,
       cell: (tool) => (
         <InlineEdit
           mono
@@ -80,7 +84,7 @@ function ToolsTable({ route, page, more }: { route: RouteView; page: RouteToolPa
     },
     {
       title: "Description",
-      className: "max-sm:w-24",
+      className: "max-sm:hidden",
       cell: (tool) =>
         tool.withheld ? (
           <Link prefetch={false} href={`/servers/${tool.server}?tab=changes`}>
@@ -96,8 +100,16 @@ function ToolsTable({ route, page, more }: { route: RouteView; page: RouteToolPa
         ),
     },
     {
+      title: "Effect",
+      className: "w-26 max-lg:hidden",
+      sortBy: ({ effect }) => effect,
+      cell: ({ server, effect }) =>
+        isDown(server) ? <Badge tone="bad">Server down</Badge> : <EffectBadge effect={effect} />,
+    },
+    {
       title: "Scopes",
-      className: "w-40 max-lg:hidden",
+      sortBy: ({ scopes }) => scopes.join() || null,
+      className: "w-28 max-xl:hidden",
       cell: (tool) => (
         <InlineEdit
           mono
@@ -111,7 +123,8 @@ function ToolsTable({ route, page, more }: { route: RouteView; page: RouteToolPa
     },
     {
       title: "Approval",
-      className: "w-20 max-sm:hidden",
+      sortBy: ({ approval }) => Number(approval),
+      className: "w-22 max-sm:hidden",
       cell: (tool) => (
         <Switch
           label={`Hold ${keyOf(tool)} for approval`}
@@ -120,11 +133,7 @@ function ToolsTable({ route, page, more }: { route: RouteView; page: RouteToolPa
         />
       ),
     },
-    {
-      title: "Tokens",
-      className: "w-20 text-right text-muted tabular-nums max-sm:hidden",
-      cell: ({ tokens }) => formatCount(tokens),
-    },
+    numberColumn("Tokens", "w-20 text-muted max-sm:hidden", ({ tokens }) => tokens),
   ];
   return (
     <>
@@ -158,15 +167,33 @@ function ToolsTable({ route, page, more }: { route: RouteView; page: RouteToolPa
       </Toolbar>
       {summary && <ToolNotices route={route} summary={summary} />}
       <Card>
-        <Table label="Tools" rows={page.items} columns={columns} keyOf={keyOf} more={more} />
+        {page.total === 0 && chosen && chosen.status !== "ready" ? (
+          <Empty
+            icon={Wrench}
+            title={`${chosen.name} has listed no tools`}
+            action={<ButtonLink href={`/servers/${chosen.name}`}>Open the server</ButtonLink>}
+          >
+            {chosen.error ?? <ServerStatus status={chosen.status} />}
+          </Empty>
+        ) : (
+          <Table
+            label="Tools"
+            rows={page.items}
+            columns={columns}
+            keyOf={keyOf}
+            bulk={{ ...TOOL_NAMES, actions: Object.values(actions) }}
+            {...paging}
+          />
+        )}
       </Card>
+      {bulkDialog}
     </>
   );
 }
 
 export function RouteTools({ route }: { route: RouteView }): ReactNode {
   const [, set] = useUrlState();
-  const [{ search, server }, [tools, more]] = [useToolFilter(), useRouteTools(route.slug)];
+  const [{ search, server }, [tools, paging]] = [useToolFilter(), useRouteTools(route.slug)];
   const empty = (
     <Card>
       <Empty
@@ -182,7 +209,7 @@ export function RouteTools({ route }: { route: RouteView }): ReactNode {
     <Loaded query={tools}>
       {(page) =>
         page.total > 0 || search || server || tools.isPlaceholderData ? (
-          <ToolsTable route={route} page={page} more={more} />
+          <ToolsTable route={route} page={page} paging={paging} />
         ) : (
           empty
         )

@@ -1,9 +1,8 @@
 "use client";
 
 import { FlaskConical, RotateCw, Trash2 } from "lucide-react";
-import Link from "next/link";
 import { useParams, useRouter } from "next/navigation";
-import { useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import { toast } from "sonner";
 import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
@@ -13,7 +12,7 @@ import { useUrlState } from "@/components/data/use-url-state";
 import { formatCount } from "@/components/format";
 import { ServerForm } from "@/components/servers/server-form";
 import { ServerStatus, sourceOf, targetOf } from "@/components/servers/server-status";
-import { Counted } from "@/components/ui/badge";
+import { Badge, Counted } from "@/components/ui/badge";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { Tabs } from "@/components/ui/choice-bar";
 import { Loaded } from "@/components/ui/loaded";
@@ -21,13 +20,23 @@ import { Card, Facts, Page } from "@/components/ui/page";
 import { Switch } from "@/components/ui/switch";
 import type { ServerView } from "@/lib/contracts/server";
 import { OfferSignIn, ServerAccount } from "./server-account";
+import { ServerActivity } from "./server-activity";
 import { ServerCatalog } from "./server-catalog";
 import { ServerChanges } from "./server-changes";
-import { ServerConnections } from "./server-connections";
+import { ProcessUse, ServerConnections } from "./server-connections";
 import { ServerLog } from "./server-log";
+import { ServerRoutes } from "./server-routes";
 import { ServerTrouble } from "./server-trouble";
+import { TokenDialog } from "./token-dialog";
 
-const TABS = { catalog: "Catalog", changes: "Changes", log: "Log", connections: "Connections", settings: "Settings" };
+const TABS = {
+  catalog: "Catalog",
+  activity: "Activity",
+  changes: "Changes",
+  log: "Log",
+  connections: "Connections",
+  settings: "Settings",
+};
 
 function factsOf(server: ServerView): Record<string, ReactNode> {
   const { type, url, serverInfo, operations } = server;
@@ -89,55 +98,36 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
   const router = useRouter();
   const [get, set] = useUrlState();
   const tab = (get("tab") in TABS ? get("tab") : "catalog") as keyof typeof TABS;
-  const { name, routes } = server;
+  const { name } = server;
   const tabs = { ...TABS, changes: <Counted count={server.counts.pendingChanges}>{TABS.changes}</Counted> };
-  const [lastSaved, setLastSaved] = useState<ServerView>();
   const saved = (now: ServerView): void => {
-    setLastSaved(now);
     toast("Saved.");
     if (now.name !== name) router.replace(`/servers/${now.name}?tab=settings`);
   };
   return (
     <>
-      <ServerTrouble server={server} onMended={setLastSaved} />
-      {server.status === "needs-auth" && server.url && !server.auth && <OfferSignIn server={server} />}
+      <ServerTrouble server={server} />
+      {server.status === "needs-auth" && server.url && <OfferSignIn server={server} />}
+      {get("edit") === "token" && <TokenDialog server={server} />}
       <Facts
         facts={{
           ...factsOf(server),
           Authentication: server.auth && <ServerAccount server={server} />,
-          Routes:
-            routes.length > 0 ? (
-              routes.map((slug) => (
-                <Link key={slug} href={`/routes/${slug}`} className="mr-2 link">
-                  {slug}
-                </Link>
-              ))
-            ) : (
-              <>
-                None yet.{" "}
-                <Link href={`/routes?add=1&server=${name}`} className="link">
-                  Put it on a route
-                </Link>
-              </>
-            ),
+          Processes: server.type === "stdio" && server.status === "ready" && <ProcessUse name={name} />,
+          Routes: <ServerRoutes server={server} />,
         }}
       />
-      <Tabs label="Server" options={tabs} value={tab} onChange={(next) => set({ tab: next })}>
+      <Tabs label="Server" options={tabs} value={tab} onChange={(next) => set({ tab: next, sort: null })}>
         {tab === "catalog" && <ServerCatalog server={server} />}
+        {tab === "activity" && <ServerActivity name={name} />}
         {tab === "changes" && <ServerChanges server={server} />}
         {tab === "log" && <ServerLog name={name} />}
         {tab === "connections" && <ServerConnections name={name} />}
-        {/* Kept mounted, so that a look at the log does not lose an edit. */}
-        <div hidden={tab !== "settings"}>
+        {tab === "settings" && (
           <Card padded className="max-w-3xl">
-            <ServerForm
-              key={`${lastSaved?.updatedAt} ${server.auth?.grant}`}
-              initial={lastSaved && lastSaved.updatedAt >= server.updatedAt ? lastSaved : server}
-              isEdit
-              onSaved={saved}
-            />
+            <ServerForm initial={server} isEdit onSaved={saved} />
           </Card>
-        </div>
+        )}
       </Tabs>
     </>
   );
@@ -151,7 +141,16 @@ export default function ServerPage(): ReactNode {
     <Page
       title={name}
       parent={{ title: "Servers", href: "/servers" }}
-      badge={server && <ServerStatus status={server.status} installing={server.installing} />}
+      badge={
+        server && (
+          <>
+            <ServerStatus status={server.status} installing={server.installing} />
+            {server.tags.map((tag) => (
+              <Badge key={tag}>{tag}</Badge>
+            ))}
+          </>
+        )
+      }
       description={server?.description}
       actions={server && <ServerActions server={server} />}
     >

@@ -1,25 +1,32 @@
 import { useState, type ReactNode } from "react";
+import { api } from "@/components/data/api";
 import { useConnectedAccounts } from "@/components/data/queries";
+import { setUrlState } from "@/components/data/use-url-state";
 import { AccountActions, AccountStatus } from "@/components/oauth/connected-account";
-import { useSignIn } from "@/components/oauth/sign-in";
+import { hasRemedy, useSignIn } from "@/components/oauth/sign-in";
 import { AUTH_WAYS, wayOf } from "@/components/servers/auth-values";
 import { Button } from "@/components/ui/button";
 import { Toolbar } from "@/components/ui/page";
 import type { ServerView } from "@/lib/contracts/server";
 
-/** For a server that refuses us and has no `auth` yet: the two usual ways, in one click each. */
-export function OfferSignIn({ server: { name, isolation } }: { server: ServerView }): ReactNode {
+/** For a server that refuses us: the usual ways in, in one click each. */
+export function OfferSignIn({ server: { name, isolation, auth } }: { server: ServerView }): ReactNode {
   const signingIn = useSignIn(name, `/servers/${name}`);
   const [chosen, setChosen] = useState<string>();
   const signIn = (account: string): void => {
     setChosen(account);
     const connections = account === "user" && isolation === "shared" ? "caller" : isolation;
-    signingIn.mutate({ isolation: connections, auth: { grant: "authorization_code", account } });
+    // A provider that cannot be used leaves the server as it was.
+    signingIn
+      .mutateAsync({ isolation: connections, auth: { grant: "authorization_code", account } })
+      .catch((error: unknown) => {
+        if (!hasRemedy(error)) void api("PATCH", `/servers/${name}`, { isolation, auth: null }).catch(() => undefined);
+      });
   };
   const ways = { user: "Sign in, each user for themselves", shared: "Sign in once for everyone" };
   return (
     <Toolbar>
-      {Object.entries(ways).map(([account, title]) => (
+      {Object.entries<string>(auth ? {} : ways).map(([account, title]) => (
         <Button
           key={account}
           variant={account === "user" ? "primary" : "plain"}
@@ -29,6 +36,7 @@ export function OfferSignIn({ server: { name, isolation } }: { server: ServerVie
           {title}
         </Button>
       ))}
+      <Button onClick={() => setUrlState({ edit: "token" })}>{auth ? "Use a token instead" : "Enter a token"}</Button>
     </Toolbar>
   );
 }

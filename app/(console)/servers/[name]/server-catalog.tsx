@@ -8,7 +8,7 @@ import { Card } from "@/components/ui/page";
 import type { ServerView } from "@/lib/contracts/server";
 
 export function ServerCatalog({ server }: { server: ServerView }): ReactNode {
-  const [entries, more] = useEntries({ server: server.name });
+  const [entries, paging] = useEntries({ server: server.name });
   const reason =
     server.status !== "ready"
       ? "The catalog is read as soon as the server is ready."
@@ -20,7 +20,7 @@ export function ServerCatalog({ server }: { server: ServerView }): ReactNode {
       <Loaded query={entries}>
         {({ items }) =>
           items.length > 0 ? (
-            <EntriesTable entries={items} more={more} />
+            <EntriesTable entries={items} paging={paging} />
           ) : (
             <Empty icon={Wrench} title="Nothing on offer">
               {reason}

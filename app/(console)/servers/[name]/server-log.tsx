@@ -1,8 +1,7 @@
-import clsx from "clsx";
 import { ScrollText } from "lucide-react";
 import type { ReactNode } from "react";
 import { useItems } from "@/components/data/queries";
-import { formatClock } from "@/components/format";
+import { LogLines } from "@/components/servers/log-lines";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
 import { Card } from "@/components/ui/page";
@@ -20,28 +19,7 @@ export function ServerLog({ name }: { name: string }): ReactNode {
           </Empty>
         }
       >
-        {(all) => (
-          // A reversed column stays scrolled to its end as lines arrive, until the reader scrolls up.
-          <div
-            role="log"
-            aria-label="Server log"
-            tabIndex={0}
-            className="flex max-h-[62dvh] flex-col-reverse overflow-y-auto bg-sunken p-3 -outline-offset-2"
-          >
-            <div className="grid grid-cols-[auto_auto_minmax(0,1fr)] gap-x-3 font-mono text-xs leading-5">
-              {all.map(({ id, time, source, node, text }) => (
-                <div key={id} className="contents">
-                  <span className="text-muted">{formatClock(time)}</span>
-                  <span className={clsx(source === "fleet" ? "text-accent" : "text-muted")}>
-                    {source}
-                    {node && ` on ${node}`}
-                  </span>
-                  <span className="wrap-anywhere whitespace-pre-wrap">{text}</span>
-                </div>
-              ))}
-            </div>
-          </div>
-        )}
+        {(all) => <LogLines lines={all} className="max-h-[62dvh]" />}
       </Loaded>
     </Card>
   );

@@ -1,23 +1,22 @@
+import { Pencil, ScrollText } from "lucide-react";
 import type { ReactNode } from "react";
 import { toast } from "sonner";
 import { api } from "@/components/data/api";
 import { useAction } from "@/components/data/use-action";
+import { setUrlState } from "@/components/data/use-url-state";
 import { DiagnosisPanel } from "@/components/servers/diagnosis-panel";
+import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import type { Remedy } from "@/lib/contracts/diagnosis";
 import type { ServerView } from "@/lib/contracts/server";
 
-interface Props {
-  server: ServerView;
-  onMended: (server: ServerView) => void;
-}
-
 export function ServerTrouble({
   server: { name, type, status, error, diagnosis, installing },
-  onMended,
-}: Props): ReactNode {
+}: {
+  server: ServerView;
+}): ReactNode {
   const mending = useAction(async ({ patch }: Remedy) => {
-    onMended(await api<ServerView>("PATCH", `/servers/${name}`, patch));
+    await api("PATCH", `/servers/${name}`, patch);
     toast("Saved.");
   });
   const outlook = type === "plugin" ? "" : "\nMCP Fleet keeps trying. The log has the full output.";
@@ -27,7 +26,24 @@ export function ServerTrouble({
       {installing && (
         <Notice tone="accent">Its package is being installed, which can take minutes the first time.</Notice>
       )}
-      {cause && <Notice tone={status === "failed" ? "bad" : "warn"}>{cause}</Notice>}
+      {cause && (
+        <Notice tone={status === "failed" ? "bad" : "warn"}>
+          <div className="flex items-start gap-3">
+            <p className="min-w-0 flex-1">{cause}</p>
+            {(["settings", "log"] as const).map((tab) => (
+              <Button
+                key={tab}
+                small
+                icon={tab === "log" ? ScrollText : Pencil}
+                className="-my-1 -ml-1.5 text-ink max-sm:last:hidden"
+                onClick={() => setUrlState({ tab })}
+              >
+                {tab === "log" ? "Show the log" : "Edit"}
+              </Button>
+            ))}
+          </div>
+        </Notice>
+      )}
       {diagnosis && (
         <DiagnosisPanel diagnosis={diagnosis} onRemedy={(remedy) => mending.mutate(remedy)} busy={mending.isPending} />
       )}

@@ -57,10 +57,8 @@ interface Props {
 export function AuditSheet({ event, onFilter, onClose }: Props): ReactNode {
   const { actor, target } = event;
   const isDone = event.outcome === "ok";
-  const showOnly = (filter: UrlChanges) => (): void => {
-    onFilter({ search: null, action: null, outcome: null, actor: null, target: null, ...filter });
-    onClose();
-  };
+  const showOnly = (filter: UrlChanges) => (): void =>
+    onFilter({ open: null, search: null, action: null, outcome: null, actor: null, target: null, ...filter });
   return (
     <Dialog shape="sheet" title={event.action} onClose={onClose}>
       <Facts

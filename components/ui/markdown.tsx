@@ -22,8 +22,8 @@ const COMPONENTS: Components = {
   },
 };
 
-/** The model's Markdown. HTML in it is shown as text. */
-export const AnswerText = memo(function AnswerText({ text }: { text: string }): ReactNode {
+/** A model's or a server's Markdown. HTML in it is shown as text. */
+export const MarkdownText = memo(function MarkdownText({ text }: { text: string }): ReactNode {
   return (
     <div className={LOOK}>
       <Markdown remarkPlugins={[remarkGfm]} components={COMPONENTS}>

@@ -1,18 +1,21 @@
+"use client";
+
 import { keepPreviousData, useInfiniteQuery, type UseInfiniteQueryResult } from "@tanstack/react-query";
-import { Download, X } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import { api, withQuery } from "@/components/data/api";
-import { useUrlState } from "@/components/data/use-url-state";
+import { closePanel, useUrlState } from "@/components/data/use-url-state";
 import { formatClock } from "@/components/format";
 import { Badge } from "@/components/ui/badge";
-import { Button, buttonClass } from "@/components/ui/button";
+import { ExportLink } from "@/components/ui/export-link";
+import { FilterChips } from "@/components/ui/filter-chips";
 import { FilterSelect } from "@/components/ui/filter-select";
 import { Loaded } from "@/components/ui/loaded";
-import { Card, Toolbar } from "@/components/ui/page";
+import { Card, Page, Toolbar } from "@/components/ui/page";
 import { SearchInput } from "@/components/ui/search-input";
-import { RowButton, Table, type Column } from "@/components/ui/table";
+import { RowButton } from "@/components/table/row-cells";
+import { Table, type Column } from "@/components/table/table";
 import type { AuditEvent } from "@/lib/contracts/audit";
-import type { Page } from "@/lib/contracts/fields";
+import type { Page as ListPage } from "@/lib/contracts/fields";
 import { AuditSheet, summaryOf } from "./audit-sheet";
 
 const FILTERS = ["search", "action", "outcome", "actor", "target"];
@@ -33,7 +36,7 @@ function useAudit(filter: Record<string, string>): UseInfiniteQueryResult<AuditE
   return useInfiniteQuery({
     queryKey: ["/audit", filter],
     queryFn: ({ pageParam: cursor, signal }) =>
-      api<Page<AuditEvent>>("GET", withQuery("/audit", { ...filter, cursor }), undefined, { signal }),
+      api<ListPage<AuditEvent>>("GET", withQuery("/audit", { ...filter, cursor }), undefined, { signal }),
     initialPageParam: "",
     getNextPageParam: ({ nextCursor }) => nextCursor,
     select: ({ pages }) => pages.flatMap(({ items }) => items),
@@ -52,22 +55,33 @@ function timeOf({ time }: AuditEvent): ReactNode {
   );
 }
 
-export function AuditTab(): ReactNode {
+export default function AuditPage(): ReactNode {
   const [get, set] = useUrlState();
   const filter = Object.fromEntries(FILTERS.map((name) => [name, get(name)]));
   const events = useAudit(filter);
-  const [opened, setOpened] = useState<AuditEvent>();
+  const opened = events.data?.find(({ id }) => id === get("open"));
 
   const columns: Array<Column<AuditEvent>> = [
-    { title: "Time", className: "w-36 text-muted tabular-nums max-sm:hidden", cell: timeOf },
-    { title: "Who", className: "w-48 max-lg:hidden", cell: ({ actor }) => actor.name },
+    {
+      title: "Time",
+      sortBy: ({ time }) => Date.parse(time),
+      className: "w-36 text-muted tabular-nums max-sm:hidden",
+      cell: timeOf,
+    },
+    {
+      title: "Who",
+      sortBy: ({ actor }) => actor.name,
+      className: "w-48 max-lg:hidden",
+      cell: ({ actor }) => actor.name,
+    },
     {
       title: "Action",
+      sortBy: ({ action }) => action,
       className: "sm:w-64",
       cell: (event) => (
         <>
           <span className="flex items-center gap-2">
-            <RowButton onClick={() => setOpened(event)}>{event.action}</RowButton>
+            <RowButton onClick={() => set({ open: event.id })}>{event.action}</RowButton>
             {event.outcome === "refused" && <Badge tone="bad">Refused</Badge>}
           </span>
           <span className="block truncate text-xs text-muted lg:hidden">{event.actor.name}</span>
@@ -76,6 +90,7 @@ export function AuditTab(): ReactNode {
     },
     {
       title: "Target",
+      sortBy: ({ target }) => target,
       className: "max-sm:w-32 xl:w-48",
       cell: (event) => (
         <>
@@ -87,13 +102,17 @@ export function AuditTab(): ReactNode {
     { title: "Details", className: "text-xs text-muted max-xl:hidden", cell: summaryOf },
   ];
   return (
-    <>
+    <Page
+      title="Audit"
+      description="Who changed what, and what was refused."
+      actions={<ExportLink path="/audit.csv" filter={filter} />}
+    >
       <Toolbar>
         <SearchInput label="Search the audit trail" value={get("search")} onChange={(search) => set({ search })} />
         <FilterSelect
           label="Action"
           all="All actions"
-          options={{ ...(filter.action && { [filter.action]: filter.action }), ...SUBJECTS }}
+          options={SUBJECTS}
           value={get("action")}
           onChange={(action) => set({ action })}
         />
@@ -104,15 +123,7 @@ export function AuditTab(): ReactNode {
           value={get("outcome")}
           onChange={(outcome) => set({ outcome })}
         />
-        {["actor", "target"].filter(get).map((name) => (
-          <Button key={name} icon={X} title="Remove this filter" onClick={() => set({ [name]: null })}>
-            {name}: {get(name).slice(0, 24)}
-          </Button>
-        ))}
-        <a download href={withQuery("/api/v1/audit.csv", filter)} className={`${buttonClass({})} sm:ml-auto`}>
-          <Download aria-hidden className="size-3.5" />
-          Export CSV
-        </a>
+        <FilterChips names={["actor", "target"]} />
       </Toolbar>
       <Card>
         <Loaded query={events}>
@@ -127,7 +138,7 @@ export function AuditTab(): ReactNode {
           )}
         </Loaded>
       </Card>
-      {opened && <AuditSheet event={opened} onFilter={set} onClose={() => setOpened(undefined)} />}
-    </>
+      {opened && <AuditSheet event={opened} onFilter={set} onClose={closePanel} />}
+    </Page>
   );
 }

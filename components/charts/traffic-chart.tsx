@@ -2,12 +2,22 @@
 
 import type { ReactNode } from "react";
 import { Bar, CartesianGrid, ComposedChart, Line, ResponsiveContainer, Tooltip, XAxis, YAxis } from "recharts";
-import { formatCount, formatMs } from "@/components/format";
-import type { TrafficRange, TrafficView } from "@/lib/contracts/traffic";
+import { formatCount, formatMs } from "../format";
+
+const LINES = [
+  { dataKey: "p95Ms", name: "p95", stroke: "var(--color-muted)" },
+  { dataKey: "p50Ms", name: "p50", stroke: "var(--color-accent)" },
+  { dataKey: "meanMs", name: "Mean", stroke: "var(--color-accent)" },
+] as const;
+
+export interface ChartPoint extends Partial<Record<(typeof LINES)[number]["dataKey"], number | null>> {
+  start: string;
+  calls: number;
+  errors: number;
+}
 
 interface Props {
-  series: TrafficView["series"];
-  range: TrafficRange;
+  series: ChartPoint[];
   shows: "calls" | "latency";
 }
 
@@ -15,7 +25,7 @@ const AXIS = { axisLine: false, tickLine: false, tick: { fill: "var(--color-mute
 const STILL = { isAnimationActive: false };
 const LINE = { ...STILL, type: "monotone", strokeWidth: 1.5, connectNulls: true } as const;
 
-export default function TrafficChart({ series, range, shows }: Props): ReactNode {
+export default function TrafficChart({ series, shows }: Props): ReactNode {
   const format = (value: unknown): string =>
     shows === "calls" ? formatCount(Number(value)) : value === 0 ? "0" : formatMs(Number(value));
   const clock = { hour: "2-digit", minute: "2-digit" } as const;
@@ -24,6 +34,7 @@ export default function TrafficChart({ series, range, shows }: Props): ReactNode
     (options: Intl.DateTimeFormatOptions) =>
     (start: unknown): string =>
       new Date(start as string).toLocaleString("en-GB", options);
+  const isShort = Date.parse(series.at(-1)!.start) - Date.parse(series[0]!.start) <= 2 * 86_400_000;
   // A line needs two points, so sparse figures get dots.
   const dot = series.filter(({ calls }) => calls > 0).length < 4;
   return (
@@ -31,12 +42,12 @@ export default function TrafficChart({ series, range, shows }: Props): ReactNode
       <ComposedChart
         title={shows === "calls" ? "Calls over time" : "Latency over time"}
         data={series.map((point) => ({ ...point, fine: point.calls - point.errors }))}
-        margin={{ top: 16, right: 8 }}
+        margin={{ top: 10, right: 8 }}
         barCategoryGap="18%"
       >
         <CartesianGrid vertical={false} stroke="var(--color-line)" />
-        <XAxis {...AXIS} dataKey="start" minTickGap={48} tickFormatter={timeIn(range.endsWith("h") ? clock : day)} />
-        <YAxis {...AXIS} width={54} tickCount={4} allowDecimals={shows === "latency"} tickFormatter={format} />
+        <XAxis {...AXIS} dataKey="start" minTickGap={48} tickFormatter={timeIn(isShort ? clock : day)} />
+        <YAxis {...AXIS} width={54} tickCount={3} allowDecimals={shows === "latency"} tickFormatter={format} />
         <Tooltip
           {...STILL}
           formatter={format}
@@ -62,8 +73,10 @@ export default function TrafficChart({ series, range, shows }: Props): ReactNode
             radius={[2, 2, 0, 0]}
           />
         )}
-        {shows === "latency" && <Line {...LINE} dot={dot} dataKey="p95Ms" name="p95" stroke="var(--color-muted)" />}
-        {shows === "latency" && <Line {...LINE} dot={dot} dataKey="p50Ms" name="p50" stroke="var(--color-accent)" />}
+        {shows === "latency" &&
+          LINES.filter(({ dataKey }) => dataKey in series[0]!).map((line) => (
+            <Line key={line.name} {...LINE} {...line} dot={dot} />
+          ))}
       </ComposedChart>
     </ResponsiveContainer>
   );

@@ -1,0 +1,121 @@
+import clsx from "clsx";
+import { diffLines } from "diff";
+import { useMemo, type ReactNode } from "react";
+import { isObject, stringifyJson } from "@/lib/protocol/json";
+import { formatClock, formatMs } from "../format";
+import { Notice } from "../ui/notice";
+import { Section } from "../ui/page";
+import { asJson } from "./content";
+import type { KeptRun } from "./runs";
+
+interface Pair {
+  left?: string;
+  right?: string;
+  isSame?: boolean;
+  /** For a run of equal lines that is left out. */
+  skipped?: number;
+}
+
+const CONTEXT_LINES = 3;
+const MOST_ROWS = 2000;
+
+/** JSON inside a text is opened up and a text's lines are set apart, or one changed field would be one changed line. */
+function unfold(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(unfold);
+  if (isObject(value)) return Object.fromEntries(Object.entries(value).map(([name, one]) => [name, unfold(one)]));
+  return typeof value === "string" ? (asJson(value) ?? (value.includes("\n") ? value.split("\n") : value)) : value;
+}
+
+function pairsOf(left: unknown, right: unknown): Pair[] | undefined {
+  const [before, after] = [left, right].map((value) => `${stringifyJson(unfold(value) ?? null, 2)}\n`);
+  const changes = diffLines(before!, after!, { timeout: 1000 });
+  if (!changes) return undefined;
+  const linesAt = (at: number): string[] => changes[at]!.value.slice(0, -1).split("\n");
+  return changes.flatMap(({ added, removed }, at): Pair[] => {
+    if (added && changes[at - 1]?.removed) return [];
+    if (added || removed) {
+      const [lefts, rights] = added ? [[], linesAt(at)] : [linesAt(at), changes[at + 1]?.added ? linesAt(at + 1) : []];
+      return Array.from({ length: Math.max(lefts.length, rights.length) }, (_none, row) => ({
+        left: lefts[row],
+        right: rights[row],
+      }));
+    }
+    const same = linesAt(at).map((line) => ({ left: line, right: line, isSame: true }));
+    const skipped = same.length - 2 * CONTEXT_LINES;
+    return skipped > 2 ? same.toSpliced(CONTEXT_LINES, skipped, { skipped } as (typeof same)[number] & Pair) : same;
+  });
+}
+
+function Side({
+  text,
+  isSame,
+  as: Changed,
+}: {
+  text: string | undefined;
+  isSame?: boolean;
+  as: "del" | "ins";
+}): ReactNode {
+  const look = "px-2 wrap-anywhere whitespace-pre-wrap no-underline";
+  if (isSame || text === undefined) return <span className={clsx(look, "text-muted")}>{text}</span>;
+  return (
+    <Changed className={clsx(look, Changed === "del" ? "bg-bad-soft text-bad" : "bg-good-soft text-good")}>
+      {text}
+    </Changed>
+  );
+}
+
+function SideBySide({ title, left, right }: { title: string; left: unknown; right: unknown }): ReactNode {
+  const pairs = useMemo(() => pairsOf(left, right), [left, right]);
+  const content = (): ReactNode => {
+    if (!pairs) return <Notice>They differ too much to be lined up.</Notice>;
+    if (pairs.every(({ isSame, skipped }) => isSame ?? skipped)) return <p className="text-muted">The same in both.</p>;
+    return (
+      <div
+        role="group"
+        aria-label={`${title}, compared`}
+        className="grid grid-cols-2 gap-x-px overflow-clip rounded-md border py-1 font-mono text-xs leading-5"
+      >
+        {pairs.slice(0, MOST_ROWS).map((pair, at) => (
+          <div key={at} className="contents">
+            {pair.skipped ? (
+              <span className="col-span-2 bg-sunken text-center font-sans text-muted">{pair.skipped} equal lines</span>
+            ) : (
+              <>
+                <Side as="del" text={pair.left} isSame={pair.isSame} />
+                <Side as="ins" text={pair.right} isSame={pair.isSame} />
+              </>
+            )}
+          </div>
+        ))}
+        {pairs.length > MOST_ROWS && (
+          <span className="col-span-2 text-center font-sans text-muted">
+            And {pairs.length - MOST_ROWS} more lines.
+          </span>
+        )}
+      </div>
+    );
+  };
+  return <Section title={title}>{content()}</Section>;
+}
+
+export default function CompareRuns({ runs }: { runs: [KeptRun, KeptRun] }): ReactNode {
+  const [left, right] = runs.map(({ request: { params }, outcome }) => ({
+    sent: params.arguments ?? params,
+    got: outcome?.result ?? outcome?.error,
+  }));
+  return (
+    <>
+      <div className="grid grid-cols-2 text-xs">
+        {runs.map(({ id, name, request, startedAt, outcome }) => (
+          <p key={id} className="px-2 wrap-anywhere text-muted">
+            <code className="font-medium text-ink">{name}</code> on {request.route ?? request.server}
+            <br />
+            {formatClock(startedAt)}, {formatMs(outcome?.durationMs ?? null)}
+          </p>
+        ))}
+      </div>
+      <SideBySide title="Arguments" left={left!.sent} right={right!.sent} />
+      <SideBySide title="Results" left={left!.got} right={right!.got} />
+    </>
+  );
+}
