@@ -12,16 +12,18 @@ import { root } from "./prepare-checkout.mjs";
 const everyPageTo = process.argv[2] === "--all" ? process.argv[3] : undefined;
 const directory = everyPageTo ?? join(root, "docs/images");
 const DESKTOP = { width: 1360, height: 900 };
+const LAPTOP = { width: 1280, height: 720 };
 const shots = everyPageTo
   ? Object.keys(PAGE_STATES)
       .filter((state) => new RegExp(process.argv[4] ?? "").test(state))
       .flatMap((state) => [
-        { state, file: `${state}-light`, colorScheme: "light", viewport: DESKTOP },
-        { state, file: `${state}-dark`, colorScheme: "dark", viewport: DESKTOP },
+        { state, file: `${state}-light`, colorScheme: "light", viewport: LAPTOP },
+        { state, file: `${state}-dark`, colorScheme: "dark", viewport: LAPTOP },
         { state, file: `${state}-phone`, colorScheme: "light", viewport: { width: 375, height: 800 } },
       ])
   : [
       { state: "overview", file: "overview", colorScheme: "light", viewport: DESKTOP },
+      { state: "usage", file: "usage", colorScheme: "light", viewport: { ...DESKTOP, height: 680 } },
       { state: "playground", file: "playground", colorScheme: "dark", viewport: { ...DESKTOP, height: 830 } },
       { state: "assistant", file: "assistant", colorScheme: "light", viewport: { ...DESKTOP, height: 760 } },
     ];
@@ -32,6 +34,7 @@ const browser = await chromium.launch({ executablePath: findChromium() });
 try {
   const stage = await stageFleet(fleet);
   const page = await browser.newPage({ baseURL: fleet.url, deviceScaleFactor: everyPageTo ? 1 : 1.5 });
+  page.on("dialog", (dialog) => dialog.accept());
   await signIn(page);
   for (const { state, file, colorScheme, viewport } of shots) {
     await page.emulateMedia({ colorScheme });

@@ -16,7 +16,8 @@ async function faultsOf(page, state) {
           .map((one) => one.finished),
       ),
     );
-    const { violations } = await new AxeBuilder({ page }).options({ resultTypes: ["violations"] }).analyze();
+    // An app's frame holds a server's page, not ours.
+    const { violations } = await new AxeBuilder({ page }).exclude("iframe").options({ resultTypes: ["violations"] }).analyze();
     const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
     faults.push(...serious.map(({ id, nodes }) => `${state}, ${colorScheme}: ${id} at ${nodes[0].html.slice(0, 200)}`));
   }

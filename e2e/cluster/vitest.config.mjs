@@ -22,6 +22,7 @@ const config = {
         name: "two nodes",
         include: protocol([
           "access",
+          "alerts",
           "approvals",
           "assistant",
           "keys",
@@ -37,6 +38,7 @@ const config = {
           "sessions",
           "team",
           "upstream-oauth",
+          "usage",
           "contract",
         ]),
         env: onTwoNodes,

@@ -44,7 +44,8 @@ const OPEN_TO_MEMBERS =
   DELETE /connected-accounts/{server}, POST /playground, POST /playground/answers/{id},
   GET /assistant/models, POST /assistant, POST /assistant/decisions/{id}, GET /sessions, GET /sessions/{id},
   DELETE /sessions/{id}, GET /calls, GET /calls/{id}, GET /calls.csv, GET /approvals, GET /approvals/{id},
-  PATCH /approvals/{id}, GET /pending`.split(/,\s+/);
+  PATCH /approvals/{id}, GET /pending, GET /usage, GET /usage.csv, GET /server-states, GET /route-totals,
+  GET /routes/{slug}/refusals`.split(/,\s+/);
 
 test("every operation of the API lets in exactly whom it should: anonymous, member and admin", async () => {
   const visitors = { anonymous: new Visitor(fleet), member: await Visitor.invited(fleet), admin };

@@ -23,7 +23,7 @@ async function loadProduct() {
   return import(pathToFileURL(outfile).href);
 }
 
-/** `flows` are `{client, caller, route, server, tool, weight, ms, errorShare, error}`. The same ones give the same past. */
+/** `flows` are `{client, caller, callerId, userId, userEmail, route, server, tool, weight, ms, bytes, errorShare, error}`. The same ones give the same past. */
 export async function writeHistory(dataDir, flows, count, hours = 24) {
   const { CallLog, EventBus, openDatabase } = await loadProduct();
   const database = await openDatabase(join(dataDir, "fleet.db"), join(ROOT, "prisma/migrations"));
@@ -37,7 +37,10 @@ export async function writeHistory(dataDir, flows, count, hours = 24) {
     const {
       client,
       caller,
+      callerId = caller,
       userId,
+      userEmail,
+      bytes = 240,
       route,
       server,
       tool,
@@ -46,8 +49,8 @@ export async function writeHistory(dataDir, flows, count, hours = 24) {
       error = "It failed.",
     } = lots[Math.floor(random() * lots.length)];
     // Bunched, so that there are busy hours and quiet ones.
-    const share =
-      at / count + 0.085 * Math.sin((2 * Math.PI * at) / count) + 0.008 * Math.sin((8 * Math.PI * at) / count);
+    const [days, turn] = [Math.round(hours / 24), (2 * Math.PI * at) / count];
+    const share = at / count + (0.085 * Math.sin(days * turn) + 0.008 * Math.sin(4 * days * turn)) / days;
     const failed = random() < errorShare;
     log.record({
       startedAt: Math.round(start + share * hours * 3_600_000),
@@ -59,9 +62,11 @@ export async function writeHistory(dataDir, flows, count, hours = 24) {
         client,
         method: "tools/call",
         name: `${server}__${tool}`,
-        callerId: caller,
+        callerId,
         callerName: caller,
         userId,
+        userEmail,
+        resultBytes: Math.round(bytes * (0.2 + 1.6 * random())),
         sessionId: "past",
       },
       ...{ status: failed ? "error" : "ok", errorCode: null, error: failed ? error : null, truncated: false },

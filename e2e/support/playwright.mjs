@@ -8,17 +8,18 @@ export { expect };
 /** Each test gets a gateway of its own, and fails on any script error or breach of the pages' policy. */
 export const test = base.extend({
   hasAdmin: [true, { option: true }],
+  expectsPolicyReports: [false, { option: true }],
   fleet: async ({ hasAdmin }, provide) => {
     const fleet = await Fleet.start({ env: hasAdmin ? ADMIN_ENV : {} });
     await provide(fleet);
     await fleet.stop();
   },
   baseURL: ({ fleet }, provide) => provide(fleet.url),
-  page: async ({ page, hasAdmin }, provide) => {
+  page: async ({ page, hasAdmin, expectsPolicyReports }, provide) => {
     const faults = [];
     page.on("pageerror", (error) => faults.push(error.message));
-    page.on("dialog", (dialog) => faults.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
-    page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
+    page.on("dialog", (dialog) => dialog.type() === "beforeunload" ? dialog.accept() : faults.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
+    if (!expectsPolicyReports) page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
     if (hasAdmin) await signIn(page);
     await provide(page);
     expect(faults).toEqual([]);

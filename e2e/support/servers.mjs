@@ -17,6 +17,10 @@ export const stdioFixture = (options = {}) => ({
 export const everything = () => ({ command, args: [reference("everything"), "stdio"] });
 export const filesystem = (directory) => ({ command, args: [reference("filesystem"), directory] });
 export const memory = (file) => ({ command, args: [reference("memory")], env: { MEMORY_FILE_PATH: file } });
+export const exampleApp = (name) => ({
+  command,
+  args: [join(ROOT, `e2e/peers/node_modules/@modelcontextprotocol/server-${name}/dist/index.js`), "--stdio"],
+});
 export const sdkServer = () => ({ command, args: [SDK_SERVER] });
 
 async function startListener(args, urlIn) {

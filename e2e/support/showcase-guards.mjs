@@ -16,7 +16,9 @@ export async function stageGuards(fleet) {
 
   await fleet.api("PATCH", "/settings", { approvals: { timeoutSeconds: 1800 } });
   await fleet.api("POST", "/routes", { slug: "billing", servers: ["demo-shop"], holdDestructive: true });
-  const route = await fleet.addKey({ slug: "billing", url: `${fleet.url}/mcp/billing` }, { name: "Billing agent" });
+  const { id } = (await fleet.get("/users")).items.find(({ email }) => email === "office@example.com");
+  await fleet.api("PATCH", `/users/${id}`, { routes: ["office", "billing"] });
+  const route = await fleet.addKey({ slug: "billing", url: `${fleet.url}/mcp/billing` }, { name: "Billing agent", owner: "office@example.com" });
   const peer = await connect(route, { name: "billing-agent" });
   peer.call("demo-shop__refund_payment", { orderId: 1002 }, { timeout: 1_800_000 }).catch(() => {});
   await heldOn(fleet, route);

@@ -2,12 +2,13 @@
 import { join } from "node:path";
 import { ADMIN } from "./browser.mjs";
 import { connect } from "./clients.mjs";
+import { stageCompany, TEAM } from "./company.mjs";
 import { temporaryDirectory } from "./fleet.mjs";
 import { writeHistory } from "./history.mjs";
 import { stageModel } from "./showcase-extensions.mjs";
 import { stageGuards } from "./showcase-guards.mjs";
 import { stageTeam } from "./showcase-team.mjs";
-import { everything, filesystem, memory } from "./servers.mjs";
+import { everything, exampleApp, filesystem, memory } from "./servers.mjs";
 
 const CLIENTS = [
   { client: "claude-code", caller: "Claude Code on the laptop", route: "coding", era: "modern" },
@@ -55,7 +56,7 @@ const TOOLS_BY_ROUTE = {
 let team;
 
 /** The part that outlasts this process: servers, routes and a history of calls. */
-export async function stageServers(fleet, folder) {
+export async function stageServers(fleet, folder, otherFlows = []) {
   await Promise.all([
     fleet.addServer({
       name: "demo-shop",
@@ -92,14 +93,16 @@ export async function stageServers(fleet, folder) {
     });
   await writeHistory(
     fleet.dataDir,
-    CLIENTS.flatMap((client) => TOOLS_BY_ROUTE[client.route].map((tool) => ({ ...client, ...tool }))),
-    8000,
-    23,
+    [...CLIENTS.flatMap((client) => TOOLS_BY_ROUTE[client.route].map((tool) => ({ ...client, ...tool }))), ...otherFlows],
+    20_000,
+    7 * 24 - 7,
   );
 }
 
 export async function stageFleet(fleet) {
-  await stageServers(fleet, temporaryDirectory());
+  const company = await stageCompany(fleet, { healthy: 7, failing: 1 });
+  await fleet.addServer({ name: "budget", description: "An MCP App", ...exampleApp("budget-allocator") });
+  await stageServers(fleet, temporaryDirectory(), company.flows);
   // The running log must go on from the ids that were just written.
   await fleet.stop();
   await fleet.start();
@@ -114,13 +117,16 @@ export async function stageFleet(fleet) {
       }),
     );
   }
+  for (const { email, client } of TEAM) peers.push(await connect(company.keys[email], { name: client }));
+  await peers[4].call("repos__search_pull_requests", { query: "flaky" });
+  await connect({ ...company.keys[TEAM[0].email], url: `${fleet.url}/mcp/office` }).catch(() => {});
   await peers[1].call("files__list_allowed_directories");
   await peers[3].call("demo-shop__charge_payment", { orderId: 1001 });
   await peers[3].call("demo-shop__check_stock", { sku: "MUG" });
   team = await stageTeam(fleet);
   const model = await stageModel(fleet);
   peers.push(await stageGuards(fleet));
-  return { close: () => Promise.all([...peers, team, model].map((one) => one.close())) };
+  return { close: () => Promise.all([...peers, team, model].map((one) => one.close())).then(company.close) };
 }
 
 const button = (name) => (page) => page.getByRole("button", { name, exact: true }).first().click();
@@ -129,6 +135,8 @@ const type = (label, text) => (page) => page.getByLabel(label).fill(text);
 
 function state(path, ...steps) {
   return async (page) => {
+    // Each state begins without the drafts of the last.
+    await page.evaluate(() => sessionStorage.clear());
     await page.goto(typeof path === "function" ? await path() : path);
     for (const step of steps) await step(page);
     await page.waitForFunction(() => !document.querySelector('[aria-label="Loading"]'));
@@ -142,7 +150,21 @@ const CONFIG = `{ "inputs": [{ "id": "token", "description": "A token for the do
 export const PAGE_STATES = {
   overview: state("/", (page) => page.locator(".recharts-line").first().waitFor({ state: "attached" })),
   welcome: state("/welcome?server=demo-shop", button("Run"), shown("Done")),
-  servers: state("/servers", shown("warehouse")),
+  "overview-end": state("/", shown("backend@example.com"), (page) => page.getByText("Top callers").scrollIntoViewIfNeeded()),
+  servers: state("/servers?sort=-calls-24-h", shown("warehouse")),
+  "servers-failing": state("/servers?status=failing", (page) => page.getByLabel("Select all").check(), button("Actions for payroll"), shown("Log")),
+  "server-activity": state("/servers/tickets?tab=activity&range=7d", shown("of the time")),
+  "server-locked": state("/servers/payroll", shown("Enter a token")),
+  usage: state("/usage", shown("data@example.com"), (page) => page.locator(".recharts-line").waitFor({ state: "attached" })),
+  "usage-unused": state("/usage?by=unused-tools&range=custom&user=data@example.com", shown("had no call")),
+  "route-failing": state("/routes/office?tab=connect", shown("could not connect")),
+  app: state("/playground?server=budget", button("Run"), (page) => page.frameLocator("iframe").frameLocator("iframe").getByText("Marketing").first().waitFor()),
+  compare: state(
+    "/playground?route=engineering&name=wiki__search_pages",
+    ...["onboarding", "release"].flatMap((query) => [(page) => page.getByLabel("query", { exact: true }).fill(query), button("Run"), (page) => page.getByRole("cell", { name: query }).waitFor()]),
+    (page) => page.getByRole("radio", { name: "Compare" }).click(),
+    shown("Results"),
+  ),
   "add-server": state("/servers?add=1", shown("well-known")),
   "server-form": state(
     "/servers?add=1",
@@ -207,17 +229,17 @@ export const PAGE_STATES = {
     page.locator("main button:disabled").waitFor({ state: "detached" }),
   ),
   "approvals-changes": state("/approvals?tab=changes", shown("Tell nobody")),
-  "approvals-settings": state("/settings?tab=approvals", shown("Signing secret")),
+  notifications: state("/settings?tab=notifications", shown("Signing secret")),
   "server-changes": state("/servers/weather?tab=changes", shown("Tell nobody")),
   keys: state("/keys", shown("Support agent")),
   settings: state("/settings", shown("Days to keep")),
-  users: state("/settings?tab=users", shown("member@example.com")),
-  "user-form": state("/settings?tab=users", button("Invite"), shown("support")),
+  users: state("/users", shown("member@example.com")),
+  "user-form": state("/users", button("Invite"), shown("support")),
   sso: state("/settings?tab=sso", shown("Client secret")),
-  "issuer-form": state("/settings?tab=issuers", button("company"), shown("Further audiences")),
-  audit: state("/settings?tab=audit", shown("account.sign-in")),
+  "issuer-form": state("/settings?tab=issuers", button("company"), shown("Other audiences")),
+  audit: state("/audit", shown("account.sign-in")),
   "audit-entry": state(
-    "/settings?tab=audit&action=server.create&target=files",
+    "/audit?action=server.create&target=files",
     button("server.create"),
     shown("Changes"),
   ),

@@ -23,6 +23,10 @@ const CALL = {
   arguments: '{"id":18446744073709551615,"text":"\\"\\n"}',
   result: "[]",
   truncated: true,
+  userEmail: "a@example.com",
+  resultBytes: 2,
+  heldMs: 0.5,
+  details: null,
 };
 
 test("every field is read back as it was, in order, and only what is no text is replaced", async () => {

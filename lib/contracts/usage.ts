@@ -51,7 +51,7 @@ export const usagePage = z.object({
 });
 export type UsagePage = z.output<typeof usagePage>;
 
-export const unusedQuery = usageFilter.pick({ from: true, to: true }).extend({ of: z.enum(["tools", "keys"]), limit });
+export const unusedQuery = usageFilter.pick({ from: true, to: true }).extend({ of: z.enum(["tools", "keys"]).default("tools"), limit });
 export type UnusedQuery = z.output<typeof unusedQuery>;
 
 const unusedItem = z.object({
