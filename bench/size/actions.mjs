@@ -79,6 +79,12 @@ export function actionsOn({ fleet, origin, servers, routes, member }) {
     "A member's own calls": () => member.api("GET", "/calls"),
     "Traffic and rankings of a week": () =>
       Promise.all([get("/traffic?range=7d")(), get("/traffic/rankings?range=7d")()]),
+    "Usage by person, of all time": get("/usage?by=user"),
+    "Usage by tool, of the last 90 minutes": get(
+      `/usage?by=tool&from=${new Date(Date.now() - 5_400_000).toISOString()}`,
+    ),
+    "List the unused tools": get("/usage/unused?of=tools"),
+    "Export usage by tool as CSV": get("/usage.csv?by=tool"),
     "Search the audit trail, with no match": get("/audit?search=nothing+like+this"),
     "Export all calls as CSV": get("/calls.csv"),
     "Export the config": get("/export"),

@@ -54,10 +54,16 @@ export async function fill(factor) {
   const flows = servers.flatMap((server, at) =>
     toolsOf(at).map(({ name: tool }, position) => ({
       ...{ server, tool, route: "all", client: `client-${at % 5}`, errorShare: 0.03 },
-      ...{ caller: `key-${(at * 7 + position) % size.keys}`, userId: userOf(at + position).id },
+      ...{
+        caller: `key-${(at * 7 + position) % size.keys}`,
+        userId: userOf(at + position).id,
+        userEmail: userOf(at + position).email,
+      },
     })),
   );
   await writeHistory(fleet.dataDir, flows, size.calls);
   await restart(fleet);
+  // A log that was written all at once is not summed yet. Saving the retention waits for that.
+  await fleet.api("PATCH", "/settings", { retention: { days: 30 } });
   return { fleet, origin, servers, routes, member };
 }

@@ -10,21 +10,25 @@ const PAGES = {
   "/": 'a[href^="/servers/server-"]',
   "/servers": ROW,
   "/servers/server-7": ROW,
+  "/servers/server-7?tab=activity": ROW,
   "/routes": ROW,
   "/routes/all": ROW,
   "/tools": ROW,
   "/playground?route=all": 'form[aria-label="Arguments"]',
   "/calls": ROW,
   "/calls?status=error&server=server-7": ROW,
+  "/usage": ROW,
+  "/usage?by=tool": ROW,
   "/keys": ROW,
-  "/settings?tab=users": ROW,
-  "/settings?tab=audit": ROW,
+  "/users": ROW,
+  "/audit": ROW,
 };
 const FILTERS = {
+  "/servers": "Filter servers",
   "/tools": "Search by name or purpose",
   "/routes/all": "Filter tools",
   "/playground?route=all": "Filter",
-  "/calls": "Search names, callers, errors",
+  "/calls": "Search calls",
   "/keys": "Name, owner or route",
 };
 const TYPED = "stock price";
@@ -77,7 +81,7 @@ function watchKeys() {
 export async function timePages(fleet, rounds) {
   const browser = await chromium.launch({ executablePath: findChromium() });
   try {
-    const page = await browser.newPage({ baseURL: fleet.url, viewport: { width: 1360, height: 900 } });
+    const page = await browser.newPage({ baseURL: fleet.url, viewport: { width: 1280, height: 720 } });
     await signIn(page);
     const times = {};
     for (const [path, selector] of Object.entries(PAGES)) {

@@ -5,8 +5,11 @@ import { useViewer } from "../data/viewer";
 import { askBeforeLeaving, letLeave } from "./leave-guard";
 import { withoutSecrets } from "./without-secrets";
 
-/** What goes into the tab's storage, to outlast a reload. If that is not all, the browser asks before one. */
-export type Stored = "all" | "no-secrets" | "nothing";
+/**
+ * What goes into the tab's storage, to outlast a reload. If that is not all, the browser asks before one. With
+ * "memory" nothing is stored either, and the asking is left to something else, such as a running call.
+ */
+export type Stored = "all" | "no-secrets" | "nothing" | "memory";
 
 const PREFIX = "fleet-draft ";
 const drafts = new Map<string, unknown>();
@@ -28,6 +31,7 @@ export function readDraft<Value>(key: string): Value | undefined {
 
 /** Says whether a reload would lose nothing. */
 function store(key: string, draft: unknown, stored: Stored): boolean {
+  if (stored === "memory") return true;
   try {
     sessionStorage.removeItem(key);
     if (draft === undefined || stored === "nothing") return draft === undefined;
@@ -48,9 +52,13 @@ export function writeDraft(key: string, draft: unknown, stored: Stored = "no-sec
   for (const listener of listeners) listener();
 }
 
+export function dropDraftsUnder(key: string): void {
+  for (const one of [...drafts.keys(), ...Object.keys(sessionStorage)])
+    if (one.startsWith(key)) writeDraft(one, undefined);
+}
+
 export function dropAllDrafts(): void {
-  for (const key of Object.keys(sessionStorage)) if (key.startsWith(PREFIX)) sessionStorage.removeItem(key);
-  drafts.clear();
+  dropDraftsUnder(PREFIX);
   letLeave();
 }
 

@@ -5,7 +5,7 @@ import dynamic from "next/dynamic";
 import { useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from "react";
 import { messageOf } from "@/lib/contracts/problem";
 import { isObject, objectOf, parseJson, stringifyJson, type JsonObject } from "@/lib/protocol/json";
-import { useDraft } from "../forms/drafts";
+import { dropDraftsUnder, useDraft, useDraftKey } from "../forms/drafts";
 import { focusFault } from "../forms/focus-fault";
 import { SchemaForm } from "../schema-form/schema-form";
 import { startingValue } from "../schema-form/shape";
@@ -44,7 +44,8 @@ export function CallForm({ target, subject, replayed }: Props): ReactNode {
   const schema = useMemo(() => schemaOf(subject), [subject]);
   const runner = useRunner(target, subject);
   // All of it is stored, as the history stores all of a call.
-  const [draft, setDraft] = useDraft<Typed>(`arguments ${subjectKey(target, subject)} ${replayed?.id ?? ""}`, "all");
+  const draftName = `arguments ${subjectKey(target, subject)} ${replayed?.id ?? ""}\n`;
+  const [[draft, setDraft], draftKey] = [useDraft<Typed>(draftName, "all"), useDraftKey(draftName)];
   const [first] = useState(() => replayed?.values ?? objectOf(startingValue(schema, schema)));
   const { values = first, json } = draft ?? {};
   const [resets, setResets] = useState(0);
@@ -93,7 +94,12 @@ export function CallForm({ target, subject, replayed }: Props): ReactNode {
             onChange={switchTo}
           />
           {draft && (
-            <Button variant="quiet" small icon={RotateCcw} onClick={() => (setDraft(undefined), setResets(resets + 1))}>
+            <Button
+              variant="quiet"
+              small
+              icon={RotateCcw}
+              onClick={() => (dropDraftsUnder(draftKey), setResets(resets + 1))}
+            >
               Clear
             </Button>
           )}
@@ -107,6 +113,7 @@ export function CallForm({ target, subject, replayed }: Props): ReactNode {
           value={values}
           onChange={(next) => setDraft({ values: next })}
           faults={faults}
+          draftName={draftName}
           suggest={suggesterFor(target, subject, values)}
         />
       )}

@@ -1,7 +1,7 @@
 import clsx from "clsx";
 import { diffLines } from "diff";
 import { useMemo, type ReactNode } from "react";
-import { isObject, stringifyJson } from "@/lib/protocol/json";
+import { objectOf, stringifyJson, without } from "@/lib/protocol/json";
 import { formatClock, formatMs } from "../format";
 import { Notice } from "../ui/notice";
 import { Section } from "../ui/page";
@@ -19,16 +19,21 @@ interface Pair {
 const CONTEXT_LINES = 3;
 const MOST_ROWS = 2000;
 
-/** JSON inside a text is opened up and a text's lines are set apart, or one changed field would be one changed line. */
-function unfold(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(unfold);
-  if (isObject(value)) return Object.fromEntries(Object.entries(value).map(([name, one]) => [name, unfold(one)]));
-  return typeof value === "string" ? (asJson(value) ?? (value.includes("\n") ? value.split("\n") : value)) : value;
+/** A block's text as it reads, with JSON opened up. Inside its JSON string, a text of any length would be one line. */
+function textOf(value: unknown): string {
+  const { content, contents, text, ...rest } = objectOf(value);
+  const blocks = content ?? contents;
+  if (Array.isArray(blocks)) {
+    const others = without(rest, "_meta", "resultType");
+    return [...blocks.map(textOf), ...(Object.keys(others).length > 0 ? [stringifyJson(others, 2)] : [])].join("\n");
+  }
+  if (typeof text !== "string" || (rest.type !== "text" && !rest.uri)) return stringifyJson(value ?? null, 2);
+  const json = asJson(text);
+  return json === undefined ? text : stringifyJson(json, 2);
 }
 
-function pairsOf(left: unknown, right: unknown): Pair[] | undefined {
-  const [before, after] = [left, right].map((value) => `${stringifyJson(unfold(value) ?? null, 2)}\n`);
-  const changes = diffLines(before!, after!, { timeout: 1000 });
+function pairsOf(left: string, right: string): Pair[] | undefined {
+  const changes = diffLines(`${left}\n`, `${right}\n`, { timeout: 1000 });
   if (!changes) return undefined;
   const linesAt = (at: number): string[] => changes[at]!.value.slice(0, -1).split("\n");
   return changes.flatMap(({ added, removed }, at): Pair[] => {
@@ -55,7 +60,7 @@ function Side({
   isSame?: boolean;
   as: "del" | "ins";
 }): ReactNode {
-  const look = "px-2 wrap-anywhere whitespace-pre-wrap no-underline";
+  const look = "min-h-5 px-2 wrap-anywhere whitespace-pre-wrap no-underline";
   if (isSame || text === undefined) return <span className={clsx(look, "text-muted")}>{text}</span>;
   return (
     <Changed className={clsx(look, Changed === "del" ? "bg-bad-soft text-bad" : "bg-good-soft text-good")}>
@@ -64,7 +69,7 @@ function Side({
   );
 }
 
-function SideBySide({ title, left, right }: { title: string; left: unknown; right: unknown }): ReactNode {
+function SideBySide({ title, left, right }: { title: string; left: string; right: string }): ReactNode {
   const pairs = useMemo(() => pairsOf(left, right), [left, right]);
   const content = (): ReactNode => {
     if (!pairs) return <Notice>They differ too much to be lined up.</Notice>;
@@ -100,14 +105,14 @@ function SideBySide({ title, left, right }: { title: string; left: unknown; righ
 
 export default function CompareRuns({ runs }: { runs: [KeptRun, KeptRun] }): ReactNode {
   const [left, right] = runs.map(({ request: { params }, outcome }) => ({
-    sent: params.arguments ?? params,
-    got: outcome?.result ?? outcome?.error,
+    sent: stringifyJson(params.arguments ?? params, 2),
+    got: textOf(outcome?.result ?? outcome?.error),
   }));
   return (
     <>
       <div className="grid grid-cols-2 text-xs">
         {runs.map(({ id, name, request, startedAt, outcome }) => (
-          <p key={id} className="px-2 wrap-anywhere text-muted">
+          <p key={id} className="min-h-5 px-2 wrap-anywhere text-muted">
             <code className="font-medium text-ink">{name}</code> on {request.route ?? request.server}
             <br />
             {formatClock(startedAt)}, {formatMs(outcome?.durationMs ?? null)}

@@ -28,7 +28,10 @@ const draftNameOf = (id: string): string => `answer ${id}`;
 function Elicitation({ id, params, answer }: Props): ReactNode {
   const schema = objectOf(params.requestedSchema);
   const isUrl = params.mode === "url";
-  const [content = objectOf(startingValue(schema, schema, true)), setContent] = useDraft<JsonObject>(draftNameOf(id));
+  const [content = objectOf(startingValue(schema, schema, true)), setContent] = useDraft<JsonObject>(
+    draftNameOf(id),
+    "memory",
+  );
   const [faults, setFaults] = useState(new Map<string, string>());
   const accept = (form: Element): void => {
     const found = findFaults(schema, content);
@@ -66,7 +69,7 @@ function Elicitation({ id, params, answer }: Props): ReactNode {
 }
 
 function Sampling({ id, params, answer }: Props): ReactNode {
-  const [text = "", setText] = useDraft<string>(draftNameOf(id));
+  const [text = "", setText] = useDraft<string>(draftNameOf(id), "memory");
   const system = stringOf(params.systemPrompt);
   return (
     <>

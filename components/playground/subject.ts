@@ -7,7 +7,7 @@ import { listOf, objectOf, stringifyJson, stringOf, type JsonObject } from "@/li
 import { mirroredHeaders } from "@/lib/protocol/mirrored-headers";
 import { META, MODERN_REVISION } from "@/lib/protocol/revisions";
 
-export type Target = Pick<PlaygroundRequest, "server" | "route">;
+export type Target = Pick<PlaygroundRequest, "server" | "route" | "openedIn">;
 
 export interface Subject {
   kind: EntryKind;

@@ -1,7 +1,7 @@
 "use client";
 
 import { ExternalLink, KeyRound } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import { useEffect, useState, type ReactNode } from "react";
 import { isOnThisMachine, type Client } from "@/lib/client-config/client";
 import { CLIENTS } from "@/lib/client-config/clients";
 import { callerId } from "@/lib/contracts/caller-id";
@@ -11,6 +11,8 @@ import { api } from "../data/api";
 import { useAbout, useSessions, useToolSummary } from "../data/queries";
 import { useAction } from "../data/use-action";
 import { useViewer } from "../data/viewer";
+import { useDraft } from "../forms/drafts";
+import { askBeforeLeaving } from "../forms/leave-guard";
 import { Status } from "../ui/badge";
 import { Button, buttonClass } from "../ui/button";
 import { ChoiceBar } from "../ui/choice-bar";
@@ -29,6 +31,12 @@ function Arrival({ route, caller }: { route: string; caller: string }): ReactNod
   if (sessions && !earlier) setEarlier(new Set(sessions.map(({ id }) => id)));
   const first = earlier && sessions?.find(({ id, client }) => !earlier.has(id) && client.name !== "unknown");
   if (first && !arrived) setArrived(first.client.name);
+  // A new key that no client has used yet may exist only on this page.
+  const isAtRisk = !arrived && caller.startsWith(callerId("key", ""));
+  useEffect(() => {
+    askBeforeLeaving(caller, isAtRisk);
+    return () => askBeforeLeaving(caller, false);
+  }, [caller, isAtRisk]);
   return arrived ? (
     <Notice tone="good">{arrived} has connected.</Notice>
   ) : (
@@ -68,11 +76,12 @@ export function ConnectPanel({ route, newKey }: { route: RouteView; newKey?: Iss
   const [wanted, setWanted] = useState<"key" | "oauth">("oauth");
   const ways = !newKey && (client.signIn || !route.auth.includes("key")) ? route.auth : ["key" as const];
   const way = route.access === "public" && !newKey ? undefined : ways.includes(wanted) ? wanted : ways[0];
+  const [made, setMade] = useDraft<IssuedKey>(`key for ${route.slug}`, "memory");
   const issuing = useAction(() =>
-    api<IssuedKey>("POST", "/keys", { name: `${client.title} on ${route.slug}`, routes: [route.slug] }),
+    api<IssuedKey>("POST", "/keys", { name: `${client.title} on ${route.slug}`, routes: [route.slug] }).then(setMade),
   );
   const needsKey = way === "key";
-  const issued = needsKey ? (newKey ?? issuing.data) : undefined;
+  const issued = needsKey ? (newKey ?? made) : undefined;
   const caller = issued ? callerId("key", issued.id) : way ? callerId("user", viewer.id) : "anonymous";
   const bridge = isOnThisMachine(route.url) && about ? about.ownCommand : ["mcp-fleet"];
   const setup = client.setup({
@@ -116,6 +125,9 @@ export function ConnectPanel({ route, newKey }: { route: RouteView; newKey?: Iss
       {issued && !newKey && (
         <Section title="Key, shown only now">
           <CodeBlock text={issued.key} label="key" />
+          <Button variant="quiet" small className="justify-self-end" onClick={() => setMade(undefined)}>
+            I have copied it
+          </Button>
         </Section>
       )}
       {issued && route.keyInUrl && (

@@ -2,6 +2,7 @@
 import { Square, SquareCheck } from "lucide-react";
 import { useState, type ChangeEvent, type ReactNode } from "react";
 import { parseJson, stringifyJson } from "@/lib/protocol/json";
+import { readDraft, useDraftKey, writeDraft } from "../forms/drafts";
 import { CheckList } from "../ui/check-list";
 import { Input, Select, Textarea } from "../ui/field";
 import type { Option } from "./shape";
@@ -10,6 +11,8 @@ export interface ControlProps {
   value: unknown;
   onChange: (value: unknown) => void;
   placeholder?: string;
+  /** Under which to keep text that cannot be read yet, and so is in no value. */
+  draftName?: string;
 }
 
 type TextControl = HTMLInputElement | HTMLTextAreaElement;
@@ -22,24 +25,30 @@ function readNumber(text: string): unknown {
 }
 
 /** Keeps text such as "-0." as it was typed. Text that cannot be read marks the control invalid, which stops the form. */
-function useDraft(
-  { value, onChange }: ControlProps,
+function useTypedText(
+  { value, onChange, draftName }: ControlProps,
   read: (text: string) => unknown,
   complaint: string,
-): { value: string; onChange: (event: ChangeEvent<TextControl>) => void } {
-  const [draft, setDraft] = useState<{ text: string; value: unknown }>();
+): { value: string; ref: (control: TextControl | null) => void; onChange: (event: ChangeEvent<TextControl>) => void } {
+  const key = useDraftKey(draftName ?? "");
+  const [draft, setDraft] = useState(() => {
+    const text = draftName && readDraft<string>(key);
+    return text ? { text, value, isUnread: true } : undefined;
+  });
+  const typed = draft && draft.value === value ? draft : undefined;
   return {
-    value: draft && draft.value === value ? draft.text : value === undefined ? "" : stringifyJson(value, 2),
+    ref: (control) => control?.setCustomValidity(typed?.isUnread ? complaint : ""),
+    value: typed ? typed.text : value === undefined ? "" : stringifyJson(value, 2),
     onChange({ target }) {
       // The last good value stays meanwhile, or a field that is shown only for its value would vanish.
-      let parsed = value;
+      let [parsed, isUnread] = [value, false];
       try {
         parsed = target.value.trim() ? read(target.value.trim()) : undefined;
-        target.setCustomValidity("");
       } catch {
-        target.setCustomValidity(complaint);
+        isUnread = true;
       }
-      setDraft({ text: target.value, value: parsed });
+      setDraft({ text: target.value, value: parsed, isUnread });
+      if (draftName) writeDraft(key, isUnread ? target.value : undefined, "all");
       onChange(parsed);
     },
   };
@@ -57,7 +66,7 @@ export function TextControl({ value, onChange, placeholder }: ControlProps): Rea
 
 export function NumberControl(props: ControlProps): ReactNode {
   return (
-    <Input mono placeholder={props.placeholder} {...useDraft(props, readNumber, "Type a number, such as -0.5.")} />
+    <Input mono placeholder={props.placeholder} {...useTypedText(props, readNumber, "Type a number, such as -0.5.")} />
   );
 }
 
@@ -66,7 +75,7 @@ export function JsonControl(props: ControlProps): ReactNode {
     <Textarea
       mono
       placeholder={props.placeholder ?? "JSON"}
-      {...useDraft(props, parseJson, "Type valid JSON. Text needs double quotes.")}
+      {...useTypedText(props, parseJson, "Type valid JSON. Text needs double quotes.")}
     />
   );
 }

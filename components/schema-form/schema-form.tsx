@@ -28,7 +28,12 @@ interface FieldProps extends NodeProps, Property {
   onRemove?: () => void;
 }
 
-const FormContext = createContext<{ root: unknown; faults: ReadonlyMap<string, string>; suggest?: Suggest }>({
+const FormContext = createContext<{
+  root: unknown;
+  faults: ReadonlyMap<string, string>;
+  suggest?: Suggest;
+  draftName?: string;
+}>({
   root: {},
   faults: new Map(),
 });
@@ -125,7 +130,7 @@ function Nested({ shape, name, ...node }: NodeProps & { shape: Shape; name: stri
 }
 
 function SchemaField({ name, schema, isRequired, onRemove, value, onChange, pointer }: FieldProps): ReactNode {
-  const { root, faults, suggest } = useContext(FormContext);
+  const { root, faults, suggest, draftName } = useContext(FormContext);
   const [isAdded, setAdded] = useState(false);
   const described = shapeOf(schema, root);
   const isNull = value === null && described.isNullable;
@@ -137,6 +142,8 @@ function SchemaField({ name, schema, isRequired, onRemove, value, onChange, poin
   const control = {
     value,
     onChange,
+    // An item of a list changes its pointer when an earlier one is removed.
+    draftName: draftName && !/\/\d+(\/|$)/.test(pointer) ? draftName + pointer : undefined,
     placeholder: preset == null ? undefined : `Default: ${stringOf(preset) ?? stringifyJson(preset)}`,
   };
   const isGroup = shape.kind === "object" || shape.kind === "list" || shape.kind === "union";
@@ -224,16 +231,17 @@ interface Props {
   onChange: (value: JsonObject) => void;
   faults: ReadonlyMap<string, string>;
   suggest?: Suggest;
+  draftName?: string;
 }
 
 /** The fields for an object's schema, such as a tool's input or an elicitation. */
-export function SchemaForm({ schema, value, onChange, faults, suggest }: Props): ReactNode {
+export function SchemaForm({ schema, value, onChange, faults, suggest, draftName }: Props): ReactNode {
   const found = shapeOf(schema, schema);
   const shape: Shape =
     found.kind === "union" || found.kind === "object" ? found : { ...found, kind: "object", properties: [] };
   const isBare = shape.kind === "object" && shape.properties.length + Object.keys(value).length === 0;
   return (
-    <FormContext value={{ root: schema, faults, suggest }}>
+    <FormContext value={{ root: schema, faults, suggest, draftName }}>
       <div className="grid grid-cols-1 gap-4">
         {isBare && <p className="text-muted">No arguments are described.</p>}
         <Nested

@@ -151,13 +151,17 @@ function Sources({
   );
 }
 
+/** Reading a dropped file again, when the dialog reopens, would wipe what was typed since. */
+const readFiles = new WeakSet<Blob>();
+
 export function AddServerDialog({ onClose, file, onAdded }: Props): ReactNode {
   const [{ pasted = "", server } = {}, setTyped] = useDraft<Typed>("add server");
   const [config, setConfig] = useDraft<Blob>("config to import", "nothing");
-  const [unread, setUnread] = useState(file);
+  const [unread, setUnread] = useState(file && !readFiles.has(file) ? file : undefined);
   const formKey = useDraftKey(NEW_SERVER_DRAFT);
   const goTo = (step: Step | undefined, text = pasted): void => {
     const next = step && "server" in step ? step.server : undefined;
+    if (unread) readFiles.add(unread);
     writeDraft(formKey, undefined);
     setUnread(step && "file" in step ? step.file : undefined);
     setConfig(step && "config" in step ? step.config : undefined);

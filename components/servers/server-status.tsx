@@ -20,7 +20,7 @@ export function ServerStatus({ status, installing }: { status: Kind; installing?
   const isInstalling = installing && status === "starting";
   return (
     <Status tone={SERVER_STATUS[status].tone} pulse={status === "starting"}>
-      {isInstalling ? "Installing" : SERVER_STATUS[status].title}
+      <span className="truncate">{isInstalling ? "Installing" : SERVER_STATUS[status].title}</span>
     </Status>
   );
 }

@@ -44,6 +44,8 @@ interface Props<Row> extends Paging {
   keyOf: (row: Row) => string;
   /** Makes rows selectable. */
   bulk?: Bulk<Row>;
+  /** Is told the keys of the rows, in the order in which they are shown. */
+  onOrder?: (keys: string[]) => void;
   /** For a page with several tables. */
   urlPrefix?: string;
 }
@@ -96,6 +98,7 @@ export function Table<Row extends object>({
   keyOf,
   bulk,
   urlPrefix,
+  onOrder,
   more,
   loadAll,
 }: Props<Row>): ReactNode {
@@ -114,6 +117,8 @@ export function Table<Row extends object>({
   const [begin, dialog] = useBulk(bulk ?? NO_BULK, clear);
   // The first page of a list says nothing about which of its rows is the largest.
   useEffect(() => void (isSorted && loadAll?.()), [isSorted, loadAll]);
+  const order = onOrder && JSON.stringify(sorted.map(({ id }) => id));
+  useEffect(() => void (order && onOrder(JSON.parse(order) as string[])), [order, onOrder]);
 
   const showMore = (): void => {
     if (rows.length <= limit) more?.();
@@ -130,23 +135,26 @@ export function Table<Row extends object>({
   };
   const heading = ({ title, untitled, className }: Column<Row>): ReactNode => {
     const column = table.getColumn(idOf(title))!;
-    const order = column.getIsSorted();
-    const Arrow = order === "asc" ? ArrowUp : ArrowDown;
+    const direction = column.getIsSorted();
+    const Arrow = direction === "asc" ? ArrowUp : ArrowDown;
     return (
       <th
         key={title}
         scope="col"
-        aria-sort={order ? (order === "asc" ? "ascending" : "descending") : undefined}
+        aria-sort={direction ? (direction === "asc" ? "ascending" : "descending") : undefined}
         className={clsx(CELL, "h-8 font-sans font-medium", className)}
       >
         {column.getCanSort() ? (
           <button
             type="button"
             onClick={column.getToggleSortingHandler()}
-            className={clsx("inline-flex h-6 items-center gap-1 whitespace-nowrap hover:text-ink", order && "text-ink")}
+            className={clsx(
+              "inline-flex h-6 items-center gap-1 whitespace-nowrap hover:text-ink",
+              direction && "text-ink",
+            )}
           >
             {title}
-            {order && <Arrow aria-hidden className="size-3" />}
+            {direction && <Arrow aria-hidden className="size-3" />}
           </button>
         ) : (
           <span className={clsx(untitled && "sr-only")}>{title}</span>

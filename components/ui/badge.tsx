@@ -67,7 +67,7 @@ export function Dot({ tone, pulse }: { tone: Tone; pulse?: boolean }): ReactNode
 
 export function Status({ children, ...dot }: { tone: Tone; pulse?: boolean; children: ReactNode }): ReactNode {
   return (
-    <span className="inline-flex items-center gap-2 whitespace-nowrap">
+    <span className="inline-flex max-w-full items-center gap-2 whitespace-nowrap">
       <Dot {...dot} />
       {children}
     </span>

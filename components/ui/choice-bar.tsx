@@ -43,13 +43,16 @@ export function Tabs<Value extends string>({
 }: Props<Value> & { children: ReactNode }): ReactNode {
   return (
     <Primitive.Root value={value} onValueChange={(next) => onChange(next as Value)} className="grid grid-cols-1 gap-4">
-      <Primitive.List aria-label={label} className="flex flex-wrap gap-x-5 border-b">
+      <Primitive.List
+        aria-label={label}
+        className="flex gap-x-5 overflow-x-auto shadow-[inset_0_-1px_var(--color-line)]"
+      >
         {Object.entries<ReactNode>(options).map(([option, title]) => (
           <Primitive.Trigger
             key={option}
             value={option}
             className={clsx(
-              "-mb-px border-b-2 py-2 font-medium",
+              "shrink-0 border-b-2 py-2 font-medium -outline-offset-2",
               option === value ? "border-accent" : "border-transparent text-muted hover:text-ink",
             )}
           >

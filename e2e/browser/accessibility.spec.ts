@@ -17,7 +17,10 @@ async function faultsOf(page, state) {
       ),
     );
     // An app's frame holds a server's page, not ours.
-    const { violations } = await new AxeBuilder({ page }).exclude("iframe").options({ resultTypes: ["violations"] }).analyze();
+    const { violations } = await new AxeBuilder({ page })
+      .exclude("iframe")
+      .options({ resultTypes: ["violations"] })
+      .analyze();
     const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
     faults.push(...serious.map(({ id, nodes }) => `${state}, ${colorScheme}: ${id} at ${nodes[0].html.slice(0, 200)}`));
   }

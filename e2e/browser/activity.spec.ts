@@ -12,7 +12,7 @@ test("the overview fills in by itself, and leads to what needs attention", async
   await expect(page.getByText("Your fleet is empty")).toBeVisible();
   const peer = await connect(await fleet.addPassThrough({ name: "probe", ...stdioFixture() }), { name: "my-ide" });
   for (const tool of ["recall", "recall", "fail"]) await peer.call(tool);
-  await expect(page.getByRole("link", { name: /my-ide Connected, calls: 3/ })).toBeVisible();
+  await expect(page.getByRole("link", { name: /my-ide Connected Calls: 3/ })).toBeVisible();
   await expect(page.getByRole("region", { name: "Busiest tools" }).getByRole("link")).toHaveText([
     /probe\/recall.*2$/,
     /probe\/fail.*1$/,
@@ -61,8 +61,9 @@ test("a session appears, shows its timeline, and can be ended", async ({ page, f
   await goTo(page, "Sessions");
   await expect(page.getByText("Nobody is connected")).toBeVisible();
   const peer = await connect(await fleet.addPassThrough(stdioFixture()), { name: "my-ide" });
-  await expect(row(page, "my-ide")).toContainText(/2025-11-25.*Streamable HTTP/);
+  await expect(row(page, "my-ide")).toContainText("2025-11-25");
   await button(page, "my-ide").click();
+  await expect(page.getByRole("dialog")).toContainText("2025-11-25 over Streamable HTTP");
   await peer.call("recall");
   await expect(page.getByRole("list", { name: "Timeline" })).toContainText(/recall.*Connected/);
   await button(page, "End session").click();

@@ -60,6 +60,7 @@ test("review is switched on, and changed definitions are read and approved", asy
 test("limits and the webhook are set in their forms, which name a bad value", async ({ page, fleet }) => {
   const route = await fleet.addPassThrough({ name: "notes", ...stdioFixture() });
   await page.goto(`/routes/${route.slug}?tab=settings`);
+  await page.getByText("Advanced").click();
   await page.getByLabel("Requests for each caller").fill("ten");
   await button(page, "Save").click();
   await expect(page.getByLabel("Requests for each caller")).toHaveAttribute("aria-invalid", "true");
@@ -72,17 +73,18 @@ test("limits and the webhook are set in their forms, which name a bad value", as
 
   await page.goto("/servers/notes?tab=settings");
   await page.getByText("Advanced").click();
-  await page.getByLabel("Most calls at once").fill("many");
+  await page.getByLabel("Concurrent calls").fill("many");
   await button(page, "Save").click();
-  await expect(page.getByLabel("Most calls at once")).toHaveAttribute("aria-invalid", "true");
-  await page.getByLabel("Most calls at once").fill("4");
+  await expect(page.getByLabel("Concurrent calls")).toHaveAttribute("aria-invalid", "true");
+  await page.getByLabel("Concurrent calls").fill("4");
   await button(page, "Save").click();
   await expect.poll(() => fleet.get("/servers/notes")).toMatchObject({ maxCalls: 4 });
 
   await page.goto("/settings?tab=approvals");
-  await page.getByLabel("Webhook URL").fill(`${fleet.url}/no-such-hook`);
-  await button(page, "Generate").click();
-  await button(page, "Save").click();
+  const card = page.getByRole("region", { name: "Held calls" });
+  await card.getByLabel("Webhook URL").fill(`${fleet.url}/no-such-hook`);
+  await button(card, "Generate").click();
+  await button(card, "Save").click();
   await button(page, "Send a test event").click();
   await expect(page.getByText(/answered with HTTP 404/)).toBeVisible();
 });

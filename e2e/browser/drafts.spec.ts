@@ -4,7 +4,10 @@ import { stdioFixture } from "../support/servers.mjs";
 const field = (page, label) => page.getByLabel(label, { exact: true });
 const stored = (page) => page.evaluate(() => JSON.stringify({ ...sessionStorage, ...localStorage }));
 
-test("an edit outlasts a tab, a link, Back, a reload and someone else's edit, and undoes none of theirs", async ({ page, fleet }) => {
+test("an edit outlasts a tab, a link, Back, a reload and someone else's edit, and undoes none of theirs", async ({
+  page,
+  fleet,
+}) => {
   for (const name of ["a", "b", "c"]) await fleet.api("POST", "/servers", { name, command: "none", enabled: false });
   await fleet.api("POST", "/routes", { slug: "team", servers: ["a"] });
   await page.goto("/routes/team?tab=settings");
@@ -24,7 +27,11 @@ test("an edit outlasts a tab, a link, Back, a reload and someone else's edit, an
   await expect(page.getByText("Someone else has changed what you are editing: description.")).toBeVisible();
   await button(page, "Save").click();
   await expect(page.getByText("Saved.")).toBeVisible();
-  expect(await fleet.get("/routes/team")).toMatchObject({ description: "Mine", mode: "search", servers: ["a", "b", "c"] });
+  expect(await fleet.get("/routes/team")).toMatchObject({
+    description: "Mine",
+    mode: "search",
+    servers: ["a", "b", "c"],
+  });
   expect(await stored(page)).not.toContain("Mine");
 
   await field(page, "Description").fill("A second thought");
@@ -33,7 +40,9 @@ test("an edit outlasts a tab, a link, Back, a reload and someone else's edit, an
   await expect(field(page, "Description")).toHaveValue("Mine");
 });
 
-test("a dialog keeps its text through Esc and Back; a secret is never stored, and a reload asks about it", async ({ page }) => {
+test("a dialog keeps its text through Esc and Back; a secret is never stored, and a reload asks about it", async ({
+  page,
+}) => {
   await goTo(page, "Servers");
   const open = () => button(page, "Add server").first().click();
   await open();
@@ -78,9 +87,15 @@ test("a new key comes with its URL and snippet, and neither Esc nor Back loses i
   await expect(row(page, "laptop")).toBeVisible();
 });
 
-test("a call goes on behind another tool and another page, arguments outlast a reload, and two results are compared", async ({ page, fleet }) => {
+test("a call goes on behind another tool and another page, arguments outlast a reload, and two results are compared", async ({
+  page,
+  fleet,
+}) => {
   await fleet.addServer({ name: "probe", ...stdioFixture() });
-  const [choose, result] = [(name) => page.getByRole("button", { name: new RegExp(`^${name}\\b`) }).click(), page.getByRole("region", { name: "Result" })];
+  const [choose, result] = [
+    (name) => page.getByRole("button", { name: new RegExp(`^${name}\\b`) }).click(),
+    page.getByRole("region", { name: "Result" }),
+  ];
   await page.goto("/playground?server=probe&name=ask_name");
   await button(page, "Run").click();
   await field(page, "name").fill("typed before leaving");
@@ -113,7 +128,7 @@ test("one invalid entry is named and left out of an import", async ({ page, flee
   await button(page, "Continue").click();
   await expect(page.getByRole("dialog").getByRole("alert")).toContainText(/left out.*"empty".*"bad"/s);
   await button(page, "Import").click();
-  await expect(page.getByRole("heading", { name: "good" })).toBeVisible();
+  await expect(row(page, "good")).toContainText("New");
   expect((await fleet.get("/servers")).items).toHaveLength(1);
 });
 

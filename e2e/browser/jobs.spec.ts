@@ -3,6 +3,7 @@ import { ADMIN, ADMIN_ENV } from "../support/browser.mjs";
 import { stageCompany } from "../support/company.mjs";
 import { Fleet, until } from "../support/fleet.mjs";
 import { heldOn } from "../support/guards.mjs";
+import { writeHistory } from "../support/history.mjs";
 import { button, expect, goTo, row, test as base } from "../support/playwright.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 
@@ -12,7 +13,7 @@ const test = base.extend({
       const fleet = await Fleet.start({ env: ADMIN_ENV });
       const company = await stageCompany(fleet);
       await fleet.stop();
-      await company.writePast(3000, 6 * 24);
+      await writeHistory(fleet.dataDir, company.flows, 3000, 6 * 24);
       await fleet.start();
       await provide({ ...company, fleet });
       await fleet.stop();
@@ -67,7 +68,11 @@ test("or disabled in four, which a fifth takes back", async ({ page, fleet, clic
   expect(await namesIn(fleet, ["disabled"])).toEqual([]);
 });
 
-test("who used a tool last week takes three clicks, and the count leads to those very calls", async ({ page, fleet, clicks }) => {
+test("who used a tool last week takes three clicks, and the count leads to those very calls", async ({
+  page,
+  fleet,
+  clicks,
+}) => {
   await goTo(page, "Usage");
   await page.getByRole("tab", { name: "Tools", exact: true }).click();
   await page.getByRole("link", { name: "tickets/search_tickets" }).click();
@@ -75,7 +80,9 @@ test("who used a tool last week takes three clicks, and the count leads to those
   expect(clicks()).toBe(3);
 
   const { items } = await fleet.get("/calls?user=frontend@example.com&tool=search_tickets&limit=1000");
-  await row(page, "frontend@example.com").getByRole("link", { name: String(items.length), exact: true }).click();
+  await row(page, "frontend@example.com")
+    .getByRole("link", { name: String(items.length), exact: true })
+    .click();
   await expect(page.getByLabel("Person")).toHaveValue("frontend@example.com");
   await expect(page.getByLabel("Period")).toHaveValue("7d");
   await expect(row(page, "frontend@example.com")).toHaveCount(Math.min(100, items.length));
@@ -85,7 +92,7 @@ test("who used a tool last week takes three clicks, and the count leads to those
 test("a route's broken server shows on the map, the list and the page", async ({ page }) => {
   await expect(page.getByRole("link", { name: /^on-call 1 of 6 failing/ })).toBeVisible();
   await expect(page.getByRole("link", { name: /^repos Ready/ })).toBeVisible();
-  await expect(page.getByRole("link", { name: /more in trouble/ })).toHaveAttribute("href", "/servers?status=failing");
+  await expect(page.getByRole("link", { name: /more failing/ })).toHaveAttribute("href", "/servers?status=failing");
   await goTo(page, "Routes");
   await expect(row(page, "logs, metrics")).toContainText(/1 of 6 failing\s*tracing/);
   await expect(row(page, "repos, tickets")).toContainText("Healthy");
@@ -110,13 +117,20 @@ test("adding a server to an existing route is one flow, which ends on its tools"
   await fleet.api("DELETE", "/servers/price-lists");
 });
 
-test("a held call names its person, and the log tells of the hold and of who decided", async ({ page, fleet, company, connect }) => {
+test("a held call names its person, and the log tells of the hold and of who decided", async ({
+  page,
+  fleet,
+  company,
+  connect,
+}) => {
   const key = company.keys["data@example.com"];
   await fleet.api("PATCH", "/routes/analytics", { holdDestructive: true });
   const calling = (await connect(key)).call("lakehouse__delete_table");
   await heldOn(fleet, key);
   await goTo(page, "Approvals");
-  await expect(page.getByRole("region", { name: "Call to lakehouse/delete_table" })).toContainText(/Person\s*data@example.com/);
+  await expect(page.getByRole("region", { name: "Call to lakehouse/delete_table" })).toContainText(
+    /Person\s*data@example.com/,
+  );
   await button(page, "Deny").click();
   expect((await calling).isError).toBe(true);
 
@@ -128,16 +142,25 @@ test("a held call names its person, and the log tells of the hold and of who dec
 });
 
 test("the Connect tab says why an IDE cannot connect", async ({ page, fleet, company, connect }) => {
-  const key = await fleet.addKey(company.keys["office@example.com"], { name: "Old laptop", owner: "office@example.com" });
+  const key = await fleet.addKey(company.keys["office@example.com"], {
+    name: "Old laptop",
+    owner: "office@example.com",
+  });
   await fleet.api("POST", `/keys/${key.keyId}/rotate`);
   await page.goto("/routes/office?tab=connect");
   await expect(connect(key)).rejects.toThrow();
-  await expect(page.getByRole("list", { name: "Refused clients" })).toContainText(/It was rotated.*Old laptop · office@example.com/s);
+  await expect(page.getByRole("list", { name: "Refused clients" })).toContainText(
+    /It was rotated.*Old laptop · office@example.com/s,
+  );
   await page.getByRole("link", { name: "Show the key" }).click();
   await expect(page.getByRole("row")).toHaveText([/Name/, /Old laptop/]);
 });
 
-test("a failing call shows its whole error, the server's log of that moment and its time, and has neighbours", async ({ page, fleet, connect }) => {
+test("a failing call shows its whole error, the server's log of that moment and its time, and has neighbours", async ({
+  page,
+  fleet,
+  connect,
+}) => {
   const route = await fleet.addPassThrough({ name: "ledger", ...stdioFixture() });
   const peer = await connect(route);
   await peer.call("fail");
@@ -160,7 +183,10 @@ test("a failing call shows its whole error, the server's log of that moment and 
   await fleet.api("DELETE", "/servers/ledger");
 });
 
-test("a list sorts, keeps its header in view, and is worked from the keyboard; a reload keeps it all", async ({ page, fleet }) => {
+test("a list sorts, keeps its header in view, and is worked from the keyboard; a reload keeps it all", async ({
+  page,
+  fleet,
+}) => {
   await goTo(page, "Servers");
   await expect(row(page, "repos").getByRole("cell").nth(5)).toHaveText(/\d/);
   await button(page, "Calls, 24 h").click();
@@ -219,7 +245,10 @@ test("switching all tools on names the hidden ones first, and can be undone", as
 });
 
 test("the command menu finds people and actions", async ({ page }) => {
-  for (const [typed, heading] of [["data@", "Usage"], ["invite", "Invite a user"]]) {
+  for (const [typed, heading] of [
+    ["data@", "Usage"],
+    ["invite", "Invite a user"],
+  ]) {
     await button(page, "Search ⌘K").click();
     await page.getByPlaceholder("Find a page").fill(typed);
     await expect(page.getByRole("option", { selected: true })).toContainText(new RegExp(typed, "i"));
@@ -228,7 +257,11 @@ test("the command menu finds people and actions", async ({ page }) => {
   }
 });
 
-test("a failed sign-in leaves the server as it was, and a token can be entered instead", async ({ page, fleet, company }) => {
+test("a failed sign-in leaves the server as it was, and a token can be entered instead", async ({
+  page,
+  fleet,
+  company,
+}) => {
   await fleet.addServer({ name: "vault", url: `${company.origin}/locked` }, "needs-auth");
   await page.goto("/servers/vault");
   await button(page, "Sign in once for everyone").click();

@@ -165,7 +165,7 @@ test("a server that needs OAuth is signed in to from its page, and a client's li
   await button(page, "Allow").click();
   await page.getByText("Saved.").waitFor();
   await page.goto("/servers/tracker");
-  await button(page, "Connect tracker").click();
+  await button(page, "Sign in, each user for themselves").click();
   await expect(page.getByText("Connected", { exact: true })).toBeVisible();
   await expect(row(page, "inspect")).toBeVisible();
 

@@ -139,7 +139,7 @@ test("a plugin's page offers only what can be changed, and deletes it once it is
   await expect(page.getByRole("radio").or(button(page, "Delete server")).or(button(page, "Restart"))).toHaveCount(0);
   await expectUsable(page);
   await page.getByText("Advanced").click();
-  await page.getByLabel("Longest silence").fill("5");
+  await page.getByLabel("Timeout, in seconds", { exact: true }).fill("5");
   await button(page, "Save").click();
   await expect.poll(() => fleet.get("/servers/greeter")).toMatchObject({ type: "plugin", timeoutMs: 5000 });
 

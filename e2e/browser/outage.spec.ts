@@ -17,3 +17,11 @@ test("a banner names the cause while the database cannot be written, and goes wh
   await expect(banner).toBeHidden();
   await expect(page.getByRole("row").filter({ hasText: "echo" })).toBeVisible();
 });
+
+test("the call log does not say Live while the gateway is down", async ({ page, fleet }) => {
+  await goTo(page, "Calls");
+  await fleet.stop();
+  await expect(page.locator("header")).toContainText("Disconnected");
+  await fleet.start();
+  await expect(page.locator("header")).toContainText("Live");
+});

@@ -156,13 +156,15 @@ test("images, audio, prompts and templates render, and a call can be saved, repe
   const route = await fleet.addPassThrough(stdioFixture(), { slug: "team", tools: {} });
   await page.goto("/playground?route=team&name=rich");
   await button(page, "Run").click();
+  await expect(page.getByRole("radio", { name: "App" })).toBeChecked();
+  await mode(page, "Result");
   await expect(result(page).getByRole("img", { name: "Image from the server" })).toHaveJSProperty("naturalWidth", 1);
   await expect(result(page).locator("audio")).toHaveAttribute("src", /^data:audio\/wav/);
   await expect(result(page)).toContainText(/probe:\/\/note.*embedded.*"answer": 42/s);
 
   for (const [name, label, value, answer] of [
     ["greet", "name", "Ada", "Hello, Ada"],
-    ["test://template/\\{id\\}/data", "id", "7", '"id": "7"'],
+    [".*test://template/\\{id\\}/data", "id", "7", '"id": "7"'],
     ["echo", "message", "it's $HOME", "it's $HOME"],
   ]) {
     await choose(page, name);
@@ -170,10 +172,18 @@ test("images, audio, prompts and templates render, and a call can be saved, repe
     await page.keyboard.press("Control+Enter");
     await expect(result(page)).toContainText(answer);
   }
-  const { stdout } = await promisify(exec)(await copied(page, "Copy as curl"), {
-    env: { PATH: process.env.PATH, FLEET_KEY: route.key },
-  });
-  expect(JSON.parse(stdout).result.content[0].text).toBe("it's $HOME");
+  const curl = async (env) => {
+    const { stdout } = await promisify(exec)(await copied(page, "Copy command"), {
+      env: { PATH: process.env.PATH, ...env },
+    });
+    return JSON.parse(stdout).result.content[0].text;
+  };
+  await button(page, "Copy as curl").click();
+  expect(await curl({ FLEET_KEY: route.key })).toBe("it's $HOME");
+  await button(page, "Fill in a new key").click();
+  await expect(page.getByRole("group", { name: "command" })).not.toContainText("FLEET_KEY");
+  expect(await curl({})).toBe("it's $HOME");
+  await page.keyboard.press("Escape");
 
   await button(page, "Save").click();
   await page.goto("/playground");
@@ -191,4 +201,56 @@ test("a tool that runs only as a task is followed to its result", async ({ page,
   await field(page, "topic").fill("gateways");
   await button(page, "Run").click();
   await expect(result(page)).toContainText("Research Report: gateways");
+});
+
+test("a prompt's arguments are completed, a resource goes by its title, and the panes can be resized", async ({
+  page,
+  fleet,
+}) => {
+  await fleet.addServer({ name: "everything", ...everything() });
+  await page.goto("/playground?kind=prompts&name=completable-prompt");
+  await field(page, "department").fill("E");
+  await button(page.getByRole("group", { name: "Suggestions for department" }), "Engineering").click();
+  await expect(field(page, "department")).toHaveValue("Engineering");
+
+  await choose(page, "architecture.md");
+  await button(page, "Run").click();
+  await expect(
+    result(page)
+      .getByRole("heading", { name: /Architecture/ })
+      .first(),
+  ).toBeVisible();
+
+  const width = async () => Math.round((await result(page).boundingBox()).width);
+  const before = await width();
+  await page.getByRole("separator", { name: "Resize the request" }).press("ArrowLeft");
+  await expect.poll(width).toBeGreaterThan(before);
+  const resized = await width();
+  await page.reload();
+  await expect.poll(width).toBe(resized);
+});
+
+test("JSON that is not valid yet outlasts a reload, and still stops the call", async ({ page, fleet }) => {
+  const inputSchema = { type: "object", properties: { filter: { type: "object" } } };
+  await fleet.addServer(stdioFixture({ extraTools: [{ name: "query", inputSchema }] }));
+  await page.goto("/playground?name=query");
+  await field(page, "filter").fill('{"half": ');
+  await page.reload();
+  await expect(field(page, "filter")).toHaveValue('{"half": ');
+  await button(page, "Run").click();
+  await expect(field(page, "filter")).toBeFocused();
+  await button(page, "Clear").click();
+  await expect(field(page, "filter")).toHaveValue("");
+  expect((await fleet.get("/calls")).items).toEqual([]);
+});
+
+test("Accept brings an invalid answer into view", async ({ page, fleet }) => {
+  await fleet.addServer({ name: "everything", ...everything() });
+  await page.goto("/playground?name=trigger-elicitation-request");
+  await button(page, "Run").click();
+  await button(page, "Accept").scrollIntoViewIfNeeded();
+  await expect(field(page, "name")).not.toBeInViewport();
+  await button(page, "Accept").click();
+  await expect(field(page, "name")).toBeFocused();
+  await expect(field(page, "name")).toBeInViewport();
 });

@@ -161,6 +161,7 @@ test("in search mode a route shows what clients really load, and no longer warns
   await button(page, "Switch all off").click();
   await expect(warning).toHaveCount(0);
   await button(page, "Switch all on").click();
+  await button(page, "Switch on").click();
   await page.getByRole("tab", { name: "Connect" }).click();
   await page.getByRole("radio", { name: "Windsurf" }).click();
   await expect(warning).toBeVisible();

@@ -51,6 +51,7 @@ export async function doMainJob(command, page) {
     await peer.close();
     // Each of these runs in a worker, whose file must be in the package.
     expect(Object.keys((await fleet.get("/export")).mcpServers)).toEqual(["shop"]);
+    expect((await fleet.request("GET", "/calls.csv")).text).toContain("check_stock");
     const spec = JSON.stringify({ openapi: "3.1.0", info: { title: "Pets" }, paths: {} });
     expect((await fleet.api("POST", "/openapi-previews", { spec })).title).toBe("Pets");
     await goTo(page, "Calls");

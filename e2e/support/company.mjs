@@ -1,8 +1,18 @@
-// Forty servers, ten of them failing, and a team with a week of calls behind it.
+// Forty servers, ten of them failing, and a team.
 import { serveCompany, SERVICES } from "../fixtures/company-servers.mjs";
-import { writeHistory } from "./history.mjs";
 
-const FAILING = ["payroll", "legacy-erp", "vpn", "search", "badges", "old-wiki", "printers", "tracing", "forms", "backups"];
+const FAILING = [
+  "payroll",
+  "legacy-erp",
+  "vpn",
+  "search",
+  "badges",
+  "old-wiki",
+  "printers",
+  "tracing",
+  "forms",
+  "backups",
+];
 export const ROUTES = {
   engineering: ["repos", "tickets", "wiki", "builds", "flags", "packages"],
   "on-call": ["logs", "metrics", "pager", "clusters", "dns", "tracing"],
@@ -25,17 +35,30 @@ function failing(name, origin) {
 
 function flowsOf({ email, client, key, route, weight }, { id: userId }, { id }) {
   const who = { client, route, caller: key, callerId: `key:${id}`, userId, userEmail: email };
-  return ROUTES[route].filter((server) => server in SERVICES).flatMap((server, at) => {
-    const { thing } = SERVICES[server];
-    const failures = { errorShare: at === 1 ? 0.06 : 0.004, error: "The upstream API answered 429: the rate limit of this account is used up" };
-    return [
-      { ...who, ...failures, server, tool: `search_${thing}s`, weight: weight * (6 - at), ms: 90 + 40 * at, bytes: 9000 },
-      { ...who, server, tool: `get_${thing}`, weight: weight * 2, ms: 35, bytes: 2000 },
-    ];
-  });
+  return ROUTES[route]
+    .filter((server) => server in SERVICES)
+    .flatMap((server, at) => {
+      const { thing } = SERVICES[server];
+      const failures = {
+        errorShare: at === 1 ? 0.06 : 0.004,
+        error: "The upstream API answered 429: the rate limit of this account is used up",
+      };
+      return [
+        {
+          ...who,
+          ...failures,
+          server,
+          tool: `search_${thing}s`,
+          weight: weight * (6 - at),
+          ms: 90 + 40 * at,
+          bytes: 9000,
+        },
+        { ...who, server, tool: `get_${thing}`, weight: weight * 2, ms: 35, bytes: 2000 },
+      ];
+    });
 }
 
-/** `others` is how many healthy and how many failing servers the fleet has already. The gateway must be restarted after this. */
+/** `others` is how many healthy and how many failing servers the fleet has already. `flows` is for `writeHistory`. */
 export async function stageCompany(fleet, others = { healthy: 0, failing: 0 }) {
   const company = await serveCompany();
   const used = new Set(Object.values(ROUTES).flat());
@@ -44,7 +67,12 @@ export async function stageCompany(fleet, others = { healthy: 0, failing: 0 }) {
     ...Object.entries(SERVICES)
       .filter(([name]) => !spare.slice(0, others.healthy).includes(name))
       .map(([name, { tag, thing }]) =>
-        fleet.addServer({ name, tags: [tag], description: `The company's ${thing.replace("_", " ")}s`, url: `${company.origin}/${name}` }),
+        fleet.addServer({
+          name,
+          tags: [tag],
+          description: `The company's ${thing.replace("_", " ")}s`,
+          url: `${company.origin}/${name}`,
+        }),
       ),
     ...FAILING.slice(0, FAILING.length - others.failing).map((name) =>
       fleet.addServer({ name, ...failing(name, company.origin) }, name === "payroll" ? "needs-auth" : "failed"),
@@ -59,6 +87,5 @@ export async function stageCompany(fleet, others = { healthy: 0, failing: 0 }) {
     keys[email] = await fleet.addKey({ slug, url: `${fleet.url}/mcp/${slug}` }, { name, owner: email });
     flows.push(...flowsOf(person, user, { id: keys[email].keyId }));
   }
-  const writePast = (count, hours) => writeHistory(fleet.dataDir, flows, count, hours);
-  return { ...company, keys, flows, writePast };
+  return { ...company, keys, flows };
 }

@@ -18,8 +18,16 @@ export const test = base.extend({
   page: async ({ page, hasAdmin, expectsPolicyReports }, provide) => {
     const faults = [];
     page.on("pageerror", (error) => faults.push(error.message));
-    page.on("dialog", (dialog) => dialog.type() === "beforeunload" ? dialog.accept() : faults.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
-    if (!expectsPolicyReports) page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
+    page.on("dialog", (dialog) =>
+      dialog.type() === "beforeunload"
+        ? dialog.accept()
+        : faults.push(`dialog: ${dialog.message()}`) && dialog.dismiss(),
+    );
+    if (!expectsPolicyReports)
+      page.on(
+        "console",
+        (message) => message.text().includes("Content Security Policy") && faults.push(message.text()),
+      );
     if (hasAdmin) await signIn(page);
     await provide(page);
     expect(faults).toEqual([]);

@@ -18,7 +18,10 @@ export async function stageGuards(fleet) {
   await fleet.api("POST", "/routes", { slug: "billing", servers: ["demo-shop"], holdDestructive: true });
   const { id } = (await fleet.get("/users")).items.find(({ email }) => email === "office@example.com");
   await fleet.api("PATCH", `/users/${id}`, { routes: ["office", "billing"] });
-  const route = await fleet.addKey({ slug: "billing", url: `${fleet.url}/mcp/billing` }, { name: "Billing agent", owner: "office@example.com" });
+  const route = await fleet.addKey(
+    { slug: "billing", url: `${fleet.url}/mcp/billing` },
+    { name: "Billing agent", owner: "office@example.com" },
+  );
   const peer = await connect(route, { name: "billing-agent" });
   peer.call("demo-shop__refund_payment", { orderId: 1002 }, { timeout: 1_800_000 }).catch(() => {});
   await heldOn(fleet, route);

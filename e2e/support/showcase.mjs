@@ -93,7 +93,10 @@ export async function stageServers(fleet, folder, otherFlows = []) {
     });
   await writeHistory(
     fleet.dataDir,
-    [...CLIENTS.flatMap((client) => TOOLS_BY_ROUTE[client.route].map((tool) => ({ ...client, ...tool }))), ...otherFlows],
+    [
+      ...CLIENTS.flatMap((client) => TOOLS_BY_ROUTE[client.route].map((tool) => ({ ...client, ...tool }))),
+      ...otherFlows,
+    ],
     20_000,
     7 * 24 - 7,
   );
@@ -150,18 +153,33 @@ const CONFIG = `{ "inputs": [{ "id": "token", "description": "A token for the do
 export const PAGE_STATES = {
   overview: state("/", (page) => page.locator(".recharts-line").first().waitFor({ state: "attached" })),
   welcome: state("/welcome?server=demo-shop", button("Run"), shown("Done")),
-  "overview-end": state("/", shown("backend@example.com"), (page) => page.getByText("Top callers").scrollIntoViewIfNeeded()),
+  "overview-end": state("/", shown("backend@example.com"), (page) =>
+    page.getByText("Top callers").scrollIntoViewIfNeeded(),
+  ),
   servers: state("/servers?sort=-calls-24-h", shown("warehouse")),
-  "servers-failing": state("/servers?status=failing", (page) => page.getByLabel("Select all").check(), button("Actions for payroll"), shown("Log")),
+  "servers-failing": state(
+    "/servers?status=failing",
+    (page) => page.getByLabel("Select all").check(),
+    button("Actions for payroll"),
+    shown("Log"),
+  ),
   "server-activity": state("/servers/tickets?tab=activity&range=7d", shown("of the time")),
   "server-locked": state("/servers/payroll", shown("Enter a token")),
-  usage: state("/usage", shown("data@example.com"), (page) => page.locator(".recharts-line").waitFor({ state: "attached" })),
+  usage: state("/usage", shown("data@example.com"), (page) =>
+    page.locator(".recharts-line").waitFor({ state: "attached" }),
+  ),
   "usage-unused": state("/usage?by=unused-tools&range=custom&user=data@example.com", shown("had no call")),
   "route-failing": state("/routes/office?tab=connect", shown("could not connect")),
-  app: state("/playground?server=budget", button("Run"), (page) => page.frameLocator("iframe").frameLocator("iframe").getByText("Marketing").first().waitFor()),
+  app: state("/playground?server=budget", button("Run"), (page) =>
+    page.frameLocator("iframe").frameLocator("iframe").getByText("Marketing").first().waitFor(),
+  ),
   compare: state(
     "/playground?route=engineering&name=wiki__search_pages",
-    ...["onboarding", "release"].flatMap((query) => [(page) => page.getByLabel("query", { exact: true }).fill(query), button("Run"), (page) => page.getByRole("cell", { name: query }).waitFor()]),
+    ...["onboarding", "release"].flatMap((query) => [
+      (page) => page.getByLabel("query", { exact: true }).fill(query),
+      button("Run"),
+      (page) => page.getByRole("cell", { name: query }).waitFor(),
+    ]),
     (page) => page.getByRole("radio", { name: "Compare" }).click(),
     shown("Results"),
   ),
@@ -238,11 +256,7 @@ export const PAGE_STATES = {
   sso: state("/settings?tab=sso", shown("Client secret")),
   "issuer-form": state("/settings?tab=issuers", button("company"), shown("Other audiences")),
   audit: state("/audit", shown("account.sign-in")),
-  "audit-entry": state(
-    "/audit?action=server.create&target=files",
-    button("server.create"),
-    shown("Changes"),
-  ),
+  "audit-entry": state("/audit?action=server.create&target=files", button("server.create"), shown("Changes")),
   account: state("/settings?tab=account", shown("tracker"), shown("Cursor")),
   "second-factor": state(
     "/settings?tab=account",

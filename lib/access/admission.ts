@@ -69,10 +69,7 @@ const NO_KEY_IN_URL = invalid(
 
 const WRONG_SECRET = "The key is not valid: its secret is wrong. It was rotated, or copied only in part.";
 
-/** Never quotes the text, which may be a secret for something else. */
-function whyUnknown(text: string): string | undefined {
-  return /^\$|YOUR_KEY/.test(text) ? "The key is not valid: it is a placeholder that was not filled in." : undefined;
-}
+const PLACEHOLDER = invalid("The key is not valid: it is a placeholder that was not filled in.");
 
 function invalidToken(cause: string): Refusal {
   return invalid("The token is not valid for this route. Sign in again.", cause);
@@ -139,7 +136,7 @@ export class Admission {
   refuseScopes(route: Route, caller: Caller, tool: string, missing: string[]): Refusal {
     const message = `The tool ${tool} needs the scope ${missing.join(" and ")}.`;
     if (caller.kind === "anonymous") return { status: 401, message, scopes: missing };
-    this.parts.refusals.note(`/mcp/${route.slug}`, "insufficient_scope", message, caller.name, caller.email);
+    this.parts.refusals.note(`/mcp/${route.slug}`, "insufficient_scope", message, caller.name, { user: caller.email });
     if (caller.tokenRecord?.grantId) void this.parts.tokens.noteSteppingUp(caller.tokenRecord.grantId);
     // Older clients ask for exactly these, and would lose what they have if it were left out.
     return { status: 403, error: "insufficient_scope", message, scopes: [...(caller.scopes ?? []), ...missing] };
@@ -159,12 +156,14 @@ export class Admission {
       message,
       holder,
     } = admitted;
+    // Unverified, which is enough to say on whose Connect tab it shows.
+    const claims = token ? claimsIn(token) : undefined;
     this.parts.refusals.note(
       `/mcp/${route.slug}`,
       error,
       cause ?? message,
-      holder?.name ?? stringOf(token && claimsIn(token)?.client_id),
-      holder?.email,
+      holder?.name ?? stringOf(claims?.client_id),
+      { user: holder?.email ?? this.parts.inventory.snapshot.users.get(stringOf(claims?.sub) ?? "")?.email, message },
     );
     return admitted;
   }
@@ -176,8 +175,9 @@ export class Admission {
     const key = named && matchesHash(text.slice(dot + 1), named.secretHash) ? named : undefined;
     const refusal = refusalOfKey(snapshot, key, route);
     if (!refusal) return key!.caller;
-    const cause = key || !route.auth.includes("key") ? undefined : named ? WRONG_SECRET : whyUnknown(text);
-    return { ...refusal, cause, holder: named?.caller };
+    if (key || !route.auth.includes("key")) return { ...refusal, holder: named?.caller };
+    if (named) return { ...refusal, cause: WRONG_SECRET, holder: named.caller };
+    return /^\$|YOUR_KEY/.test(text) ? PLACEHOLDER : refusal;
   }
 
   #byToken(route: Route, token: string, headers: IncomingHttpHeaders): Admitted | Promise<Admitted> {

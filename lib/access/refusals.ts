@@ -22,11 +22,18 @@ export class Refusals {
 
   constructor(private readonly events: EventBus) {}
 
-  note(place: string, error: string, cause: string, client?: string, user?: string): void {
+  note(
+    place: string,
+    error: string,
+    cause: string,
+    client?: string,
+    { user, message = cause }: { user?: string; message?: string } = {},
+  ): void {
     const fields = {
       place: place.slice(0, CHARS),
       error: error.slice(0, CHARS),
       cause: cause.slice(0, CHARS),
+      message: message.slice(0, CHARS),
       client: client?.slice(0, CHARS) ?? null,
       user: user ?? null,
     };

@@ -48,8 +48,8 @@ function summedCallsIn(interval: Interval): Sql[] {
   return [indexed, unindexed].map((ids) => callsIn(sql`${ids} AND +"id" <= ${LAST_SUMMED}`, interval));
 }
 
-/** A table with the columns of the sums. `onlyUser` is for a member. */
-export function usageRows(interval: Interval, filter: UsageFilter & { onlyUser?: string }, needsHours: boolean): Sql {
+/** A table with the columns of the sums. With `userId`, only that person's. */
+export function usageRows(interval: Interval, filter: UsageFilter & { userId?: string }, needsHours: boolean): Sql {
   const days = needsHours ? { whole: [], rest: [interval] } : split(interval, DAY_MS);
   const hours = days.rest.map((rest) => split(rest, HOUR_MS));
   const parts = [
@@ -60,8 +60,9 @@ export function usageRows(interval: Interval, filter: UsageFilter & { onlyUser?:
   ];
   const { caller } = filter;
   const condition = allOf([
-    ...(["user", "client", "route", "server", "tool"] as const).map((column) => equals(column, filter[column])),
-    equals("user", filter.onlyUser),
+    ...(["user", "userId", "client", "route", "server", "tool"] as const).map((column) =>
+      equals(column, filter[column]),
+    ),
     caller === undefined ? undefined : anyOf([sql`"callerId" = ${caller}`, sql`"callerName" = ${caller}`]),
   ]);
   return sql`(SELECT * FROM (${join(parts, " UNION ALL ")}) AS "parts" WHERE ${condition}) AS "rows"`;

@@ -19,7 +19,8 @@ const KEYS = {
   tool: `CASE WHEN "method" = 'tools/call' AND "server" IS NOT NULL THEN coalesce("tool", '') ELSE '' END`,
   route: `coalesce("route", '')`,
   user: `coalesce(${PERSON}, '')`,
-  callerId: `substr("callerId", 1, 120)`,
+  userId: `coalesce("userId", '')`,
+  callerId: `substr("callerId", 1, 100)`,
   client: `substr("client", 1, 100)`,
 };
 const LATENCY = `"durationMs" - coalesce("heldMs", 0)`;

@@ -9,7 +9,7 @@ import { TRIMMED_TO } from "./retention";
 import { DAY, HOUR } from "./rollups";
 import { ceilTo, floorTo, HOUR_MS, usageRows, type Interval } from "./usage-rows";
 
-export type UsageSelection = UsageGrouping & { onlyUser?: string };
+export type UsageSelection = UsageGrouping & { userId?: string };
 
 interface Group extends Record<
   "calls" | "errors" | "denied" | "totalMs" | "maxMs" | "totalBytes" | "maxBytes",
@@ -108,6 +108,14 @@ export class Usage {
     const rows = usageRows(await this.#intervalOf(filter), filter, false);
     const callers = await this.#read<{ callerId: string }>(sql`SELECT DISTINCT "callerId" FROM ${rows}`);
     return new Set(callers.map(({ callerId }) => callerId));
+  }
+
+  async knownSince(): Promise<string | null> {
+    const [first] = await this.#read<{ start: Numeric | null }>(
+      sql`SELECT coalesce((SELECT min("start") FROM "UsageRollup" WHERE "span" = ${BigInt(HOUR)}),
+        (SELECT "startedAt" / 1000 FROM "Call" ORDER BY "id" LIMIT 1)) AS "start"`,
+    );
+    return first?.start == null ? null : new Date(floorTo(HOUR_MS, Number(first.start) * 1000)).toISOString();
   }
 
   /** A part of an hour is read from the log. Where the log no longer has it, the whole hour is taken. */

@@ -37,6 +37,7 @@ interface Memory {
   savedAnnounced: string;
 }
 
+const NEWS = new Set(["servers", "health", "settings", "status"]);
 const TICK_MS = 500;
 const ANNOUNCED = "announced-failures";
 const CAUSE_CHARS = 500;
@@ -70,9 +71,7 @@ export class HealthWatch {
   }
 
   start(): void {
-    this.parts.events.watch(
-      (topic) => (this.#hasNews ||= topic === "servers" || topic === "settings" || topic === "status"),
-    );
+    this.parts.events.watch((topic) => (this.#hasNews ||= NEWS.has(topic)));
     this.#timer = setInterval(() => void this.#tick(), TICK_MS);
   }
 
@@ -82,7 +81,8 @@ export class HealthWatch {
 
   #ownTroubles(): Array<Health & { id: string }> {
     return [...this.parts.inventory.snapshot.servers.values()].flatMap((server) => {
-      const { status = "starting", fault } = this.parts.supervisor.get(server.id) ?? {};
+      const running = this.parts.supervisor.get(server.id);
+      const [status, fault] = [running?.hasBeenTried ? running.status : "starting", running?.fault];
       if (!server.enabled || status === "ready") return [];
       // Without the detail, which is the server's own output.
       const cause = fault && String(storable(explainToAdmin(server, { message: fault.message }).slice(0, CAUSE_CHARS)));

@@ -40,6 +40,7 @@ export const refusalView = z.object({
   user: z.string().nullable().describe("The key's owner, or the token's user."),
   error: z.string().describe("The standard error that the client got."),
   cause: z.string(),
+  message: z.string().describe("What the client was told, which may say less."),
   count: z.number(),
 });
 export type RefusalView = z.output<typeof refusalView>;

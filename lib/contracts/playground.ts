@@ -12,6 +12,7 @@ export const playgroundRequest = z
       .string()
       .optional()
       .describe("For a request from an MCP App: the tool that opened it. The request stays with that tool's server."),
+    openedIn: z.enum(["console", "assistant"]).optional().describe("With `app`: where that tool was called."),
     params: jsonObject,
   })
   .refine(({ server, route }) => !server !== !route, { error: "Name either a server or a route.", path: ["server"] });

@@ -51,7 +51,9 @@ export const usagePage = z.object({
 });
 export type UsagePage = z.output<typeof usagePage>;
 
-export const unusedQuery = usageFilter.pick({ from: true, to: true }).extend({ of: z.enum(["tools", "keys"]).default("tools"), limit });
+export const unusedQuery = usageFilter
+  .pick({ from: true, to: true })
+  .extend({ of: z.enum(["tools", "keys"]).default("tools"), limit });
 export type UnusedQuery = z.output<typeof unusedQuery>;
 
 const unusedItem = z.object({
@@ -63,5 +65,9 @@ const unusedItem = z.object({
 });
 export type UnusedItem = z.output<typeof unusedItem>;
 
-export const unusedPage = z.object({ items: z.array(unusedItem), total: z.number() });
+export const unusedPage = z.object({
+  items: z.array(unusedItem),
+  total: z.number(),
+  knownSince: timestamp.nullable().describe("The hour of the earliest call that is counted."),
+});
 export type UnusedPage = z.output<typeof unusedPage>;

@@ -55,12 +55,22 @@ function declaredIn(text: string | null): JsonObject {
   }
 }
 
+/** Whether a source would let a view reach the console, by its name, a wildcard, or another name of this machine. */
+function covers(source: string, console: URL): boolean {
+  const { hostname = "", port = "" } = URL.parse(source.replace("*", "wildcard")) ?? {};
+  const isLoopback = (name: string): boolean => /^(127\.|\[::1\]$)|(^|\.)localhost$/.test(name);
+  const isNamed = source.includes("*")
+    ? console.hostname.endsWith(hostname.slice("wildcard".length))
+    : hostname === console.hostname;
+  return port === console.port && (isNamed || (isLoopback(hostname) && isLoopback(console.hostname)));
+}
+
 /** The view inherits it. With nothing declared, it has no network. */
 export function policyForApp(declared: JsonObject, host: URL): string {
   const sources = (field: string): string[] =>
     listOf(declared[field])
       .map((one) => stringOf(one) ?? "")
-      .filter((one) => SOURCE.test(one) && URL.parse(one)?.host !== host.host);
+      .filter((one) => SOURCE.test(one) && !covers(one, host));
   const resources = sources("resourceDomains");
   const directives = {
     "default-src": [],

@@ -44,6 +44,8 @@ const LOOP = new Fault("loop", "It leads back to a route that contains it, which
 /** One enabled server: its status, its catalog, and the retries when it fails. */
 export class SupervisedServer {
   status: ServerStatus;
+  /** Until then, "ready" says only that it has a saved catalog. */
+  hasBeenTried = false;
   fault: Fault | undefined;
   /** Why some calls fail while others work, as when it cannot run twice. The server stays ready. */
   warning: Fault | undefined;
@@ -257,8 +259,10 @@ export class SupervisedServer {
     const isNews = status !== this.status || fault?.message !== this.fault?.message;
     this.status = status;
     this.fault = fault;
-    if (!isNews) return;
     const { logger, events } = this.supervision;
+    if (!this.hasBeenTried) events.emit("health");
+    this.hasBeenTried = true;
+    if (!isNews) return;
     const cause = fault && explainToAdmin(this.server, { message: fault.message });
     this.#log("fleet", cause ?? "Ready.");
     logger[fault ? "warn" : "info"]({ server: this.server.name, status, cause }, "Server status changed");

@@ -31,10 +31,16 @@ function Column({ column: { title, nodes }, rows }: { column: MapColumn; rows: n
             >
               <Dot tone={node.tone} />
               <span className={clsx("truncate text-xs", !node.members && "font-mono")}>{node.name}</span>
-              <span className={node.tone === "bad" ? "shrink-9 truncate text-xs text-bad" : "sr-only"}>
+              <span
+                className={
+                  node.isFailing
+                    ? clsx("shrink-9 truncate text-xs", node.tone === "bad" ? "text-bad" : "text-warn")
+                    : "sr-only"
+                }
+              >
                 {node.state}
               </span>
-              <span className="sr-only">, calls:</span>
+              <span className="sr-only">Calls:</span>
               <span className="ml-auto text-xs text-muted tabular-nums">{formatCount(node.calls)}</span>
             </Link>
           </li>

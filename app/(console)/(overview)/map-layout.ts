@@ -13,6 +13,7 @@ export interface MapNode {
   calls: number;
   tone: Tone;
   state: string;
+  isFailing?: boolean;
   /** For a node that stands for several: their names. */
   members?: string[];
 }
@@ -40,10 +41,10 @@ export interface Fleet {
 type Link = TrafficMap["toRoutes"][number];
 
 const MOST_ROWS = 8;
-/** Of the rows, how many go to what is in trouble and has too few calls to be shown anyway. */
+/** Of the rows, how many go to what is failing and has too few calls to be shown anyway. */
 const TROUBLE_ROWS = 2;
 
-const isTrouble = ({ tone }: MapNode): boolean => tone === "bad" || tone === "warn";
+const isTrouble = ({ isFailing }: MapNode): boolean => isFailing === true;
 
 /** The busiest, then trouble that touches clients. The rest is gathered, so that every call and fault is still on the map. */
 function column(
@@ -75,7 +76,7 @@ function column(
   const rest = sorted.filter((node) => !shown.has(node));
   const nodes = [
     ...sorted.filter((node) => shown.has(node)),
-    ...gather(rest.filter(isTrouble), "more in trouble", hrefs.failing, "bad"),
+    ...gather(rest.filter(isTrouble), "more failing", hrefs.failing, "bad"),
     ...gather(
       rest.filter((node) => !isTrouble(node)),
       "others",
@@ -122,8 +123,15 @@ export function layOut({ servers, routes, sessions, traffic: { toRoutes, toServe
     ...(connected.has(name) ? { tone: "good", state: "Connected" } : { tone: "neutral", state: "Not connected" }),
   }));
   const routeNodes = routes.map((route): MapNode => {
-    const { tone, title } = healthOf(route, states);
-    return { name: route.slug, href: `/routes/${route.slug}`, calls: ofRoute(route.slug), tone, state: title };
+    const { tone, title, failing } = healthOf(route, states);
+    return {
+      name: route.slug,
+      href: `/routes/${route.slug}`,
+      calls: ofRoute(route.slug),
+      tone,
+      state: title,
+      isFailing: failing.length > 0,
+    };
   });
   const serverNodes = servers.map((server): MapNode => ({
     name: server.name,
@@ -131,6 +139,7 @@ export function layOut({ servers, routes, sessions, traffic: { toRoutes, toServe
     calls: ofServer(server.name),
     tone: SERVER_STATUS[server.status].tone,
     state: SERVER_STATUS[server.status].title,
+    isFailing: isFailing(server),
   }));
 
   const [left, middle, right] = [

@@ -103,7 +103,7 @@ export function CallCard({ call, route, isBusy }: { call: CallPart; route: strin
       )}
       {appUri && run.outcome?.result && !run.outcome.result.isError && (
         <div className="grid grid-cols-1 gap-3 border-t p-3">
-          <AppView target={{ route }} uri={appUri} run={run}>
+          <AppView target={{ route, openedIn: "assistant" }} uri={appUri} run={run}>
             {!isOpen && <RunResult run={run} />}
           </AppView>
         </div>

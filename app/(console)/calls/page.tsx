@@ -53,6 +53,7 @@ const COLUMNS: Array<Column<CallSummary>> = [
       <>
         {call.server && <span className="align-middle font-mono text-xs text-muted max-sm:hidden">{call.server}/</span>}
         <RowButton onClick={() => setUrlState({ open: call.id })}>{call.tool ?? call.method}</RowButton>
+        <p className="truncate text-xs text-muted lg:hidden">{call.user ?? call.caller.name}</p>
         {call.error && <p className="line-clamp-2 text-xs wrap-anywhere whitespace-normal text-muted">{call.error}</p>}
       </>
     ),
@@ -86,18 +87,18 @@ export default function CallsPage(): ReactNode {
   const [isLive, setLive] = useState(true);
   // While a call is open the list holds still, so that its neighbours stay its neighbours.
   const calls = useCalls(filter, isLive && !get("open"));
-  const shown = calls.data ?? [];
+  const [order, setOrder] = useState<string[]>([]);
   const more = (): void => {
     setLive(false);
     void calls.fetchNextPage();
   };
-  const position = shown.findIndex(({ id }) => id === get("open"));
+  const position = order.indexOf(get("open"));
   const stepBy = (step: number): (() => void) | undefined => {
-    const next = position < 0 ? undefined : shown[position + step];
+    const next = position < 0 ? undefined : order[position + step];
     if (!next) return undefined;
     return () => {
-      set({ open: next.id });
-      if (next === shown.at(-1) && calls.hasNextPage) more();
+      set({ open: next });
+      if (next === order.at(-1) && calls.hasNextPage) more();
     };
   };
   const empty = !Object.values(filter).some(Boolean) && !calls.isPlaceholderData && (
@@ -134,7 +135,7 @@ export default function CallsPage(): ReactNode {
         </>
       }
     >
-      <CallFilters shown={shown} />
+      <CallFilters shown={calls.data ?? []} />
       <Card>
         <Loaded query={calls} empty={empty}>
           {(all) => (
@@ -142,6 +143,7 @@ export default function CallsPage(): ReactNode {
               label="Calls"
               rows={all}
               columns={COLUMNS}
+              onOrder={setOrder}
               keyOf={({ id }) => id}
               more={calls.hasNextPage ? more : undefined}
             />

@@ -17,6 +17,7 @@ export const EXPIRE_KEYS: BulkAction<KeyView> = {
   title: "Expire now",
   done: "Expired",
   icon: Clock,
+  warning: () => "Their clients are cut off. From then on only an admin can widen these keys, even after Undo.",
   appliesTo: ({ expiresAt }) => !expiresAt || Date.parse(expiresAt) > Date.now(),
   // A minute ago, in case this browser's clock is ahead of the gateway's.
   act: eachRow(({ id }) => api("PATCH", `/keys/${id}`, { expiresAt: new Date(Date.now() - 60_000).toISOString() })),

@@ -64,10 +64,11 @@ function StatusCounts({ servers, chosen }: { servers: ServerView[]; chosen: stri
   );
 }
 
-/** One server ends on its tools: on its route if it has just one. Several end selected, ready to be put on a route. */
+/** A server that went onto one route ends on its tools there. Others lead the list, and several are selected too. */
 function placeOf({ names, routes }: Added): string {
-  if (names.length !== 1) return withQuery("/servers", { selected: selectionParam(names) });
-  return routes.length === 1 ? withQuery(`/routes/${routes[0]}`, { server: names[0] }) : `/servers/${names[0]}`;
+  if (routes.length === 1) return withQuery(`/routes/${routes[0]}`, { server: names[0] });
+  const added = selectionParam(names);
+  return withQuery("/servers", { added, selected: names.length > 1 ? added : null });
 }
 
 export default function ServersPage(): ReactNode {
@@ -77,6 +78,7 @@ export default function ServersPage(): ReactNode {
   const [dropHandlers, isOver] = useFileDrop((file) => (setDropped(file), set({ add: "1" })));
   const tags = [...new Set(servers.data?.flatMap((server) => server.tags))].sort();
   const status = get("status") || "all";
+  const added = new Set(get("added").split(","));
   const found = (servers.data ?? []).filter(
     (server) =>
       matchesSearch(get("search"), server.name, server.description, targetOf(server), ...server.tags) &&
@@ -84,7 +86,8 @@ export default function ServersPage(): ReactNode {
   );
   const rows = found
     .filter((server) => hasStatus(server, status))
-    .map((server) => ({ ...server, traffic: traffic.get(server.name) }));
+    .map((server) => ({ ...server, traffic: traffic.get(server.name), isNew: added.has(server.name) }))
+    .sort((a, b) => Number(b.isNew) - Number(a.isNew));
   const bulk: Bulk<ServerRow> = {
     ...SERVER_NAMES,
     actions: serverActions(
@@ -136,7 +139,7 @@ export default function ServersPage(): ReactNode {
         </Card>
       </Page>
       {get("add") && (
-        <AddServerDialog file={dropped} onClose={closePanel} onAdded={(added) => router.replace(placeOf(added))} />
+        <AddServerDialog file={dropped} onClose={closePanel} onAdded={(done) => router.replace(placeOf(done))} />
       )}
     </div>
   );

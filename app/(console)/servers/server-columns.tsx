@@ -8,7 +8,7 @@ import { Badge } from "@/components/ui/badge";
 import type { ServerView } from "@/lib/contracts/server";
 import type { TrafficTotal } from "@/lib/contracts/traffic";
 
-export type ServerRow = ServerView & { traffic?: TrafficTotal };
+export type ServerRow = ServerView & { traffic?: TrafficTotal; isNew: boolean };
 
 const BEST_FIRST = ["disabled", "ready", "starting", "needs-auth", "failed"];
 
@@ -20,6 +20,7 @@ function nameOf(server: ServerRow): ReactNode {
         <span className="mr-0.5 max-w-full shrink-0 truncate">
           <RowLink href={`/servers/${server.name}`}>{server.name}</RowLink>
         </span>
+        {server.isNew && <Badge tone="accent">New</Badge>}
         {server.tags.map((tag) => (
           <button
             key={tag}

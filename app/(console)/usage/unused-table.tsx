@@ -37,7 +37,7 @@ export function UnusedTable({ of, times }: { of: "tools" | "keys"; times: Record
     of === "keys" ? { noun: "key", nameOf: ({ name }: UnusedItem) => name, actions: [REVOKE_KEYS] } : undefined;
   return (
     <Loaded query={query}>
-      {({ items, total }) =>
+      {({ items, total, knownSince }) =>
         total === 0 ? (
           <Empty icon={CircleCheck} title={`No unused ${of}`}>
             Each had a call in this period.
@@ -46,6 +46,9 @@ export function UnusedTable({ of, times }: { of: "tools" | "keys"; times: Record
           <>
             <p className="border-b px-4 py-2 text-muted">
               {plural(total, of.slice(0, -1))} had no call from anyone in this period.
+              {knownSince &&
+                knownSince > (times.from ?? "") &&
+                ` No call before ${new Date(knownSince).toLocaleString()} is on record.`}
             </p>
             <Table
               label={`Unused ${of}`}

@@ -28,6 +28,7 @@ export function userActions(ownId: string, slugs: string[]): Array<BulkAction<Us
       title: "Disable",
       done: "Disabled",
       icon: UserX,
+      warning: () => "They are signed out, and an open invitation stops working. Undo brings neither back.",
       appliesTo: ({ id, enabled }) => enabled && id !== ownId,
       act: setEnabled(false),
       undo: setEnabled(true),

@@ -2,7 +2,7 @@
 import { mergeRefusals } from "@/lib/access/refusals";
 import { pageOf } from "@/lib/contracts/fields";
 import { LIMITS } from "@/lib/contracts/limits";
-import { refusalView } from "@/lib/contracts/oauth";
+import { refusalView, type RefusalView } from "@/lib/contracts/oauth";
 import * as contract from "@/lib/contracts/server";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
@@ -104,15 +104,20 @@ export const healthOperations = [
     response: pageOf(refusalView),
     async run({ fleet, actor, params }) {
       const { slug, auth } = routeFor(fleet, actor, params.slug);
-      const items = mergeRefusals(await fleet.allNodes.refusals()).filter(({ place, error, user, client }) => {
-        // A sign-in can fail before it has named a route.
-        if (place.startsWith("/oauth/")) return actor.isAdmin && auth.includes("oauth");
-        if (place.replace(/^(\/mcp\/[^/]+).*/s, "$1") !== `/mcp/${slug}`) return false;
-        // The cause of an outage names the issuer's own addresses.
-        return (
-          actor.isAdmin || (error !== "temporarily_unavailable" && (client === null || user === actor.user?.email))
-        );
-      });
+      const all = mergeRefusals(await fleet.allNodes.refusals());
+      const isOfRoute = ({ place }: RefusalView): boolean => `${place}/`.startsWith(`/mcp/${slug}/`);
+      // A sign-in can fail before it has named a route.
+      const isOfSignIn = ({ place }: RefusalView): boolean => auth.includes("oauth") && place.startsWith("/oauth/");
+      const items = actor.isAdmin
+        ? all.filter((one) => isOfRoute(one) || isOfSignIn(one))
+        : all
+            .filter(
+              (one) => isOfRoute(one) && (one.user === null ? one.client === null : one.user === actor.user?.email),
+            )
+            // The cause of a token's refusal may name an issuer and its settings.
+            .map((one) =>
+              one.user !== null && one.cause.startsWith("The key") ? one : { ...one, cause: one.message },
+            );
       return { items, nextCursor: null };
     },
   }),

@@ -17,6 +17,7 @@ import type { Key } from "@/lib/inventory/records";
 import type { Snapshot } from "@/lib/inventory/snapshot";
 import type { Writer } from "@/lib/inventory/writer";
 import type { Fleet } from "../fleet";
+import { gatherUses } from "../key-uses";
 import { operation } from "../operation";
 import { keyFor, seesKey, seesRoute } from "../own-things";
 import { streamPage } from "../paging";
@@ -34,16 +35,6 @@ function viewKey({ inventory, keyUsage }: Fleet, id: string, snapshot = inventor
     lastUsedAt: keyUsage.lastUseOf(key)?.toISOString() ?? null,
     createdAt: key.createdAt.toISOString(),
   };
-}
-
-async function gatherUses({ keyUsage, allNodes, cluster, writeHealth }: Fleet, keys: readonly Key[]): Promise<void> {
-  if (!cluster) return;
-  const callerIds = keys.map(({ caller }) => caller.id);
-  const [ofNodes, saved] = await Promise.all([
-    allNodes.keyUses(callerIds),
-    writeHealth.outage ? [] : keyUsage.saved(callerIds),
-  ]);
-  keyUsage.merge([...ofNodes.slice(1).flat(), ...saved]);
 }
 
 const DAY_MS = 86_400_000;

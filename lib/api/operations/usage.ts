@@ -1,4 +1,4 @@
-import { confinementOf, type Actor } from "@/lib/access/actor";
+import { confinementOf } from "@/lib/access/actor";
 import { usageAsCsv } from "@/lib/activity/exports";
 import { pageOf } from "@/lib/contracts/fields";
 import {
@@ -12,21 +12,10 @@ import {
   trafficView,
   usageQuery,
 } from "@/lib/contracts/traffic";
-import {
-  unusedPage,
-  unusedQuery,
-  usageGrouping,
-  usagePage,
-  usagePageQuery,
-  type UsageGrouping,
-} from "@/lib/contracts/usage";
+import { unusedPage, unusedQuery, usageGrouping, usagePage, usagePageQuery } from "@/lib/contracts/usage";
 import { csvResponse } from "../csv-response";
 import { operation } from "../operation";
 import { findUnused } from "../unused";
-
-function confined<Query extends UsageGrouping>(actor: Actor, query: Query): Query & { onlyUser?: string } {
-  return confinementOf(actor) ? { ...query, onlyUser: actor.user?.email ?? "" } : query;
-}
 
 export const usageOperations = [
   operation({
@@ -36,7 +25,7 @@ export const usageOperations = [
     permission: "member",
     query: usagePageQuery,
     response: usagePage,
-    run: ({ fleet, actor, query }) => fleet.usage.list(confined(actor, query)),
+    run: ({ fleet, actor, query }) => fleet.usage.list({ ...query, userId: confinementOf(actor) }),
   }),
   operation({
     method: "GET",
@@ -47,7 +36,7 @@ export const usageOperations = [
     query: usageGrouping,
     produces: "text/csv",
     run: ({ fleet, actor, query }) =>
-      csvResponse(`usage-by-${query.by}.csv`, usageAsCsv(fleet.usage, confined(actor, query))),
+      csvResponse(`usage-by-${query.by}.csv`, usageAsCsv(fleet.usage, { ...query, userId: confinementOf(actor) })),
   }),
   operation({
     method: "GET",

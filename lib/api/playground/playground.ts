@@ -22,7 +22,7 @@ import { confineToApp } from "./app-requests";
 export type Watcher = ((event: PlaygroundEvent) => void) | undefined;
 
 /** Names the client in the log. */
-type Surface = "console" | "assistant" | "app";
+type Surface = "console" | "assistant";
 
 // The console answers questions, but runs no tasks on a server's behalf.
 const PROFILE = profileOf({ ...declare(FEATURES), tasks: {} });
@@ -59,12 +59,12 @@ export class Playground {
     caller: Caller,
     cancellation: Cancellation,
     watcher: Watcher,
-    surface: Surface = request.app === undefined ? "console" : "app",
+    surface: Surface = (request.app !== undefined && request.openedIn) || "console",
   ): Promise<PlaygroundOutcome> {
     const targets = this.inventory.snapshot.serversOf(route).map(({ target }) => target);
     const show: Watcher = watcher && ((event) => watcher(redactValue(event, targets)));
     const context: CallContext = {
-      peer: this.#peerFor(caller, route, surface),
+      peer: this.#peerFor(caller, route, surface, request.app === undefined ? surface : "app"),
       profile: PROFILE,
       cancellation,
       logLevel: "debug",
@@ -131,19 +131,20 @@ export class Playground {
     });
   }
 
-  #peerFor(caller: Caller, route: Route, surface: Surface): Peer {
+  /** An app has a name of its own in the log, but the session of the call that opened it, and so that call's connection. */
+  #peerFor(caller: Caller, route: Route, surface: Surface, name: Surface | "app" = surface): Peer {
     const id = `${surface}:${caller.id}:${route.id}`;
-    const peer = this.#peers.get(id) ?? {
+    const peer = this.#peers.get(`${name} ${id}`) ?? {
       id,
       caller,
       routeId: route.id,
-      clientInfo: { name: `MCP Fleet ${surface}`, version: GATEWAY_INFO.version },
+      clientInfo: { name: `MCP Fleet ${name}`, version: GATEWAY_INFO.version },
       profile: PROFILE,
       listening: false,
       notify: () => undefined,
       ask: (method) => Promise.resolve(method === "roots/list" ? NO_ROOTS : NOT_WATCHING),
     };
-    this.#peers.set(id, peer);
+    this.#peers.set(`${name} ${id}`, peer);
     return peer;
   }
 }

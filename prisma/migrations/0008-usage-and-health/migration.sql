@@ -22,6 +22,7 @@ CREATE TABLE "UsageRollup" (
     "tool" TEXT NOT NULL,
     "route" TEXT NOT NULL,
     "user" TEXT NOT NULL,
+    "userId" TEXT NOT NULL,
     "callerId" TEXT NOT NULL,
     "client" TEXT NOT NULL,
     "callerName" TEXT NOT NULL,
@@ -33,7 +34,7 @@ CREATE TABLE "UsageRollup" (
     "totalBytes" BIGINT NOT NULL,
     "maxBytes" BIGINT NOT NULL,
 
-    PRIMARY KEY ("span", "start", "server", "tool", "route", "user", "callerId", "client")
+    PRIMARY KEY ("span", "start", "server", "tool", "route", "user", "userId", "callerId", "client")
 );
 
 -- The skip index gains times, people and callers. It is derived from the log, and is built again in the background.

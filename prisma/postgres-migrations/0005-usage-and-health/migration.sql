@@ -31,6 +31,7 @@ CREATE TABLE "UsageRollup" (
     "tool" TEXT NOT NULL,
     "route" TEXT NOT NULL,
     "user" TEXT NOT NULL,
+    "userId" TEXT NOT NULL,
     "callerId" TEXT NOT NULL,
     "client" TEXT NOT NULL,
     "callerName" TEXT NOT NULL,
@@ -42,7 +43,7 @@ CREATE TABLE "UsageRollup" (
     "totalBytes" BIGINT NOT NULL,
     "maxBytes" BIGINT NOT NULL,
 
-    CONSTRAINT "UsageRollup_pkey" PRIMARY KEY ("span","start","server","tool","route","user","callerId","client")
+    CONSTRAINT "UsageRollup_pkey" PRIMARY KEY ("span","start","server","tool","route","user","userId","callerId","client")
 );
 
 -- CreateIndex

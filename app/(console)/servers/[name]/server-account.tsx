@@ -48,6 +48,11 @@ export function ServerAccount({ server }: { server: ServerView }): ReactNode {
       {AUTH_WAYS[wayOf(server.auth)]}
       {account && <AccountStatus account={account} />}
       {account && <AccountActions account={account} />}
+      {account?.status === "not-connected" && server.status !== "needs-auth" && (
+        <Button variant="quiet" small onClick={() => setUrlState({ edit: "token" })}>
+          Use a token instead
+        </Button>
+      )}
     </span>
   );
 }
