@@ -48,7 +48,8 @@ async function putOnRoutes(name: string, slugs: string[]): Promise<string[]> {
 export function ServerForm({ initial, isEdit, onSaved, onBack }: Props): ReactNode {
   const [check, setCheck] = useState<ServerCheck>();
   const [intent, setIntent] = useState<"save" | "check">("save");
-  const draftName = isEdit ? `server ${initial.name}` : NEW_SERVER_DRAFT;
+  // With the time, so that a new server of a deleted one's name does not get its draft.
+  const draftName = isEdit ? `server ${initial.name} ${String(initial.createdAt)}` : NEW_SERVER_DRAFT;
   const form = useApiForm(draftName, toValues(initial), async (values, event?: BaseSyntheticEvent) => {
     const settings = toSettings(values, isEdit ? initial : undefined);
     const isCheck = event?.type === "click";

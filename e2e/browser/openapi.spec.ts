@@ -106,6 +106,7 @@ test("a file's fault is shown at its field, and a URL can be corrected to a desc
   const buffer = Buffer.from("openapi: 3.0.0\npaths:\n  a: b\n c: d");
   await page.locator("input[type=file]").setInputFiles({ name: "api.yaml", mimeType: "text/yaml", buffer });
   await expect(page.getByLabel("API description")).toHaveAccessibleDescription(/line 4, column 2: bad indentation/);
+  await button(page, "Start over").click();
 
   api.pages["/described"] = describeApi(PATHS);
   await paste(page, `${api.url}/described`);

@@ -42,14 +42,20 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
     holdDestructive: saved?.holdDestructive ?? false,
     rateLimit: { requests: String(saved?.rateLimit?.requests ?? ""), seconds: String(saved?.rateLimit?.seconds ?? 60) },
   };
-  const form = useApiForm(saved ? `route ${saved.slug}` : `new route ${servers.join()}`, defaults, async (values) => {
-    const { requests, seconds } = values.rateLimit;
-    const rateLimit = requests.trim() ? { requests: toNumber(requests), seconds: toNumber(seconds) } : null;
-    const body = { ...values, rateLimit, auth: values.auth.split(" "), keyHeader: values.keyHeader.trim() || null };
-    onSaved(
-      await (saved ? api<RouteView>("PATCH", `/routes/${saved.slug}`, body) : api<RouteView>("POST", "/routes", body)),
-    );
-  });
+  const form = useApiForm(
+    saved ? `route ${saved.slug} ${saved.createdAt}` : `new route ${servers.join()}`,
+    defaults,
+    async (values) => {
+      const { requests, seconds } = values.rateLimit;
+      const rateLimit = requests.trim() ? { requests: toNumber(requests), seconds: toNumber(seconds) } : null;
+      const body = { ...values, rateLimit, auth: values.auth.split(" "), keyHeader: values.keyHeader.trim() || null };
+      onSaved(
+        await (saved
+          ? api<RouteView>("PATCH", `/routes/${saved.slug}`, body)
+          : api<RouteView>("POST", "/routes", body)),
+      );
+    },
+  );
   const { register, errorOf } = form;
   const [slug, chosen, access, mode] = form.watch(["slug", "servers", "access", "mode"]);
   const isMoved = saved && toSlug(slug) !== saved.slug;
