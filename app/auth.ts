@@ -79,7 +79,9 @@ async function configure(): Promise<NextAuthConfig> {
     callbacks: {
       async signIn({ account, profile }) {
         if (account?.provider !== "sso") return true;
-        const result = await accounts.signInBySso(await sso!.profileOf(profile ?? {}, account.access_token), address);
+        const person = await sso!.profileOf(profile ?? {}, account.access_token);
+        const tokens = { idToken: account.id_token!, refresh: account.refresh_token };
+        const result = await accounts.signInBySso({ ...person, tokens }, address);
         if ("refusal" in result) {
           backend().noteSsoFailure(new Error(result.cause));
           return `/login?error=${result.refusal}`;

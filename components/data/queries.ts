@@ -3,6 +3,8 @@ import { useMemo } from "react";
 import type { SessionView, Topic } from "@/lib/contracts/activity";
 import type { PendingView } from "@/lib/contracts/approval";
 import type { Page } from "@/lib/contracts/fields";
+import type { GroupView } from "@/lib/contracts/group";
+import type { OwnValuesView } from "@/lib/contracts/personal";
 import type { RouteView, ToolSummary } from "@/lib/contracts/route";
 import type { ServerBrief, ServerView } from "@/lib/contracts/server";
 import type { ConnectedAccountView } from "@/lib/contracts/server-auth";
@@ -30,7 +32,7 @@ export function useApi<Result>(path: string | null, topics: Topic[], options: Op
   });
 }
 
-/** Every page of a collection. One that is for admins is empty to a member. */
+/** Every page of a collection. One that is for admins and viewers is empty to a member. */
 export function useItems<Item>(
   path: string,
   topics: Topic[],
@@ -40,7 +42,7 @@ export function useItems<Item>(
     refetchInterval,
   }: Pick<Options, "refetchInterval"> & { filter?: Record<string, string | undefined>; forAdmins?: boolean } = {},
 ): UseQueryResult<Item[]> {
-  const isHidden = !useViewer().isAdmin && forAdmins;
+  const isHidden = !useViewer().seesAll && forAdmins;
   return useQuery({
     queryKey: [path, "items", filter],
     meta: { topics },
@@ -75,6 +77,9 @@ export const useStatesByName = (): ReadonlyMap<string, ServerBrief> => useByName
 export const useTrafficBy = (by: "server" | "route"): ReadonlyMap<string, TrafficTotal> =>
   useByName(useItems<TrafficTotal>("/traffic/totals", ["calls"], { filter: { by }, forAdmins: true }).data);
 export const useUsers = (): UseQueryResult<UserView[]> => useItems("/users", ["users"], { forAdmins: true });
+export const useGroups = (): UseQueryResult<GroupView[]> =>
+  useItems("/groups", ["groups", "users"], { forAdmins: true });
+export const useOwnValues = (): UseQueryResult<OwnValuesView[]> => useItems("/personal-values", ["accounts", "routes"]);
 export const useSettings = (): UseQueryResult<SettingsView> => useApi("/settings", ["settings"]);
 export const useConnectedAccounts = (): UseQueryResult<ConnectedAccountView[]> =>
   useItems("/connected-accounts", ["accounts", "routes"]);

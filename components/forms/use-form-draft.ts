@@ -73,6 +73,7 @@ export function useFormDraft<Values extends FieldValues>(
     if (found.length > 0) setNotes((notes) => ({ ...notes, conflicts: [...new Set([...notes.conflicts, ...found])] }));
   });
   const savedText = JSON.stringify(saved);
+  // eslint-disable-next-line react-hooks/set-state-in-effect -- The values live in the form library, outside React.
   useEffect(() => follow(), [savedText, reloads]);
 
   const clearNotes = (): void => setNotes({ isRestored: false, conflicts: [] });

@@ -1,8 +1,10 @@
 import { Link2, Unlink } from "lucide-react";
+import { signIn } from "next-auth/react";
 import type { ReactNode } from "react";
 import type { ConnectedAccountView } from "@/lib/contracts/server-auth";
 import { ConfirmButton } from "../confirm-button";
 import { api } from "../data/api";
+import { useAction } from "../data/use-action";
 import { Status, type Tone } from "../ui/badge";
 import { Button } from "../ui/button";
 import { RemedyDialog, useSignIn } from "./sign-in";
@@ -20,11 +22,13 @@ export function AccountStatus({ account }: { account: ConnectedAccountView }): R
 }
 
 export function AccountActions({
-  account: { server, status, isShared, isRefused },
+  account: { server, status, isShared, isRefused, bySso },
 }: {
   account: ConnectedAccountView;
 }): ReactNode {
-  const connecting = useSignIn(server, true);
+  const signingIn = useSignIn(server, true);
+  const signingOn = useAction(() => signIn("sso", { redirectTo: location.pathname + location.search }));
+  const connecting = bySso ? signingOn : signingIn;
   return (
     <span className="inline-flex gap-1 align-middle">
       <RemedyDialog server={server} returns />
@@ -39,7 +43,7 @@ export function AccountActions({
           Connect
         </Button>
       )}
-      {status !== "not-connected" && (
+      {status !== "not-connected" && !bySso && (
         <ConfirmButton
           variant="quiet"
           small

@@ -7,6 +7,7 @@ import { Notice } from "../ui/notice";
 import { Section } from "../ui/page";
 import { ResultContent } from "./content";
 import type { Run } from "./run";
+import { VisitRequest, visitsIn } from "./visit-request";
 
 export function RunStatus({ run: { outcome, interruption, openQuestions } }: { run: Run }): ReactNode {
   if (interruption) return <Status tone="neutral">Stopped</Status>;
@@ -16,6 +17,7 @@ export function RunStatus({ run: { outcome, interruption, openQuestions } }: { r
         {openQuestions.length > 0 ? "Waiting for you" : "Running"}
       </Status>
     );
+  if (visitsIn(outcome.error).length > 0) return <Status tone="warn">Needs you</Status>;
   const isError = Boolean(outcome.error ?? outcome.result?.isError);
   return (
     <Status tone={isError ? "bad" : "good"}>
@@ -47,13 +49,21 @@ function Progress({ params: { progress, total, message } }: { params: JsonObject
 
 export function RunResult({ run: { events, outcome, interruption } }: { run: Run }): ReactNode {
   const progress = events.findLast(({ method }) => method === "notifications/progress")?.params;
+  const visits = visitsIn(outcome?.error);
   const logs = events.filter(({ method }) => method === "notifications/message");
   return (
     <>
       {progress && !outcome && !interruption && <Progress params={progress} />}
       {interruption && <Notice>{interruption}</Notice>}
-      {outcome?.error && <Notice tone="bad">{`${outcome.error.message} (${outcome.error.code})`}</Notice>}
-      {outcome?.error?.data !== undefined && <JsonView value={outcome.error.data} label="error data" />}
+      {visits.map((visit, at) => (
+        <VisitRequest key={at} visit={visit} cause={outcome!.error!.message} />
+      ))}
+      {outcome?.error && visits.length === 0 && (
+        <Notice tone="bad">{`${outcome.error.message} (${outcome.error.code})`}</Notice>
+      )}
+      {outcome?.error?.data !== undefined && visits.length === 0 && (
+        <JsonView value={outcome.error.data} label="error data" />
+      )}
       {outcome?.result && <ResultContent result={outcome.result} />}
       {logs.length > 0 && (
         <Section title="Log">

@@ -21,7 +21,15 @@ import { Notice } from "../ui/notice";
 import { Section, Toolbar } from "../ui/page";
 import { RouteRefusals } from "./refusals";
 
+const CLIENT_KEY = "fleet-client";
 const CLIENT_TITLES = Object.fromEntries(CLIENTS.map(({ id, title }) => [id, title]));
+
+/** The one that was chosen last in this browser. */
+function useOwnClient(): [Client, (id: string) => void] {
+  const [chosen, setChosen] = useState(() => (typeof window === "undefined" ? null : localStorage.getItem(CLIENT_KEY)));
+  const choose = (id: string): void => (setChosen(id), localStorage.setItem(CLIENT_KEY, id));
+  return [CLIENTS.find(({ id }) => id === chosen) ?? CLIENTS[0]!, choose];
+}
 
 /** Watches for the first session that uses the new key, or else for a new one of the same caller. */
 function Arrival({ route, caller }: { route: string; caller: string }): ReactNode {
@@ -69,8 +77,7 @@ function SignInStep({ client, route }: { client: Client; route: string }): React
 
 /** With `newKey`, it is the second half of making that key. */
 export function ConnectPanel({ route, newKey }: { route: RouteView; newKey?: IssuedKey }): ReactNode {
-  const [clientId, setClientId] = useState(CLIENTS[0]!.id);
-  const client = CLIENTS.find(({ id }) => id === clientId)!;
+  const [client, setClientId] = useOwnClient();
   const [about, summary] = [useAbout().data, useToolSummary(route.slug)];
   const viewer = useViewer();
   const [wanted, setWanted] = useState<"key" | "oauth">("oauth");
@@ -102,7 +109,7 @@ export function ConnectPanel({ route, newKey }: { route: RouteView; newKey?: Iss
         <CodeBlock text={route.url} label="URL" />
       </Section>
       <Section title="Client">
-        <ChoiceBar label="Client" options={CLIENT_TITLES} value={clientId} onChange={setClientId} />
+        <ChoiceBar label="Client" options={CLIENT_TITLES} value={client.id} onChange={setClientId} />
       </Section>
       {way && ways.length > 1 && (
         <Section title="Credentials">

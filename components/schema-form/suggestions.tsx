@@ -13,7 +13,8 @@ export function SuggestedText({
   ...control
 }: ControlProps & { name: string; suggest: Suggest }): ReactNode {
   const typed = typeof control.value === "string" ? control.value : "";
-  const [[visits, setVisits], [found, setFound]] = [useState(0), useState<string[]>([])];
+  const [visits, setVisits] = useState(0);
+  const [found, setFound] = useState<string[]>([]);
   const ask = useEffectEvent((signal: AbortSignal) => suggest(name, typed, signal));
   useEffect(() => {
     if (visits === 0) return undefined;

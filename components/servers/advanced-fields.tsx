@@ -16,10 +16,18 @@ export function AdvancedFields({ form, isEdit }: { form: ApiForm<ServerValues>; 
   const place = form.watch("place");
   const speaksMcp = place === "local" || place === "remote";
   return (
-    <Advanced isOpen={["timeoutMs", "startTimeoutMs", "idleMs", "maxCalls", "cwd", "proxy"].some(errorOf)}>
+    <Advanced
+      isOpen={["timeoutMs", "startTimeoutMs", "idleMs", "maxCalls", "cwd", "proxy", "isolation", "forwardHeaders"].some(
+        errorOf,
+      )}
+    >
       {/* All callers share a plugin's one module, whatever their connections. */}
       {place !== "plugin" && (
-        <Field label="Connections" hint={ISOLATION_HINTS[form.watch("isolation")]}>
+        <Field
+          label="Connections"
+          hint={ISOLATION_HINTS[form.watch("isolation")]}
+          error={place === "local" ? errorOf("isolation") : undefined}
+        >
           <Select {...register("isolation")}>
             <option value="caller">One for each caller</option>
             <option value="session">One for each session</option>
@@ -70,6 +78,15 @@ export function AdvancedFields({ form, isEdit }: { form: ApiForm<ServerValues>; 
       {place === "local" && (
         <Field label="Working directory" error={errorOf("cwd")}>
           <Input mono {...register("cwd")} />
+        </Field>
+      )}
+      {(place === "remote" || place === "openapi") && (
+        <Field
+          label="Clients' headers to pass on"
+          error={errorOf("forwardHeaders")}
+          hint="For clients that bring their own token."
+        >
+          <Input mono placeholder="None" {...register("forwardHeaders")} />
         </Field>
       )}
       {place === "remote" && (

@@ -97,6 +97,7 @@ export function AuthFields({ form }: { form: ApiForm<ServerValues> }): ReactNode
               {field("keyId", "Key id")}
               {field("certificate", "The key's certificate", "Optional: PEM, which Entra needs", Textarea)}
               {asserts && [field("assertion", "Ready-made assertion"), field("subject", "Subject", "The client id")]}
+              {grant === "id_jag" && field("assertion", "ID token for listing", "An admin's single sign-on")}
               {field("tokenParams", "Extra parameters, one on each line", "audience=https://api.example.com", Textarea)}
               {signsIn && (
                 <Field label="Ask for offline access">
@@ -107,6 +108,13 @@ export function AuthFields({ form }: { form: ApiForm<ServerValues> }): ReactNode
                   </Select>
                 </Field>
               )}
+              <Field label="Bind tokens to a key (DPoP)">
+                <Select {...form.register("auth.dpop")}>
+                  <option value="">Where the server insists</option>
+                  <option value="true">Always</option>
+                  <option value="false">Never</option>
+                </Select>
+              </Field>
               {field("clockSkewSeconds", "Renew early, by seconds", "30")}
               {proxy}
               {field("acceptedIssuer", "Other name accepted for the provider", "None")}

@@ -30,5 +30,6 @@ export const TEXTS = [
 export type AuthValues = Record<(typeof TEXTS)[number] | "way" | "tokenParams" | "clockSkewSeconds", string> & {
   assumePkce: boolean;
   offlineAccess: "" | "true" | "false";
+  dpop: "" | "true" | "false";
   preset: PresetChoice;
 };

@@ -15,6 +15,8 @@ export const AUTH_WAYS = {
   "jwt_bearer user": "OAuth: JWT bearer, as each caller",
   "token_exchange shared": "OAuth: token exchange, as MCP Fleet",
   "token_exchange user": "OAuth: token exchange, as each caller",
+  "id_jag user": "OAuth: enterprise-managed, by each user's single sign-on",
+  "id_jag shared": "OAuth: enterprise-managed, with one ID token",
   signed_header: "The caller's identity in a signed header",
 };
 
@@ -34,6 +36,7 @@ export function toAuthValues(auth: ServerAuthPatch | null | undefined): AuthValu
       .join("\n"),
     clockSkewSeconds: String(auth?.clockSkewSeconds ?? ""),
     assumePkce: auth?.assumePkce ?? false,
+    dpop: String(auth?.dpop ?? ""),
     offlineAccess: String(auth?.offlineAccess ?? ""),
   } as AuthValues;
   return { ...values, preset: presetIn(values) };
@@ -58,6 +61,7 @@ export function toAuth(values: AuthValues): ServerAuthPatch | null {
     grant,
     account,
     assumePkce: (values.assumePkce && grant !== "signed_header") || null,
+    dpop: values.dpop ? values.dpop === "true" : null,
     offlineAccess: values.offlineAccess ? values.offlineAccess === "true" : null,
     tokenParams: pairs.length > 0 ? (Object.fromEntries(pairs) as Record<string, string>) : null,
     clockSkewSeconds: values.clockSkewSeconds ? Number(values.clockSkewSeconds) : null,

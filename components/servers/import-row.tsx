@@ -5,7 +5,7 @@ import { Badge } from "../ui/badge";
 import { Select } from "../ui/field";
 import { targetOf } from "./server-status";
 
-type Planned = ImportResult["routes" | "servers"][number];
+type Planned = NonNullable<ImportResult["routes" | "servers" | "groups"]>[number];
 
 interface Props {
   item: Planned;
@@ -14,16 +14,35 @@ interface Props {
   onChoose: (choice: ImportChoice) => void;
 }
 
-function detailsOf({ cwd, env, headers, auth, proxy }: ImportResult["servers"][number]): string {
+function detailsOf({
+  cwd,
+  env,
+  headers,
+  auth,
+  proxy,
+  personal,
+  forwardHeaders,
+}: ImportResult["servers"][number]): string {
   const names = Object.keys(env ?? headers ?? {});
   const signIn = auth && `Uses OAuth${auth.tokenUrl ? ` at ${auth.tokenUrl}` : ""}`;
-  return [cwd && `In ${cwd}`, names.length > 0 && `With ${names.join(", ")}`, signIn, proxy && `Proxy: ${proxy}`]
+  const own = [
+    personal && `Each person gives ${Object.keys(personal).join(", ")}`,
+    forwardHeaders && `Passes on ${forwardHeaders.join(", ")}`,
+  ];
+  return [
+    cwd && `In ${cwd}`,
+    names.length > 0 && `With ${names.join(", ")}`,
+    signIn,
+    ...own,
+    proxy && `Proxy: ${proxy}`,
+  ]
     .filter(Boolean)
     .join(". ");
 }
 
 export function ImportRow({ item, choice, onChoose }: Props): ReactNode {
-  const isServer = "name" in item;
+  const isServer = "enabled" in item;
+  const isRoute = "slug" in item;
   const isSkipped = item.action === "skip";
   const details = isServer && detailsOf(item);
   // `create` also stands for "not decided", where the name is taken.
@@ -31,9 +50,7 @@ export function ImportRow({ item, choice, onChoose }: Props): ReactNode {
   return (
     <li className="grid grid-cols-1 gap-1 px-3 py-2.5">
       <div className="flex flex-wrap items-center gap-2">
-        <span className="font-mono text-xs font-medium wrap-anywhere">
-          {isServer ? item.name : `/mcp/${item.slug}`}
-        </span>
+        <span className="font-mono text-xs font-medium wrap-anywhere">{isRoute ? `/mcp/${item.slug}` : item.name}</span>
         {isServer && item.offer && <Badge tone={isSkipped ? "neutral" : "accent"}>{item.offer}</Badge>}
         {item.isTaken && <Badge tone="warn">Name is taken</Badge>}
         {item.action === "incomplete" ? (
@@ -41,7 +58,8 @@ export function ImportRow({ item, choice, onChoose }: Props): ReactNode {
         ) : (
           isServer && !item.enabled && !isSkipped && <Badge>Disabled</Badge>
         )}
-        {!isServer && item.access !== "protected" && <Badge tone="warn">{item.access}</Badge>}
+        {!isServer && !isRoute && <Badge>Group</Badge>}
+        {isRoute && item.access !== "protected" && <Badge tone="warn">{item.access}</Badge>}
         <span className="flex-1" />
         {item.action === "unchanged" ? (
           <Badge>Already here</Badge>
@@ -60,7 +78,7 @@ export function ImportRow({ item, choice, onChoose }: Props): ReactNode {
         )}
       </div>
       <code className={clsx("text-xs wrap-anywhere whitespace-pre-wrap", isSkipped && "text-muted")}>
-        {isServer ? targetOf(item) : item.servers.join(", ")}
+        {isServer ? targetOf(item) : (isRoute ? item.servers : item.routes).join(", ")}
       </code>
       {details && <p className="text-xs wrap-anywhere text-muted">{details}</p>}
     </li>

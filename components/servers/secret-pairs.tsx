@@ -1,8 +1,9 @@
 "use client";
 
-import { Plus, X } from "lucide-react";
+import { Plus, UserRound, X } from "lucide-react";
 import type { ReactNode } from "react";
 import { useFieldArray } from "react-hook-form";
+import { useUsers } from "../data/queries";
 import type { ApiForm } from "../forms/use-api-form";
 import { Button } from "../ui/button";
 import { FieldGroup, Input } from "../ui/field";
@@ -16,6 +17,16 @@ const WORDS = {
 export function SecretPairs({ form, field }: { form: ApiForm<ServerValues>; field: keyof typeof WORDS }): ReactNode {
   const { fields, append, remove } = useFieldArray({ control: form.control, name: field });
   const { label, noun, example } = WORDS[field];
+  const isTeam = (useUsers().data?.length ?? 0) > 1;
+  const makePersonal = (at: number): void => {
+    const name = form.getValues(`${field}.${at}.name`);
+    const own =
+      name
+        .toUpperCase()
+        .replace(/\W+/g, "_")
+        .replace(/^[^A-Z]+/, "") || "TOKEN";
+    form.setValue(`${field}.${at}.value`, own === "AUTHORIZATION" ? "Bearer ${personal:TOKEN}" : `\${personal:${own}}`);
+  };
   return (
     <FieldGroup
       label={label}
@@ -36,7 +47,17 @@ export function SecretPairs({ form, field }: { form: ApiForm<ServerValues>; fiel
             placeholder={isSaved ? "Unchanged" : "Value"}
             {...form.register(`${field}.${at}.value`)}
           />
-          <Button variant="quiet" icon={X} label={`Remove ${noun} ${at + 1}`} onClick={() => remove(at)} />
+          <span className="flex">
+            {isTeam && (
+              <Button
+                variant="quiet"
+                icon={UserRound}
+                label={`Let each person give ${noun} ${at + 1}`}
+                onClick={() => makePersonal(at)}
+              />
+            )}
+            <Button variant="quiet" icon={X} label={`Remove ${noun} ${at + 1}`} onClick={() => remove(at)} />
+          </span>
         </div>
       ))}
       <Button small icon={Plus} className="w-fit" onClick={() => append({ name: "", value: "" })}>

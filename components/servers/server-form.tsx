@@ -20,6 +20,7 @@ import { AdvancedFields } from "./advanced-fields";
 import { AuthFields } from "./auth-fields";
 import { CheckResult } from "./check-result";
 import { OpenApiFields } from "./openapi-fields";
+import { PersonalFields } from "./personal-fields";
 import { SecretPairs } from "./secret-pairs";
 import { changeServersOf } from "./server-actions";
 import { toSettings, toValues, type ServerValues } from "./server-values";
@@ -140,6 +141,7 @@ export function ServerForm({ initial, isEdit, onSaved, onBack }: Props): ReactNo
           {credentials}
         </OpenApiFields>
       )}
+      <PersonalFields form={form} />
       {!isEdit && hasRoutes && (
         <RouteChoice
           label="Put it on routes"

@@ -2,6 +2,7 @@
 import { joinCommandLine, splitCommandLine } from "@/lib/client-config/command-line";
 import { messageOf } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
+import { PERSONAL_PLACEHOLDER, personalName, type PersonalFields } from "@/lib/contracts/personal";
 import type { ServerInput, ServerPatch } from "@/lib/contracts/server";
 import { ApiError } from "../data/api";
 import { splitWords, toNumber } from "../format";
@@ -28,6 +29,9 @@ export interface ServerValues {
   apiCredentials: ApiCredentialValues;
   type: "" | "http" | "sse";
   headers: ServerValues["env"];
+  /** By name. Only those that a placeholder names count. */
+  personal: PersonalFields;
+  forwardHeaders: string;
   auth: AuthValues;
   protocol: NonNullable<ServerInput["protocol"]>;
   isolation: NonNullable<ServerInput["isolation"]>;
@@ -71,6 +75,10 @@ export function toValues(server: ServerPatch): ServerValues {
     apiCredentials: { baseUrl: null, typed: [] },
     type: server.type === "http" || server.type === "sse" ? server.type : "",
     headers: toPairs(server.headers),
+    personal: Object.fromEntries(
+      Object.entries(server.personal ?? {}).map(([name, field]) => [name, { title: "", help: "", ...field }]),
+    ),
+    forwardHeaders: server.forwardHeaders?.join(" ") ?? "",
     auth: toAuthValues(server.auth),
     protocol: server.protocol ?? "auto",
     isolation: server.isolation ?? "caller",
@@ -106,8 +114,33 @@ function readArgs(line: string): string[] {
   }
 }
 
-function toCredentials({ headers, auth, proxy }: ServerValues, saved?: ServerPatch): ServerPatch {
-  return { headers: fromPairs("headers", headers, saved?.headers), auth: toAuth(auth), proxy: proxy.trim() || null };
+type Placed = Pick<ServerValues, "place" | "args" | "env" | "url" | "headers">;
+
+/** Those that the form's placeholders name. */
+export function personalNamesIn({ place, args, env, url, headers }: Placed): string[] {
+  const [text, pairs] = place === "local" ? [args, env] : [url, headers];
+  const found = [text, ...pairs.map(({ value }) => value)].flatMap((one) => [...one.matchAll(PERSONAL_PLACEHOLDER)]);
+  return [...new Set(found.map(([, name]) => name!))].filter((name) => personalName.safeParse(name).success);
+}
+
+/** A saved placeholder may be hidden in a masked text, and then the API says so if it is gone. */
+function toPersonal(values: ServerValues, saved?: ServerPatch): ServerPatch["personal"] {
+  const before = saved ? personalNamesIn(toValues(saved)) : [];
+  const fields = personalNamesIn(values).map((name) => {
+    const { title, help } = values.personal[name] ?? {};
+    return [name, { title: title || undefined, help: help || undefined }] as const;
+  });
+  return Object.fromEntries([...before.map((name) => [name, null] as const), ...fields]);
+}
+
+function toCredentials(values: ServerValues, saved?: ServerPatch): ServerPatch {
+  return {
+    headers: fromPairs("headers", values.headers, saved?.headers),
+    personal: toPersonal(values, saved),
+    forwardHeaders: splitWords(values.forwardHeaders),
+    auth: toAuth(values.auth),
+    proxy: values.proxy.trim() || null,
+  };
 }
 
 export function toApiTarget(values: ServerValues, saved?: ServerPatch): ServerPatch {
@@ -137,6 +170,7 @@ function toTarget(values: ServerValues, saved?: ServerPatch): ServerPatch {
       args: readArgs(args),
       cwd: cwd || null,
       env: fromPairs("env", env, saved?.env),
+      personal: toPersonal(values, saved),
       proxy: proxy.trim() || null,
     };
   // A saved server shows its detected transport; sending that back would fix it for good.

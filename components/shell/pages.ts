@@ -3,6 +3,7 @@ import {
   ChartColumn,
   FlaskConical,
   History,
+  House,
   KeyRound,
   LayoutDashboard,
   Radio,
@@ -16,24 +17,34 @@ import {
   Wrench,
   type LucideIcon,
 } from "lucide-react";
+import type { Role } from "@/lib/contracts/user";
 
 interface PageLink {
   href: string;
   title: string;
   icon: LucideIcon;
-  forAdmins?: boolean;
+  /** Left out for all. */
+  roles?: Role[];
 }
 
+const SEE_ALL: Role[] = ["admin", "viewer"];
+const MAY_CALL: Role[] = ["admin", "member"];
+
 const GROUPS: Array<{ title?: string; pages: PageLink[] }> = [
-  { pages: [{ href: "/", title: "Overview", icon: LayoutDashboard, forAdmins: true }] },
+  {
+    pages: [
+      { href: "/", title: "Overview", icon: LayoutDashboard, roles: SEE_ALL },
+      { href: "/", title: "Home", icon: House, roles: ["member"] },
+    ],
+  },
   {
     title: "Fleet",
     pages: [
-      { href: "/servers", title: "Servers", icon: Server, forAdmins: true },
+      { href: "/servers", title: "Servers", icon: Server, roles: SEE_ALL },
       { href: "/routes", title: "Routes", icon: Route },
-      { href: "/tools", title: "Tools", icon: Wrench, forAdmins: true },
-      { href: "/playground", title: "Playground", icon: FlaskConical },
-      { href: "/assistant", title: "Assistant", icon: Sparkles },
+      { href: "/tools", title: "Tools", icon: Wrench, roles: SEE_ALL },
+      { href: "/playground", title: "Playground", icon: FlaskConical, roles: MAY_CALL },
+      { href: "/assistant", title: "Assistant", icon: Sparkles, roles: MAY_CALL },
     ],
   },
   {
@@ -42,29 +53,29 @@ const GROUPS: Array<{ title?: string; pages: PageLink[] }> = [
       { href: "/usage", title: "Usage", icon: ChartColumn },
       { href: "/calls", title: "Calls", icon: ScrollText },
       { href: "/sessions", title: "Sessions", icon: Radio },
-      { href: "/approvals", title: "Approvals", icon: ShieldCheck },
+      { href: "/approvals", title: "Approvals", icon: ShieldCheck, roles: MAY_CALL },
     ],
   },
   {
     title: "Access",
     pages: [
-      { href: "/users", title: "Users", icon: Users, forAdmins: true },
+      { href: "/users", title: "Users", icon: Users, roles: SEE_ALL },
       { href: "/keys", title: "Keys", icon: KeyRound },
-      { href: "/oauth-clients", title: "OAuth clients", icon: AppWindow, forAdmins: true },
-      { href: "/audit", title: "Audit", icon: History, forAdmins: true },
+      { href: "/oauth-clients", title: "OAuth clients", icon: AppWindow, roles: ["admin"] },
+      { href: "/audit", title: "Audit", icon: History, roles: SEE_ALL },
     ],
   },
   { pages: [{ href: "/settings", title: "Settings", icon: Settings }] },
 ];
 
-export function groupsFor({ isAdmin }: { isAdmin: boolean }): typeof GROUPS {
+export function groupsFor({ role }: { role: Role }): typeof GROUPS {
   return GROUPS.map((group) => ({
     ...group,
-    pages: group.pages.filter(({ forAdmins }) => isAdmin || !forAdmins),
+    pages: group.pages.filter(({ roles }) => roles?.includes(role) ?? true),
   })).filter(({ pages }) => pages.length > 0);
 }
 
-export function pagesFor(viewer: { isAdmin: boolean }): PageLink[] {
+export function pagesFor(viewer: { role: Role }): PageLink[] {
   return groupsFor(viewer).flatMap(({ pages }) => pages);
 }
 

@@ -25,7 +25,7 @@ function Frame({ viewer, children }: Props): ReactNode {
   const section = sectionOf(usePathname());
   const role = useApi<{ user: UserView }>("/account", ["users"]).data?.user.role;
   // All that is cached was read under the other role.
-  useEffect(() => void (role && (role === "admin") !== viewer.isAdmin && location.reload()), [role, viewer.isAdmin]);
+  useEffect(() => void (role && role !== viewer.role && location.reload()), [role, viewer.role]);
   const [isSearching, setSearching] = useState(false);
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
@@ -37,7 +37,7 @@ function Frame({ viewer, children }: Props): ReactNode {
     return () => removeEventListener("keydown", onKey);
   }, []);
 
-  if (!viewer.isAdmin && !pagesFor(viewer).some(({ href }) => href === section)) redirect("/routes");
+  if (!viewer.isAdmin && !pagesFor(viewer).some(({ href }) => href === section)) redirect("/");
   return (
     <div className="min-h-dvh md:pl-52">
       <a href="#content" className="fixed -top-10 left-2 z-50 rounded-md border bg-surface px-3 py-1.5 focus:top-2">

@@ -27,7 +27,7 @@ const PER_GROUP = 6;
 export function useCommands(search: string): Record<string, Command[]> {
   const [viewer, client] = [useViewer(), useQueryClient()];
   const [states, routes, users] = [useServerStates().data, useRoutes().data ?? [], useUsers().data ?? []];
-  const servers = viewer.isAdmin ? (states ?? []) : [];
+  const servers = viewer.seesAll ? (states ?? []) : [];
   const path = search && viewer.isAdmin ? withQuery("/tools", { search, limit: PER_GROUP }) : null;
   const found = useApi<EntryPage>(path, ["catalogs"], { keepLast: true }).data?.items ?? [];
   const matching = (commands: Command[]): Command[] => commands.filter(({ title }) => matchesSearch(search, title));
@@ -45,11 +45,13 @@ export function useCommands(search: string): Record<string, Command[]> {
   ];
   const actions = [
     ...(viewer.isAdmin ? forAdmins : []),
-    { title: "New key", icon: Plus, href: "/keys?add=1" },
+    ...(viewer.role === "viewer" ? [] : [{ title: "New key", icon: Plus, href: "/keys?add=1" }]),
     { title: "Switch theme", icon: SunMoon, run: switchTheme },
     { title: "Sign out", icon: LogOut, run: () => void leave() },
     // Only when asked for by its verb, so that a search for a server followed by Enter restarts nothing.
-    ...(/^restart /i.test(search) ? servers.map((server) => restart(`Restart ${server.name}`, [server])) : []),
+    ...(viewer.isAdmin && /^restart /i.test(search)
+      ? servers.map((server) => restart(`Restart ${server.name}`, [server]))
+      : []),
   ];
   const few = (commands: Command[]): Command[] => matching(commands).slice(0, PER_GROUP);
   return {

@@ -12,6 +12,7 @@ import clsx from "clsx";
 import { ArrowDown, ArrowUp } from "lucide-react";
 import { useEffect, useState, type ComponentProps, type ReactNode } from "react";
 import type { Paging } from "../data/use-growing-page";
+import { useIsReadOnly } from "../data/viewer";
 import { Button } from "../ui/button";
 import type { BulkAction, RowNames } from "./bulk";
 import { onRowKey, openRow } from "./row-events";
@@ -21,6 +22,7 @@ import { rowsFor, useBulk } from "./use-bulk";
 import { useTableState } from "./use-table-state";
 
 export interface Column<Row> {
+  /** A column named "Actions" is not shown to a viewer. */
   title: string;
   /** For a column of controls, whose title only screen readers need. */
   untitled?: boolean;
@@ -94,14 +96,17 @@ function SelectBox({
 export function Table<Row extends object>({
   label,
   rows,
-  columns,
+  columns: allColumns,
   keyOf,
-  bulk,
+  bulk: offered,
   urlPrefix,
   onOrder,
   more,
   loadAll,
 }: Props<Row>): ReactNode {
+  const isReadOnly = useIsReadOnly();
+  const bulk = isReadOnly ? undefined : offered;
+  const columns = isReadOnly ? allColumns.filter(({ title }) => title !== "Actions") : allColumns;
   const [limit, setLimit] = useState(PORTION);
   const table = useTable({
     features: FEATURES,

@@ -21,11 +21,15 @@ function selectionIn(text: string): RowSelectionState {
   return Object.fromEntries(text ? text.split(",").map((key) => [decode(key), true]) : []);
 }
 
+function useSorting(sort: string): Array<{ id: string; desc: boolean }> {
+  return useMemo(() => (sort ? [{ id: sort.replace(/^-/, ""), desc: sort.startsWith("-") }] : []), [sort]);
+}
+
 /** Sorting and selection, in the URL as `sort=-calls` and `selected=a,b`. `prefix` tells a page's tables apart. */
 export function useTableState(prefix = ""): TableState {
   const [get, set] = useUrlState();
   const [sort, inUrl] = [get(`${prefix}sort`), get(`${prefix}selected`)];
-  const sorting = useMemo(() => (sort ? [{ id: sort.replace(/^-/, ""), desc: sort.startsWith("-") }] : []), [sort]);
+  const sorting = useSorting(sort);
   // The URL follows a moment after a click, and is believed only when something else has changed it.
   const [own, setOwn] = useState({ rowSelection: selectionIn(inUrl), seen: inUrl, written: new Set<string>() });
   if (inUrl !== own.seen) {

@@ -7,6 +7,7 @@ import type { ToolUsage } from "@/lib/contracts/traffic";
 import { objectOf, stringOf } from "@/lib/protocol/json";
 import { withQuery } from "../data/api";
 import { useApi } from "../data/queries";
+import { useIsReadOnly } from "../data/viewer";
 import { formatMs, plural } from "../format";
 import { Prose } from "../playground/prose";
 import { TestCall } from "../playground/test-call";
@@ -37,6 +38,7 @@ function Usage({ server, tool }: { server: string; tool: string }): ReactNode {
 
 function Details({ entry }: { entry: EntryDetail }): ReactNode {
   const [tab, setTab] = useState<"try" | "definition">("try");
+  const isReadOnly = useIsReadOnly();
   const { server, kind, name, definition, routes, advice } = entry;
   const hints = Object.entries(objectOf(definition.annotations)).filter(([, value]) => value === true);
   return (
@@ -79,12 +81,16 @@ function Details({ entry }: { entry: EntryDetail }): ReactNode {
         }}
       />
       {advice.length > 0 && <Notice tone="warn">{advice.join("\n")}</Notice>}
-      <Tabs label="Entry" options={{ try: "Try it", definition: "Definition" }} value={tab} onChange={setTab}>
-        <div hidden={tab !== "try"} className="grid grid-cols-1 gap-4">
-          <TestCall target={{ server }} subject={entry} />
-        </div>
-        {tab === "definition" && <JsonView value={definition} label="definition" />}
-      </Tabs>
+      {isReadOnly ? (
+        <JsonView value={definition} label="definition" />
+      ) : (
+        <Tabs label="Entry" options={{ try: "Try it", definition: "Definition" }} value={tab} onChange={setTab}>
+          <div hidden={tab !== "try"} className="grid grid-cols-1 gap-4">
+            <TestCall target={{ server }} subject={entry} />
+          </div>
+          {tab === "definition" && <JsonView value={definition} label="definition" />}
+        </Tabs>
+      )}
     </>
   );
 }

@@ -33,18 +33,20 @@ export function ChoiceBar<Value extends string>({ label, options, value, onChang
   );
 }
 
-/** `children` is the content of the chosen tab. */
+/** `children` is the content of the chosen tab. With `isHidden` only that shows, and keeps its state when the tabs appear. */
 export function Tabs<Value extends string>({
   label,
   options,
   value,
   onChange,
+  isHidden,
   children,
-}: Props<Value> & { children: ReactNode }): ReactNode {
+}: Props<Value> & { isHidden?: boolean; children: ReactNode }): ReactNode {
   return (
     <Primitive.Root value={value} onValueChange={(next) => onChange(next as Value)} className="grid grid-cols-1 gap-4">
       <Primitive.List
         aria-label={label}
+        hidden={isHidden}
         className="flex gap-x-5 overflow-x-auto shadow-[inset_0_-1px_var(--color-line)]"
       >
         {Object.entries<ReactNode>(options).map(([option, title]) => (

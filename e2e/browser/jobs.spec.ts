@@ -9,7 +9,8 @@ import { stdioFixture } from "../support/servers.mjs";
 
 const test = base.extend({
   company: [
-    async ({ playwright: _unused }, provide) => {
+    // eslint-disable-next-line no-empty-pattern -- Playwright reads the fixtures that are needed from this pattern.
+    async ({}, provide) => {
       const fleet = await Fleet.start({ env: ADMIN_ENV });
       const company = await stageCompany(fleet);
       await fleet.stop();

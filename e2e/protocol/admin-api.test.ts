@@ -44,6 +44,8 @@ test("responses match the schemas of the OpenAPI document", async () => {
     "oauth-clients": (await fleet.api("POST", "/oauth-clients", {})).client_id,
     issuers: (await fleet.api("POST", "/issuers", { name: "outside", issuer: url })).name,
     users: (await fleet.api("POST", "/users", { email: "someone@example.com" })).id,
+    groups: (await fleet.api("POST", "/groups", { name: "example" })).name,
+    "api-tokens": (await fleet.api("POST", "/api-tokens", { name: "example", role: "viewer" })).id,
     "model-providers": (
       await fleet.api("POST", "/model-providers", {
         name: "local",
@@ -62,7 +64,7 @@ test("responses match the schemas of the OpenAPI document", async () => {
   expect(checked.length).toBeGreaterThan(15);
   for (const [path, { get }] of checked) {
     const query = get.parameters.some((one) => one.in === "query" && one.required)
-      ? `?server=${route.servers[0]}&name=rich&tool=recall`
+      ? `?by=server&server=${route.servers[0]}&name=rich&tool=recall`
       : "";
     const body = await fleet.get(path.replace(/\{\w+\}/, examples[path.split("/")[1]]) + query);
     const { schema } = get.responses[200].content["application/json"];

@@ -1,13 +1,17 @@
+import { shortened } from "@/lib/activity/audit-changes";
 import { OPERATOR, STRANGER, type AuditTrail } from "@/lib/activity/audit-trail";
 import { SIGN_IN_SECONDS } from "@/lib/contracts/account";
 import { Problem } from "@/lib/contracts/problem";
 import { stringOf, type JsonObject } from "@/lib/protocol/json";
+import { findApiToken } from "@/lib/inventory/api-tokens";
 import type { Inventory } from "@/lib/inventory/inventory";
+import type { User } from "@/lib/inventory/records";
 import { createUser } from "@/lib/inventory/users";
 import type { Database } from "@/lib/store/database";
 import type { Peers } from "@/lib/store/peers";
 import { hashToken, matchesHash, newToken } from "@/lib/store/tokens";
-import { actorOf, callerOf, TOKEN_HOLDER, type Actor } from "./actor";
+import { actorOf, actorOfToken, callerOf, TOKEN_HOLDER, type Actor } from "./actor";
+import type { ApiTokenUsage } from "./api-token-usage";
 import { hashPassword, verifyPassword } from "./passwords";
 import type { SecondFactors } from "./second-factors";
 import type { SignInThrottle } from "./sign-in-throttle";
@@ -25,6 +29,7 @@ interface Parts {
   inventory: Inventory;
   secondFactors: SecondFactors;
   throttle: SignInThrottle;
+  tokenUsage: ApiTokenUsage;
   audit: AuditTrail;
   peers: Peers;
 }
@@ -34,6 +39,15 @@ const ALREADY_SET_UP = new Problem("conflict", "The admin has already been creat
 
 function digestOf(token: string): Buffer {
   return Buffer.from(hashToken(token), "hex");
+}
+
+function groupChanges(before: User | undefined, after: User | undefined): JsonObject {
+  const [was, is] = [before, after].map((user) => user?.memberships.map(({ group }) => group.name) ?? []) as [
+    string[],
+    string[],
+  ];
+  const [joined, left] = [is.filter((name) => !was.includes(name)), was.filter((name) => !is.includes(name))];
+  return { ...(joined.length > 0 && { joined: shortened(joined) }), ...(left.length > 0 && { left: shortened(left) }) };
 }
 
 /** Lets people into the console, and tells who is using the admin API. */
@@ -120,7 +134,10 @@ export class Accounts {
     if (!users.has(user.id))
       await audit.record({ actor: callerOf(user), address, action: "account.sign-up", target: user.email });
     await this.parts.peers.settle();
-    return this.#begin(user, address, { method: "sso" });
+    return this.#begin(user, address, {
+      method: "sso",
+      ...groupChanges(users.get(user.id), inventory.snapshot.users.get(user.id)),
+    });
   }
 
   /** For a single sign-on that broke off before the provider said who it is. */
@@ -143,7 +160,14 @@ export class Accounts {
   }
 
   actorByToken(token: string): Actor | undefined {
-    return this.#adminToken && matchesHash(token, this.#adminToken) ? TOKEN_HOLDER : undefined;
+    if (this.isAdminToken(token)) return TOKEN_HOLDER;
+    const found = findApiToken(this.parts.inventory.snapshot, token);
+    if (found) this.parts.tokenUsage.note(found);
+    return found && actorOfToken(found);
+  }
+
+  isAdminToken(text: string): boolean {
+    return this.#adminToken !== undefined && matchesHash(text, this.#adminToken);
   }
 
   #hasAdmin({ users } = this.parts.inventory.snapshot): boolean {

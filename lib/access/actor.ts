@@ -1,26 +1,47 @@
+import type { TokenRole } from "@/lib/contracts/api-token";
 import { callerId } from "@/lib/contracts/caller-id";
+import type { Role } from "@/lib/contracts/user";
 import type { Caller } from "@/lib/protocol/exchange";
-import type { User } from "@/lib/inventory/records";
+import type { ApiToken, User } from "@/lib/inventory/records";
 
-/** Who is using the admin API: a signed-in user, or the holder of the admin token, who has no `user`. */
+/** Who is using the admin API: a signed-in user, or the holder of a token, who has no `user`. */
 export interface Actor {
   caller: Caller;
+  role: Role | TokenRole;
   isAdmin: boolean;
+  /** An admin or a viewer. */
+  seesAll: boolean;
   user?: User;
   signIn?: { id: string; at: number };
+  token?: ApiToken;
 }
 
-export const TOKEN_HOLDER: Actor = { caller: { kind: "user", id: "admin-token", name: "Admin token" }, isAdmin: true };
+function inRole(role: Actor["role"]): Pick<Actor, "role" | "isAdmin" | "seesAll"> {
+  return { role, isAdmin: role === "admin", seesAll: role === "admin" || role === "viewer" };
+}
+
+export const TOKEN_HOLDER: Actor = {
+  caller: { kind: "user", id: "admin-token", name: "Admin token" },
+  ...inRole("admin"),
+};
 
 export function callerOf({ id, email }: Pick<User, "id" | "email">): Caller {
   return { kind: "user", id: callerId("user", id), name: email, userId: id, email };
 }
 
 export function actorOf(user: User, signIn: Actor["signIn"]): Actor {
-  return { caller: callerOf(user), isAdmin: user.role === "admin", user, signIn };
+  return { caller: { ...callerOf(user), scopes: user.scopeCap }, ...inRole(user.role), user, signIn };
 }
 
-/** The user to whose things the actor is confined. Nobody, for an admin. */
-export function confinementOf({ isAdmin, user }: Actor): string | undefined {
-  return isAdmin ? undefined : user!.id;
+export function actorOfToken(token: ApiToken): Actor {
+  return {
+    caller: { kind: "user", id: `api-token:${token.id}`, name: `${token.name} (API token)` },
+    ...inRole(token.role),
+    token,
+  };
+}
+
+/** The user to whose things the actor is confined. Nobody, for an admin or a viewer. */
+export function confinementOf({ seesAll, user }: Actor): string | undefined {
+  return seesAll ? undefined : user!.id;
 }

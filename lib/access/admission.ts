@@ -6,9 +6,11 @@ import { stringOf } from "@/lib/protocol/json";
 import { KEY_FORM } from "@/lib/inventory/keys";
 import { mayUse, type Key, type Route } from "@/lib/inventory/records";
 import type { Inventory } from "@/lib/inventory/inventory";
+import { beyondCap, withinCap } from "@/lib/inventory/scope-caps";
 import type { Snapshot } from "@/lib/inventory/snapshot";
 import { hashToken, matchesHash } from "@/lib/store/tokens";
 import type { AccessTokens } from "./access-tokens";
+import { forwardedNamesOf, headersToForward } from "./forwarded-headers";
 import type { Finding, OutsideTokens } from "./outside-tokens";
 import type { Refusals } from "./refusals";
 import { issuerAt, readResource } from "./route-urls";
@@ -35,6 +37,7 @@ interface Parts {
   outside: OutsideTokens;
   origins: Origins;
   refusals: Refusals;
+  isAdminToken: (text: string) => boolean;
 }
 
 const BEARER = /^bearer +/i;
@@ -93,6 +96,12 @@ function refusalOfHolder(snapshot: Snapshot, { userId, name, tokenRecord }: Call
   return undefined;
 }
 
+/** A token keeps the scopes that it was issued with, but its user may have joined a group since. */
+function capped({ users }: Snapshot, caller: Caller): Caller {
+  const user = users.get(caller.userId ?? "");
+  return user?.scopeCap ? { ...caller, scopes: withinCap(caller.scopes ?? [], user) } : caller;
+}
+
 /** For a session that was admitted earlier, after the inventory has changed or time has passed. */
 export function isStillAdmitted(snapshot: Snapshot, route: Route, caller: Caller): boolean {
   if (caller.kind === "anonymous") return route.access !== "protected";
@@ -132,11 +141,22 @@ export class Admission {
       : this.#settle(route, admitted, token);
   }
 
+  /** The caller, with those of the request's headers that servers on the route are to get. */
+  withHeaders(route: Route, caller: Caller, headers: IncomingHttpHeaders): Caller {
+    const { inventory, tokens, isAdminToken } = this.parts;
+    if (forwardedNamesOf(inventory.snapshot, route).length === 0) return caller;
+    const isOurToken = (text: string): boolean => tokens.find(text) !== undefined || isAdminToken(text);
+    return { ...caller, forwarded: headersToForward(inventory.snapshot, route, caller, headers, isOurToken) };
+  }
+
   /** For a call of a tool whose scopes the caller lacks. */
   refuseScopes(route: Route, caller: Caller, tool: string, missing: string[]): Refusal {
     const message = `The tool ${tool} needs the scope ${missing.join(" and ")}.`;
     if (caller.kind === "anonymous") return { status: 401, message, scopes: missing };
     this.parts.refusals.note(`/mcp/${route.slug}`, "insufficient_scope", message, caller.name, { user: caller.email });
+    // Another sign-in would not help, so the client is not sent to one.
+    if (beyondCap(missing, this.parts.inventory.snapshot.users.get(caller.userId ?? "")).length > 0)
+      return { status: 403, message: `${message} Your groups do not allow it.` };
     if (caller.tokenRecord?.grantId) void this.parts.tokens.noteSteppingUp(caller.tokenRecord.grantId);
     // Older clients ask for exactly these, and would lose what they have if it were left out.
     return { status: 403, error: "insufficient_scope", message, scopes: [...(caller.scopes ?? []), ...missing] };
@@ -149,7 +169,7 @@ export class Admission {
     if (!admitted && route.auth.includes("oauth")) return needsCredentials(route);
     admitted ??= { ...needsCredentials(route), cause: "The client sent no key, and this route takes only keys." };
     // Our own stale token must be answered with 401 even there: its client would not refresh it otherwise.
-    if (route.access === "public" && !(token && claimsIn(token)?.client_id)) return ANONYMOUS;
+    if (route.access === "public" && !(token && this.#mayBeOurs(route, token))) return ANONYMOUS;
     const {
       error = admitted.status === 503 ? "temporarily_unavailable" : "forbidden",
       cause,
@@ -168,6 +188,12 @@ export class Admission {
     return admitted;
   }
 
+  #mayBeOurs(route: Route, token: string): boolean {
+    const claims = claimsIn(token);
+    const isForServer = forwardedNamesOf(this.parts.inventory.snapshot, route).includes("authorization");
+    return Boolean(claims?.client_id) && (!isForServer || String(claims?.iss).endsWith(issuerAt("")));
+  }
+
   #byKey(route: Route, text: string): Admitted {
     const { snapshot } = this.parts.inventory;
     const dot = text.indexOf(".");
@@ -184,7 +210,8 @@ export class Admission {
     const { inventory, tokens, outside, origins } = this.parts;
     const tokenId = hashToken(token);
     const own = tokens.findById(tokenId);
-    if (own?.routeId === route.id) return refusalOfHolder(inventory.snapshot, own.caller, route) ?? own.caller;
+    if (own?.routeId === route.id)
+      return refusalOfHolder(inventory.snapshot, own.caller, route) ?? capped(inventory.snapshot, own.caller);
     if (own) return invalidToken(`Its audience is ${String(claimsIn(token)?.aud)}, not this route.`);
 
     const reachedAs = origins.of(headers) ?? origins.publicUrl;

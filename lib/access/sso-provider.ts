@@ -111,7 +111,14 @@ export function ssoProviderOf(flow: SsoFlow, outbound: Outbound): SsoProvider {
         return { remark: "Its UserInfo is about another person than its ID token" };
       const sets = info ? [info, idClaims] : [idClaims];
       const names = [...new Set(sets.flatMap((claims) => Object.keys(claims)))].join(", ");
-      return { sub: stringOf(idClaims.sub), ...addressIn(sets, settings), remark: `Its claims are ${names}${failure}` };
+      const { groupsClaim } = settings;
+      const groups = groupsClaim ? [...new Set(sets.flatMap((claims) => valuesOf(claims, groupsClaim)))] : [];
+      return {
+        sub: stringOf(idClaims.sub),
+        ...addressIn(sets, settings),
+        groups,
+        remark: `Its claims are ${names}${failure}`,
+      };
     },
   };
 }

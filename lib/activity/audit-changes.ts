@@ -9,10 +9,11 @@ const PLAIN_FIELDS = new Set(
   `name slug email owner title client_name model server servers route routes role scope scopes type kind protocol
   isolation review approval access auth mode keyHeader grant account clientAuth verification registration decision
   grant_types response_types token_endpoint_auth_method expiresAt allowedHosts signUpDomains
-  tags metadataDocuments audienceClaim scopeClaims advertisedScopes emailClaim`.split(/\s+/),
+  tags metadataDocuments audienceClaim scopeClaims advertisedScopes emailClaim groupsClaim groups providerGroups
+  forwardHeaders`.split(/\s+/),
 );
 /** Their keys are the user's own, so a key such as `name` says nothing about its value. */
-const SECRET_MAPS = new Set(["env", "headers", "tokenParams", "extra_claims", "jwks"]);
+const SECRET_MAPS = new Set(["env", "headers", "tokenParams", "extra_claims", "jwks", "values"]);
 const LIST_ITEMS = 25;
 // `set` and `was` share an entry's room with a few small fields.
 const ROOM = AUDIT_LIMITS.detailChars - 1024;
@@ -36,7 +37,7 @@ function changesIn(to: unknown, from: unknown, path: string[]): Change[] {
   );
 }
 
-function shortened(list: string[]): string[] {
+export function shortened(list: string[]): string[] {
   return list.length > LIST_ITEMS ? [...list.slice(0, LIST_ITEMS), `and ${list.length - LIST_ITEMS} more`] : list;
 }
 
@@ -72,13 +73,14 @@ export function describeChanges(given: JsonObject, before?: JsonObject): JsonObj
 }
 
 /** The names of what an import created or replaced, such as `{"servers.create": ["docs"]}`. */
-export function describeImport({ servers, routes }: ImportResult): JsonObject {
-  const groups: Record<string, string[]> = {};
+export function describeImport({ servers, routes, groups = [] }: ImportResult): JsonObject {
+  const done: Record<string, string[]> = {};
   const all = [
     ...servers.map(({ name, action }) => ({ kind: "servers", name, action })),
     ...routes.map(({ slug, action }) => ({ kind: "routes", name: slug, action })),
+    ...groups.map(({ name, action }) => ({ kind: "groups", name, action })),
   ];
   for (const { kind, name, action } of all)
-    if (action !== "unchanged" && action !== "skip") (groups[`${kind}.${action}`] ??= []).push(name);
-  return Object.fromEntries(Object.entries(groups).map(([group, names]) => [group, shortened(names)]));
+    if (action !== "unchanged" && action !== "skip") (done[`${kind}.${action}`] ??= []).push(name);
+  return Object.fromEntries(Object.entries(done).map(([what, names]) => [what, shortened(names)]));
 }

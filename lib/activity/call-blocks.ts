@@ -6,7 +6,7 @@ import { readRows, type Numeric } from "@/lib/store/long-reads";
 import { allOf, equals, identifiers, sql, type Sql } from "@/lib/store/sql";
 
 /** With `userId`, only that person's calls. */
-export type Selection = CallFilter & { userId?: string };
+export type Selection = CallFilter & { userId?: string; hidesPayloads?: true };
 
 export interface IdRange {
   firstId: Numeric;

@@ -13,6 +13,12 @@ import { CALL_COLUMNS } from "./call-writer";
 
 export type { Selection };
 
+/** What of the log a reader may see. */
+export type CallView = Pick<Selection, "userId" | "hidesPayloads">;
+
+/** A server's error often quotes what it was sent. */
+export const HIDDEN_ERROR = "Only an admin or its caller can read this error.";
+
 const LARGE_COLUMNS = ["arguments", "result", "truncated", "details"] as const;
 const SMALL_COLUMNS = identifiers("id", ...CALL_COLUMNS.filter((one) => !LARGE_COLUMNS.some((big) => big === one)));
 const WITH_PERSON = raw(`*, ${PERSON} AS "user"`);
@@ -28,7 +34,7 @@ type SummaryRow = Omit<Call, (typeof LARGE_COLUMNS)[number] | "id" | "startedAt"
   user: string | null;
 };
 
-function summarize(row: SummaryRow): CallSummary {
+function summarize(row: SummaryRow, { hidesPayloads }: CallView): CallSummary {
   return {
     id: String(row.id),
     startedAt: new Date(Number(row.startedAt)).toISOString(),
@@ -39,7 +45,7 @@ function summarize(row: SummaryRow): CallSummary {
     tool: row.tool,
     name: row.name,
     errorCode: row.errorCode,
-    error: row.error,
+    error: hidesPayloads && row.error ? HIDDEN_ERROR : row.error,
     client: row.client,
     status: row.status === "denied" ? "error" : (row.status as CallStatus),
     denied: row.status === "denied",
@@ -57,6 +63,7 @@ function detailsIn({ details }: Call): CallDetails {
 
 function conditionOf(database: Database, filter: Selection): Sql {
   const { route, server, tool, session, search, userId, user, caller, client, from, to } = filter;
+  const searched = SEARCHED_COLUMNS.filter((column) => column !== "error" || !filter.hidesPayloads);
   return allOf([
     equals("route", route),
     equals("server", server),
@@ -69,7 +76,7 @@ function conditionOf(database: Database, filter: Selection): Sql {
     caller === undefined ? undefined : anyOf([sql`"callerId" = ${caller}`, sql`"callerName" = ${caller}`]),
     from === undefined ? undefined : sql`"startedAt" >= ${BigInt(from)}`,
     to === undefined ? undefined : sql`"startedAt" < ${BigInt(to)}`,
-    search ? anyOf(SEARCHED_COLUMNS.map((column) => containing(database, column, search))) : undefined,
+    search ? anyOf(searched.map((column) => containing(database, column, search))) : undefined,
   ]);
 }
 
@@ -103,7 +110,7 @@ export class CallHistory {
         const count = Math.min(limit + 1 - found.length, ROWS_AT_ONCE);
         const query = sql`SELECT ${WITH_PERSON} FROM ${newestIn(ranges, condition, before, count)} ORDER BY "id" DESC`;
         const rows = await readRows<SummaryRow>(this.database, query);
-        found.push(...rows.map(summarize));
+        found.push(...rows.map((row) => summarize(row, filter)));
         if (rows.length < count) break;
       }
       if (found.length > limit) break;
@@ -132,12 +139,16 @@ export class CallHistory {
     }
   }
 
-  async get(id: string, userId?: string): Promise<CallDetail> {
-    const row = await this.#row(id, userId);
-    const { arguments: sent, result, truncated } = row;
+  async get(id: string, view: CallView = {}): Promise<CallDetail> {
+    const row = await this.#row(id, view.userId);
+    const {
+      arguments: sent,
+      result,
+      truncated,
+    } = view.hidesPayloads ? { arguments: null, result: null, truncated: false } : row;
     const { timing = { pluginsMs: 0, queuedMs: 0, connectMs: 0 }, approval = null } = detailsIn(row);
     const payloads = { arguments: parseJson(sent ?? "null"), result: parseJson(result ?? "null") };
-    return { ...summarize(row), timing, approval, ...payloads, truncated: Boolean(truncated) };
+    return { ...summarize(row, view), timing, approval, ...payloads, truncated: Boolean(truncated) };
   }
 
   /** The end of the server's log, which a failed call takes along. */
@@ -158,7 +169,9 @@ export class CallHistory {
 
   /** Where to look, newest first: among the calls that are not indexed yet, and then in the blocks that may hold a match. */
   async *#places(filter: Selection, cursor: bigint | undefined): AsyncGenerator<IdSpan[]> {
-    const isUnfiltered = Object.values<unknown>(filter).every((value) => value === undefined);
+    const isUnfiltered = Object.entries<unknown>(filter).every(
+      ([name, value]) => value === undefined || name === "hidesPayloads",
+    );
     const indexed = isUnfiltered ? -1n : await this.#blocks.lastIndexedId();
     yield [[indexed + 1n, (cursor ?? HIGHEST_ID) - 1n]];
     if (isUnfiltered) return;

@@ -2,7 +2,7 @@
 import { raw } from "@/lib/store/sql";
 import { WorkerPool } from "@/lib/workers/worker-pool";
 import { PERSON, type Selection } from "./call-blocks";
-import type { CallHistory } from "./call-history";
+import { HIDDEN_ERROR, type CallHistory } from "./call-history";
 import { csvHeader } from "./csv";
 import type * as Worker from "./csv.worker";
 import type { Usage, UsageSelection } from "./usage";
@@ -41,7 +41,10 @@ const USAGE_COLUMNS = {
 /** The matching calls, newest first. */
 export async function* callsAsCsv(history: CallHistory, filter: Selection): AsyncGenerator<string> {
   yield csvHeader(Object.keys(CALL_COLUMNS));
-  for await (const json of history.pagesAsJson(filter, raw(Object.values(CALL_COLUMNS).join(", "))))
+  const columns = filter.hidesPayloads
+    ? { ...CALL_COLUMNS, error: `CASE WHEN "error" IS NOT NULL THEN '${HIDDEN_ERROR}' END` }
+    : CALL_COLUMNS;
+  for await (const json of history.pagesAsJson(filter, raw(Object.values(columns).join(", "))))
     yield await formatter.run("format", json, true);
 }
 

@@ -43,7 +43,10 @@ const SEEN_LAG_MS = 10 * 60_000;
 type StoredState = SessionState & { caller: { pass?: TokenRecord } };
 
 function storedOf({ caller: { tokenRecord, ...caller }, ...state }: SessionState): string {
-  return stringifyJson({ ...state, caller: { ...caller, pass: tokenRecord } } satisfies StoredState);
+  return stringifyJson({
+    ...state,
+    caller: { ...caller, forwarded: undefined, pass: tokenRecord },
+  } satisfies StoredState);
 }
 
 function savedOf(row: { id: string; state: string; lastSeenAt: Date }): SavedSession {

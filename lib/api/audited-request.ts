@@ -10,7 +10,7 @@ import { OPERATIONS } from "./operations";
 
 type Arrival = Pick<OperationInput<Record<string, string>>, "fleet" | "params" | "request" | "baseUrl">;
 
-const VERBS = { GET: "read", POST: "create", PATCH: "update", DELETE: "delete" };
+const VERBS = { GET: "read", POST: "create", PUT: "set", PATCH: "update", DELETE: "delete" };
 const NO_NOTES: AuditNotes = { note: () => undefined, skip: () => undefined };
 
 /** `PATCH /servers/{name}` is `server.update`, and `POST /keys/{id}/rotate` is `key.rotate`. Undefined if not recorded. */

@@ -63,6 +63,7 @@ function localsOf({ inventory, supervisor, sessions, guards, oauth, keyUsage, pe
       const server = inventory.snapshot.servers.get(serverId);
       if (server) supervisor.restart(server);
     },
+    readCatalog: (serverId: string) => supervisor.get(serverId)?.readAgain(),
     /** What was opened under one account must not go on under another. */
     leaveAccount(serverId: string, userId: string, readsCatalog: boolean): void {
       supervisor.closeConnectionsOfUser(userId, "The account changed.", serverId);

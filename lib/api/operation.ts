@@ -7,8 +7,11 @@ type PathParams<Path extends string> = Path extends `${string}{${infer Name}}${i
   ? Record<Name, string> & PathParams<Rest>
   : unknown;
 
-/** An operation that is open to members confines them to their own things itself. */
-type Permission = "admin" | "member" | "anyone";
+/**
+ * `viewer` is for admins and viewers. `member` is for admins and members, and its GETs for viewers too; the operation
+ * confines a member to their own things itself. `account` is for every role, since it is about one's own sign-in.
+ */
+type Permission = "admin" | "viewer" | "member" | "account" | "anyone";
 
 /** For an operation that knows more of what it did than its path, body and result tell. */
 export interface AuditNotes {
@@ -31,7 +34,7 @@ export interface OperationInput<Params = unknown, Body = unknown, Query = unknow
 }
 
 interface Declaration<Path extends string, Allowed extends Permission, Body, Query, Result> {
-  method: "GET" | "POST" | "PATCH" | "DELETE";
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   path: Path;
   summary: string;
   permission: Allowed;

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { Accounts } from "@/lib/access/accounts";
+import type { ApiTokenUsage } from "@/lib/access/api-token-usage";
 import type { KeyUsage } from "@/lib/access/key-usage";
 import type { SecondFactors } from "@/lib/access/second-factors";
 import type { UserSecrets } from "@/lib/access/user-secrets";
@@ -24,6 +25,7 @@ import type { CatalogStore } from "@/lib/inventory/catalog-store";
 import type { ImportExport } from "@/lib/inventory/import-export";
 import type { Inventory } from "@/lib/inventory/inventory";
 import type { Search } from "@/lib/search/search";
+import type { Database } from "@/lib/store/database";
 import type { EventBus } from "@/lib/store/event-bus";
 import type { Peers } from "@/lib/store/peers";
 import type { WriteHealth } from "@/lib/store/write-health";
@@ -34,6 +36,7 @@ import type { Playground } from "./playground/playground";
 
 /** The running parts of this node. */
 export interface Parts {
+  database: Database;
   inventory: Inventory;
   catalogs: CatalogStore;
   search: CatalogSearch;
@@ -58,6 +61,7 @@ export interface Parts {
   writeHealth: WriteHealth;
   callLog: CallLog;
   accounts: Accounts;
+  tokenUsage: ApiTokenUsage;
   userSecrets: UserSecrets;
   secondFactors: SecondFactors;
   oauth: AuthorizationServer;

@@ -49,7 +49,7 @@ export function viewTool([section, position]: ToolPlace): RouteTool {
 export async function findRouteTools(
   { tools }: RouteCatalog,
   { search = "", server }: RouteToolQuery,
-  isAdmin: boolean,
+  seesAll: boolean,
 ): Promise<ToolPlace[]> {
   const [withheld, others]: [ToolPlace[], ToolPlace[]] = [[], []];
   const matches = matcherFor(search);
@@ -59,7 +59,7 @@ export async function findRouteTools(
     candidates.items.forEach(({ name, isWithheld }, at) => {
       const { enabled = true, description = stringOf(candidates.definitions[at]!.description) } =
         rules?.get(name) ?? {};
-      if ((isAdmin || (enabled && !isWithheld)) && (!search || matches(section.names[at], name, description)))
+      if ((seesAll || (enabled && !isWithheld)) && (!search || matches(section.names[at], name, description)))
         (isWithheld ? withheld : others).push([section, at]);
     });
   }
@@ -94,13 +94,13 @@ export async function routeTotalsOf({ route, tools, listing }: RouteCatalog): Pr
   return { slug: route.slug, tools: sum("tools"), tokens };
 }
 
-export async function summarizeTools({ route, tools, listing }: RouteCatalog, isAdmin: boolean): Promise<ToolSummary> {
+export async function summarizeTools({ route, tools, listing }: RouteCatalog, seesAll: boolean): Promise<ToolSummary> {
   const enabled = ([] as RouteTool[]).concat(...(await mapInSlices(tools.sections, enabledIn)));
   const listed = route.mode === "search" ? listing.searchTools.map(measure) : enabled;
   const warnings = await mapInSlices(CLIENTS, (one) => [one.id, limitWarnings(one, route.slug, listed)] as const);
-  const idleRules = isAdmin ? (await mapInSlices(tools.sections, idleRulesIn)).flat() : [];
+  const idleRules = seesAll ? (await mapInSlices(tools.sections, idleRulesIn)).flat() : [];
   return {
-    total: isAdmin ? tools.sections.reduce((sum, { input }) => sum + input.candidates.items.length, 0) : enabled.length,
+    total: seesAll ? tools.sections.reduce((sum, { input }) => sum + input.candidates.items.length, 0) : enabled.length,
     enabled: totalsOf(enabled),
     listed: totalsOf(listed),
     idleRules: idleRules.slice(0, SHOWN_IDLE_RULES),

@@ -55,10 +55,15 @@ async function identify(
   return id ? accounts.actorBySignIn(id) : byToken;
 }
 
-function permit({ permission }: Operation, actor: Actor | undefined): Actor | undefined {
-  if (permission !== "anyone" && !actor)
-    throw new Problem("unauthorized", "Sign in, or send FLEET_ADMIN_TOKEN as a bearer token.");
-  if (permission === "admin" && !actor?.isAdmin) throw new Problem("forbidden", "Only an admin may do this.");
+function permit({ permission, method }: Operation, actor: Actor | undefined): Actor | undefined {
+  if (permission === "anyone") return actor;
+  if (!actor)
+    throw new Problem("unauthorized", "Sign in, or send an API token or FLEET_ADMIN_TOKEN as a bearer token.");
+  if (actor.role === "scim") throw new Problem("forbidden", "This token opens only /scim/v2.");
+  if ((permission === "admin" && !actor.isAdmin) || (permission === "viewer" && !actor.seesAll))
+    throw new Problem("forbidden", "Only an admin may do this.");
+  if (permission === "member" && method !== "GET" && actor.role === "viewer")
+    throw new Problem("forbidden", "A viewer can change nothing, and call nothing.");
   return actor;
 }
 

@@ -37,6 +37,8 @@ export interface ConfigEntry {
 export interface Config {
   servers: ConfigEntry[];
   routes: ConfigEntry[];
+  /** Their names are as they were given. */
+  groups: ConfigEntry[];
   /** By the name of a placeholder. */
   inputs: Map<string, Input>;
   warnings: string[];

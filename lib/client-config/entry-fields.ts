@@ -22,7 +22,7 @@ const ALIASES = new Map([
 ]);
 
 export const OWN_FIELDS = words(
-  "description protocol isolation forwardRoots timeoutMs startTimeoutMs idleMs proxy review maxCalls",
+  "description protocol isolation forwardRoots timeoutMs startTimeoutMs idleMs proxy review maxCalls personal forwardHeaders",
 );
 export const STDIO_FIELDS = words("command args env env_vars cwd");
 export const REMOTE_FIELDS = words(

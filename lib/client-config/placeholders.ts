@@ -1,5 +1,5 @@
-/** `${name}` or `${name:-default}`. `$${` stands for a literal `${`. */
-const PLACEHOLDER = /\$(\$)?\{([^{}]+?)(?::-([^{}]*))?\}/g;
+/** `${name}` or `${name:-default}`. `$${` stands for a literal `${`. A personal value's is filled only for a call. */
+const PLACEHOLDER = /\$(\$)?\{(?!personal:)([^{}]+?)(?::-([^{}]*))?\}/g;
 
 export type Lookup = (name: string, fallback: string | undefined) => string | undefined;
 

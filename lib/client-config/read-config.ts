@@ -40,7 +40,7 @@ function lineOf(text: string, name: string): number {
 }
 
 class Reader {
-  readonly config: Config = { servers: [], routes: [], inputs: new Map(), warnings: [], isExport: false };
+  readonly config: Config = { servers: [], routes: [], groups: [], inputs: new Map(), warnings: [], isExport: false };
   /** Whether any document has a place for servers, be it empty. */
   isConfig = false;
   /** Whether any is an entry of the registry. */
@@ -72,6 +72,9 @@ class Reader {
     if (!found && !hasOurRoutes) return;
     this.config.isExport ||= "routes" in top;
     for (const [name, fields] of named(top.routes, "slug")) takeEntry(this.config, () => this.#addRoute(name, fields));
+    // Other programs' files have `groups` too.
+    if (!this.isOwn && !("routes" in top)) return;
+    for (const [name, fields] of named(top.groups, "name")) takeEntry(this.config, () => this.#addGroup(name, fields));
   }
 
   #claim(given: string): string {
@@ -141,6 +144,15 @@ class Reader {
     this.#slugs.add(entry.name);
     routes.push({ ...entry, fields });
   }
+
+  #addGroup(name: string, fields: unknown): void {
+    const { groups } = this.config;
+    const line = (): number => lineOf(this.text, name);
+    if (!isObject(fields)) throw unreadable(line(), `the group "${name}" must be an object.`);
+    if (groups.some((one) => one.name.toLowerCase() === name.trim().toLowerCase()))
+      throw unreadable(line(), `two groups are named "${name}".`);
+    groups.push({ name: name.trim(), givenName: name, line, fields });
+  }
 }
 
 /**
@@ -158,7 +170,7 @@ export function readConfig(bytes: Buffer, { isOwn = false, skipInvalid = false }
   describeInput(config.inputs, FOLDER, {
     description: "The project's folder on the gateway's machine, as a full path. Relative paths start there.",
   });
-  if (config.servers.length + config.routes.length > 0 || config.invalid?.length) return config;
+  if (config.servers.length + config.routes.length + config.groups.length > 0 || config.invalid?.length) return config;
   if (reader.isListing)
     throw new Problem("invalid_input", `Nothing here can be imported. ${config.warnings.join(" ")}`);
   if (reader.isConfig) return { ...config, warnings: [...config.warnings, "The file has no servers."] };

@@ -46,7 +46,7 @@ export function withPlaceholders(entry: JsonObject, dialect: Dialect, inputs: Co
       return isArgument && runsShell && isShells ? all : `\${${name}}`;
     });
   };
-  const isText = (field: string): boolean => field === "description" || field === "spec";
+  const isText = (field: string): boolean => ["description", "spec", "personal"].includes(field);
   return Object.fromEntries(
     Object.entries(entry).map(([field, value]) => [
       field,

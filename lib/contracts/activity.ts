@@ -109,6 +109,8 @@ export const TOPICS = [
   "logs",
   "settings",
   "users",
+  "groups",
+  "api-tokens",
   "issuers",
   "clients",
   "refusals",

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { personalField } from "./personal";
 import { serverType } from "./server";
 import { serverAuthView } from "./server-auth";
 
@@ -18,7 +19,7 @@ export const importOptions = z.strictObject({
   choices: z
     .record(z.string(), importChoice)
     .default({})
-    .describe("By the `id` of a server or route in the preview. `create` picks one of a server.json's offers."),
+    .describe("By the `id` of a server, route or group in the preview. `create` picks one of a server.json's offers."),
   skipInvalid: z.boolean().optional().describe("Imports the valid entries, and lists the others under `invalid`."),
 });
 export type ImportOptions = z.output<typeof importOptions> & {
@@ -49,6 +50,8 @@ export const importResult = z.object({
       url: z.string().optional(),
       headers: z.record(z.string(), z.string()).optional(),
       auth: serverAuthView.optional(),
+      personal: z.record(z.string(), personalField).optional(),
+      forwardHeaders: z.array(z.string()).optional(),
       spec: z.string().optional(),
       operations: z.array(z.string()).optional(),
       credentialOrigins: z.array(z.string()).optional(),
@@ -56,6 +59,7 @@ export const importResult = z.object({
     }),
   ),
   routes: z.array(z.object({ ...planned, slug: z.string(), servers: z.array(z.string()), access: z.string() })),
+  groups: z.array(z.object({ ...planned, name: z.string(), routes: z.array(z.string()) })).optional(),
   placeholders: z.array(
     z.object({
       name: z.string(),
@@ -79,5 +83,6 @@ export type ImportResult = z.output<typeof importResult>;
 export const exportView = z.object({
   mcpServers: z.record(z.string(), z.record(z.string(), z.unknown())),
   routes: z.record(z.string(), z.record(z.string(), z.unknown())),
+  groups: z.record(z.string(), z.record(z.string(), z.unknown())).optional().describe("Without their members."),
 });
 export type ExportView = z.output<typeof exportView>;

@@ -18,6 +18,7 @@ export const LIMITS = {
   subscriptionsPerSession: 1000,
   subscribedUriChars: 2048,
   connectionsPerCallerAndServer: 8,
+  forwardingConnectionsPerCallerAndServer: 500,
   tasks: 50_000,
   replayEventsPerStream: 1000,
   replayBytesPerStream: 24 * MB,

@@ -16,6 +16,7 @@ const grant = z.enum([
   "jwt_bearer",
   "token_exchange",
   "signed_header",
+  "id_jag",
 ]);
 const word = text(2048).trim().min(1);
 
@@ -37,9 +38,13 @@ const options = z.object({
   scope: scopeText,
   offlineAccess: z.boolean().describe("Whether to ask for offline access. If left out, wherever it is offered."),
   tokenParams: z.record(word, text(8192)).describe("Added to authorization and token requests. An edit replaces all."),
-  assertion: text(16_384).trim().min(1).describe("A ready JWT to present, in place of one that MCP Fleet signs."),
+  assertion: text(16_384)
+    .trim()
+    .min(1)
+    .describe("A ready JWT to present, in place of one that MCP Fleet signs. For `id_jag`, an ID token."),
   subject: word.describe("The `sub` of a shared account's assertion."),
   header: headerName.describe("For `signed_header`."),
+  dpop: z.boolean().describe("Whether tokens are bound to a key (RFC 9449). If left out, where the server insists."),
   clockSkewSeconds: z.number().int().min(0).max(3600).describe("How long before its expiry a token is renewed."),
   proxy: httpUrl.describe("An HTTP proxy for the server and its provider."),
 });
@@ -69,6 +74,7 @@ export const connectedAccountView = z
   .object({
     server: z.string(),
     isShared: z.boolean(),
+    bySso: z.boolean().describe("The account comes with single sign-on, so signing in that way connects it."),
     status: z.enum(["connected", "needs-scope", "not-connected"]),
     isRefused: z
       .boolean()

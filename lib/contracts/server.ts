@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { diagnosis } from "./diagnosis";
 import { headerName, httpUrl, pageQuery, proxyChoice, readOnly, slug, text, timestamp } from "./fields";
+import { personalField, personalName } from "./personal";
 import { serverAuthPatch, serverAuthView } from "./server-auth";
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -20,6 +21,9 @@ const headerValue = z
   .max(16_384)
   .regex(/^[\t\x20-\x7e\xa0-\xff]*$/, "A header value is one line of Latin-1 text.");
 const ownHeaderName = headerName.refine((name) => !TRANSPORT_HEADERS.test(name), "The transport sets this header.");
+/** `Cookie` would carry the console's sign-in. The rest belong to the protocol, or to one hop. */
+const NOT_FORWARDED =
+  /^(host|cookie|origin|accept(-encoding)?|content-.*|last-event-id|te|trailer|dpop|proxy-.*|mcp-.*|x-fleet-.*)$/i;
 
 export const MOST_TAGS = 20;
 export const tag = z
@@ -62,6 +66,17 @@ const editable = {
     .describe("Origins besides the base URL's at which an API's operations get its credentials."),
   auth: serverAuthPatch.nullable().describe("An edit merges; null removes a field, or all."),
   headers: z.record(ownHeaderName, headerValue.nullable()).describe("An edit merges by name; null removes a header."),
+  personal: z
+    .record(personalName, personalField.nullable())
+    .nullable()
+    .describe(
+      "Values that each person supplies. `${personal:NAME}` stands for one in `env`, `args`, `headers` or the URL's query. An edit merges by name; null removes one, or all.",
+    ),
+  forwardHeaders: z
+    .array(ownHeaderName.refine((name) => !NOT_FORWARDED.test(name), "This header cannot be passed on."))
+    .max(20)
+    .nullable()
+    .describe("A client's headers to pass on. One that holds a credential for MCP Fleet never is."),
   proxy: proxyChoice
     .nullable()
     .describe('A proxy\'s URL, or "none". It wins over HTTP_PROXY and HTTPS_PROXY; null goes back to those.'),
@@ -120,6 +135,8 @@ export const serverView = z
     url: z.string().optional().describe("A password and query values are masked."),
     headers: z.record(z.string(), z.string()).optional().describe("Values are masked."),
     auth: serverAuthView.optional(),
+    personal: z.record(z.string(), personalField).optional(),
+    forwardHeaders: z.array(z.string()).optional(),
     proxy: z.string().optional().describe("A password is masked."),
     spec: z.string().optional().describe("A list leaves pasted text out."),
     operations: z.array(z.string()).optional(),

@@ -39,6 +39,11 @@ export const ssoSettings = z.strictObject({
   trustsEmails: z.boolean().default(false).describe("For a provider that vouches for addresses but does not say so."),
   metadataUrl: httpUrl.nullish().describe("Where its metadata is, if not under the issuer. It must name the issuer."),
   emailClaim: text(200).trim().min(1).nullish().describe("The claim with the address, if not `email`."),
+  groupsClaim: text(200)
+    .trim()
+    .min(1)
+    .nullish()
+    .describe("The claim that groups' `providerGroups` are matched against."),
   scope: scopeText.nullish().describe("What to ask for beside `openid`, if not `profile email`."),
 });
 export type SsoSettings = z.output<typeof ssoSettings>;

@@ -1,19 +1,29 @@
 import { z } from "zod";
 import { email } from "./account";
-import { readOnly, routeSlugs, timestamp } from "./fields";
+import { pageQuery, readOnly, routeSlugs, timestamp } from "./fields";
+import { groupName } from "./group";
 
-export const role = z.enum(["admin", "member"]);
+export const role = z.enum(["admin", "member", "viewer"]);
 export type Role = z.output<typeof role>;
 
-const routes = routeSlugs.describe("The routes that a member may use. An admin may use all.");
+const routes = routeSlugs.describe("The routes that a member may use, besides their groups'. An admin may use all.");
+const groups = z.array(groupName).max(1000).describe("The groups that they are in. An edit replaces them all.");
 
-export const userInput = z.strictObject({ email, role: role.default("member"), routes: routes.default([]) });
+export const userQuery = pageQuery.extend({ group: z.string().optional().describe("Only this group's members.") });
+
+export const userInput = z.strictObject({
+  email,
+  role: role.default("member"),
+  routes: routes.default([]),
+  groups: groups.optional(),
+});
 export type UserInput = z.output<typeof userInput>;
 
 export const userPatch = z
   .strictObject({
     role,
     routes,
+    groups,
     enabled: z.boolean().describe("A disabled user cannot sign in, and their keys and tokens do not work."),
     ...readOnly("id", "email", "hasPassword", "hasSso", "hasSecondFactor", "createdAt"),
   })
@@ -27,6 +37,7 @@ export const userView = z
     role,
     enabled: z.boolean(),
     routes: z.array(z.string()),
+    groups: z.array(z.string()),
     hasPassword: z.boolean(),
     hasSso: z.boolean(),
     hasSecondFactor: z.boolean(),
@@ -44,5 +55,8 @@ export type InvitedUser = z.output<typeof invitedUser>;
 export interface Viewer {
   id: string;
   email: string;
+  role: Role;
   isAdmin: boolean;
+  /** An admin or a viewer. */
+  seesAll: boolean;
 }

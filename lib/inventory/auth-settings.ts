@@ -35,10 +35,12 @@ function check(auth: ServerAuth): void {
   const { grant, clientId, clientSecret, privateKey = "", certificate, clientAuth, tokenUrl, authorizationUrl } = auth;
   if (!grant) refuse("grant", "Say which grant to use.");
   const isMachine = grant === "client_credentials" || grant === "hybrid";
-  if (!clientId && (isMachine || clientSecret || grant === "jwt_bearer" || grant === "token_exchange"))
+  if (!clientId && (isMachine || clientSecret || ["jwt_bearer", "token_exchange", "id_jag"].includes(grant)))
     refuse("clientId", "Give the client id that the provider knows MCP Fleet by.");
   if (!clientSecret && ((isMachine && !privateKey) || clientAuth?.startsWith("client_secret")))
     refuse("clientSecret", "Give the client's secret.");
+  if (grant === "id_jag" && auth.account === "shared" && !auth.assertion)
+    refuse("assertion", "A shared account needs an ID token to present.");
   if (clientAuth === "private_key_jwt" && !privateKey) refuse("privateKey", "Give the client's private key.");
   // An import leaves a placeholder that has no value in place, and disables the server.
   if (privateKey && !privateKey.startsWith("${") && !readKey("private", privateKey))

@@ -1,6 +1,6 @@
 // What differs between two snapshots, and who is told of it.
 import type { Topic } from "@/lib/contracts/activity";
-import type { Issuer, Key, Route, Server, User } from "./records";
+import type { ApiToken, Group, Issuer, Key, PersonalValues, Route, Server, User } from "./records";
 import type { Snapshot } from "./snapshot";
 
 /** A new record has no `before`, and a deleted one no `after`. */
@@ -15,6 +15,9 @@ export interface Changes {
   routes: Array<Change<Route>>;
   keys: Array<Change<Key>>;
   users: Array<Change<User>>;
+  groups: Array<Change<Group>>;
+  personalValues: Array<Change<PersonalValues>>;
+  apiTokens: Array<Change<ApiToken>>;
   issuers: Array<Change<Issuer>>;
   policy: boolean;
 }
@@ -45,6 +48,9 @@ export function changesBetween(before: Snapshot, after: Snapshot): Changes {
     routes: changesIn(before.routes, after.routes),
     keys: changesIn(before.keys, after.keys),
     users: changesIn(before.users, after.users),
+    groups: changesIn(before.groups, after.groups),
+    personalValues: changesIn(before.personalValues, after.personalValues),
+    apiTokens: changesIn(before.apiTokens, after.apiTokens),
     issuers: changesIn(before.issuers, after.issuers),
     policy: before.policy !== after.policy,
   };
@@ -55,8 +61,9 @@ export function mayEndAccess({ routes, keys, users, issuers, policy }: Changes):
   return policy || [routes, keys, users, issuers].some((changes) => changes.some(({ before }) => before));
 }
 
-export function topicsOf({ servers, routes, keys, users, issuers, policy }: Changes): Topic[] {
-  // Keys, users and issuers show their routes by slug.
+export function topicsOf(changes: Changes): Topic[] {
+  const { servers, routes, keys, users, groups, personalValues, apiTokens, issuers, policy } = changes;
+  // Keys, users, groups and issuers show their routes by slug.
   const isRenamed = routes.some(({ before, after }) => before && after && before.slug !== after.slug);
   // Which routes and tools a caller sees goes by their key, user or issuer.
   const isCallerEdited =
@@ -67,6 +74,9 @@ export function topicsOf({ servers, routes, keys, users, issuers, policy }: Chan
     ["routes", mayListsDiffer],
     ["keys", keys.length > 0 || isRenamed],
     ["users", users.length > 0 || isRenamed],
+    ["groups", groups.length > 0 || isRenamed],
+    ["accounts", personalValues.length > 0],
+    ["api-tokens", apiTokens.length > 0],
     ["issuers", issuers.length > 0 || isRenamed],
     ["settings", policy],
   ];

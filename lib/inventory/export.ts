@@ -1,14 +1,17 @@
 import { isDeepStrictEqual } from "node:util";
 import { escapePlaceholders } from "@/lib/client-config/placeholders";
 import type { ExportView } from "@/lib/contracts/import";
+import { isOnlyPersonal } from "@/lib/contracts/personal";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
 import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
 import { isSpecUrl } from "@/lib/contracts/openapi";
+import { groupSettings } from "./groups";
 import {
   isOpenApi,
   isPlugin,
   isRemote,
   isStdio,
+  personalFieldsOf,
   proxySettingOf,
   type MarkedText,
   type ServerSettings,
@@ -61,12 +64,19 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
   const placeholder = placeholdersFor(name, secrets);
   const hide = (field: string, values: Record<string, string>): JsonObject =>
     Object.keys(values).length > 0
-      ? { [field]: Object.fromEntries(Object.entries(values).map(([key, value]) => [key, placeholder(key, value)])) }
+      ? {
+          [field]: Object.fromEntries(
+            Object.entries(values).map(([key, value]) => [
+              key,
+              isOnlyPersonal(value) ? value : placeholder(key, value),
+            ]),
+          ),
+        }
       : {};
   const marks = isPlugin(target) ? undefined : target.secrets;
   const text = (field: Slot["field"], value: string, context?: string): string =>
     exportText({ field, text: value, context }, marks, placeholder);
-  const proxy = proxySettingOf(target);
+  const [proxy, personal] = [proxySettingOf(target), personalFieldsOf(target)];
   const changed = Object.entries(SERVER_DEFAULTS).filter(
     ([field, value]) => !isDeepStrictEqual(server[field as keyof typeof SERVER_DEFAULTS], value),
   );
@@ -91,8 +101,10 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
             ...(target.credentialOrigins && { credentialOrigins: target.credentialOrigins }),
           }),
           ...hide("headers", target.headers),
+          ...(target.forwardHeaders && { forwardHeaders: target.forwardHeaders }),
           ...(target.auth && { auth: exportAuth(target.auth, placeholder) }),
         }),
+    ...(personal && { personal }),
     ...(proxy && { proxy: exportProxy(proxy, placeholder) }),
     ...Object.fromEntries(changed.map(([field]) => [field, server[field as keyof typeof SERVER_DEFAULTS]])),
   };
@@ -108,5 +120,8 @@ export function exportConfig(snapshot: Snapshot): ExportView {
     routes: Object.fromEntries(
       [...snapshot.routes.values()].map((route) => [route.slug, namedSettings(route, snapshot)]),
     ),
+    ...(snapshot.groups.size > 0 && {
+      groups: Object.fromEntries([...snapshot.groups.values()].map((one) => [one.name, groupSettings(one, snapshot)])),
+    }),
   };
 }

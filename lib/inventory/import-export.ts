@@ -11,8 +11,13 @@ import type { Snapshot } from "./snapshot";
 
 type OnClash = ImportOptions["onClash"];
 
-async function savedIn({ servers, routes, policy }: Snapshot): Promise<Worker.Saved> {
-  return { servers: await pack([...servers.values()]), routes: await pack([...routes.values()]), policy };
+async function savedIn({ servers, routes, groups, policy }: Snapshot): Promise<Worker.Saved> {
+  return {
+    servers: await pack([...servers.values()]),
+    routes: await pack([...routes.values()]),
+    groups: await pack([...groups.values()]),
+    policy,
+  };
 }
 
 /** A record that has not changed stays the same object from one snapshot to the next. */
@@ -46,7 +51,7 @@ export class ImportExport {
     const plan = await this.#plan(upload, onClash, snapshot);
     return this.inventory.write(async (writer) => {
       const { before } = writer;
-      const holds = isSame(snapshot.servers, before.servers) && isSame(snapshot.routes, before.routes);
+      const holds = (["servers", "routes", "groups"] as const).every((part) => isSame(snapshot[part], before[part]));
       return applyImport(writer, holds ? plan : await this.#plan(upload, onClash, before));
     });
   }
@@ -59,6 +64,11 @@ export class ImportExport {
   async #plan(upload: Upload, onClash: OnClash, snapshot: Snapshot): Promise<ImportPlan> {
     const plan = await this.#pool.run("plan", upload, onClash, await savedIn(snapshot)).catch(refuse);
     const result = JSON.parse(plan.result) as ImportResult;
-    return { servers: await unpack(plan.servers), routes: await unpack(plan.routes), result };
+    return {
+      servers: await unpack(plan.servers),
+      routes: await unpack(plan.routes),
+      groups: await unpack(plan.groups),
+      result,
+    };
   }
 }

@@ -5,13 +5,15 @@ import { takeEntry, type Config, type ConfigEntry } from "@/lib/client-config/co
 import { unreadable } from "@/lib/client-config/decode";
 import { freeName } from "@/lib/client-config/read-config";
 import { FOLDER, isAnchored } from "@/lib/client-config/relative-paths";
+import { groupInput, type GroupInput } from "@/lib/contracts/group";
 import type { ImportAction, ImportChoice, ImportOptions, ImportResult } from "@/lib/contracts/import";
 import { isSpecUrl } from "@/lib/contracts/openapi";
-import { isProblem, parseInput } from "@/lib/contracts/problem";
+import { fieldProblem, isProblem, parseInput } from "@/lib/contracts/problem";
 import { routeInput, type RouteInput } from "@/lib/contracts/route";
 import { serverInput, type ServerInput } from "@/lib/contracts/server";
 import { toSlug } from "@/lib/contracts/slug";
 import { isObject } from "@/lib/protocol/json";
+import { groupSettings } from "./groups";
 import { FilledEntry, isSecretInput } from "./import-values";
 import type { ServerSettings } from "./records";
 import { replacingRoute, replacingServer, savedSecretsFor } from "./replacing";
@@ -29,6 +31,7 @@ export interface Step<Input> {
 export interface ImportPlan {
   servers: Array<Step<Marked<ServerInput>>>;
   routes: Array<Step<RouteInput>>;
+  groups: Array<Step<GroupInput>>;
   result: ImportResult;
 }
 
@@ -50,6 +53,7 @@ class Planner {
   readonly plan: ImportPlan;
   /** From the names in the file to the names here. */
   readonly #serverNames = new Map<string, string>();
+  readonly #routeSlugs = new Map<string, string>();
   readonly #usedNames: Set<string>;
   readonly #usedSlugs: Set<string>;
   /** A server that has yet to be created has its name as a stand-in. */
@@ -64,13 +68,14 @@ class Planner {
     private readonly options: ImportOptions,
   ) {
     const result = { servers: [], routes: [], placeholders: [], warnings: [...config.warnings], obstacles: [] };
-    this.plan = { servers: [], routes: [], result };
+    this.plan = { servers: [], routes: [], groups: [], result };
     this.#usedNames = new Set([...snapshot.serversByName.keys(), ...config.servers.map(({ name }) => name)]);
     this.#usedSlugs = new Set([...snapshot.routesBySlug.keys(), ...config.routes.map(({ name }) => name)]);
     this.#serverIds = new Map(snapshot.serversByName);
     this.#hasPicked = config.servers.some(({ name }) => (this.#choiceFor(`server ${name}`) ?? "skip") !== "skip");
     for (const entry of config.servers) takeEntry(config, () => atLine(entry, () => this.#addServer(entry)));
     for (const entry of config.routes) takeEntry(config, () => atLine(entry, () => this.#addRoute(entry)));
+    for (const entry of config.groups) takeEntry(config, () => atLine(entry, () => this.#addGroup(entry)));
     this.plan.result.invalid = config.invalid;
     this.plan.result.placeholders.push(...this.#placeholders.values());
     this.#checkFolder();
@@ -204,6 +209,7 @@ class Planner {
       Boolean(settings) && isDeepStrictEqual(saved, { ...saved, ...settings }),
     );
     const slug = decision.action === "rename" ? freeName(wanted, (one) => this.#usedSlugs.has(one)) : wanted;
+    if (decision.action !== "skip") this.#routeSlugs.set(wanted, slug);
     plan.routes.push({ action: decision.action, input: decision.action === "replace" ? edit : { ...given, slug } });
     plan.result.routes.push({
       ...decision,
@@ -211,6 +217,26 @@ class Planner {
       servers: given.servers ?? [],
       access: given.access ?? saved?.access ?? "protected",
     });
+  }
+
+  #addGroup({ name: wanted, fields }: ConfigEntry): void {
+    const { plan, snapshot } = this;
+    const given = parseInput(groupInput, { ...fields, name: wanted });
+    const saved = snapshot.findGroup(wanted);
+    const before = saved && groupSettings(saved, snapshot);
+    const base = before && this.options.merges ? before : { routes: [], scopes: null, providerGroups: [] };
+    const { routes = base.routes, scopes = base.scopes, providerGroups = base.providerGroups } = given;
+    const here = [...new Set(routes.map((slug) => this.#routeSlugs.get(slug) ?? slug))].sort();
+    const settings = { routes: here, scopes, providerGroups };
+    const decision = this.#decide(`group ${wanted}`, Boolean(saved), isDeepStrictEqual(before, settings));
+    const unknown = routes.find((slug) => !this.#routeSlugs.has(slug) && !snapshot.routesBySlug.has(slug));
+    if (unknown && decision.action !== "skip") throw fieldProblem("routes", `There is no route "${unknown}".`);
+    const isTaken = (one: string): boolean =>
+      Boolean(snapshot.findGroup(one)) ||
+      this.config.groups.some(({ name }) => name.toLowerCase() === one.toLowerCase());
+    const name = decision.action === "rename" ? freeName(wanted, isTaken) : wanted;
+    plan.groups.push({ action: decision.action, input: { name, ...settings } });
+    (plan.result.groups ??= []).push({ ...decision, name, routes: here });
   }
 }
 

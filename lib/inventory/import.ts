@@ -1,16 +1,18 @@
 import type { ImportResult } from "@/lib/contracts/import";
 import { Problem } from "@/lib/contracts/problem";
 import { mapInSlices } from "@/lib/workers/slices";
+import { createGroup, updateGroup } from "./groups";
 import type { ImportPlan } from "./import-plan";
 import type { Writer } from "./writer";
 import { createRoute, updateRoute } from "./routes";
 import { createServer, updateServer } from "./servers";
 
 /** Runs inside one write, so a config is imported whole or not at all. */
-export async function applyImport(writer: Writer, { servers, routes, result }: ImportPlan): Promise<ImportResult> {
+export async function applyImport(writer: Writer, plan: ImportPlan): Promise<ImportResult> {
+  const { servers, routes, groups, result } = plan;
   const { obstacles } = result;
   if (obstacles.length > 0) {
-    const isClash = [...servers, ...routes].some(({ action }) => action === "clash");
+    const isClash = [...servers, ...routes, ...groups].some(({ action }) => action === "clash");
     throw new Problem(isClash ? "conflict" : "invalid_input", `Nothing was imported. ${obstacles.join(" ")}`);
   }
 
@@ -21,9 +23,15 @@ export async function applyImport(writer: Writer, { servers, routes, result }: I
       await updateServer(writer, input.name, input);
     else if (action === "create" || action === "rename") ids.set(input.name, { id: await createServer(writer, input) });
   });
+  const routeIds = new Map<string, { id: string }>(writer.before.routesBySlug);
   await mapInSlices(routes, async ({ action, input }) => {
     if (action === "replace") await updateRoute(writer, input.slug, input, ids);
-    else if (action === "create" || action === "rename") await createRoute(writer, input, ids);
+    else if (action === "create" || action === "rename")
+      routeIds.set(input.slug, { id: await createRoute(writer, input, ids) });
+  });
+  await mapInSlices(groups, async ({ action, input }) => {
+    if (action === "replace") await updateGroup(writer, writer.before.groupNamed(input.name), input, routeIds);
+    else if (action === "create" || action === "rename") await createGroup(writer, input, routeIds);
   });
   return result;
 }

@@ -7,13 +7,14 @@ import { serveJobs } from "@/lib/workers/jobs";
 import { pack, unpack, type Packed } from "@/lib/workers/slices";
 import { exportConfig } from "./export";
 import { planImport, type ImportPlan } from "./import-plan";
-import type { Policy, Route, Server } from "./records";
+import type { Group, Policy, Route, Server } from "./records";
 import { Snapshot } from "./snapshot";
 
 /** The part of the inventory that a config is about. */
 export interface Saved {
   servers: Packed<Server>;
   routes: Packed<Route>;
+  groups: Packed<Group>;
   policy: Policy;
 }
 
@@ -21,9 +22,14 @@ function byId<Item extends { id: string }>(items: Item[]): Map<string, Item> {
   return new Map(items.map((item) => [item.id, item]));
 }
 
-async function snapshotOf({ servers, routes, policy }: Saved): Promise<Snapshot> {
-  const records = { servers: byId(await unpack(servers)), routes: byId(await unpack(routes)) };
-  return new Snapshot({ ...records, keys: new Map(), users: new Map(), issuers: new Map(), policy });
+async function snapshotOf({ servers, routes, groups, policy }: Saved): Promise<Snapshot> {
+  const records = {
+    servers: byId(await unpack(servers)),
+    routes: byId(await unpack(routes)),
+    groups: byId(await unpack(groups)),
+  };
+  const people = { keys: new Map(), users: new Map(), personalValues: new Map(), apiTokens: new Map() };
+  return new Snapshot({ ...records, ...people, issuers: new Map(), policy });
 }
 
 async function plan(upload: Upload, onClash: ImportOptions["onClash"], saved: Saved): Promise<ImportPlan> {
@@ -35,8 +41,13 @@ async function plan(upload: Upload, onClash: ImportOptions["onClash"], saved: Sa
 export default serveJobs({
   preview: async (...args: Parameters<typeof plan>) => JSON.stringify((await plan(...args)).result),
   async plan(...args: Parameters<typeof plan>) {
-    const { servers, routes, result } = await plan(...args);
-    return { servers: await pack(servers), routes: await pack(routes), result: JSON.stringify(result) };
+    const { servers, routes, groups, result } = await plan(...args);
+    return {
+      servers: await pack(servers),
+      routes: await pack(routes),
+      groups: await pack(groups),
+      result: JSON.stringify(result),
+    };
   },
   export: async (saved: Saved) => JSON.stringify(exportConfig(await snapshotOf(saved))),
 });

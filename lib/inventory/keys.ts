@@ -4,6 +4,7 @@ import { fieldProblem, Problem } from "@/lib/contracts/problem";
 import type { Role } from "@/lib/contracts/user";
 import { hashToken, newId, newToken } from "@/lib/store/tokens";
 import { changesLimits, refuseWidening } from "./key-limits";
+import { beyondCap } from "./scope-caps";
 import type { Writer } from "./writer";
 
 export interface NewSecret {
@@ -27,10 +28,19 @@ async function refuseTooMany({ database, before }: Writer, ownerId: string | nul
     throw new Problem("conflict", `A member can have ${LIMITS.keysPerUser} keys. Revoke one first.`);
 }
 
+/** Scopes that a key had before its owner was capped stay on it, and open nothing. */
+function refuseBeyondCap({ before }: Writer, ownerId: string | null | undefined, added: string[] | undefined): void {
+  const owner = before.users.get(ownerId ?? "");
+  const [scope] = beyondCap(added, owner);
+  if (scope)
+    throw fieldProblem("scopes", `The groups of ${owner!.email} do not allow the scope "${scope}".`, "forbidden");
+}
+
 export async function createKey(writer: Writer, input: KeyInput, by: Role): Promise<NewSecret> {
   const { name, routes, scopes, owner, expiresAt } = input;
   const [id, secret, ownerId] = [newId(), newToken(), ownerIdOf(writer, owner)];
   await refuseTooMany(writer, ownerId);
+  refuseBeyondCap(writer, ownerId, scopes);
   await writer.database.key.create({
     data: {
       id,
@@ -50,11 +60,17 @@ export async function updateKey(writer: Writer, id: string, patch: KeyPatch, by:
   const { name, routes, scopes, owner, expiresAt } = patch;
   const key = writer.before.keyWithId(id);
   if (by !== "admin" && key.limitedByAdmin) refuseWidening(writer.before, key, patch);
+  const ownerId = owner === undefined ? key.ownerId : ownerIdOf(writer, owner);
+  refuseBeyondCap(
+    writer,
+    ownerId,
+    scopes?.filter((scope) => !key.scopes.includes(scope)),
+  );
   await writer.database.key.update({
     where: { id },
     data: {
       name,
-      ownerId: ownerIdOf(writer, owner),
+      ownerId,
       scopes: scopes?.join(" "),
       expiresAt: expiresAt ? new Date(expiresAt) : (expiresAt as null | undefined),
       limitedByAdmin: key.limitedByAdmin || (by === "admin" && changesLimits(writer.before, key, patch)),

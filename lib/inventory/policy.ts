@@ -76,6 +76,11 @@ export async function changePolicy(writer: PolicyWriter, patch: SettingsPatch): 
       "No admin could sign in after this. Give one a password first, with a new link.",
       "conflict",
     );
+  // What one provider or claim said of people's groups says nothing under another.
+  const isOtherProvider = next.sso?.issuer !== saved.sso?.issuer;
+  if (isOtherProvider || (next.sso?.groupsClaim ?? null) !== (saved.sso?.groupsClaim ?? null))
+    await writer.database.user.updateMany({ where: { providerGroups: { not: null } }, data: { providerGroups: null } });
+  if (isOtherProvider) await writer.database.user.updateMany({ data: { ssoTokens: null } });
   await savePolicy(writer, {
     oauth: oauthSettings.parse({
       ...saved.oauth,

@@ -1,4 +1,7 @@
+import type { TokenRole } from "@/lib/contracts/api-token";
 import { NO_PROXY } from "@/lib/contracts/fields";
+import type { MemberSource } from "@/lib/contracts/group";
+import type { PersonalFields } from "@/lib/contracts/personal";
 import type { RouteView, ToolRule } from "@/lib/contracts/route";
 import type { ServerType, ServerView } from "@/lib/contracts/server";
 import type { IssuerSettings } from "@/lib/contracts/issuer";
@@ -26,6 +29,7 @@ export interface StdioTarget {
   env: Record<string, string>;
   cwd: string | null;
   proxy?: string;
+  personal?: PersonalFields;
   secrets?: MarkedText[];
 }
 
@@ -35,6 +39,8 @@ export interface RemoteTarget {
   auth?: ServerAuth;
   /** Null where the variables decide. Missing in what was saved before they were read, which stays direct. */
   proxy?: string | null;
+  personal?: PersonalFields;
+  forwardHeaders?: string[];
   secrets?: MarkedText[];
 }
 
@@ -84,6 +90,14 @@ export function proxyOf(target: RemoteTarget): string | undefined {
 
 export function isStdio(target: Target): target is StdioTarget {
   return "command" in target;
+}
+
+export function personalFieldsOf(target: Target): PersonalFields | undefined {
+  return isPlugin(target) ? undefined : target.personal;
+}
+
+export function forwardHeadersOf(target: Target): string[] | undefined {
+  return isRemote(target) ? target.forwardHeaders : undefined;
 }
 
 type SharedServerFields = "name" | "description" | "tags" | "enabled" | "protocol" | "isolation" | "forwardRoots";
@@ -139,6 +153,7 @@ export interface Key {
   ownerId: string | null;
   scopes: string[];
   limitedByAdmin: boolean;
+  /** Its scopes are those of the key that the owner may hold. */
   caller: Caller;
 }
 
@@ -147,13 +162,55 @@ export interface User {
   email: string;
   role: Role;
   enabled: boolean;
-  /** Those granted. An admin has all routes regardless. */
+  /** Those granted in person. An admin has all routes regardless. */
   routeIds: Set<string>;
+  /** By the group's name. */
+  memberships: Array<{ group: Group; source: MemberSource }>;
+  providerGroups: string[];
+  /** The only scopes that they may hold. Undefined for no cap. */
+  scopeCap: string[] | undefined;
+  createdAt: Date;
+}
+
+export interface Group {
+  id: string;
+  name: string;
+  routeIds: Set<string>;
+  scopes: string[] | null;
+  providerGroups: string[];
+  externalId: string | null;
+  createdAt: Date;
+}
+
+/** One holder's values for a server. */
+export interface PersonalValues {
+  id: string;
+  serverId: string;
+  /** `catalog`, or `user:`, `key:` or `group:` and an id. */
+  holder: string;
+  /** Where the server was when they were given, so that no edit can send them elsewhere. */
+  origin: string;
+  values: Record<string, string>;
+  updatedAt: Date;
+}
+
+export interface ApiToken {
+  id: string;
+  name: string;
+  role: TokenRole;
+  secretHash: Buffer;
+  ownerId: string | null;
+  expiresAt: Date | null;
   createdAt: Date;
 }
 
 export function mayUse(user: User | undefined, route: Route): boolean {
-  return user !== undefined && user.enabled && (user.role === "admin" || user.routeIds.has(route.id));
+  if (!user?.enabled || user.role === "viewer") return false;
+  return (
+    user.role === "admin" ||
+    user.routeIds.has(route.id) ||
+    user.memberships.some(({ group }) => group.routeIds.has(route.id))
+  );
 }
 
 export interface Issuer {

@@ -1,5 +1,6 @@
 import { isPlaceholder } from "@/lib/client-config/placeholders";
 import { MASK } from "@/lib/contracts/mask";
+import { isOnlyPersonal } from "@/lib/contracts/personal";
 import { isObject } from "@/lib/protocol/json";
 import { isSpecUrl } from "@/lib/contracts/openapi";
 import { isOpenApi, isPlugin, isRemote, isStdio, proxySettingOf, type OpenApiTarget, type Target } from "./records";
@@ -8,7 +9,7 @@ import { isSecretName } from "./secret-spans";
 import { evidentSpans, markedSpans, slotsOf } from "./secret-texts";
 
 const SHORTEST_SECRET = 6;
-const LONGEST_ADDED = 8192;
+const LONGEST_ADDED = 16_384;
 const REMEMBERED_TOKENS = 32;
 const PLAIN_SETTING =
   /^(production|development|default|verbose|warning|enabled|disabled|localhost|127\.0\.0\.1)$|^(~?\/|[A-Z]:\\)/;
@@ -68,14 +69,20 @@ function embeddedValues(target: Target): Array<[string, string]> {
 
 function secretsOf(target: Target): string[] {
   const isSecret = ([name, value]: [string, string]): boolean =>
-    value.length >= SHORTEST_SECRET && (isSecretName(name) || !PLAIN_SETTING.test(value));
+    value.length >= SHORTEST_SECRET && !isOnlyPersonal(value) && (isSecretName(name) || !PLAIN_SETTING.test(value));
   return [...namedValues(target), ...embeddedValues(target)].filter(isSecret).map(([, value]) => value);
 }
 
 /** The forms in which a value turns up in output: as it is, line by line, in JSON, and in a URL. */
 function spellings(value: string): string[] {
   const lines = value.includes("\n") ? value.split(/\r?\n/) : [];
-  return [value, ...lines, JSON.stringify(value).slice(1, -1), new URLSearchParams({ v: value }).toString().slice(2)];
+  return [
+    value,
+    ...lines,
+    JSON.stringify(value).slice(1, -1),
+    new URLSearchParams({ v: value }).toString().slice(2),
+    encodeURIComponent(value.toWellFormed()),
+  ];
 }
 
 /** Takes a server's configured secrets out of text that came from it. */
@@ -116,6 +123,11 @@ export function redactorFor(target: Target | undefined): Redactor {
   return redactor;
 }
 
+/** For a copy of a target that has been given one caller's own secrets. */
+export function redactAlso(copy: Target, original: Target, secrets: string[]): void {
+  redactors.set(copy, redactorFor(original).including(secrets));
+}
+
 const recentTokens = new WeakMap<Target, string[]>();
 
 /** For a token that is being sent to the server, which may repeat it. The latest ones are redacted. */
@@ -130,7 +142,7 @@ export function redactToken(target: Target, token: string): void {
 const CREDENTIAL_NAME = /key|token|secret|auth|pass|sig|cookie/i;
 
 /** Only what is plainly a credential, for results in which a setting such as `api-version` must stay. */
-export function credentialRedactorFor(target: OpenApiTarget): Redactor {
+export function credentialRedactorFor(target: OpenApiTarget, original: Target = target): Redactor {
   const urls = [target.url, isSpecUrl(target.spec) ? target.spec : ""];
   const named = [
     ...Object.entries(target.headers),
@@ -140,13 +152,13 @@ export function credentialRedactorFor(target: OpenApiTarget): Redactor {
     CREDENTIAL_NAME.test(name) ? [value, value.replace(/^\w+ /, "")] : [],
   );
   const marked = (target.secrets ?? []).flatMap(({ text, spans }) => spans.map((span) => text.slice(...span)));
-  return new Redactor([...values, ...marked, ...urls.flatMap(basicTokens), ...(recentTokens.get(target) ?? [])]);
+  return new Redactor([...values, ...marked, ...urls.flatMap(basicTokens), ...(recentTokens.get(original) ?? [])]);
 }
 
-/** A copy of a JSON value without the secrets of any of these servers. */
-export function redactValue<Value>(value: Value, targets: Target[]): Value {
+/** A copy of a JSON value without the secrets that any of these know. */
+export function redactValue<Value>(value: Value, all: Redactor[]): Value {
   const copy = (item: unknown): unknown => {
-    if (typeof item === "string") return targets.reduce((text, target) => redactorFor(target).clean(text), item);
+    if (typeof item === "string") return all.reduce((text, redactor) => redactor.clean(text), item);
     if (Array.isArray(item)) return item.map(copy);
     return isObject(item) ? Object.fromEntries(Object.entries(item).map(([key, child]) => [key, copy(child)])) : item;
   };

@@ -3,7 +3,7 @@ import type { RouteInput } from "@/lib/contracts/route";
 import type { ServerInput } from "@/lib/contracts/server";
 import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { exportServer } from "./export";
-import { authOf, isRemote, isStdio, type Route, type Server } from "./records";
+import { authOf, isRemote, isStdio, personalFieldsOf, type Route, type Server } from "./records";
 import { namedRules } from "./route-settings";
 import { SERVER_DEFAULTS } from "./server-settings";
 import type { Snapshot } from "./snapshot";
@@ -21,7 +21,12 @@ function replacingAuth(given: ServerInput["auth"], saved: object | undefined, is
 export function replacingServer(given: ServerInput, { target }: Server, isExport: boolean): ServerInput {
   // A server that has never had the field `proxy` stays direct until it is given one.
   const proxy = "proxy" in target ? null : undefined;
-  const input = isExport ? { ...SERVER_DEFAULTS, proxy, ...given, enabled: given.enabled ?? true } : given;
+  const whole = isExport
+    ? { ...SERVER_DEFAULTS, proxy, forwardHeaders: null, ...given, enabled: given.enabled ?? true }
+    : given;
+  // The entry replaces the texts in which the saved personal values stood.
+  const personal = personalFieldsOf(target);
+  const input = personal ? { ...whole, personal: { ...cleared(personal), ...given.personal } } : whole;
   if (input.command)
     return { ...input, cwd: input.cwd ?? null, env: { ...(isStdio(target) && cleared(target.env)), ...input.env } };
   return {

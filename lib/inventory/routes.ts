@@ -67,9 +67,11 @@ export async function createRoute(
   writer: Writer,
   input: RouteInput,
   servers: ServerIds = writer.before.serversByName,
-): Promise<void> {
+): Promise<string> {
   refuseTakenSlug(writer, input.slug);
-  await saveRoute(writer, newId(), await settleRouteInSlices(input.slug, input, servers));
+  const id = newId();
+  await saveRoute(writer, id, await settleRouteInSlices(input.slug, input, servers));
+  return id;
 }
 
 export async function updateRoute(

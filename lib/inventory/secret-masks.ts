@@ -1,5 +1,6 @@
 import { isPlaceholder } from "@/lib/client-config/placeholders";
 import { NO_PROXY } from "@/lib/contracts/fields";
+import { isOnlyPersonal } from "@/lib/contracts/personal";
 import { fieldProblem } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
@@ -86,7 +87,9 @@ export function unmaskProxy(proxy: string, saved: string | undefined): string {
 }
 
 function maskValues(values: Record<string, string>): Record<string, string> {
-  return Object.fromEntries(Object.keys(values).map((name) => [name, MASK]));
+  return Object.fromEntries(
+    Object.entries(values).map(([name, value]) => [name, isOnlyPersonal(value) ? value : MASK]),
+  );
 }
 
 export function maskNamed<Fields extends object>(fields: Fields): Fields {
@@ -120,6 +123,7 @@ export function maskTarget(target: Target): Shown {
       env: maskValues(env),
       cwd: cwd && mask("cwd", cwd),
       proxy,
+      personal: target.personal,
     };
   }
   return {

@@ -2,6 +2,7 @@
 import { isPlaceholder } from "@/lib/client-config/placeholders";
 import { MASK } from "@/lib/contracts/mask";
 import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isOnlyPersonal } from "@/lib/contracts/personal";
 import type { MarkedText } from "./records";
 import { mergeSpans, replaceSpans, spansInArgument, spansInUrl, type Span } from "./secret-spans";
 
@@ -51,7 +52,8 @@ export function markedSpans({ text }: Slot, marks: MarkedText[] = []): Span[] {
 /** Merged. `withSettings` adds what only an export leaves out. */
 export function secretSpans(slot: Slot, marks: MarkedText[] = [], withSettings = false): Span[] {
   const { text, context = "" } = slot;
-  const isUnfilled = ({ start, end }: Span): boolean => isPlaceholder(text.slice(start, end));
+  const isUnfilled = ({ start, end }: Span): boolean =>
+    isPlaceholder(text.slice(start, end)) || isOnlyPersonal(text.slice(start, end));
   const all = [...evidentSpans(slot), ...markedSpans(slot, marks)];
   const spans = mergeSpans(all.filter((span) => (withSettings || !span.isSetting) && !isUnfilled(span)));
   const isMarked = (one: string): boolean => marks.some((mark) => mark.text === one);

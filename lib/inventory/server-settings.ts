@@ -2,8 +2,9 @@ import { fieldProblem } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import { type ServerPatch } from "@/lib/contracts/server";
 import { isSpecUrl } from "@/lib/contracts/openapi";
-import { isPersonal } from "@/lib/contracts/server-auth";
+import { isPersonal, type ServerAuth } from "@/lib/contracts/server-auth";
 import { settleAuth } from "./auth-settings";
+import { withPersonal } from "./personal/settings";
 import {
   addressOf,
   authOf,
@@ -11,6 +12,7 @@ import {
   isPlugin,
   isRemote,
   isStdio,
+  personalFieldsOf,
   proxySettingOf,
   type MarkedText,
   type OpenApiTarget,
@@ -67,10 +69,23 @@ function settleProxy({ proxy }: ServerPatch, saved: string | null | undefined): 
   return (proxy === undefined ? saved : proxy && unmaskProxy(proxy, saved ?? undefined)) ?? null;
 }
 
+function settleForwarded(
+  patch: ServerPatch,
+  saved: string[] | undefined,
+  auth: ServerAuth | undefined,
+): string[] | undefined {
+  const given = (patch.forwardHeaders === undefined ? saved : patch.forwardHeaders) ?? [];
+  const names = new Map(given.map((name) => [name.toLowerCase(), name]));
+  const taken = auth?.grant === "signed_header" ? (auth.header ?? "") : auth && "Authorization";
+  if (taken && names.has(taken.toLowerCase()))
+    throw fieldProblem("forwardHeaders", `The server's own authentication sets ${taken}.`);
+  return names.size > 0 ? [...names.values()] : undefined;
+}
+
 function stdioTarget(patch: ServerPatch, saved?: StdioTarget): StdioTarget {
   refuseFields(
     patch,
-    ["url", "headers", "auth", ...OPENAPI_FIELDS],
+    ["url", "headers", "forwardHeaders", "auth", ...OPENAPI_FIELDS],
     "A server has a command or a URL, not both. This is for remote servers.",
   );
   const command = patch.command ?? saved?.command;
@@ -96,8 +111,10 @@ function remoteTarget(patch: ServerPatch, saved?: RemoteTarget): RemoteTarget {
   const auth = settleAuth(patch.auth, saved?.auth);
   // Saying again what is so must not count as a change, which would restart the server.
   const keepsUnset = saved && saved.proxy === undefined && [undefined, proxySettingOf(saved)].includes(patch.proxy!);
+  const forwardHeaders = settleForwarded(patch, saved?.forwardHeaders, auth);
   return {
     url,
+    ...(forwardHeaders && { forwardHeaders }),
     headers: mergeSecrets("headers", saved?.headers ?? {}, patch),
     ...(auth && { auth }),
     ...(!keepsUnset && { proxy: settleProxy(patch, saved?.proxy) }),
@@ -139,7 +156,19 @@ function keepPlugin(name: string, patch: ServerPatch, saved?: ServerSettings): T
   if (name !== saved.name) throw fieldProblem("name", "A plugin has the name that its code gives it.");
   refuseFields(
     patch,
-    ["command", "args", "env", "cwd", "url", "headers", "auth", "proxy", ...OPENAPI_FIELDS],
+    [
+      "command",
+      "args",
+      "env",
+      "cwd",
+      "url",
+      "headers",
+      "forwardHeaders",
+      "personal",
+      "auth",
+      "proxy",
+      ...OPENAPI_FIELDS,
+    ],
     "A plugin has no such setting.",
   );
   return saved.target;
@@ -161,7 +190,7 @@ function chooseTarget(patch: ServerPatch, saved?: Target): StdioTarget | RemoteT
 function settleTarget(given: Marked<ServerPatch>, saved?: Target): Target {
   const texts = saved && !isPlugin(saved) ? saved : undefined;
   const patch = unmaskTexts(given, texts);
-  return withMarks(chooseTarget(patch, saved), patch.secrets, texts);
+  return withPersonal(withMarks(chooseTarget(patch, saved), patch.secrets, texts), patch, texts?.personal);
 }
 
 /** The settings that result from applying an edit to a saved server, or to the defaults. */
@@ -180,7 +209,7 @@ export function settleServer(name: string, patch: Marked<ServerPatch>, saved?: S
         ? "plugin"
         : undefined;
   const isolation = patch.isolation ?? base.isolation;
-  if (isolation === "shared" && isPersonal(authOf({ target })))
+  if (isolation === "shared" && (isPersonal(authOf({ target })) || personalFieldsOf(target)))
     throw fieldProblem(
       "isolation",
       "Each caller has its own credentials for this server, so they cannot share a connection.",

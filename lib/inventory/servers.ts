@@ -3,6 +3,7 @@ import { fieldProblem } from "@/lib/contracts/problem";
 import type { ServerInput, ServerPatch } from "@/lib/contracts/server";
 import { newId } from "@/lib/store/tokens";
 import type { Writer } from "./writer";
+import { personalFieldsOf } from "./records";
 import { settleServer } from "./server-settings";
 
 function refuseTakenName({ before }: Writer, name: string): void {
@@ -29,6 +30,8 @@ export async function updateServer(writer: Writer, name: string, patch: ServerPa
     where: { id: saved.id },
     data: { ...settings, tags: settings.tags.join(" "), target: writer.vault.seal(JSON.stringify(target), saved.id) },
   });
+  if (personalFieldsOf(saved.target) && !personalFieldsOf(target))
+    await writer.database.personalValues.deleteMany({ where: { serverId: saved.id } });
 }
 
 /** Also takes the server off its routes. */

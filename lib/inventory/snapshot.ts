@@ -1,10 +1,13 @@
 import { fieldProblem, notFound } from "@/lib/contracts/problem";
-import type { Issuer, Key, Policy, Route, Server, User } from "./records";
+import type { ApiToken, Group, Issuer, Key, PersonalValues, Policy, Route, Server, User } from "./records";
 
-type Contents = Pick<Snapshot, "servers" | "routes" | "keys" | "users" | "issuers" | "policy">;
+type Contents = Pick<
+  Snapshot,
+  "servers" | "routes" | "keys" | "users" | "groups" | "personalValues" | "apiTokens" | "issuers" | "policy"
+>;
 
 /** Makes something of a part of a snapshot once. Later snapshots share it for as long as that part is unchanged. */
-function derived<Part extends object, Result>(make: (part: Part) => Result): (part: Part) => Result {
+export function derived<Part extends object, Result>(make: (part: Part) => Result): (part: Part) => Result {
   const made = new WeakMap<Part, Result>();
   return (part) => made.get(part) ?? made.set(part, make(part)).get(part)!;
 }
@@ -16,6 +19,7 @@ function indexBy<Item>(keyOf: (item: Item) => string): (items: ReadonlyMap<strin
 const serversByName = indexBy<Server>(({ name }) => name);
 const routesBySlug = indexBy<Route>(({ slug }) => slug);
 const usersByEmail = indexBy<User>(({ email }) => email);
+const groupsByName = indexBy<Group>(({ name }) => name.toLowerCase());
 const setOf = derived((ids: string[]) => new Set(ids));
 
 /** Everything that a call needs to know, as it was committed at one moment. */
@@ -28,12 +32,18 @@ export class Snapshot {
   readonly routesBySlug: ReadonlyMap<string, Route>;
 
   readonly users: ReadonlyMap<string, User>;
+  readonly groups: ReadonlyMap<string, Group>;
+  readonly personalValues: ReadonlyMap<string, PersonalValues>;
+  readonly apiTokens: ReadonlyMap<string, ApiToken>;
   readonly issuers: ReadonlyMap<string, Issuer>;
   readonly policy: Policy;
 
-  constructor({ servers, routes, keys, users, issuers, policy }: Contents) {
+  constructor({ servers, routes, keys, users, groups, personalValues, apiTokens, issuers, policy }: Contents) {
     this.policy = policy;
     this.users = users;
+    this.groups = groups;
+    this.personalValues = personalValues;
+    this.apiTokens = apiTokens;
     this.issuers = issuers;
     this.servers = servers;
     this.routes = routes;
@@ -70,6 +80,20 @@ export class Snapshot {
     return usersByEmail(this.users).get(email);
   }
 
+  findGroup(name: string): Group | undefined {
+    return groupsByName(this.groups).get(name.toLowerCase());
+  }
+
+  groupNamed(name: string): Group {
+    const group = this.findGroup(name);
+    if (!group) throw notFound("group", name);
+    return group;
+  }
+
+  membersOf({ id }: Group): User[] {
+    return [...this.users.values()].filter(({ memberships }) => memberships.some(({ group }) => group.id === id));
+  }
+
   issuerNamed(name: string): Issuer {
     const issuer = [...this.issuers.values()].find((one) => one.name === name);
     if (!issuer) throw notFound("issuer", name);
@@ -81,9 +105,12 @@ export class Snapshot {
   }
 
   /** The rows that link something to the routes in its `routes` field. */
-  routeLinks(slugs: string[]): Array<{ routeId: string }> {
+  routeLinks(
+    slugs: string[],
+    routes: ReadonlyMap<string, { id: string }> = this.routesBySlug,
+  ): Array<{ routeId: string }> {
     return [...new Set(slugs)].map((slug) => {
-      const route = this.routesBySlug.get(slug);
+      const route = routes.get(slug);
       if (!route) throw fieldProblem("routes", `There is no route "${slug}".`);
       return { routeId: route.id };
     });

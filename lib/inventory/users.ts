@@ -1,18 +1,21 @@
 import { fieldProblem, Problem } from "@/lib/contracts/problem";
 import type { UserInput, UserPatch } from "@/lib/contracts/user";
 import { newId } from "@/lib/store/tokens";
+import { setGroupsOf } from "./groups";
 import type { Writer } from "./writer";
 
 export async function createUser(
-  { database, before }: Writer,
-  { email, role, routes }: UserInput,
+  writer: Writer,
+  { email, role, routes, groups }: UserInput,
   credentials?: { passwordHash?: string; ssoSubject?: string },
 ): Promise<string> {
+  const { database, before } = writer;
   if (before.userWithEmail(email)) throw fieldProblem("email", `${email} is already a user.`, "conflict");
   const id = newId();
   await database.user.create({
     data: { id, email, role, ...credentials, routes: { create: before.routeLinks(routes) } },
   });
+  if (groups) await setGroupsOf(writer, id, groups);
   return id;
 }
 
@@ -24,6 +27,7 @@ export function adminsWhoCanSignIn(database: Writer["database"], ssoIssuer?: str
     select: { id: true },
   });
 }
+
 async function refuseToLoseLastAdmin({ database, before }: Writer, id: string): Promise<void> {
   const { role, enabled } = before.userWithId(id);
   if (role !== "admin" || !enabled) return;
@@ -32,20 +36,22 @@ async function refuseToLoseLastAdmin({ database, before }: Writer, id: string): 
     throw new Problem("conflict", "This is the last admin. Make someone else an admin first.");
 }
 
-export async function updateUser(writer: Writer, id: string, { role, enabled, routes }: UserPatch): Promise<void> {
-  if (role === "member" || enabled === false) await refuseToLoseLastAdmin(writer, id);
+export async function updateUser(writer: Writer, id: string, patch: UserPatch): Promise<void> {
+  const { role, enabled, routes, groups } = patch;
+  if ((role && role !== "admin") || enabled === false) await refuseToLoseLastAdmin(writer, id);
   await writer.database.user.update({
     where: { id: writer.before.userWithId(id).id },
     data: {
       role,
       enabled,
       routes: routes && { deleteMany: {}, create: writer.before.routeLinks(routes) },
-      ...(enabled === false && { signIns: { deleteMany: {} }, linkHash: null, linkExpiresAt: null }),
+      ...(enabled === false && { signIns: { deleteMany: {} }, linkHash: null, linkExpiresAt: null, ssoTokens: null }),
     },
   });
+  if (groups) await setGroupsOf(writer, id, groups);
 }
 
-/** Their keys, grants and connected accounts go too. */
+/** Their keys, tokens, grants, accounts and values go too. */
 export async function deleteUser(writer: Writer, id: string): Promise<void> {
   await refuseToLoseLastAdmin(writer, id);
   await writer.database.user.delete({ where: { id } });

@@ -3,7 +3,7 @@ import type { CallApproval, CallTiming } from "@/lib/contracts/activity";
 import type { Server } from "@/lib/inventory/records";
 import type { Lists } from "@/lib/protocol/catalog";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
-import type { CallContext } from "@/lib/protocol/exchange";
+import type { CallContext, Caller } from "@/lib/protocol/exchange";
 import type { JsonObject } from "@/lib/protocol/json";
 import type { Failure, Outcome } from "@/lib/protocol/messages";
 import type { Next, Step } from "@/lib/protocol/steps";
@@ -28,6 +28,10 @@ export interface CallNotes extends CallTiming {
   isDenied: boolean;
   /** Which of a stateless client's windows it came from. */
   workspace: string | undefined;
+  /** As the request came: a session's next one may bring other headers while this one waits. */
+  readonly caller: Caller;
+  /** The caller's own values and headers that it was sent with. */
+  secrets: string[] | undefined;
 }
 
 export interface Call {
@@ -71,9 +75,20 @@ export interface CallWatcher {
   after(call: AnsweredCall): void;
 }
 
-export function newNotes(): CallNotes {
-  const [target, approval, workspace] = [undefined, undefined, undefined];
-  return { target, heldMs: 0, pluginsMs: 0, queuedMs: 0, connectMs: 0, approval, isDenied: false, workspace };
+export function newNotes(caller: Caller): CallNotes {
+  const [target, approval, workspace, secrets] = [undefined, undefined, undefined, undefined];
+  return {
+    target,
+    heldMs: 0,
+    pluginsMs: 0,
+    queuedMs: 0,
+    connectMs: 0,
+    approval,
+    isDenied: false,
+    workspace,
+    caller,
+    secrets,
+  };
 }
 
 /** Gives the answer of a step that refuses a call. */

@@ -1,7 +1,7 @@
 import type { Server } from "@/lib/inventory/records";
 import type { ClientProfile } from "@/lib/protocol/capabilities";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
-import type { Peer } from "@/lib/protocol/exchange";
+import type { Caller, Peer } from "@/lib/protocol/exchange";
 import type { Failure } from "@/lib/protocol/messages";
 import type { Connection } from "@/lib/upstream/connections/connection";
 import { explainToClient } from "@/lib/upstream/fault";
@@ -13,8 +13,11 @@ export function connectionTo(
   peer: Peer,
   profile: ClientProfile,
   workspace?: string,
+  caller?: Caller,
 ): Connection | Failure {
   const running = supervisor.get(server.id);
   if (!running) return failure(ErrorCode.serverUnavailable, `Server "${server.name}" is disabled.`);
-  return running.refusal ? explainToClient(server, running.refusal) : running.pool.obtain(peer, profile, workspace);
+  return running.refusal
+    ? explainToClient(server, running.refusal)
+    : running.pool.obtain(peer, profile, workspace, caller);
 }

@@ -51,7 +51,7 @@ export class Mediator {
 
     const inner = method === "tools/call" ? innerCall(route, given) : undefined;
     const [params, isFromSearch] = [inner ?? given, inner !== undefined];
-    const notes = newNotes();
+    const notes = newNotes(context.peer.caller);
     const started = performance.now();
     let outcome: Outcome;
     this.runningCalls++;

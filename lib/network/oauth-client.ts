@@ -18,6 +18,8 @@ export interface ClientIdentity extends Pick<ServerAuth, "clientSecret" | "priva
   expiresAt?: number;
 }
 
+export const UNCHECKED_ID_TOKEN = "unchecked_id_token";
+
 async function authenticationOf(identity: ClientIdentity): Promise<ClientAuth> {
   const { clientId, clientSecret = "", privateKey = "", keyId, method, audience } = identity;
   const openid = await import("openid-client");
@@ -49,11 +51,16 @@ export async function configureClient(
   const configuration = new openid.Configuration(server, client.clientId, undefined, await authenticationOf(client));
   // `fetch` decides where plain HTTP is allowed.
   openid.allowInsecureRequests(configuration);
-  // We have no use for an ID token, and one that fails the library's checks would cost us the access token.
+  // An ID token that fails the library's checks would cost us the access token, so it gets another name.
   configuration[openid.customFetch] = async (url, options) => {
     const response = await fetch(url, options);
     const isIntrospected = response.ok && url === URL.parse(server.introspection_endpoint ?? "")?.href;
-    return isIntrospected ? response : standardTokenAnswer(response, (tokens) => without(tokens, "id_token"));
+    return isIntrospected
+      ? response
+      : standardTokenAnswer(response, (tokens) => ({
+          ...without(tokens, "id_token"),
+          [UNCHECKED_ID_TOKEN]: tokens.id_token,
+        }));
   };
   return configuration;
 }

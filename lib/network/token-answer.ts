@@ -3,7 +3,7 @@ import { decodeJwt } from "jose";
 import { isObject, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 
 /** Such a token cannot be sent as a bearer token, whatever else a provider may call one. */
-const NOT_BEARER = /^(mac|pop|n_a)$/i;
+const NOT_BEARER = /^(mac|pop|dpop|n_a)$/i;
 
 function parse(text: string): JsonObject {
   try {
@@ -64,8 +64,9 @@ export async function standardTokenAnswer(
   if (response.status >= 500) return response;
   const body = parse(await response.clone().text());
   const grant = response.ok && grantIn(body);
-  if (grant) return Response.json(edit(asTokens(grant)));
+  // No other header is kept: the library would read a WWW-Authenticate in place of the body's error.
+  const headers = [...response.headers].filter(([name]) => name === "dpop-nonce");
+  if (grant) return Response.json(edit(asTokens(grant)), { headers });
   const error = asError(body, response.status);
-  // Without the headers: the library would read a WWW-Authenticate in place of the body's error.
-  return error ? Response.json(error, { status: response.status >= 400 ? response.status : 400 }) : response;
+  return error ? Response.json(error, { status: response.status >= 400 ? response.status : 400, headers }) : response;
 }

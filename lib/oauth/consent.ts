@@ -7,6 +7,7 @@ import { BASE_SCOPE, joinScopes, splitScopes } from "@/lib/contracts/scopes";
 import type { RouteCatalog } from "@/lib/mediator/catalog/route-catalog";
 import { stringOf } from "@/lib/protocol/json";
 import { mayUse, type Route, type User } from "@/lib/inventory/records";
+import { withinCap } from "@/lib/inventory/scope-caps";
 import type { AuthorizationServer } from "./authorization-server";
 import type { OAuthClient } from "./clients";
 import { CONSENT_COOKIE, consentProof } from "./consent-cookie";
@@ -154,7 +155,7 @@ export class Consent {
 
   /** Scopes that mean nothing here are dropped: clients send some of their own. */
   #scopesOn(route: Route): string[] {
-    const grantable = grantableScopes(route, this.record);
+    const grantable = withinCap(grantableScopes(route, this.record), this.user);
     const scopes = this.#asked.filter((scope) => grantable.includes(scope));
     return scopes.length > 0 ? scopes : [BASE_SCOPE];
   }

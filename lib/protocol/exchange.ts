@@ -27,11 +27,13 @@ export interface Caller {
   email?: string;
   /** The address in an outside issuer's token. It names a person in the log, and grants nothing. */
   claimedEmail?: string;
-  /** A person in the console has none listed, and holds them all. */
+  /** A person in the console has none listed, and holds them all, unless their groups cap them. */
   scopes?: string[];
   tokenRecord?: TokenRecord;
   /** Where an anonymous caller connects from, which is all that tells one from another. */
   address?: string;
+  /** The request's headers that some server on the route is to get, by lower-case name. They are never saved. */
+  forwarded?: Record<string, string>;
 }
 
 /** Whose share of a limit a caller's request takes. */

@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import { AccessTokens } from "@/lib/access/access-tokens";
 import { Accounts } from "@/lib/access/accounts";
 import { Admission } from "@/lib/access/admission";
+import { ApiTokenUsage } from "@/lib/access/api-token-usage";
 import { OutsideTokens } from "@/lib/access/outside-tokens";
 import { Refusals } from "@/lib/access/refusals";
 import { SecondFactors } from "@/lib/access/second-factors";
@@ -17,6 +18,7 @@ import { Grants } from "@/lib/oauth/grants";
 import { OAuthRecords } from "@/lib/oauth/records";
 import { AccountStore } from "@/lib/inventory/account-store";
 import type { Inventory } from "@/lib/inventory/inventory";
+import { SsoTokenStore } from "@/lib/inventory/sso-tokens";
 import type { Database } from "@/lib/store/database";
 import type { DeferredWrites } from "@/lib/store/deferred-writes";
 import type { EventBus } from "@/lib/store/event-bus";
@@ -41,7 +43,10 @@ interface Base {
   peers: Peers;
 }
 
-interface Access extends Pick<Fleet, "accounts" | "userSecrets" | "secondFactors" | "oauth" | "linking"> {
+interface Access extends Pick<
+  Fleet,
+  "accounts" | "userSecrets" | "secondFactors" | "oauth" | "linking" | "tokenUsage"
+> {
   admission: Admission;
   tokens: AccessTokens;
   upstreamAuth: UpstreamAuth;
@@ -63,15 +68,30 @@ export async function assembleAccess(base: Base): Promise<Access> {
   inventory.onChange((snapshot, { servers, users }) => {
     if (servers.length + users.length > 0) store.forgetDeleted(snapshot);
   });
-  const upstreamAuth = new UpstreamAuth({ ...base, store, signingKeys, outbound });
+  const upstreamAuth = new UpstreamAuth({
+    ...base,
+    store,
+    signingKeys,
+    outbound,
+    ssoTokens: new SsoTokenStore(database, vault, peers),
+  });
+  const tokenUsage = new ApiTokenUsage(database, events, base.logger);
+  const accounts = new Accounts({ ...base, secondFactors, throttle, tokenUsage }, settings.adminToken);
   return {
     tokens,
     upstreamAuth,
     secondFactors,
     linking: new AccountLinking(upstreamAuth),
-    accounts: new Accounts({ ...base, secondFactors, throttle }, settings.adminToken),
+    accounts,
+    tokenUsage,
     userSecrets: new UserSecrets(database, throttle),
-    admission: new Admission({ ...base, tokens, refusals, outside: new OutsideTokens(outbound) }),
+    admission: new Admission({
+      ...base,
+      tokens,
+      refusals,
+      outside: new OutsideTokens(outbound),
+      isAdminToken: (text) => accounts.isAdminToken(text),
+    }),
     oauth: new AuthorizationServer({
       ...base,
       tokens,

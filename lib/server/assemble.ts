@@ -39,6 +39,7 @@ import type { Vault } from "@/lib/store/vault";
 import { watchFleet } from "@/lib/telemetry/fleet-gauges";
 import type { Metrics } from "@/lib/telemetry/metrics";
 import { Telemetry } from "@/lib/telemetry/telemetry";
+import { OwnCredentials } from "@/lib/upstream/auth/own-credentials";
 import { OpenApiServers } from "@/lib/upstream/openapi/openapi-servers";
 import { Launcher } from "@/lib/upstream/processes/launcher";
 import { ServerLogs } from "@/lib/upstream/server-logs";
@@ -92,7 +93,7 @@ export async function assemble(
   const watcher = new CallListeners(plugins, inventory);
   const supervisor = new Supervisor(
     launcher,
-    { upstreamAuth, apis, plugins },
+    { upstreamAuth, apis, plugins, ownCredentials: new OwnCredentials(inventory, origins) },
     logs,
     { catalogs, events, logger, peers },
     settings,
@@ -137,6 +138,7 @@ export async function assemble(
   const parts: Parts = {
     peers,
     cluster,
+    database,
     inventory,
     catalogs,
     supervisor,

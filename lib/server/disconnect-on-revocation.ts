@@ -21,5 +21,7 @@ export function disconnectOnRevocation(inventory: Inventory, sessions: SessionDi
     for (const { id, before, after } of users)
       if (before?.enabled && !after?.enabled)
         supervisor.closeConnectionsOfUser(id, `The user was ${after ? "disabled" : "removed"}.`);
+      else if (after?.role === "viewer" && before?.role !== "viewer")
+        supervisor.closeConnectionsOfUser(id, "The user became a viewer.");
   });
 }

@@ -26,6 +26,7 @@ interface Targets {
   accounts: Accounts;
   metrics: Metrics;
   api: AdminApi;
+  scim: AdminApi;
   pages: ConsolePages;
   plugins: PluginHost;
   origins: Origins;
@@ -72,9 +73,13 @@ async function serveMetrics(
   response: ServerResponse,
 ): Promise<void> {
   const token = /^bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1];
-  if (!token || !accounts.actorByToken(token)) {
+  if (!token || !accounts.actorByToken(token)?.seesAll) {
     response.setHeader("www-authenticate", "Bearer");
-    return sendProblem(response, "unauthorized", "Set FLEET_ADMIN_TOKEN, and send it as a bearer token.");
+    return sendProblem(
+      response,
+      "unauthorized",
+      "Send FLEET_ADMIN_TOKEN, or an admin's or viewer's API token, as a bearer token.",
+    );
   }
   if (request.method !== "GET" && request.method !== "HEAD") {
     response.setHeader("allow", "GET, HEAD");
@@ -110,6 +115,7 @@ async function serveOther(targets: Targets, request: IncomingMessage, response: 
   if (origin !== undefined && !origins.isOwn(origin, reachedAs)) {
     return sendProblem(response, "forbidden", "The console and its API take no requests from other origins.");
   }
+  if (/^\/scim\/v2(\/|$)/.test(path)) return targets.scim(request, response, reachedAs);
   await (path.startsWith("/api/v1/") ? api(request, response, reachedAs) : pages.handle(request, response, reachedAs));
 }
 

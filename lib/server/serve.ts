@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from "pino";
-import { createApi } from "@/lib/api/router";
+import { createApi, type Api } from "@/lib/api/router";
 import { messageOf } from "@/lib/contracts/problem";
 import { setProxyVariables } from "@/lib/network/dispatchers";
 import { Origins } from "@/lib/network/origins";
@@ -64,11 +64,12 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
   const { accounts, oauth } = fleet;
   const cookie = sessionCookieOf(vault);
   const { isDev } = settings;
-  const api = serveAdminApi(
-    createApi(fleet, (origin) => origins.advertisedTo(origin)),
-    cookie,
-    settings,
-  );
+  const advertise = (origin: string): string => origins.advertisedTo(origin);
+  const api = serveAdminApi(createApi(fleet, advertise), cookie, settings);
+  // Loaded on first use, since most gateways never see a request for it.
+  const answerScim: Api = async (request) =>
+    (await import("@/lib/api/scim/router")).answerScim(fleet, request, advertise);
+  const scim = serveAdminApi(answerScim, cookie, settings);
   const thread = new ConsoleThread({ packageRoot, port, isDev, cookie }, gatewayCalls(fleet), logger);
   const pages = new ConsolePages(thread, settings);
   if (isDev) pages.acceptUpgrades(server, origins);
@@ -81,6 +82,7 @@ export async function serve(settings: Settings, packageRoot: string): Promise<vo
       accounts,
       metrics,
       api,
+      scim,
       pages,
       origins,
       appsUrl: settings.appsUrl,

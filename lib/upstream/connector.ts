@@ -10,6 +10,7 @@ import {
   type ServerSettings,
   type StdioTarget,
 } from "@/lib/inventory/records";
+import { targetFor, type Own, type OwnCredentials } from "./auth/own-credentials";
 import type { UpstreamAuth } from "./auth/upstream-auth";
 import { HttpChannel } from "./channels/http-channel";
 import { HttpClient } from "./channels/http-client";
@@ -35,6 +36,8 @@ export interface ConnectRequest {
   server: ServerSettings;
   /** Left out when the gateway connects for itself, or for everyone. */
   caller?: Caller;
+  /** The caller's personal values and headers, or those for listing. */
+  own: Own | undefined;
   verdict: Verdict;
   introduction: Introduction;
   events: LinkEvents;
@@ -54,6 +57,7 @@ export interface ConnectorSettings {
 /** What servers that are no process need. */
 export interface Sources {
   upstreamAuth: UpstreamAuth;
+  ownCredentials: OwnCredentials;
   apis: OpenApiServers;
   plugins: { sourceOf(name: string, file: string): ToolSource };
 }
@@ -69,7 +73,7 @@ function isRefusal({ status, step, kind, notRun }: Fault): boolean {
 export class Connector {
   constructor(
     private readonly launcher: Launcher,
-    private readonly sources: Sources,
+    readonly sources: Sources,
     private readonly settings: ConnectorSettings,
   ) {}
 
@@ -108,12 +112,17 @@ export class Connector {
     });
   }
 
-  async #toolsOf({ server, caller }: ConnectRequest): Promise<ToolSource> {
-    const { plugins, apis, upstreamAuth } = this.sources;
+  async #toolsOf({ server, caller, own }: ConnectRequest): Promise<ToolSource> {
+    const { plugins, apis, upstreamAuth, ownCredentials } = this.sources;
     const { name, target } = server;
     return isPlugin(target)
       ? plugins.sourceOf(name, target.plugin)
-      : apis.open(target as OpenApiTarget, upstreamAuth.credentialsFor(server, caller), !caller);
+      : apis.open(target as OpenApiTarget, {
+          credentials: upstreamAuth.credentialsFor(server, caller),
+          own,
+          forListing: ownCredentials.forCatalog(server),
+          refreshes: !caller,
+        });
   }
 
   async #connectOver(transport: Transport, era: Era | undefined, request: ConnectRequest): Promise<Link> {
@@ -159,8 +168,8 @@ export class Connector {
   }
 
   async #openRpc(transport: Transport, request: ConnectRequest, events: LinkEvents): Promise<Rpc> {
-    const { server, caller, transcript } = request;
-    const { target } = server;
+    const { server, caller, own, transcript } = request;
+    const target = targetFor(server.target, own);
     const { maxMessageBytes } = this.settings;
     if (isStdio(target)) {
       transcript.add("note", `Starting ${[target.command, ...target.args].join(" ")}`);

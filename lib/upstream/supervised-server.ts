@@ -56,7 +56,8 @@ export class SupervisedServer {
   readonly #log: Log;
   readonly #stopped = new Cancellation();
   /** A remote server costs no process to watch, so one connection stays open for changes and health. */
-  readonly #watcher: Connection | undefined;
+  #watcher: Connection | undefined;
+  readonly #host: ConnectionHost;
   #timer: NodeJS.Timeout | undefined;
   #dueAt = Infinity;
   #reading: Cancellation | undefined;
@@ -73,8 +74,9 @@ export class SupervisedServer {
     const { connector, catalogs, logs, events } = supervision;
     this.#log = logs.writerFor(server);
     this.status = !isNew && catalogs.get(server.id) ? "ready" : "starting";
-    const host: ConnectionHost = {
+    this.#host = {
       connector,
+      ownCredentials: connector.sources.ownCredentials,
       log: this.#log,
       catalog: () => catalogs.get(server.id),
       listed: (owner, before, after) => catalogs.observer?.connectionListed(server.id, owner, before, after),
@@ -91,10 +93,8 @@ export class SupervisedServer {
       sessionsChanged: () => events.emit("sessions"),
       lost: () => (this.#watcher && !this.#watcher.isOpen ? this.#readSoon() : events.emit("servers")),
     };
-    this.pool = new ServerPool(server, host);
-    this.#watcher = isStdio(server.target)
-      ? undefined
-      : new Connection(server, gatewayOwner(server, "MCP Fleet"), host);
+    this.pool = new ServerPool(server, this.#host);
+    this.#watcher = this.#newWatcher();
     this.#readIn(0);
   }
 
@@ -109,6 +109,16 @@ export class SupervisedServer {
 
   /** For when the account that the catalog is read with may have changed. */
   readAgain(): void {
+    this.#readIn(0);
+  }
+
+  /** For when the values for listing have changed. Callers' connections stay as they are. */
+  listAnew(): void {
+    void this.#watcher?.close("The values for listing changed.");
+    this.#watcher = this.#newWatcher();
+    this.#failures = 0;
+    if (this.fault) this.#report("starting", undefined);
+    this.#reading?.cancel("The values for listing changed.");
     this.#readIn(0);
   }
 
@@ -136,6 +146,11 @@ export class SupervisedServer {
     if (isInstalling) this.#log("fleet", "Installing. A first start can take minutes.");
     this.supervision.events.emit("servers");
   };
+
+  #newWatcher(): Connection | undefined {
+    const { server } = this;
+    return isStdio(server.target) ? undefined : new Connection(server, gatewayOwner(server, "MCP Fleet"), this.#host);
+  }
 
   get #openProcesses(): number {
     return this.#watcher ? 0 : this.pool.connections.filter(({ isOpen }) => isOpen).length;
@@ -187,7 +202,7 @@ export class SupervisedServer {
     const fault = await reading;
     this.#reading = this.#catalogRead = undefined;
     this.#lastReadAt = Date.now();
-    if (cancellation.cancelled) return;
+    if (cancellation.cancelled) return this.#readIn(0);
     // A full process table says nothing about this server; nor does a second process that fails beside a working one.
     const isWorking = fault?.kind !== "loop" && this.#openProcesses > 0;
     if (fault && this.status === "ready" && (fault.kind === "limit" || isWorking))
@@ -264,7 +279,7 @@ export class SupervisedServer {
     this.hasBeenTried = true;
     if (!isNews) return;
     const cause = fault && explainToAdmin(this.server, { message: fault.message });
-    this.#log("fleet", cause ?? "Ready.");
+    this.#log("fleet", cause ?? (status === "ready" ? "Ready." : "Starting."));
     logger[fault ? "warn" : "info"]({ server: this.server.name, status, cause }, "Server status changed");
     events.emit("servers");
   }

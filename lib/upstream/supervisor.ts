@@ -7,8 +7,9 @@ import type { Cancellation } from "@/lib/protocol/cancellation";
 import { keyOf } from "@/lib/protocol/catalog";
 import type { Peer } from "@/lib/protocol/exchange";
 
-import { isOpenApi, isStdio, type Server, type ServerSettings } from "@/lib/inventory/records";
+import { isOpenApi, isStdio, personalFieldsOf, type Server, type ServerSettings } from "@/lib/inventory/records";
 import { changesIn } from "@/lib/inventory/changes";
+import { CATALOG_HOLDER } from "@/lib/inventory/personal/values";
 import type { Snapshot } from "@/lib/inventory/snapshot";
 
 import { readFullCatalog } from "./catalog/read-catalog";
@@ -100,6 +101,7 @@ export class Supervisor {
       this.logs.forget(id);
     }
     for (const { id, after } of changes) if (after && !this.#running.has(id)) this.#start(after, before !== undefined);
+    if (before) this.#applyValues(before, snapshot);
   }
 
   restart(server: Server): void {
@@ -152,6 +154,23 @@ export class Supervisor {
     const stopping = [...this.#running.values()].map((running) => running.stop("MCP Fleet is shutting down."));
     this.#running.clear();
     await Promise.all([...stopping, this.launcher.close()]);
+  }
+
+  #applyValues(before: Snapshot, snapshot: Snapshot): void {
+    const changed = changesIn(before.personalValues, snapshot.personalValues).map((one) => (one.after ?? one.before)!);
+    for (const { serverId, holder } of changed) {
+      const running = this.#running.get(serverId);
+      if (!running || holder !== CATALOG_HOLDER) continue;
+      if (isOpenApi(running.server.target)) this.sources.apis.forget(running.server.target);
+      running.listAnew();
+    }
+    // A person who leaves a group loses its values.
+    const ids =
+      before.users === snapshot.users ? new Set(changed.map(({ serverId }) => serverId)) : this.#running.keys();
+    for (const id of ids) {
+      const running = this.#running.get(id);
+      if (running && personalFieldsOf(running.server.target)) running.pool.closeOutdated();
+    }
   }
 
   /** A few at a time, over half the interval: a thousand answers at once would hold calls up. */

@@ -24,7 +24,7 @@ export function useCallFilter(): Record<string, string> {
 
 /** `shown` are the calls on the page, whose names are offered even if they are not among the busiest. */
 export function CallFilters({ shown }: { shown: CallSummary[] }): ReactNode {
-  const [[get, set], range, { isAdmin }] = [useUrlState(), useTimeRange(), useViewer()];
+  const [[get, set], range, { seesAll }] = [useUrlState(), useTimeRange(), useViewer()];
   const [routes, servers, users] = [useRoutes().data ?? [], useServerStates().data ?? [], useUsers().data ?? []];
   const callers = useApi<UsagePage>("/usage?by=caller&limit=200", []).data?.items ?? [];
   const clients = useApi<UsagePage>("/usage?by=client&limit=200", []).data?.items ?? [];
@@ -50,7 +50,7 @@ export function CallFilters({ shown }: { shown: CallSummary[] }): ReactNode {
         className="w-full sm:w-40"
       />
       <TimeRangePicker range={range} all="Any time" />
-      {isAdmin &&
+      {seesAll &&
         select("user", "Person", "Anyone", [
           ...users.map(({ email }) => email),
           ...shown.flatMap(({ user }) => user ?? []),

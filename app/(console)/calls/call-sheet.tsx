@@ -13,6 +13,7 @@ import { JsonView } from "@/components/ui/json-view";
 import { Loaded } from "@/components/ui/loaded";
 import { Notice } from "@/components/ui/notice";
 import { Facts, Section, Toolbar } from "@/components/ui/page";
+import { UnlessReadOnly } from "@/components/unless-read-only";
 import type { CallDetail } from "@/lib/contracts/activity";
 import type { ServerLogLine } from "@/lib/contracts/server";
 import { CallTiming } from "./call-timing";
@@ -47,7 +48,7 @@ function ServerLog({ call: { id, server, status } }: { call: CallDetail }): Reac
 
 function Details({ call }: { call: CallDetail }): ReactNode {
   const { route, server, name, id, method } = call;
-  const { isAdmin } = useViewer();
+  const { isAdmin, seesAll, role } = useViewer();
   const kind = Object.hasOwn(KIND_OF_METHOD, method) ? KIND_OF_METHOD[method] : undefined;
   return (
     <>
@@ -66,7 +67,7 @@ function Details({ call }: { call: CallDetail }): ReactNode {
             </Link>
           ),
           Server:
-            server && isAdmin ? (
+            server && seesAll ? (
               <Link href={`/servers/${server}`} className="link">
                 {server}
               </Link>
@@ -84,17 +85,23 @@ function Details({ call }: { call: CallDetail }): ReactNode {
       </Section>
       {isAdmin && server && !call.denied && <ServerLog call={call} />}
       {kind && (
-        <Toolbar>
-          <ButtonLink
-            icon={Repeat}
-            href={withQuery("/playground", { ...(route ? { route } : { server }), kind, name, call: id })}
-          >
-            Replay in the playground
-          </ButtonLink>
-        </Toolbar>
+        <UnlessReadOnly>
+          <Toolbar>
+            <ButtonLink
+              icon={Repeat}
+              href={withQuery("/playground", { ...(route ? { route } : { server }), kind, name, call: id })}
+            >
+              Replay in the playground
+            </ButtonLink>
+          </Toolbar>
+        </UnlessReadOnly>
       )}
       {call.arguments === null ? (
-        <Notice>This route keeps no arguments or results.</Notice>
+        <Notice>
+          {role === "viewer"
+            ? "A viewer is not shown arguments or results."
+            : "This route keeps no arguments or results."}
+        </Notice>
       ) : (
         <>
           <Section title="Arguments">

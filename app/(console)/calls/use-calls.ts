@@ -19,7 +19,8 @@ export function useCalls(filter: Record<string, string>, isLive: boolean): UseIn
     meta: { topics: isLive ? ["calls"] : [] },
   });
   // It has missed what happened while it held still.
-  const [{ refetch }, wasLive] = [query, useRef(isLive)];
+  const { refetch } = query;
+  const wasLive = useRef(isLive);
   useEffect(() => {
     if (isLive && !wasLive.current) void refetch();
     wasLive.current = isLive;

@@ -20,6 +20,7 @@ import { RowName, textColumn, timeColumn, TimeOrNever, wordsColumn } from "@/com
 import { SearchInput } from "@/components/ui/search-input";
 import { Table, type Bulk, type Column } from "@/components/table/table";
 import { useNow } from "@/components/ui/time-ago";
+import { UnlessReadOnly } from "@/components/unless-read-only";
 import { callerId } from "@/lib/contracts/caller-id";
 import type { IssuedKey, KeyPage, KeyView } from "@/lib/contracts/key";
 import { EXPIRE_KEYS, REVOKE_KEYS } from "./key-actions";
@@ -69,7 +70,8 @@ export default function KeysPage(): ReactNode {
   // A link may name a key that is not among those loaded.
   const linked = useApi<KeyView>(get("edit") ? `/keys/${encodeURIComponent(get("edit"))}` : null, ["keys"]).data;
   const [editing, setEditing] = useEditing([...(keys.data?.items ?? []), ...(linked ? [linked] : [])], ({ id }) => id);
-  const actions = useViewer().isAdmin ? [EXPIRE_KEYS, REVOKE_KEYS] : [REVOKE_KEYS];
+  const { role } = useViewer();
+  const actions = role === "admin" ? [EXPIRE_KEYS, REVOKE_KEYS] : [REVOKE_KEYS];
   const bulk: Bulk<KeyView> = { noun: "key", nameOf: ({ name }) => name, actions };
   const [issued, setIssued] = useShownOnce<IssuedKey>("key");
   const saved = (key: KeyView | IssuedKey): void => {
@@ -80,7 +82,7 @@ export default function KeysPage(): ReactNode {
     {
       title: "Name",
       sortBy: ({ name }) => name,
-      cell: (key) => <RowName onClick={() => setEditing(key)}>{key.name}</RowName>,
+      cell: (key) => (role === "viewer" ? key.name : <RowName onClick={() => setEditing(key)}>{key.name}</RowName>),
     },
     textColumn("Owner", "max-lg:hidden", ({ owner }) => owner),
     {
@@ -115,9 +117,11 @@ export default function KeysPage(): ReactNode {
     },
   ];
   const add = (
-    <Button variant="primary" icon={Plus} onClick={() => setEditing("new")}>
-      New key
-    </Button>
+    <UnlessReadOnly>
+      <Button variant="primary" icon={Plus} onClick={() => setEditing("new")}>
+        New key
+      </Button>
+    </UnlessReadOnly>
   );
   return (
     <Page title="Keys" description="A client sends its key as Authorization: Bearer, or as X-API-Key." actions={add}>
@@ -141,9 +145,11 @@ export default function KeysPage(): ReactNode {
         </Loaded>
       </Card>
       {editing && (
-        <Dialog title={editing === "new" ? "New key" : "Edit key"} onClose={closePanel}>
-          <KeyForm saved={editing === "new" ? undefined : editing} onSaved={saved} />
-        </Dialog>
+        <UnlessReadOnly>
+          <Dialog title={editing === "new" ? "New key" : "Edit key"} onClose={closePanel}>
+            <KeyForm saved={editing === "new" ? undefined : editing} onSaved={saved} />
+          </Dialog>
+        </UnlessReadOnly>
       )}
       {issued && <NewKey issued={issued} onClose={() => setIssued(undefined)} />}
     </Page>

@@ -40,7 +40,7 @@ export default function RoutesPage(): ReactNode {
   const router = useRouter();
   const routes = useRoutes();
   const [get, set] = useUrlState();
-  const { isAdmin } = useViewer();
+  const { isAdmin, seesAll } = useViewer();
   const [states, traffic] = [useStatesByName(), useTrafficBy("route")];
   const totals = new Map(
     useItems<RouteTotals>("/route-totals", ["routes", "catalogs"]).data?.map((one) => [one.slug, one]),
@@ -79,7 +79,7 @@ export default function RoutesPage(): ReactNode {
             <Table
               label="Routes"
               rows={rowsOf(all)}
-              columns={routeColumns(isAdmin)}
+              columns={routeColumns(seesAll)}
               bulk={isAdmin ? BULK : undefined}
               keyOf={({ slug }) => slug}
             />

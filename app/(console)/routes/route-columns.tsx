@@ -14,7 +14,7 @@ const TRAFFIC: Array<Column<RouteRow>> = [
   numberColumn("Errors", "w-18 max-xl:hidden", ({ traffic }) => traffic?.errors, asErrors),
 ];
 
-export function routeColumns(isAdmin: boolean): Array<Column<RouteRow>> {
+export function routeColumns(seesAll: boolean): Array<Column<RouteRow>> {
   return [
     {
       title: "Route",
@@ -45,7 +45,7 @@ export function routeColumns(isAdmin: boolean): Array<Column<RouteRow>> {
     },
     numberColumn("Tools", "w-18 max-sm:hidden", ({ totals }) => totals?.tools),
     numberColumn("Tokens", "w-20 max-lg:hidden", ({ totals }) => totals?.tokens),
-    ...(isAdmin ? TRAFFIC : []),
+    ...(seesAll ? TRAFFIC : []),
     {
       title: "Copy",
       untitled: true,

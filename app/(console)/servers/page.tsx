@@ -7,6 +7,7 @@ import { useState, type ReactNode } from "react";
 import { withQuery } from "@/components/data/api";
 import { useRoutes, useServers, useTrafficBy } from "@/components/data/queries";
 import { closePanel, useUrlState } from "@/components/data/use-url-state";
+import { useViewer } from "@/components/data/viewer";
 import { matchesSearch } from "@/components/format";
 import { AddServerDialog, useFileDrop, type Added } from "@/components/servers/add-server-dialog";
 import { SERVER_NAMES, serverActions } from "@/components/servers/server-actions";
@@ -20,6 +21,7 @@ import { FilterSelect } from "@/components/ui/filter-select";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Page, Toolbar } from "@/components/ui/page";
 import { SearchInput } from "@/components/ui/search-input";
+import { UnlessReadOnly } from "@/components/unless-read-only";
 import type { ServerView } from "@/lib/contracts/server";
 import { SERVER_COLUMNS, type ServerRow } from "./server-columns";
 
@@ -74,6 +76,7 @@ function placeOf({ names, routes }: Added): string {
 export default function ServersPage(): ReactNode {
   const [servers, routes, traffic] = [useServers(), useRoutes().data ?? [], useTrafficBy("server")];
   const [[get, set], router] = [useUrlState(), useRouter()];
+  const { isAdmin } = useViewer();
   const [dropped, setDropped] = useState<File>();
   const [dropHandlers, isOver] = useFileDrop((file) => (setDropped(file), set({ add: "1" })));
   const tags = [...new Set(servers.data?.flatMap((server) => server.tags))].sort();
@@ -101,9 +104,11 @@ export default function ServersPage(): ReactNode {
     ],
   };
   const add = (
-    <Button variant="primary" icon={Plus} onClick={() => (setDropped(undefined), set({ add: "1" }))}>
-      Add server
-    </Button>
+    <UnlessReadOnly>
+      <Button variant="primary" icon={Plus} onClick={() => (setDropped(undefined), set({ add: "1" }))}>
+        Add server
+      </Button>
+    </UnlessReadOnly>
   );
   const empty = (
     <Empty icon={Server} title="No servers yet" action={add}>
@@ -111,10 +116,10 @@ export default function ServersPage(): ReactNode {
     </Empty>
   );
   return (
-    <div {...dropHandlers} className={clsx("min-h-dvh", isOver && "bg-accent-soft")}>
+    <div {...(isAdmin && dropHandlers)} className={clsx("min-h-dvh", isOver && "bg-accent-soft")}>
       <Page
         title="Servers"
-        description="Where the tools come from. Drop a client's config file here to import it."
+        description={`Where the tools come from.${isAdmin ? " Drop a client's config file here to import it." : ""}`}
         actions={add}
       >
         <Toolbar>
@@ -139,7 +144,9 @@ export default function ServersPage(): ReactNode {
         </Card>
       </Page>
       {get("add") && (
-        <AddServerDialog file={dropped} onClose={closePanel} onAdded={(done) => router.replace(placeOf(done))} />
+        <UnlessReadOnly>
+          <AddServerDialog file={dropped} onClose={closePanel} onAdded={(done) => router.replace(placeOf(done))} />
+        </UnlessReadOnly>
       )}
     </div>
   );

@@ -11,6 +11,7 @@ import { Loaded } from "@/components/ui/loaded";
 import { Notice } from "@/components/ui/notice";
 import { Facts, Section, Toolbar } from "@/components/ui/page";
 import { TimeAgo } from "@/components/ui/time-ago";
+import { UnlessReadOnly } from "@/components/unless-read-only";
 import type { CallSummary, SessionView } from "@/lib/contracts/activity";
 import type { Page } from "@/lib/contracts/fields";
 
@@ -105,17 +106,19 @@ export function SessionSheet({
               "Last active": <TimeAgo time={session.lastSeenAt} />,
             }}
           />
-          <Toolbar>
-            <ConfirmButton
-              icon={Unplug}
-              question="End this session?"
-              consequence="Its running calls are cancelled. The client may connect again; to keep it out, revoke its key."
-              verb="End"
-              act={() => api("DELETE", `/sessions/${id}`).then(onClose)}
-            >
-              End session
-            </ConfirmButton>
-          </Toolbar>
+          <UnlessReadOnly>
+            <Toolbar>
+              <ConfirmButton
+                icon={Unplug}
+                question="End this session?"
+                consequence="Its running calls are cancelled. The client may connect again; to keep it out, revoke its key."
+                verb="End"
+                act={() => api("DELETE", `/sessions/${id}`).then(onClose)}
+              >
+                End session
+              </ConfirmButton>
+            </Toolbar>
+          </UnlessReadOnly>
         </>
       ) : (
         <Notice>This session has ended.</Notice>

@@ -3,9 +3,11 @@ import type { ReactNode } from "react";
 import { api } from "@/components/data/api";
 import { useAbout, useSettings } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
+import { setUrlState } from "@/components/data/use-url-state";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Facts, Toolbar } from "@/components/ui/page";
+import { ApiTokens } from "./api-tokens";
 import { AllowedHostsForm, RetentionForm } from "./forms";
 import { NodesCard } from "./nodes-card";
 
@@ -33,8 +35,8 @@ export function GeneralTab(): ReactNode {
       </Card>
       <Card title="Import and export" padded>
         <p className="text-muted">
-          The export has all servers and routes, with placeholders in place of secrets. Import it elsewhere, or start
-          with it as <code className="text-xs">--config</code>.
+          The export has all servers, routes and groups, with placeholders in place of secrets. Import it elsewhere, or
+          start with it as <code className="text-xs">--config</code>.
         </p>
         <Toolbar>
           <Button icon={Download} busy={exporting.isPending} onClick={() => exporting.mutate()}>
@@ -52,6 +54,7 @@ export function GeneralTab(): ReactNode {
         </p>
         <Loaded query={settings}>{({ oauth }) => <AllowedHostsForm hosts={oauth.allowedHosts} />}</Loaded>
       </Card>
+      <ApiTokens />
       <Card title="This gateway" padded>
         <Loaded query={about}>
           {({ version, url }) => (
@@ -60,9 +63,14 @@ export function GeneralTab(): ReactNode {
                 Version: version,
                 Address: <code className="text-xs">{url}</code>,
                 "Admin API": (
-                  <a href={`${url}/api/v1/openapi.json`} className="link">
-                    OpenAPI document
-                  </a>
+                  <span className="flex flex-wrap gap-x-3">
+                    <a href={`${url}/api/v1/openapi.json`} className="link">
+                      OpenAPI document
+                    </a>
+                    <button type="button" onClick={() => setUrlState({ add: "viewer" })} className="link">
+                      Make a token
+                    </button>
+                  </span>
                 ),
               }}
             />

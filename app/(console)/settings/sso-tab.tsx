@@ -8,10 +8,11 @@ import { useApiForm } from "@/components/forms/use-api-form";
 import { Form, FormEnd } from "@/components/forms/form";
 import { splitWords } from "@/components/format";
 import { Badge } from "@/components/ui/badge";
+import { ButtonLink } from "@/components/ui/button";
 import { CodeBlock } from "@/components/ui/copy";
 import { Checkbox, Field, Input } from "@/components/ui/field";
 import { Loaded } from "@/components/ui/loaded";
-import { Card, Section } from "@/components/ui/page";
+import { Card, Section, Toolbar } from "@/components/ui/page";
 import type { SsoSettings } from "@/lib/contracts/settings";
 
 function SsoForm({ saved }: { saved: SsoSettings | null }): ReactNode {
@@ -19,6 +20,7 @@ function SsoForm({ saved }: { saved: SsoSettings | null }): ReactNode {
   const rare = {
     metadataUrl: saved?.metadataUrl ?? "",
     emailClaim: saved?.emailClaim ?? "",
+    groupsClaim: saved?.groupsClaim ?? "",
     scope: saved?.scope ?? "",
   };
   const form = useApiForm(
@@ -32,6 +34,7 @@ function SsoForm({ saved }: { saved: SsoSettings | null }): ReactNode {
         signUpDomains: splitWords(values.signUpDomains),
         metadataUrl: values.metadataUrl.trim() || null,
         emailClaim: values.emailClaim.trim() || null,
+        groupsClaim: values.groupsClaim.trim() || null,
         scope: values.scope.trim() || null,
       };
       await api("PATCH", "/settings", { sso }).catch(withoutPrefix("sso"));
@@ -67,7 +70,7 @@ function SsoForm({ saved }: { saved: SsoSettings | null }): ReactNode {
       >
         <Input mono placeholder="Optional, such as example.com" {...register("signUpDomains")} />
       </Field>
-      <div className="grid gap-4 sm:grid-cols-3">
+      <div className="grid gap-4 sm:grid-cols-2">
         <Field label="Metadata URL" error={errorOf("metadataUrl")}>
           <Input mono placeholder="Under the issuer" {...register("metadataUrl")} />
         </Field>
@@ -77,6 +80,11 @@ function SsoForm({ saved }: { saved: SsoSettings | null }): ReactNode {
         <Field label="Scopes beside openid" error={errorOf("scope")}>
           <Input mono placeholder="profile email" {...register("scope")} />
         </Field>
+        {saved && (
+          <Field label="Claim with the groups" error={errorOf("groupsClaim")}>
+            <Input mono placeholder="None" {...register("groupsClaim")} />
+          </Field>
+        )}
       </div>
       <Checkbox
         label="Trust addresses that are not marked as verified"
@@ -103,18 +111,30 @@ export function SsoTab(): ReactNode {
   const [settings, about] = [useSettings(), useAbout().data];
   const isOn = Boolean(settings.data?.sso);
   return (
-    <Card
-      title="OpenID provider"
-      padded
-      className="max-w-3xl"
-      actions={<Badge tone={isOn ? "good" : "neutral"}>{isOn ? "On" : "Off"}</Badge>}
-    >
-      {about && (
-        <Section title="Register this redirect URI at the provider">
-          <CodeBlock text={`${about.url}/api/auth/callback/sso`} label="redirect URI" />
-        </Section>
+    <div className="grid max-w-3xl grid-cols-1 gap-5">
+      <Card
+        title="OpenID provider"
+        padded
+        actions={<Badge tone={isOn ? "good" : "neutral"}>{isOn ? "On" : "Off"}</Badge>}
+      >
+        {about && (
+          <Section title="Register this redirect URI at the provider">
+            <CodeBlock text={`${about.url}/api/auth/callback/sso`} label="redirect URI" />
+          </Section>
+        )}
+        <Loaded query={settings}>{({ sso }) => <SsoForm saved={sso} />}</Loaded>
+      </Card>
+      {isOn && about && (
+        <Card title="Provisioning" padded>
+          <p className="text-muted">
+            With SCIM, the provider creates users and groups here, and disables those who leave.
+          </p>
+          <CodeBlock text={`${about.url}/scim/v2`} label="SCIM URL" />
+          <Toolbar>
+            <ButtonLink href="/settings?add=scim">Make a token for SCIM</ButtonLink>
+          </Toolbar>
+        </Card>
       )}
-      <Loaded query={settings}>{({ sso }) => <SsoForm saved={sso} />}</Loaded>
-    </Card>
+    </div>
   );
 }

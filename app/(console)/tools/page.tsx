@@ -14,6 +14,7 @@ import { FilterSelect } from "@/components/ui/filter-select";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Page, Toolbar } from "@/components/ui/page";
 import { SearchInput } from "@/components/ui/search-input";
+import { UnlessReadOnly } from "@/components/unless-read-only";
 
 export default function ToolsPage(): ReactNode {
   const [get, set] = useUrlState();
@@ -55,9 +56,11 @@ export default function ToolsPage(): ReactNode {
                 icon={Wrench}
                 title="No tools yet"
                 action={
-                  <ButtonLink variant="primary" href="/servers?add=1">
-                    Add a server
-                  </ButtonLink>
+                  <UnlessReadOnly>
+                    <ButtonLink variant="primary" href="/servers?add=1">
+                      Add a server
+                    </ButtonLink>
+                  </UnlessReadOnly>
                 }
               >
                 A server&apos;s tools show here as soon as it is ready.

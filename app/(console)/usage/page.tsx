@@ -25,11 +25,11 @@ const TABS = {
 const UNUSED_TABS = { "unused-tools": "Unused tools", "unused-keys": "Unused keys" };
 
 export default function UsagePage(): ReactNode {
-  const [[get, set], { isAdmin }, range] = [useUrlState(), useViewer(), useTimeRange("7d")];
+  const [[get, set], { seesAll }, range] = [useUrlState(), useViewer(), useTimeRange("7d")];
   // The range is not known until the page has the browser's clock.
   const hasClock = useNow() > 0;
-  const tabs = isAdmin ? { ...TABS, ...UNUSED_TABS } : TABS;
-  const tab = (Object.hasOwn(tabs, get("by")) ? get("by") : isAdmin ? "user" : "tool") as
+  const tabs = seesAll ? { ...TABS, ...UNUSED_TABS } : TABS;
+  const tab = (Object.hasOwn(tabs, get("by")) ? get("by") : seesAll ? "user" : "tool") as
     Dimension | keyof typeof UNUSED_TABS;
   const isUnused = tab === "unused-tools" || tab === "unused-keys";
   const narrowing = Object.fromEntries(DIMENSIONS.map((name) => [name, get(name)]));
@@ -37,7 +37,7 @@ export default function UsagePage(): ReactNode {
   return (
     <Page
       title="Usage"
-      description={isAdmin ? "Who used what. Choose a row to look closer." : "What you and your keys have used."}
+      description={seesAll ? "Who used what. Choose a row to look closer." : "What you and your keys have used."}
       actions={
         <>
           <TimeRangePicker range={range} />

@@ -1,152 +1,38 @@
 "use client";
 
-import { Link2, Trash2, UserPlus } from "lucide-react";
-import Link from "next/link";
+import { Plus, UserPlus } from "lucide-react";
 import type { ReactNode } from "react";
-import { ConfirmButton } from "@/components/confirm-button";
-import { api, withQuery } from "@/components/data/api";
-import { useRoutes, useUsers } from "@/components/data/queries";
-import { closePanel, useEditing, useUrlState } from "@/components/data/use-url-state";
+import { useGroups, useUsers } from "@/components/data/queries";
+import { useUrlState } from "@/components/data/use-url-state";
 import { useViewer } from "@/components/data/viewer";
-import { matchesSearch, plural } from "@/components/format";
-import { KeyCount } from "@/components/key-count";
-import { ShownOnce, useShownOnce } from "@/components/shown-once";
-import { RowName, Words, wordsColumn } from "@/components/table/row-cells";
-import { Table, type Column } from "@/components/table/table";
-import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
-import { Dialog } from "@/components/ui/dialog";
-import { Loaded } from "@/components/ui/loaded";
-import { Card, Page, Toolbar } from "@/components/ui/page";
-import { SearchInput } from "@/components/ui/search-input";
-import type { InvitedUser, UserView } from "@/lib/contracts/user";
-import { userActions } from "./user-actions";
-import { UserForm } from "./user-form";
+import { Tabs } from "@/components/ui/choice-bar";
+import { Page } from "@/components/ui/page";
+import { GroupsTab } from "./groups-tab";
+import { UsersTab } from "./users-tab";
 
-function SignInWays({ user: { enabled, hasPassword, hasSso, hasSecondFactor } }: { user: UserView }): ReactNode {
-  if (!enabled) return <Badge tone="bad">Disabled</Badge>;
-  const ways = [hasPassword && (hasSecondFactor ? "Password and code" : "Password"), hasSso && "Single sign-on"].filter(
-    (way) => way !== false,
-  );
-  return ways.length > 0 ? <Words words={ways} /> : <Badge tone="warn">Invited</Badge>;
-}
+const TABS = { users: "People", groups: "Groups" };
 
 export default function UsersPage(): ReactNode {
-  const [users, routes, viewer, [get, set]] = [useUsers(), useRoutes().data ?? [], useViewer(), useUrlState()];
-  const isShown = (user: UserView): boolean => matchesSearch(get("search"), user.email, user.role, ...user.routes);
-  const bulk = {
-    noun: "user",
-    nameOf: ({ email }: UserView) => email,
-    actions: userActions(
-      viewer.id,
-      routes.map(({ slug }) => slug),
-    ),
-  };
-  const [editing, setEditing] = useEditing(users.data, ({ id }) => id);
-  const [invited, setInvited] = useShownOnce<InvitedUser>("invitation");
-  const saved = (user: UserView | InvitedUser): void => {
-    closePanel();
-    if ("invitationUrl" in user) setInvited(user);
-  };
-  const columns: Array<Column<UserView>> = [
-    {
-      title: "Email",
-      sortBy: ({ email }) => email,
-      cell: (user) => <RowName onClick={() => setEditing(user)}>{user.email}</RowName>,
-    },
-    {
-      title: "Role",
-      sortBy: ({ role }) => role,
-      className: "w-22 max-sm:hidden",
-      cell: ({ role }) => (role === "admin" ? <Badge tone="accent">Admin</Badge> : <Badge>Member</Badge>),
-    },
-    wordsColumn("Routes", "max-lg:hidden", ({ role, routes }) => (role === "admin" ? ["All"] : routes)),
-    {
-      title: "Signs in with",
-      className: "w-44 max-sm:hidden",
-      sortBy: ({ enabled, hasPassword, hasSso }) => `${enabled} ${hasPassword} ${hasSso}`,
-      cell: (user) => <SignInWays user={user} />,
-    },
-    {
-      title: "Usage",
-      untitled: true,
-      className: "w-16 max-lg:hidden",
-      cell: ({ email }) => (
-        <Link prefetch={false} href={withQuery("/usage", { user: email, by: "tool" })} className="link">
-          Usage
-        </Link>
-      ),
-    },
-    {
-      title: "Actions",
-      untitled: true,
-      className: "w-22 text-right",
-      cell: ({ id, email }) => (
-        <>
-          <ConfirmButton
-            variant="quiet"
-            small
-            icon={Link2}
-            label={`New link for ${email}`}
-            question={`Make a new link for ${email}?`}
-            consequence="Whoever opens it sets this account's password, which also removes its second factor. An earlier link stops working."
-            verb="Make link"
-            act={() => api<InvitedUser>("POST", `/users/${id}/invitation`).then(setInvited)}
-          />
-          <ConfirmButton
-            variant="quiet"
-            small
-            icon={Trash2}
-            label={`Remove ${email}`}
-            question={`Remove ${email}?`}
-            consequence={
-              <>
-                They own <KeyCount owner={email} />. Their keys, grants and connected accounts are deleted; their calls
-                stay in the log.
-              </>
-            }
-            verb="Remove"
-            act={() => api("DELETE", `/users/${id}`)}
-          />
-        </>
-      ),
-    },
-  ];
-  const invite = (
-    <Button variant="primary" icon={UserPlus} onClick={() => setEditing("new")}>
-      Invite
+  const [[get, set], { isAdmin }, users, groups] = [useUrlState(), useViewer(), useUsers().data, useGroups().data];
+  const isGroups = get("tab") === "groups";
+  const isAlone = !isGroups && (users?.length ?? 0) <= 1 && !groups?.length;
+  const add = isAdmin && (
+    <Button variant="primary" icon={isGroups ? Plus : UserPlus} onClick={() => set({ add: "1" })}>
+      {isGroups ? "New group" : "Invite"}
     </Button>
   );
   return (
-    <Page
-      title="Users"
-      description="Admins run the fleet. Members use the routes that they are given."
-      actions={invite}
-    >
-      <Toolbar>
-        <SearchInput label="Filter users" value={get("search")} onChange={(search) => set({ search })} />
-        <p className="ml-auto text-muted tabular-nums">{users.data && plural(users.data.length, "user")}</p>
-      </Toolbar>
-      <Card>
-        <Loaded query={users}>
-          {(all) => (
-            <Table label="Users" rows={all.filter(isShown)} columns={columns} keyOf={({ id }) => id} bulk={bulk} />
-          )}
-        </Loaded>
-      </Card>
-      {editing && (
-        <Dialog title={editing === "new" ? "Invite a user" : editing.email} onClose={closePanel}>
-          <UserForm saved={editing === "new" ? undefined : editing} onSaved={saved} />
-        </Dialog>
-      )}
-      {invited && (
-        <ShownOnce
-          title={`Send this link to ${invited.email}`}
-          description="It works once, for seven days, and is not shown again."
-          values={{ link: invited.invitationUrl }}
-          onClose={() => setInvited(undefined)}
-        />
-      )}
+    <Page title="Users" description="Admins run the fleet. Members use the routes that they are given." actions={add}>
+      <Tabs
+        label="Users"
+        options={TABS}
+        isHidden={isAlone}
+        value={isGroups ? "groups" : "users"}
+        onChange={(tab) => set({ tab, sort: null, selected: null, search: null, group: null })}
+      >
+        {isGroups ? <GroupsTab /> : <UsersTab />}
+      </Tabs>
     </Page>
   );
 }

@@ -1,4 +1,4 @@
-import { Route, Trash2, UserCheck, UserX } from "lucide-react";
+import { Route, Trash2, UserCheck, UserMinus, Users, UserX } from "lucide-react";
 import { api } from "@/components/data/api";
 import { eachRow, type BulkAction } from "@/components/table/bulk";
 import type { UserView } from "@/lib/contracts/user";
@@ -7,13 +7,37 @@ function setEnabled(enabled: boolean): BulkAction<UserView>["act"] {
   return eachRow(({ id }) => api("PATCH", `/users/${id}`, { enabled }));
 }
 
-async function setRoute(id: string, slug: string, isGiven: boolean): Promise<void> {
-  const routes = (await api<UserView>("GET", `/users/${id}`)).routes.filter((one) => one !== slug);
-  await api("PATCH", `/users/${id}`, { routes: isGiven ? [...routes, slug] : routes });
+async function setItem(id: string, list: "routes" | "groups", item: string, isGiven: boolean): Promise<void> {
+  const others = (await api<UserView>("GET", `/users/${id}`))[list].filter((one) => one !== item);
+  await api("PATCH", `/users/${id}`, { [list]: isGiven ? [...others, item] : others });
+}
+
+function groupActions(groups: string[]): Array<BulkAction<UserView>> {
+  const both = {
+    question: { label: "Group", choices: groups },
+    undo: eachRow<UserView>((user, name) => setItem(user.id, "groups", name, user.groups.includes(name))),
+  };
+  return [
+    {
+      ...both,
+      title: "Add to a group",
+      done: "Added",
+      icon: Users,
+      act: eachRow(({ id }, name) => setItem(id, "groups", name, true)),
+    },
+    {
+      ...both,
+      title: "Take out of a group",
+      done: "Took out",
+      icon: UserMinus,
+      appliesTo: (user) => user.groups.length > 0,
+      act: eachRow(({ id }, name) => setItem(id, "groups", name, false)),
+    },
+  ];
 }
 
 /** Whoever is signed in is left out of what would sign them out, after which they could undo nothing. */
-export function userActions(ownId: string, slugs: string[]): Array<BulkAction<UserView>> {
+export function userActions(ownId: string, slugs: string[], groups: string[]): Array<BulkAction<UserView>> {
   return [
     {
       title: "Give a route",
@@ -21,9 +45,10 @@ export function userActions(ownId: string, slugs: string[]): Array<BulkAction<Us
       icon: Route,
       appliesTo: ({ role }) => role === "member" && slugs.length > 0,
       question: { label: "Route", choices: slugs },
-      act: eachRow(({ id }, slug) => setRoute(id, slug, true)),
-      undo: eachRow(({ id, routes }, slug) => setRoute(id, slug, routes.includes(slug))),
+      act: eachRow(({ id }, slug) => setItem(id, "routes", slug, true)),
+      undo: eachRow(({ id, routes }, slug) => setItem(id, "routes", slug, routes.includes(slug))),
     },
+    ...(groups.length > 0 ? groupActions(groups) : []),
     {
       title: "Disable",
       done: "Disabled",

@@ -7,7 +7,7 @@ import { operation } from "../operation";
 import { viewUserWithId } from "./users";
 
 function userIdOf({ user }: Actor): string {
-  if (!user) throw new Problem("forbidden", "The admin token belongs to no account. Sign in to do this.");
+  if (!user) throw new Problem("forbidden", "A token belongs to no account. Sign in to do this.");
   return user.id;
 }
 
@@ -46,8 +46,8 @@ export const accountOperations = [
   operation({
     method: "GET",
     path: "/account",
-    summary: "Get your own user; null for the admin token",
-    permission: "member",
+    summary: "Get your own user; null for a token",
+    permission: "account",
     response: z.object({ user: userView.nullable() }),
     run: async ({ fleet, actor }) => ({ user: actor.user ? await viewUserWithId(fleet, actor.user.id) : null }),
   }),
@@ -55,7 +55,7 @@ export const accountOperations = [
     method: "POST",
     path: "/account/password",
     summary: "Change your own password, and sign your other browsers out",
-    permission: "member",
+    permission: "account",
     audit: "account.change-password",
     body: contract.passwordChange,
     run: ({ fleet, actor, body }) => fleet.userSecrets.changePassword(actor, body.currentPassword, body.newPassword),
@@ -64,7 +64,7 @@ export const accountOperations = [
     method: "POST",
     path: "/account/second-factor",
     summary: "Begin to set up an authenticator app",
-    permission: "member",
+    permission: "account",
     audit: "account.second-factor.begin",
     body: contract.passwordProof,
     response: contract.secondFactorSetup,
@@ -75,7 +75,7 @@ export const accountOperations = [
     method: "POST",
     path: "/account/second-factor/confirm",
     summary: "Turn the second factor on, with a first code",
-    permission: "member",
+    permission: "account",
     body: contract.codeInput,
     run: ({ fleet, actor, body }) => fleet.secondFactors.confirm(userIdOf(actor), body.code),
   }),
@@ -83,7 +83,7 @@ export const accountOperations = [
     method: "POST",
     path: "/account/second-factor/remove",
     summary: "Turn the second factor off",
-    permission: "member",
+    permission: "account",
     body: contract.passwordProof,
     run: async ({ fleet, actor, body }) =>
       fleet.secondFactors.remove((await fleet.userSecrets.prove(actor, body.currentPassword)).id),

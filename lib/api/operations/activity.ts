@@ -1,4 +1,5 @@
 import { confinementOf, type Actor } from "@/lib/access/actor";
+import type { CallView } from "@/lib/activity/call-history";
 import { callsAsCsv } from "@/lib/activity/exports";
 import {
   callDetail,
@@ -22,6 +23,10 @@ import { whenAccessEnds } from "../own-things";
 const GATHER_MS = 250;
 /** A page reads its data just before it opens the stream, and must not miss what changed in between. */
 const LOOK_BACK_MS = 3000;
+
+function viewOf(actor: Actor): CallView {
+  return { userId: confinementOf(actor), hidesPayloads: actor.role === "viewer" || undefined };
+}
 
 async function sessionFor({ allNodes }: Fleet, actor: Actor, id: string): Promise<SessionView> {
   const [session] = (await allNodes.session(id, confinementOf(actor))).flat();
@@ -67,15 +72,15 @@ export const activityOperations = [
     permission: "member",
     query: callQuery,
     response: pageOf(callSummary),
-    run: ({ fleet, actor, query }) => fleet.history.list({ ...query, userId: confinementOf(actor) }),
+    run: ({ fleet, actor, query }) => fleet.history.list({ ...query, ...viewOf(actor) }),
   }),
   operation({
     method: "GET",
     path: "/calls/{id}",
-    summary: "Get a call with its arguments and result",
+    summary: "Get a call with its arguments and result; for a viewer, without them",
     permission: "member",
     response: callDetail,
-    run: ({ fleet, actor, params }) => fleet.history.get(params.id, confinementOf(actor)),
+    run: ({ fleet, actor, params }) => fleet.history.get(params.id, viewOf(actor)),
   }),
   operation({
     method: "GET",
@@ -86,7 +91,7 @@ export const activityOperations = [
     query: callFilter,
     produces: "text/csv",
     run: ({ fleet, actor, query }) =>
-      csvResponse("calls.csv", callsAsCsv(fleet.history, { ...query, userId: confinementOf(actor) })),
+      csvResponse("calls.csv", callsAsCsv(fleet.history, { ...query, ...viewOf(actor) })),
   }),
   operation({
     method: "GET",

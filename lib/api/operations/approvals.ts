@@ -1,4 +1,4 @@
-import { confinementOf } from "@/lib/access/actor";
+import type { Actor } from "@/lib/access/actor";
 import { approvalDecision, approvalView, decidedApproval, pendingView } from "@/lib/contracts/approval";
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
 import { Problem } from "@/lib/contracts/problem";
@@ -7,6 +7,10 @@ import { operation } from "../operation";
 import { paginate } from "../paging";
 
 const GONE = new Problem("not_found", "No such call is waiting. It may have been decided, cancelled or have expired.");
+
+/** A held call shows its arguments, so a viewer, who has none of their own, sees none. */
+const holderOf = ({ isAdmin, user, caller }: Actor): string | undefined =>
+  isAdmin ? undefined : (user?.id ?? caller.id);
 
 const sum = (counts: number[]): number => counts.reduce((a, b) => a + b, 0);
 
@@ -19,7 +23,7 @@ export const approvalOperations = [
     query: pageQuery,
     response: pageOf(approvalView),
     run: async ({ fleet, actor, query }) =>
-      paginate((await fleet.allNodes.approvals(confinementOf(actor))).flat(), query, ({ id }) => id),
+      paginate((await fleet.allNodes.approvals(holderOf(actor))).flat(), query, ({ id }) => id),
   }),
   operation({
     method: "GET",
@@ -28,7 +32,7 @@ export const approvalOperations = [
     permission: "member",
     response: approvalView,
     async run({ fleet, actor, params }) {
-      const [view] = (await fleet.allNodes.approvals(confinementOf(actor), params.id)).flat();
+      const [view] = (await fleet.allNodes.approvals(holderOf(actor), params.id)).flat();
       if (!view) throw GONE;
       return view;
     },
@@ -44,7 +48,7 @@ export const approvalOperations = [
     async run({ fleet, actor, params, body, audit }) {
       if (body.decision === "approve" && !actor.isAdmin)
         throw new Problem("forbidden", "Only an admin may approve a call.");
-      const answers = await fleet.allNodes.decide(params.id, body, confinementOf(actor), actor.caller.name);
+      const answers = await fleet.allNodes.decide(params.id, body, holderOf(actor), actor.caller.name);
       const view = answers.find(Boolean);
       if (!view && answers.length < fleet.peers.count)
         throw new Problem("unavailable", "A node did not answer. If the call is still listed, decide it again.");
@@ -65,7 +69,7 @@ export const approvalOperations = [
     permission: "member",
     response: pendingView,
     run: async ({ fleet: { guards, allNodes }, actor }) => ({
-      calls: sum(await allNodes.countApprovals(confinementOf(actor))),
+      calls: sum(await allNodes.countApprovals(holderOf(actor))),
       changes: actor.isAdmin ? sum([...guards.review.pendingCounts.values()]) : 0,
     }),
   }),

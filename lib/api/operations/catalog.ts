@@ -53,7 +53,7 @@ export const catalogOperations = [
     method: "GET",
     path: "/tools",
     summary: "Search the tools, prompts and resources of all servers",
-    permission: "admin",
+    permission: "viewer",
     query: entryQuery,
     response: entryPage,
     async run({ fleet, query: { limit, cursor, ...filter } }) {
@@ -67,7 +67,7 @@ export const catalogOperations = [
     method: "GET",
     path: "/tools/entry",
     summary: "Get one tool, prompt or resource, with its routes and advice on its definition",
-    permission: "admin",
+    permission: "viewer",
     query: entryName,
     response: entryDetail,
     async run({ fleet, query: { server: serverName, kind, name } }) {
@@ -83,7 +83,7 @@ export const catalogOperations = [
     method: "GET",
     path: "/servers/{name}/catalog",
     summary: "Get what a server offers",
-    permission: "admin",
+    permission: "viewer",
     query: catalogQuery,
     response: catalogView,
     run({ fleet, params, query }) {

@@ -29,7 +29,7 @@ export const changeOperations = [
     method: "GET",
     path: "/changes",
     summary: "List the changes to all servers' definitions, newest first",
-    permission: "admin",
+    permission: "viewer",
     query: changeQuery,
     response: pageOf(changeView),
     run: ({ fleet, query }) => fleet.guards.review.list(query),
@@ -38,7 +38,7 @@ export const changeOperations = [
     method: "GET",
     path: "/servers/{name}/changes",
     summary: "List the changes to a server's tools, prompts and instructions, newest first",
-    permission: "admin",
+    permission: "viewer",
     query: changeQuery,
     response: pageOf(changeView),
     run: ({ fleet, params, query }) =>

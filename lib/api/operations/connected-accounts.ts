@@ -1,12 +1,18 @@
 import type { Actor } from "@/lib/access/actor";
 import { pageOf } from "@/lib/contracts/fields";
 import { isProblem, notFound, Problem } from "@/lib/contracts/problem";
-import { connectedAccountView, signInAnswer, signInStart } from "@/lib/contracts/server-auth";
+import {
+  connectedAccountView,
+  isPersonal,
+  signInAnswer,
+  signInStart,
+  type ConnectedAccountView,
+} from "@/lib/contracts/server-auth";
 import type { Holder } from "@/lib/inventory/account-store";
-import type { Server } from "@/lib/inventory/records";
+import { authOf, type Server } from "@/lib/inventory/records";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
-import { seesRoute } from "../own-things";
+import { mayCall } from "../own-things";
 
 interface Slot {
   server: Server;
@@ -14,13 +20,20 @@ interface Slot {
 }
 
 /** One's own accounts, for the servers on one's routes. An admin also sees to the shared ones. */
-function slotsOf({ inventory: { snapshot }, linking }: Fleet, actor: Actor): Slot[] {
-  return [...snapshot.servers.values()].flatMap((server) => {
-    const holder = linking.holderFor(server, actor.user?.id);
-    const isOwn =
-      actor.isAdmin || (holder?.userId && snapshot.routesWith(server).some((route) => seesRoute(actor, route)));
+function slotsOf(fleet: Fleet, actor: Actor): Slot[] {
+  return [...fleet.inventory.snapshot.servers.values()].flatMap((server) => {
+    const holder = fleet.linking.holderFor(server, actor.user?.id);
+    const isOwn = actor.isAdmin || (holder?.userId && mayCall(fleet, actor, server));
     return holder && isOwn ? { server, holder } : [];
   });
+}
+
+function signOnsOf(fleet: Fleet, actor: Actor): Promise<ConnectedAccountView[]> {
+  const servers = [...fleet.inventory.snapshot.servers.values()].filter(
+    (server) => authOf(server)?.grant === "id_jag" && isPersonal(authOf(server)) && mayCall(fleet, actor, server),
+  );
+  const { user } = actor;
+  return Promise.all(user ? servers.map((server) => fleet.linking.describeSignOn(server, user.id)) : []);
 }
 
 function slotFor(fleet: Fleet, actor: Actor, name: string): Slot {
@@ -53,8 +66,11 @@ export const connectedAccountOperations = [
     summary: "List the servers at which you can connect an account, and whether you have",
     permission: "member",
     response: pageOf(connectedAccountView),
-    run: ({ fleet, actor }) => ({
-      items: slotsOf(fleet, actor).map(({ server, holder }) => fleet.linking.describe(server, holder)),
+    run: async ({ fleet, actor }) => ({
+      items: [
+        ...slotsOf(fleet, actor).map(({ server, holder }) => fleet.linking.describe(server, holder)),
+        ...(await signOnsOf(fleet, actor)),
+      ],
       nextCursor: null,
     }),
   }),

@@ -45,12 +45,12 @@ export const healthOperations = [
     async run({ fleet, actor }) {
       const [states, { snapshot }] = [await statesOfAll(fleet), fleet.inventory];
       const routes = [...snapshot.routes.values()].filter((route) => seesRoute(actor, route));
-      const ownIds = actor.isAdmin ? undefined : new Set(routes.flatMap(({ serverIds }) => serverIds));
+      const ownIds = actor.seesAll ? undefined : new Set(routes.flatMap(({ serverIds }) => serverIds));
       const items = [...snapshot.servers.values()].filter(({ id }) => ownIds?.has(id) ?? true);
       return streamPage({ items, nextCursor: null }, (server): contract.ServerBrief => {
         const { status, error } = worstOf(server, states.get(server.id) ?? []);
         const tools = fleet.catalogs.get(server.id)?.lists.tools.length ?? 0;
-        return { name: server.name, status, error: actor.isAdmin ? error : null, tools };
+        return { name: server.name, status, error: actor.seesAll ? error : null, tools };
       });
     },
   }),
@@ -58,7 +58,7 @@ export const healthOperations = [
     method: "GET",
     path: "/servers/{name}/status-changes",
     summary: "List when a server failed, recovered or was disabled, newest first",
-    permission: "admin",
+    permission: "viewer",
     response: pageOf(contract.statusChange),
     run: async ({ fleet, params }) => ({
       items: await fleet.statusHistory.list(fleet.inventory.snapshot.serverNamed(params.name).id),
@@ -80,7 +80,7 @@ export const healthOperations = [
     method: "GET",
     path: "/servers/{name}/connections",
     summary: "List a server's open connections",
-    permission: "admin",
+    permission: "viewer",
     response: pageOf(contract.connectionView),
     run: async ({ fleet, params }) => ({
       items: (await fleet.allNodes.connections(fleet.inventory.snapshot.serverNamed(params.name).id)).flat(),

@@ -3,6 +3,7 @@ import { describeApi } from "../openapi";
 import { operation, type Operation } from "../operation";
 import { accountOperations } from "./account";
 import { activityOperations } from "./activity";
+import { apiTokenOperations } from "./api-tokens";
 import { approvalOperations } from "./approvals";
 import { assistantOperations } from "./assistant";
 import { auditOperations } from "./audit";
@@ -10,12 +11,14 @@ import { catalogOperations } from "./catalog";
 import { changeOperations } from "./changes";
 import { configOperations } from "./config";
 import { connectedAccountOperations } from "./connected-accounts";
+import { groupOperations } from "./groups";
 import { healthOperations } from "./health";
 import { issuerOperations } from "./issuers";
 import { keyOperations } from "./keys";
 import { modelProviderOperations } from "./model-providers";
 import { oauthOperations } from "./oauth";
 import { oauthClientOperations } from "./oauth-clients";
+import { personalValueOperations } from "./personal-values";
 import { playgroundOperations } from "./playground";
 import { routeOperations } from "./routes";
 import { serverOperations } from "./servers";
@@ -35,7 +38,10 @@ export const OPERATIONS: Operation[] = [
   ...oauthOperations,
   ...issuerOperations,
   ...connectedAccountOperations,
+  ...personalValueOperations,
   ...userOperations,
+  ...groupOperations,
+  ...apiTokenOperations,
   ...catalogOperations,
   ...configOperations,
   ...playgroundOperations,

@@ -130,7 +130,7 @@ export const routeOperations = [
     response: routeToolPage,
     async run({ fleet, actor, params, query }) {
       const routeCatalog = fleet.mediator.routeCatalogs.forConsole(routeFor(fleet, actor, params.slug));
-      const found = await findRouteTools(routeCatalog, query, actor.isAdmin);
+      const found = await findRouteTools(routeCatalog, query, actor.seesAll);
       const [from, to] = [Number(query.cursor ?? 0), Number(query.cursor ?? 0) + (query.limit ?? Infinity)];
       const page = {
         items: found.slice(from, to),
@@ -147,7 +147,7 @@ export const routeOperations = [
     permission: "member",
     response: toolSummary,
     run: ({ fleet, actor, params }) =>
-      summarizeTools(fleet.mediator.routeCatalogs.forConsole(routeFor(fleet, actor, params.slug)), actor.isAdmin),
+      summarizeTools(fleet.mediator.routeCatalogs.forConsole(routeFor(fleet, actor, params.slug)), actor.seesAll),
   }),
   operation({
     method: "GET",

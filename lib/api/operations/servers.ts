@@ -67,7 +67,7 @@ export const serverOperations = [
     method: "GET",
     path: "/servers",
     summary: "List servers by name",
-    permission: "admin",
+    permission: "viewer",
     query: contract.serverQuery,
     response: pageOf(contract.serverView),
     async run({ fleet, query }) {
@@ -97,7 +97,7 @@ export const serverOperations = [
     method: "GET",
     path: "/servers/{name}",
     summary: "Get a server",
-    permission: "admin",
+    permission: "viewer",
     response: contract.serverView,
     run: ({ fleet, params }) => viewNamed(fleet, params.name),
   }),

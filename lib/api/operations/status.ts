@@ -18,7 +18,7 @@ export const statusOperations = [
     method: "GET",
     path: "/nodes",
     summary: "List the nodes of the cluster that answer; none on a single machine",
-    permission: "admin",
+    permission: "viewer",
     response: pageOf(nodeView),
     run: async ({ fleet: { cluster, allNodes } }) => ({
       items: cluster ? (await allNodes.node()).sort((a, b) => a.name.localeCompare(b.name)) : [],

@@ -1,18 +1,27 @@
-import { pageOf, pageQuery } from "@/lib/contracts/fields";
-import { invitedUser, userInput, userPatch, userView, type InvitedUser, type UserView } from "@/lib/contracts/user";
+import { accessView } from "@/lib/contracts/access";
+import { pageOf } from "@/lib/contracts/fields";
+import {
+  invitedUser,
+  userInput,
+  userPatch,
+  userQuery,
+  userView,
+  type InvitedUser,
+  type UserView,
+} from "@/lib/contracts/user";
 import type { User } from "@/lib/inventory/records";
 import { createUser, deleteUser, updateUser } from "@/lib/inventory/users";
+import { explainAccess } from "../explain-access";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
 import { paginate } from "../paging";
 
 async function viewUsers({ inventory, userSecrets }: Fleet, users: User[]): Promise<UserView[]> {
   const ways = await userSecrets.waysOf(users.length === 1 ? users[0]!.id : undefined);
-  return users.flatMap(({ routeIds, createdAt, ...user }) => {
-    const own = ways.get(user.id);
-    return own
-      ? { ...user, routes: inventory.snapshot.slugsOf(routeIds), ...own, createdAt: createdAt.toISOString() }
-      : [];
+  return users.flatMap(({ id, email, role, enabled, routeIds, memberships, createdAt }) => {
+    const own = ways.get(id);
+    const [routes, groups] = [inventory.snapshot.slugsOf(routeIds), memberships.map(({ group }) => group.name)];
+    return own ? { id, email, role, enabled, routes, groups, ...own, createdAt: createdAt.toISOString() } : [];
   });
 }
 
@@ -30,11 +39,14 @@ export const userOperations = [
     method: "GET",
     path: "/users",
     summary: "List users by address",
-    permission: "admin",
-    query: pageQuery,
+    permission: "viewer",
+    query: userQuery,
     response: pageOf(userView),
     async run({ fleet, query }) {
-      const page = paginate(fleet.inventory.snapshot.users.values(), query, ({ email }) => email);
+      const { snapshot } = fleet.inventory;
+      const users =
+        query.group === undefined ? snapshot.users.values() : snapshot.membersOf(snapshot.groupNamed(query.group));
+      const page = paginate(users, query, ({ email }) => email);
       return { ...page, items: await viewUsers(fleet, page.items) };
     },
   }),
@@ -53,14 +65,22 @@ export const userOperations = [
     method: "GET",
     path: "/users/{id}",
     summary: "Get a user",
-    permission: "admin",
+    permission: "viewer",
     response: userView,
     run: ({ fleet, params }) => viewUserWithId(fleet, params.id),
   }),
   operation({
+    method: "GET",
+    path: "/users/{id}/access",
+    summary: "Explain what a user may call, and through which grants",
+    permission: "viewer",
+    response: accessView,
+    run: ({ fleet, params }) => explainAccess(fleet, fleet.inventory.snapshot.userWithId(params.id)),
+  }),
+  operation({
     method: "PATCH",
     path: "/users/{id}",
-    summary: "Change a user's role or routes, or disable them",
+    summary: "Change a user's role, routes or groups, or disable them",
     permission: "admin",
     body: userPatch,
     response: userView,
@@ -82,7 +102,7 @@ export const userOperations = [
   operation({
     method: "DELETE",
     path: "/users/{id}",
-    summary: "Remove a user, with their keys, grants and connected accounts",
+    summary: "Remove a user, with their keys, tokens, grants, accounts and personal values",
     permission: "admin",
     async run({ fleet, params: { id } }) {
       await fleet.inventory.write((writer) => deleteUser(writer, id));

@@ -11,8 +11,9 @@ import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 import { withMeta } from "@/lib/protocol/revisions";
 import { taskIdIn } from "@/lib/protocol/tasks";
+import { valuesFor } from "@/lib/inventory/personal/values";
 import type { Route } from "@/lib/inventory/records";
-import { redactValue } from "@/lib/inventory/redaction";
+import { redactorFor, redactValue } from "@/lib/inventory/redaction";
 import type { Inventory } from "@/lib/inventory/inventory";
 import { ROUTE_DEFAULTS } from "@/lib/inventory/route-settings";
 import { newToken } from "@/lib/store/tokens";
@@ -61,8 +62,13 @@ export class Playground {
     watcher: Watcher,
     surface: Surface = (request.app !== undefined && request.openedIn) || "console",
   ): Promise<PlaygroundOutcome> {
-    const targets = this.inventory.snapshot.serversOf(route).map(({ target }) => target);
-    const show: Watcher = watcher && ((event) => watcher(redactValue(event, targets)));
+    const { snapshot } = this.inventory;
+    const redactors = snapshot
+      .serversOf(route)
+      .map((server) =>
+        redactorFor(server.target).including(Object.values(valuesFor(snapshot, server, caller)?.values ?? {})),
+      );
+    const show: Watcher = watcher && ((event) => watcher(redactValue(event, redactors)));
     const context: CallContext = {
       peer: this.#peerFor(caller, route, surface, request.app === undefined ? surface : "app"),
       profile: PROFILE,
@@ -74,7 +80,7 @@ export class Playground {
     };
     const started = performance.now();
     const outcome = await this.#call(route, request, context);
-    return { ...redactValue(outcome, targets), durationMs: Math.round((performance.now() - started) * 10) / 10 };
+    return { ...redactValue(outcome, redactors), durationMs: Math.round((performance.now() - started) * 10) / 10 };
   }
 
   answer(id: string, caller: Caller, outcome: Outcome): void {
@@ -145,6 +151,7 @@ export class Playground {
       ask: (method) => Promise.resolve(method === "roots/list" ? NO_ROOTS : NOT_WATCHING),
     };
     this.#peers.set(`${name} ${id}`, peer);
-    return peer;
+    // Their groups may have changed what they may hold.
+    return Object.assign(peer, { caller });
   }
 }

@@ -4,7 +4,7 @@ import { joinScopes } from "@/lib/contracts/scopes";
 import { Outbound, type Fetch } from "@/lib/network/guarded-fetch";
 import { ownMetadata, register } from "@/lib/upstream/auth/client-identity";
 import {
-  bearer,
+  presented,
   wantsToken,
   type Challenge,
   type CredentialHeaders,
@@ -48,14 +48,18 @@ export class SignIn implements Credentials {
     // If this fails, the route's answer to the old token decides what comes next.
     if (this.#saved?.tokens.refresh && !isFresh(this.#saved.tokens))
       await this.#once(() => this.#refresh()).catch(() => undefined);
-    return this.#saved ? bearer(this.#saved.tokens.access) : {};
+    return this.#saved ? presented(this.#saved.tokens) : {};
+  }
+
+  get dpopKey(): Credentials["dpopKey"] {
+    return this.#saved?.tokens.dpopKey;
   }
 
   async recover(sent: CredentialHeaders, challenge: Challenge, mayRetry: boolean): Promise<boolean> {
     if (!mayRetry || !wantsToken(challenge) || !challenge.resourceMetadataUrl) return false;
     await this.#renewing?.catch(() => undefined);
     await this.#once(async () => {
-      if (this.#saved && sent.authorization !== bearer(this.#saved.tokens.access).authorization) return;
+      if (this.#saved && sent.authorization !== presented(this.#saved.tokens).authorization) return;
       if ((challenge.status === 403 || !(await this.#refresh())) && this.isAwaited()) await this.#signIn(challenge);
     });
     return true;

@@ -97,8 +97,10 @@ export class ModernRequests {
     mark = "",
   ): ModernSession {
     const { sessions } = this.parts;
+    // Those who share a key, or have none, may be several people with a token each.
+    const brought = caller.forwarded ? hashToken(JSON.stringify(caller.forwarded)) : "";
     const id = this.#sessionIds.memo(
-      `${route.id} ${limitKeyOf(caller)} ${caller.tokenRecord?.grantId ?? ""} ${stringOf(clientInfo.name)}\n${mark}`,
+      `${route.id} ${limitKeyOf(caller)} ${caller.tokenRecord?.grantId ?? ""}${brought} ${stringOf(clientInfo.name)}\n${mark}`,
     );
     const known = sessions.get(id);
     const session = known instanceof ModernSession ? known : new ModernSession(id, route.id, caller, transport);

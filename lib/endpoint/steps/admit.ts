@@ -21,7 +21,7 @@ export function admit(parts: RequestParts): RequestStep<IncomingRequest, Checked
       if (isRefusal(found)) throw challenge(parts, { request, route }, found);
       keyUsage.note(found);
       const address = found.kind === "anonymous" && networkOf(clientAddress(request, settings.trustProxy));
-      const caller = address === false ? found : { ...found, address };
+      const caller = admission.withHeaders(route, address === false ? found : { ...found, address }, request.headers);
       return next({ request, response, route, caller, incoming, snapshot, revocations });
     };
     const finding = admission.admit(route, request.headers, queryValue(request, "key"));

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
-import { ownIdOf } from "@/lib/contracts/caller-id";
 import type { Review } from "@/lib/guards/review/review";
+import { mostScopesOf } from "@/lib/inventory/caller-scopes";
 import type { CatalogStore } from "@/lib/inventory/catalog-store";
 import type { Inventory } from "@/lib/inventory/inventory";
 import type { Route, Server } from "@/lib/inventory/records";
@@ -83,9 +83,8 @@ export class RouteCatalogs {
     return this.#shared(route, FEATURES, undefined);
   }
 
-  /** Read from the inventory, because a session learns of an edit of its key only with its next request. */
-  #fixedScopesOf({ kind, id }: Caller, route: Route): string[] | undefined {
-    const held = kind === "key" ? this.parts.inventory.snapshot.keys.get(ownIdOf(id))?.scopes : undefined;
+  #fixedScopesOf(caller: Caller, route: Route): string[] | undefined {
+    const held = mostScopesOf(this.parts.inventory.snapshot, caller);
     return held && scopesOf(route).length > 0 ? scopesOf(route).filter((scope) => held.includes(scope)) : undefined;
   }
 

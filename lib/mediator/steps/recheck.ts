@@ -1,4 +1,4 @@
-import { ownIdOf } from "@/lib/contracts/caller-id";
+import { mostScopesOf } from "@/lib/inventory/caller-scopes";
 import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
 import { missingScopes } from "@/lib/protocol/exchange";
 import { deny, type CallStep } from "../call";
@@ -30,9 +30,7 @@ export function recheck({ inventory, routeCatalogs, supervisor }: StepParts): Ca
     const { entry } = target;
     const forbidden = entry && refusalOf(caller, entry, String(params.name));
     if (forbidden) return deny(call, forbidden);
-    // A session learns of an edit of its key only with its next request.
-    const key = caller.kind === "key" ? snapshot.keys.get(ownIdOf(caller.id)) : undefined;
-    if (key && missingScopes(key, entry?.scopes).length > 0) return deny(call, CHANGED);
+    if (missingScopes({ scopes: mostScopesOf(snapshot, caller) }, entry?.scopes).length > 0) return deny(call, CHANGED);
     const isElsewhere = target.server.id !== before.server.id || target.ownName !== before.ownName;
     if (isElsewhere || (entry?.needsApproval && !before.entry?.needsApproval)) return deny(call, CHANGED);
     return next({ ...call, target: { ...before, entry } });

@@ -43,7 +43,7 @@ function recordOf(call: AnsweredCall, logs: ServerLogs): CallRecord {
   const server = notes.target?.server;
   const { peer } = context;
   const { slug, logPayloads } = routeCatalog.route;
-  const ofServer = redactorFor(server?.target);
+  const ofServer = redactorFor(server?.target).including(notes.secrets ?? []);
   const given =
     method === "tools/call" || method === "prompts/get" ? (params.arguments ?? {}) : without(params, "_meta");
   const sent = logPayloads ? capturePayload(given, ofServer) : undefined;

@@ -4,6 +4,7 @@ import { ssoProviderOf, type SsoFlow } from "@/lib/access/sso-provider";
 import type { AccountCalls } from "@/lib/api/backend";
 import type { Fleet } from "@/lib/api/fleet";
 import type { SsoSettings } from "@/lib/contracts/settings";
+import { authOf } from "@/lib/inventory/records";
 import { toResponseData, type ResponseData } from "@/lib/network/fetch-data";
 import type { JsonObject } from "@/lib/protocol/json";
 import { Unwritable } from "@/lib/store/write-health";
@@ -16,7 +17,7 @@ export interface GatewayCalls extends AccountCalls {
   noteSsoFailure(cause: string): void;
 }
 
-export function gatewayCalls({ accounts, userSecrets, inventory, oauth }: Fleet): GatewayCalls {
+export function gatewayCalls({ accounts, userSecrets, inventory, oauth, allNodes, events }: Fleet): GatewayCalls {
   const { outbound, refusals } = oauth.parts;
   return {
     signIn: (given, address) =>
@@ -24,13 +25,27 @@ export function gatewayCalls({ accounts, userSecrets, inventory, oauth }: Fleet)
         if (error instanceof Unwritable) return "unwritable" as const;
         throw error;
       }),
-    signInBySso: (profile, address) => accounts.signInBySso(profile, address),
+    async signInBySso(profile, address) {
+      const result = await accounts.signInBySso(profile, address);
+      const { snapshot } = inventory;
+      const user = "email" in result ? snapshot.userWithEmail(result.email) : undefined;
+      if (!user) return result;
+      // A server with enterprise-managed authorization may have been waiting for this sign-on.
+      for (const server of snapshot.servers.values()) {
+        if (authOf(server)?.grant !== "id_jag") continue;
+        events.emit("accounts");
+        if (user.role === "admin") await allNodes.readCatalog(server.id);
+      }
+      return result;
+    },
     noteBrokenSso: (address) => accounts.noteBrokenSso(address),
     signOut: (signInId, address) => accounts.signOut(signInId, address),
     needsSetup: () => Promise.resolve(accounts.needsSetup),
     async viewerOf(signInId) {
       const actor = await accounts.actorBySignIn(signInId);
-      return actor && { id: actor.user!.id, email: actor.user!.email, isAdmin: actor.isAdmin };
+      if (!actor) return undefined;
+      const [{ id, email, role }, { isAdmin, seesAll }] = [actor.user!, actor];
+      return { id, email, role, isAdmin, seesAll };
     },
     invitee: (token) => userSecrets.invitee(token),
     ssoSettings: () => inventory.snapshot.policy.sso ?? undefined,

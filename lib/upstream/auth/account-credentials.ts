@@ -1,10 +1,11 @@
+import type { JWK } from "jose";
 import { joinScopes } from "@/lib/contracts/scopes";
 import { isClientRefused } from "@/lib/network/provider-quirks";
 import type { Holder } from "@/lib/inventory/account-store";
 import { isOpenApi } from "@/lib/inventory/records";
 import { redactToken } from "@/lib/inventory/redaction";
 import { Fault } from "../fault";
-import { bearer, wantsToken, type Challenge, type CredentialHeaders, type Credentials } from "./credentials";
+import { presented, wantsToken, type Challenge, type CredentialHeaders, type Credentials } from "./credentials";
 import { GrantEnded, GrantRefused, isFresh } from "./provider-client";
 import type { Account, SecuredServer } from "./secured-server";
 
@@ -65,7 +66,7 @@ export class AccountCredentials implements Credentials {
       if (isSharedApi) return false;
       throw this.missing(`lacks the scope ${challenge.scope ?? "that this needs"}`);
     }
-    if (mayRetry && sent.authorization !== bearer(account.tokens.access).authorization) return true;
+    if (mayRetry && sent.authorization !== presented(account.tokens).authorization) return true;
     if (mayRetry && account.tokens.refresh) return this.#refresh(holder, account).then(() => true);
     if (hasExpired(account)) throw this.missing("has expired");
     // A token that the provider has just renewed is sound, so the API's own answer says more than a link would.
@@ -74,6 +75,10 @@ export class AccountCredentials implements Credentials {
     if (isSharedApi) return false;
     const fault = this.missing("is no longer accepted (HTTP 401)");
     throw new Fault(fault.kind, fault.message, { ...fault, status: 401 });
+  }
+
+  get dpopKey(): JWK | undefined {
+    return this.#current()[1]?.tokens.dpopKey;
   }
 
   accepted(): void {
@@ -90,7 +95,7 @@ export class AccountCredentials implements Credentials {
     const [, account] = this.#current();
     if (!account && !this.mayTryBare) throw this.missing("has not been connected");
     if (account) redactToken(this.server.target, account.tokens.access);
-    return account ? bearer(account.tokens.access) : {};
+    return account ? presented(account.tokens) : {};
   }
 
   /** One refresh serves all who wait for it. */

@@ -11,6 +11,7 @@ import { accountOf, hasExpired, isClientForgotten } from "./account-credentials"
 import { askForChallenge } from "./ask-for-challenge";
 import { CALLBACK_PATH, CLIENT_DOCUMENT_PATH, ownMetadata, register } from "./client-identity";
 import type { Provider } from "./discover-provider";
+import { hasSignedOn } from "./identity-assertions";
 import { askedFor, type Departure } from "./provider-client";
 import { RequestParameters } from "./request-parameters";
 import type { SecuredServer } from "./secured-server";
@@ -55,11 +56,18 @@ export class AccountLinking {
     return {
       server: server.name,
       isShared: holder.userId === null,
+      bySso: false,
       status: !account || hasExpired(account) ? "not-connected" : account.wanted ? "needs-scope" : "connected",
       isRefused: account !== undefined && this.upstreamAuth.parts.store.isRefused(holder),
       scope: account?.tokens.scope ?? null,
       connectedAt: account?.connectedAt ?? null,
     };
+  }
+
+  /** For a server with enterprise-managed authorization, where there is nothing to connect but one's sign-on. */
+  async describeSignOn({ name }: Server, userId: string): Promise<ConnectedAccountView> {
+    const status = (await hasSignedOn(this.upstreamAuth.parts, userId)) ? "connected" : "not-connected";
+    return { server: name, isShared: false, bySso: true, status, isRefused: false, scope: null, connectedAt: null };
   }
 
   /** Gives the provider's page to send the browser to. */

@@ -16,6 +16,8 @@ export interface Provider {
   resource?: string;
   /** What to ask for, if the admin named no scope. */
   scope?: string;
+  /** The server takes only tokens that are bound to a key. */
+  needsDpop?: boolean;
   /** The endpoints were given or guessed, so there is no issuer to compare an answer's with. */
   isAssumed?: boolean;
 }
@@ -51,7 +53,11 @@ async function discover({ serverUrl, auth, fetch, challenge }: Search): Promise<
   const { origin } = new URL(own);
   const issuer = auth.issuer ?? described?.issuer ?? origin;
   const metadata = await discoverIssuer(issuer, fetch, { accepted: auth.acceptedIssuer });
-  const asked = { resource: described?.resource ?? own, scope: challenge?.scope ?? described?.scope };
+  const asked = {
+    resource: described?.resource ?? own,
+    scope: challenge?.scope ?? described?.scope,
+    needsDpop: described?.needsDpop,
+  };
   if (metadata) return { metadata, foundAt: issuer, ...asked };
   if (described || auth.issuer)
     throw new Error(`${issuer} publishes no metadata. Give its URLs in the server's settings.`);
@@ -91,5 +97,5 @@ export async function discoverProvider(search: Search): Promise<Provider> {
   });
   const { issuer } = provider.metadata;
   if (pinned && pinned !== issuer && issuer !== auth.acceptedIssuer) throw movedFault(issuer, pinned);
-  return provider;
+  return search.challenge?.needsDpop ? { ...provider, needsDpop: true } : provider;
 }

@@ -9,6 +9,7 @@ const resourceMetadata = z.object({
   resource: oneOrMore,
   authorization_servers: lenient(oneOrMore),
   scopes_supported: lenient(oneOrMore),
+  dpop_bound_access_tokens_required: lenient(z.boolean()),
 });
 
 export interface DescribedResource {
@@ -17,6 +18,7 @@ export interface DescribedResource {
   isOwn: boolean;
   issuer?: string;
   scope?: string;
+  needsDpop?: boolean;
 }
 
 /** Without the query, which may hold a secret. */
@@ -41,6 +43,7 @@ async function readResource(url: string, own: URL, fetch: Fetch): Promise<Descri
     isOwn: resource !== undefined,
     issuer: metadata.authorization_servers?.[0],
     scope: metadata.scopes_supported?.join(" "),
+    needsDpop: metadata.dpop_bound_access_tokens_required,
   };
 }
 

@@ -1,5 +1,5 @@
 // The grants that need nobody at a browser, and the signed header.
-import { SignJWT, type JWTPayload } from "jose";
+import { SignJWT, type JWK, type JWTPayload } from "jose";
 import { joinScopes } from "@/lib/contracts/scopes";
 import { TOKEN_EXCHANGE } from "@/lib/contracts/oauth-client";
 import { requestQuirksOf } from "@/lib/network/provider-quirks";
@@ -8,9 +8,10 @@ import { isOpenApi } from "@/lib/inventory/records";
 import { redactToken } from "@/lib/inventory/redaction";
 import { readKey, thumbprintsOf } from "@/lib/store/key-text";
 import { newToken } from "@/lib/store/tokens";
-import { bearer, wantsToken, type Challenge, type CredentialHeaders, type Credentials } from "./credentials";
+import { presented, wantsToken, type Challenge, type CredentialHeaders, type Credentials } from "./credentials";
 import type { Provider } from "./discover-provider";
 import { resourceOf } from "./discover-resource";
+import { identityAssertionFor } from "./identity-assertions";
 import { isFresh, type Tokens } from "./provider-client";
 import type { SecuredServer } from "./secured-server";
 
@@ -82,13 +83,17 @@ export class MintedCredentials implements Credentials {
     return true;
   }
 
+  get dpopKey(): JWK | undefined {
+    return this.#tokens?.dpopKey;
+  }
+
   #present(): CredentialHeaders {
     const { access } = this.#tokens!;
     const { grant, header = "X-Fleet-Identity" } = this.server.auth;
     redactToken(this.server.target, access);
     return grant === "signed_header" && !/^authorization$/i.test(header)
       ? { [header.toLowerCase()]: access }
-      : bearer(access);
+      : presented(this.#tokens!);
   }
 
   /** One request serves all who wait for it. */
@@ -111,6 +116,10 @@ export class MintedCredentials implements Credentials {
     const provider = await server.discover();
     const [client, scope] = [server.clientAt(provider), joinScopes(server.auth.scope ?? provider.scope, this.#wanted)];
     if (grant === "client_credentials" || grant === "hybrid") return client.grant("client_credentials", scope);
+    if (grant === "id_jag")
+      return client.grant(JWT_BEARER, scope, {
+        assertion: await identityAssertionFor(server, caller, provider, scope),
+      });
     const assertion = await assertionFor(server, caller, provider, scope);
     return grant === "jwt_bearer"
       ? client.grant(JWT_BEARER, scope, { assertion })

@@ -1,8 +1,9 @@
-import type { Configuration, TokenEndpointResponse } from "openid-client";
+import type { JWK } from "jose";
+import type { Configuration, DPoPOptions, TokenEndpointResponse } from "openid-client";
 import { joinScopes } from "@/lib/contracts/scopes";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
 import type { Fetch } from "@/lib/network/guarded-fetch";
-import { configureClient, type ClientIdentity } from "@/lib/network/oauth-client";
+import { configureClient, UNCHECKED_ID_TOKEN, type ClientIdentity } from "@/lib/network/oauth-client";
 import { explainOAuthError, oauthErrorOf } from "@/lib/network/oauth-errors";
 import { isClientRefused, isDeadGrant } from "@/lib/network/provider-quirks";
 import { objectOf, stringOf } from "@/lib/protocol/json";
@@ -11,6 +12,7 @@ import { checkAnswerIssuer } from "./answer-issuer";
 import { waysToAuthenticate } from "./client-authentication";
 import { providerFault } from "./credentials";
 import type { Provider } from "./discover-provider";
+import { keyPairOf, newDpopKey } from "./dpop";
 import { assumePkce, remedyForRefusal } from "./remedies";
 import { RequestParameters } from "./request-parameters";
 
@@ -23,6 +25,8 @@ export interface Tokens {
   scope: string;
   /** A provider may refuse to be asked for scopes that it granted unasked. */
   asked?: string;
+  /** The private key that they are bound to. */
+  dpopKey?: JWK;
 }
 
 /** What must be remembered while the browser is at the provider. */
@@ -44,6 +48,7 @@ type Options = Omit<ServerAuth, "grant">;
 type TokenRequest = (
   openid: typeof import("openid-client"),
   configuration: Configuration,
+  options: DPoPOptions,
 ) => Promise<TokenEndpointResponse>;
 
 const DEFAULT_SKEW_SECONDS = 30;
@@ -89,14 +94,15 @@ export class ProviderClient {
     const url = new URL(`?${query}`, redirectUri);
     checkAnswerIssuer(url.searchParams, this.provider, this.options);
     const checks = { expectedState: state, pkceCodeVerifier: verifier };
-    return this.#obtain(scope, (openid, configuration) =>
-      openid.authorizationCodeGrant(configuration, url, checks, this.#parameters.forToken()),
+    return this.#obtain(scope, (openid, configuration, options) =>
+      openid.authorizationCodeGrant(configuration, url, checks, this.#parameters.forToken(), options),
     );
   }
 
   async refresh(old: Tokens): Promise<Tokens> {
     const scope = this.#parameters.quirks.needsScopeToRefresh ? (old.asked ?? "") : "";
-    const tokens = await this.grant("refresh_token", scope, { refresh_token: old.refresh! });
+    // A refresh token may be bound to the key too.
+    const tokens = await this.grant("refresh_token", scope, { refresh_token: old.refresh! }, old.dpopKey);
     return {
       ...tokens,
       refresh: tokens.refresh ?? old.refresh,
@@ -105,19 +111,32 @@ export class ProviderClient {
     };
   }
 
-  grant(type: string, wanted: string, more: Record<string, string> = {}): Promise<Tokens> {
+  grant(type: string, wanted: string, more: Record<string, string> = {}, key?: JWK): Promise<Tokens> {
     const scope = type === "client_credentials" ? this.#parameters.machineScope(wanted) : wanted;
-    return this.#obtain(scope, (openid, configuration) =>
-      openid.genericGrantRequest(configuration, type, { ...more, ...this.#parameters.forToken(scope) }),
+    return this.#obtain(
+      scope,
+      (openid, configuration, options) =>
+        openid.genericGrantRequest(configuration, type, { ...more, ...this.#parameters.forToken(scope) }, options),
+      key,
     );
+  }
+
+  /** A new ID token, for a refresh token from single sign-on. It comes straight from the provider, so it is not checked. */
+  async renewIdentity(refresh: string): Promise<{ idToken?: string; refresh?: string }> {
+    const answer = await this.#send(this.provider.metadata.token_endpoint, (openid, configuration) =>
+      openid.refreshTokenGrant(configuration, refresh),
+    ).catch((error: unknown) => {
+      throw this.#explain(error, "");
+    });
+    return { idToken: stringOf(answer[UNCHECKED_ID_TOKEN]), refresh: answer.refresh_token };
   }
 
   /** RFC 8628. `show` is given the page to open, which has the code in it. */
   byDevice(scope: string, show: (url: string, code: string) => void): Promise<Tokens> {
-    return this.#obtain(scope, async (openid, configuration) => {
+    return this.#obtain(scope, async (openid, configuration, options) => {
       const started = await openid.initiateDeviceAuthorization(configuration, this.#parameters.forToken(scope));
       show(started.verification_uri_complete ?? started.verification_uri, started.user_code);
-      return openid.pollDeviceAuthorizationGrant(configuration, started, this.#parameters.forToken());
+      return openid.pollDeviceAuthorizationGrant(configuration, started, this.#parameters.forToken(), options);
     });
   }
 
@@ -132,9 +151,13 @@ export class ProviderClient {
   async #send<Answer>(
     endpoint: string | undefined,
     request: (...given: Parameters<TokenRequest>) => Promise<Answer>,
+    key?: JWK,
   ): Promise<Answer> {
-    const attempt = async (identity: ClientIdentity): Promise<Answer> =>
-      request(await import("openid-client"), await configureClient(this.provider.metadata, identity, this.fetch));
+    const attempt = async (identity: ClientIdentity): Promise<Answer> => {
+      const openid = await import("openid-client");
+      const configuration = await configureClient(this.provider.metadata, identity, this.fetch);
+      return request(openid, configuration, { DPoP: key && openid.getDPoPHandle(configuration, await keyPairOf(key)) });
+    };
     const [first, second] = waysToAuthenticate(this.identity, this.provider, endpoint, this.options.clientAuth);
     return attempt(first).catch((error: unknown) => {
       if (!second || !isClientRefused(oauthErrorOf(error) ?? "") || saysGrantEnded(error)) throw error;
@@ -154,8 +177,9 @@ export class ProviderClient {
     return new Refusal("auth", `Its provider refused: ${cause}.`, { step: "sign-in", detail: code, remedy });
   }
 
-  async #obtain(asked: string, request: TokenRequest): Promise<Tokens> {
-    const answer = await this.#send(this.provider.metadata.token_endpoint, request).catch((error: unknown) => {
+  async #obtain(asked: string, request: TokenRequest, oldKey?: JWK): Promise<Tokens> {
+    const key = oldKey ?? ((this.options.dpop ?? this.provider.needsDpop) ? await newDpopKey() : undefined);
+    const answer = await this.#send(this.provider.metadata.token_endpoint, request, key).catch((error: unknown) => {
       throw this.#explain(error, asked);
     });
     const { access_token: access, refresh_token: refresh, expires_in: seconds, scope = "" } = answer;
@@ -169,6 +193,8 @@ export class ProviderClient {
       // A scope may hold a comma, but more often commas stand between scopes.
       scope: joinScopes(asked, asked.includes(",") ? scope : scope.replaceAll(",", " ")),
       asked,
+      // A provider that does not know DPoP gives a bearer token.
+      ...(key && (answer.token_type === "dpop" || this.provider.needsDpop) && { dpopKey: key }),
     };
   }
 }

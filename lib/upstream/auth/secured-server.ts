@@ -7,6 +7,7 @@ import { canonicalJson } from "@/lib/protocol/json";
 import type { AccountStore } from "@/lib/inventory/account-store";
 import { addressOf, isOpenApi, proxyOf, type RemoteTarget } from "@/lib/inventory/records";
 import type { Inventory } from "@/lib/inventory/inventory";
+import type { SsoTokenStore } from "@/lib/inventory/sso-tokens";
 import type { SigningKeys } from "@/lib/store/signing-keys";
 import { hashToken } from "@/lib/store/tokens";
 import { givenIdentity } from "./client-identity";
@@ -38,6 +39,7 @@ export interface AuthParts {
   inventory: Inventory;
   store: AccountStore<Account, Registration>;
   signingKeys: SigningKeys;
+  ssoTokens: SsoTokenStore;
   outbound: Outbound;
   origins: Origins;
   logger: Logger;

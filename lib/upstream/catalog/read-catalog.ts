@@ -1,14 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
+import { redactorFor } from "@/lib/inventory/redaction";
 import type { Cancellation } from "@/lib/protocol/cancellation";
 import { declare, FEATURES, type Feature } from "@/lib/protocol/capabilities";
 import { keyOf, LIST_KINDS, listsFor, mapLists, type Catalog, type Greeting, type Lists } from "@/lib/protocol/catalog";
 import { ErrorCode, failure } from "@/lib/protocol/errors";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import type { ServerSettings } from "@/lib/inventory/records";
+import { targetFor } from "../auth/own-credentials";
 import type { Log } from "../channels/channel";
 import type { Connector, ConnectRequest, Verdict } from "../connector";
 import { Transcript } from "../diagnosis/transcript";
-import { faultOf } from "../fault";
+import { Fault, faultOf } from "../fault";
 import type { LinkEvents, Listing } from "../links/link";
 import { readLists } from "./read-lists";
 
@@ -28,8 +30,23 @@ export function featuresFor({ forwardRoots, isolation }: ServerSettings): Featur
   return FEATURES.filter((feature) => feature !== "roots" || (forwardRoots && isolation !== "shared"));
 }
 
+function withoutListingValues(fault: Fault): Fault {
+  if (fault.kind !== "auth" && (fault.kind !== "ended" || fault.step === "install")) return fault;
+  const message = `It did not list its tools without personal values. Give it some for listing. ${fault.message}`;
+  return new Fault("auth", message, { ...fault, detail: fault.kind === "auth" ? undefined : fault.detail });
+}
+
 async function listAs(request: CatalogRequest, features: Feature[]): Promise<Listing & { greeting: Greeting }> {
-  const { connector, server, verdict, cancellation, log, saved, patience, installing } = request;
+  const { connector, server, verdict, cancellation, saved, patience, installing } = request;
+  const own = connector.sources.ownCredentials.forCatalog(server);
+  const target = targetFor(server.target, own);
+  const clean = (text: string): string => (own ? redactorFor(target).clean(text) : text);
+  const log: Log = (source, text) => request.log(source, clean(text));
+  const explain = (error: unknown): Fault => {
+    const fault = faultOf(error);
+    const cleaned = fault.with({ transcript, detail: fault.detail && clean(fault.detail) }, clean(fault.message));
+    return own && !own.held ? withoutListingValues(cleaned) : cleaned;
+  };
   const events: LinkEvents = {
     notification: () => undefined,
     question: (method) => Promise.resolve(method === "roots/list" ? { result: { roots: [] } } : NOBODY),
@@ -37,22 +54,25 @@ async function listAs(request: CatalogRequest, features: Feature[]): Promise<Lis
     log,
   };
   const introduction = { clientInfo: GATEWAY_INFO, capabilities: declare(features) };
-  const transcript = new Transcript(server.target);
-  const link = await connector.connect({
-    server,
-    verdict,
-    introduction,
-    events,
-    cancellation,
-    transcript,
-    patience,
-    installing,
-  });
+  const transcript = new Transcript(target);
+  const link = await connector
+    .connect({
+      server,
+      own,
+      verdict,
+      introduction,
+      events,
+      cancellation,
+      transcript,
+      patience,
+      installing,
+    })
+    .catch((error: unknown) => Promise.reject(explain(error)));
   cancellation.onCancel(() => void link.close());
   try {
     return { greeting: link.greeting, ...(await readLists(link, log, saved?.lists)) };
   } catch (error) {
-    throw faultOf(error).with({ transcript });
+    throw explain(error);
   } finally {
     transcript.isOpen = false;
     await link.close();

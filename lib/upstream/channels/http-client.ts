@@ -1,9 +1,11 @@
 import { unescape } from "node:querystring";
+import type { JWK } from "jose";
 import type { Dispatcher } from "undici";
 import { dispatcherFor, proxyFor } from "@/lib/network/dispatchers";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import { isOpenApi, proxyOf, type RemoteTarget } from "@/lib/inventory/records";
 import { readChallenge, type Credentials } from "../auth/credentials";
+import { keepNonce, proofFor } from "../auth/dpop";
 import type { Transcript } from "../diagnosis/transcript";
 import { Fault } from "../fault";
 import { CookieJar } from "./cookie-jar";
@@ -19,6 +21,8 @@ interface Exchange {
   /** A redirect that is not followed is then the answer, and no fault. */
   showsRedirects?: boolean;
   signal: RequestSignal;
+  /** Makes a DPoP proof, which holds for one URL and one attempt. */
+  prove?: (url: URL) => Promise<string>;
   /** Not worth a new token, or a sign-in. */
   isFarewell?: boolean;
   /** Throws if a 401 is about the session, before the credentials are blamed. `isLast`: a new token has not helped. */
@@ -76,7 +80,10 @@ export class HttpClient {
   async #sendWith(credentials: Credentials, exchange: Exchange): Promise<HttpResponse> {
     for (let retries = 1; ; retries--) {
       const sent = await credentials.headers();
-      const response = await this.#follow({ ...exchange, headers: { ...exchange.headers, ...sent } });
+      const response = await this.#sendBound(
+        { ...exchange, headers: { ...exchange.headers, ...sent } },
+        credentials.dpopKey,
+      );
       const { statusCode: status, headers } = response;
       if (status < 300) credentials.accepted?.();
       if ((status !== 401 && status !== 403) || exchange.isFarewell) return response;
@@ -96,11 +103,24 @@ export class HttpClient {
     }
   }
 
+  /** With a key, a refusal for want of the server's nonce is no refusal of the token. */
+  async #sendBound(exchange: Exchange, key: JWK | undefined): Promise<HttpResponse> {
+    if (!key) return this.#follow(exchange);
+    const token = exchange.headers.authorization!.replace(/^\w+ /, "");
+    const bound = { ...exchange, prove: (url: URL) => proofFor(key, exchange.method, url, token) };
+    const response = await this.#follow(bound);
+    if (response.statusCode !== 401 || !String(response.headers["www-authenticate"]).includes("use_dpop_nonce"))
+      return response;
+    await response.body.dump();
+    return this.#follow(bound);
+  }
+
   async #follow(exchange: Exchange, redirects = 0): Promise<HttpResponse> {
     const { url = this.url, method, body, signal, showsRedirects } = exchange;
     const headers = { ...this.#headers, ...exchange.headers };
     const cookie = this.#cookies?.headerFor(url, headers.cookie);
     if (cookie) headers.cookie = cookie;
+    if (exchange.prove) headers.dpop = await exchange.prove(url);
     if (this.transcript?.isOpen) this.transcript.addRequest(method, url, headers, body);
     let response: HttpResponse;
     try {
@@ -115,6 +135,7 @@ export class HttpClient {
     // An abort after this point is an 'error' event, which would end the process if nothing listened.
     response.body.on("error", () => undefined);
     if (this.transcript?.isOpen) this.transcript.addResponse(response.statusCode, response.headers);
+    if (exchange.prove) keepNonce(url, response.headers["dpop-nonce"]);
     const { location, "set-cookie": setCookie } = response.headers;
     if (setCookie && this.#keepsCookies) (this.#cookies ??= new CookieJar()).keep(url, setCookie);
     const isRedirect = response.statusCode >= 301 && response.statusCode <= 308 && typeof location === "string";

@@ -1,5 +1,6 @@
 import type { Catalog, Lists } from "@/lib/protocol/catalog";
 import type { Caller } from "@/lib/protocol/exchange";
+import type { Own, OwnCredentials } from "../auth/own-credentials";
 import type { Log } from "../channels/channel";
 import type { Connector } from "../connector";
 import type { Fault } from "../fault";
@@ -12,12 +13,15 @@ export interface Owner {
   isShared: boolean;
   /** Whose credentials the server is sent. Nobody's, on a shared connection. */
   caller?: Caller;
+  /** Set where the server takes personal values or a client's headers. */
+  own?: Own;
   introduction: Introduction;
 }
 
 /** What a connection needs from the pool, and tells it. */
 export interface ConnectionHost {
   connector: Connector;
+  ownCredentials: OwnCredentials;
   log: Log;
   catalog(): Catalog | undefined;
   listed(owner: string, before: Lists | undefined, after: Lists): void;

@@ -1,5 +1,4 @@
 import type { ConnectionView } from "@/lib/contracts/server";
-import { isPersonal } from "@/lib/contracts/server-auth";
 import { Cancellation } from "@/lib/protocol/cancellation";
 import { profileOf } from "@/lib/protocol/capabilities";
 import { changeTopicOf, listsFor, type Lists } from "@/lib/protocol/catalog";
@@ -7,7 +6,9 @@ import { CANCELLED } from "@/lib/protocol/errors";
 import type { CallContext, Peer } from "@/lib/protocol/exchange";
 import { listOf, objectOf, stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
 import type { Failure, Outcome } from "@/lib/protocol/messages";
-import { authOf, type Server } from "@/lib/inventory/records";
+import type { Server } from "@/lib/inventory/records";
+import { targetFor } from "../auth/own-credentials";
+import type { Log } from "../channels/channel";
 import { isConflict } from "../diagnosis/conflicts";
 import { Transcript } from "../diagnosis/transcript";
 import { wrongEraIn } from "../diagnosis/wrong-era";
@@ -17,6 +18,7 @@ import { backoffMs, within } from "../waiting";
 import { Audience } from "./audience";
 import type { ConnectionHost, Owner } from "./connection-host";
 import { LiveLists } from "./live-lists";
+import { OwnFaults } from "./own-faults";
 import { Roots } from "./roots";
 import { Subscriptions, type UpdateListener } from "./subscriptions";
 
@@ -42,6 +44,8 @@ export class Connection {
   #opening: Promise<Link> | undefined;
   #failed: { fault: Fault; count: number; retryAt: number } | undefined;
   readonly #roots: Roots;
+  readonly #faults: OwnFaults;
+  readonly #log: Log = (source, text) => this.host.log(source, this.#faults.clean(text));
   #earlyEnds = 0;
   #reopenAt = 0;
   #checking = false;
@@ -53,6 +57,12 @@ export class Connection {
   ) {
     this.audience = new Audience(owner.isShared);
     this.#roots = new Roots(this.audience, server.forwardRoots, host.habits);
+    this.#faults = new OwnFaults(server, owner, host.ownCredentials);
+  }
+
+  /** The caller's own, which the server may repeat. */
+  get secrets(): string[] {
+    return this.#faults.secrets;
   }
 
   get isOpen(): boolean {
@@ -175,11 +185,11 @@ export class Connection {
         }
       }
     } catch (error) {
-      const fault = faultOf(error);
+      const fault = this.#faults.explain(this.#faults.read(error), false);
       if (fault.kind === "timeout") setImmediate(() => void this.checkHealth(true));
       if (fault.kind === "account") return askToConnect(this.server, fault, method, (context ?? peer).profile);
       // A shared account may have expired, which the server's status should show.
-      if (fault.kind === "auth" && this.isOpen && fault.status !== 403) this.host.drifted();
+      if (fault.kind === "auth" && this.isOpen && fault.status !== 403 && !this.owner.own) this.host.drifted();
       return explainToClient(this.server, fault);
     } finally {
       this.runningCalls--;
@@ -193,7 +203,7 @@ export class Connection {
   }
 
   #noteFailure({ result, error }: Outcome, { greeting }: Link): void {
-    const text = error?.message ?? stringOf(objectOf(listOf(result?.content)[0]).text) ?? "";
+    const text = this.#faults.clean(error?.message ?? stringOf(objectOf(listOf(result?.content)[0]).text) ?? "");
     if (isConflict(text)) this.host.conflicted(text);
     const fault = greeting.transport === "local" ? undefined : wrongEraIn(text, greeting.era);
     if (fault) this.host.neededOtherEra(fault);
@@ -223,8 +233,8 @@ export class Connection {
   }
 
   async #connect(): Promise<Link> {
-    const { server, host } = this;
-    const { introduction, caller } = this.owner;
+    const { host } = this;
+    const { introduction } = this.owner;
     let link: Link | undefined;
     try {
       const events = this.#eventsFor(() => link);
@@ -237,14 +247,14 @@ export class Connection {
         return this.#openLink(events);
       });
     } catch (error) {
-      const [fault, count] = [faultOf(error), (this.#failed?.count ?? 0) + 1];
+      const [fault, count] = [this.#faults.read(error), (this.#failed?.count ?? 0) + 1];
       if (fault.kind === "limit" || this.#closing.cancelled) throw fault;
-      // One caller's credentials say nothing about the server.
-      if (fault.kind === "account" || (fault.kind === "auth" && caller && isPersonal(authOf(server)))) {
-        this.#reopenAt = Date.now() + SETTLED_MS;
-        throw fault;
-      }
-      this.#failed = { fault: host.failedToOpen(fault), count, retryAt: Date.now() + backoffMs(count, 250, 5000) };
+      const isCallers = this.#faults.isCallers(fault);
+      if (isCallers) this.#reopenAt = Date.now() + SETTLED_MS;
+      // They may connect an account at any moment. New values, though, make a new connection.
+      if (isCallers && (fault.kind === "account" || fault.kind === "auth")) throw fault;
+      const told = isCallers ? this.#faults.explain(fault, true) : host.failedToOpen(fault);
+      this.#failed = { fault: told, count, retryAt: Date.now() + backoffMs(count, 250, 5000) };
       throw this.#failed.fault;
     }
     if (this.#closing.reason !== undefined) {
@@ -262,7 +272,7 @@ export class Connection {
       listed: (before, after) => host.listed(this.owner.name, before, after),
       changed: host.listsChanged,
       drifted: host.drifted,
-      log: host.log,
+      log: this.#log,
     });
     this.#live = { link, lists, openedAt: new Date() };
     this.#failed = undefined;
@@ -277,10 +287,14 @@ export class Connection {
 
   async #openLink(events: LinkEvents): Promise<Link> {
     const { server, host, owner } = this;
-    const transcript = new Transcript(server.target);
+    const { missing } = this.#faults;
+    if (missing) throw missing;
+    const own = owner.own ?? host.ownCredentials.forCatalog(server);
+    const transcript = new Transcript(targetFor(server.target, own));
     const link = await host.connector.connect({
       server,
       caller: owner.caller,
+      own,
       verdict: host.catalog() ?? {},
       introduction: owner.introduction,
       events,
@@ -302,7 +316,7 @@ export class Connection {
           ? this.#roots.ask(params, withdrawn, call)
           : this.audience.ask(method, params, withdrawn, call),
       ended: (fault) => this.#lose(opened(), fault),
-      log: this.host.log,
+      log: this.#log,
     };
   }
 
@@ -310,7 +324,7 @@ export class Connection {
     if (changeTopicOf(method)) return void this.#live?.lists.refresh();
     if (method === "notifications/resources/updated") return this.subscriptions.deliver(params ?? {});
     if (call && call !== "ambiguous") return call.notify(method, params);
-    if (!this.audience.notify(method, params)) this.host.log("server", `${method} ${stringifyJson(params ?? {})}`);
+    if (!this.audience.notify(method, params)) this.#log("server", `${method} ${stringifyJson(params ?? {})}`);
   }
 
   #lose(link: Link | undefined, fault: Fault): void {
@@ -321,7 +335,7 @@ export class Connection {
     this.#live = undefined;
     this.#roots.forget();
     link.retire();
-    this.host.log(
+    this.#log(
       "fleet",
       `The connection of ${this.owner.name} was lost. ${explainToAdmin(this.server, { message: fault.message })}`,
     );

@@ -1,9 +1,10 @@
 import { LIMITS } from "@/lib/contracts/limits";
 import { declare, type ClientProfile } from "@/lib/protocol/capabilities";
-import type { Peer } from "@/lib/protocol/exchange";
+import type { Caller, Peer } from "@/lib/protocol/exchange";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import { without } from "@/lib/protocol/json";
-import type { Server } from "@/lib/inventory/records";
+import { forwardHeadersOf, type Server } from "@/lib/inventory/records";
+import type { Own } from "../auth/own-credentials";
 import { featuresFor } from "../catalog/read-catalog";
 import { Connection } from "./connection";
 import type { ConnectionHost, Owner } from "./connection-host";
@@ -17,7 +18,7 @@ export function gatewayOwner(server: Server, name: string): Owner {
 
 /** The connections to one server, divided as its `isolation` says. */
 export class ServerPool {
-  /** By owner, then by window and by the capabilities that were declared to the server. */
+  /** By owner, then by credentials, by window and by the capabilities that were declared to the server. */
   readonly #owners = new Map<string, Map<string, Connection>>();
 
   /** For the requests on which a client cannot be asked which window it is. */
@@ -33,12 +34,25 @@ export class ServerPool {
   }
 
   find(peer: Peer, profile: ClientProfile): Connection | undefined {
-    return this.#owners.get(this.#ownerId(peer))?.get(this.#variant(peer, profile));
+    const own = this.host.ownCredentials.of(this.server, peer.caller);
+    return this.#owners.get(this.#ownerId(peer))?.get(this.#variant(peer, profile, own));
   }
 
-  obtain(peer: Peer, profile: ClientProfile, workspace?: string): Connection {
+  /** `caller` is the session's as it was when the request came, with that request's headers. */
+  obtain(peer: Peer, profile: ClientProfile, workspace?: string, caller: Caller = peer.caller): Connection {
     if (workspace !== undefined) this.#lastWorkspaces.set(peer, workspace);
-    return this.find(peer, profile) ?? this.#add(peer, profile);
+    const own = this.host.ownCredentials.of(this.server, caller);
+    const variant = this.#variant(peer, profile, own);
+    return this.#owners.get(this.#ownerId(peer))?.get(variant) ?? this.#add(peer, profile, variant, own);
+  }
+
+  /** No call would find them again, but a process must not live on with a value that was taken away. */
+  closeOutdated(): void {
+    for (const connection of this.connections) {
+      const { caller, own } = connection.owner;
+      if (caller && own?.held !== this.host.ownCredentials.of(this.server, caller)?.held)
+        void this.remove(connection, "The caller's values changed.");
+    }
   }
 
   ofOwner(ownerId: string): Connection[] {
@@ -80,28 +94,34 @@ export class ServerPool {
   }
 
   /** An older server is told the client's capabilities once, so clients that differ in them cannot share it. */
-  #variant(peer: Peer, profile: ClientProfile): string {
+  #variant(peer: Peer, profile: ClientProfile, own: Own | undefined): string {
     const { isolation } = this.server;
     const declared = isolation === "shared" || this.host.catalog()?.era === "modern" ? "" : profile.key;
-    return isolation === "session" ? (this.#lastWorkspaces.get(peer) ?? "") + declared : declared;
+    const variant = isolation === "session" ? (this.#lastWorkspaces.get(peer) ?? "") + declared : declared;
+    return own ? own.key + variant : variant;
   }
 
-  #add(peer: Peer, profile: ClientProfile): Connection {
+  #add(peer: Peer, profile: ClientProfile, variant: string, own: Own | undefined): Connection {
     const { isolation, forwardRoots } = this.server;
     const capabilities = forwardRoots ? profile.declared : without(profile.declared, "roots");
     const owner: Owner =
       isolation === "shared"
-        ? gatewayOwner(this.server, "Everyone")
+        ? { ...gatewayOwner(this.server, "Everyone"), own }
         : {
             id: this.#ownerId(peer),
             name: peer.caller.name,
             isShared: false,
             caller: peer.caller,
+            own,
             introduction: { clientInfo: peer.clientInfo, capabilities },
           };
 
     const siblings = this.ofOwner(owner.id);
-    if (siblings.length >= LIMITS.connectionsPerCallerAndServer) {
+    // Many people may stand behind one key, or behind none, and differ only in their headers.
+    const most = forwardHeadersOf(this.server.target)
+      ? LIMITS.forwardingConnectionsPerCallerAndServer
+      : LIMITS.connectionsPerCallerAndServer;
+    if (siblings.length >= most) {
       const [oldest] = siblings
         .filter(({ runningCalls }) => runningCalls === 0)
         .sort((a, b) => a.lastUsedAt - b.lastUsedAt);
@@ -109,7 +129,7 @@ export class ServerPool {
     }
     const connection = new Connection(this.server, owner, this.host);
     const variants = this.#owners.get(owner.id) ?? new Map<string, Connection>();
-    this.#owners.set(owner.id, variants.set(this.#variant(peer, profile), connection));
+    this.#owners.set(owner.id, variants.set(variant, connection));
     return connection;
   }
 }

@@ -10,9 +10,10 @@ export function specUrlOf({ spec }: OpenApiTarget): string | undefined {
   return isSpecUrl(spec) ? spec : undefined;
 }
 
-export function fixedBy({ url, headers, auth }: OpenApiTarget): (parameter: Parameter) => boolean {
+export function fixedBy({ url, headers, auth, forwardHeaders = [] }: OpenApiTarget): (parameter: Parameter) => boolean {
   const inHeaders = [
     ...Object.keys(headers),
+    ...forwardHeaders,
     ...(auth?.grant === "signed_header" ? [auth.header ?? "x-fleet-identity"] : []),
   ].map((name) => name.toLowerCase());
   const inQuery = URL.parse(url)?.searchParams;
@@ -42,7 +43,9 @@ export function destinationOf(target: OpenApiTarget, base: string, url: string):
   if (own.origin === origin) return { target: { ...target, url }, withholds: false };
   if (target.credentialOrigins?.includes(own.origin))
     return { target: { ...target, url: Object.assign(own, { username, password, search }).href }, withholds: false };
-  const withholds = Boolean(username || password || search || target.auth) || Object.keys(target.headers).length > 0;
+  const withholds =
+    Boolean(username || password || search || target.auth || target.forwardHeaders) ||
+    Object.keys(target.headers).length > 0;
   return { target: { spec: target.spec, url, headers: {}, proxy: proxyOf(target) ?? null }, withholds };
 }
 
@@ -64,7 +67,7 @@ export function baseOf(description: Description, target: OpenApiTarget): string 
   const { origin: specOrigin, username, password } = new URL(specUrl);
   if (origin === specOrigin)
     return username || password ? Object.assign(new URL(base), { username, password }).href : base;
-  if (Object.keys(target.headers).length > 0 || target.auth)
+  if (Object.keys(target.headers).length > 0 || target.auth || target.forwardHeaders)
     throw new Error(`The description puts the API at ${origin}. To send credentials there, give it as the base URL.`);
   return base;
 }

@@ -26,8 +26,9 @@ export class DescriptionReader {
     return JSON.parse(json) as OpenApiPreview;
   }
 
-  async describe(target: OpenApiTarget): Promise<DescribedApi> {
-    const api = await this.#read(target, (documents) => this.#pool.run("describe", target, documents));
+  /** `filled` has values in place of the target's personal ones, and is what the documents are fetched with. */
+  async describe(target: OpenApiTarget, filled = target): Promise<DescribedApi> {
+    const api = await this.#read(filled, (documents) => this.#pool.run("describe", target, documents));
     return { ...api, tools: await unpack(api.tools) };
   }
 

@@ -1,6 +1,7 @@
 import type { OpenApiPreview } from "@/lib/contracts/openapi";
 import { messageOf } from "@/lib/contracts/problem";
 import { isPersonal } from "@/lib/contracts/server-auth";
+import { fillPersonal } from "@/lib/inventory/personal/fill";
 import { dispatcherFor } from "@/lib/network/dispatchers";
 import type { Outbound } from "@/lib/network/guarded-fetch";
 import { BadArguments } from "@/lib/openapi/bad-arguments";
@@ -13,6 +14,7 @@ import { proxyOf, type OpenApiTarget } from "@/lib/inventory/records";
 import { credentialRedactorFor, redactorFor } from "@/lib/inventory/redaction";
 import type { ParseLimits } from "@/lib/workers/parsing-pool";
 import type { Credentials } from "../auth/credentials";
+import { secretsOf, targetFor, type Own } from "../auth/own-credentials";
 import type { Listing } from "../links/link";
 import { HttpClient } from "../channels/http-client";
 import { networkFault } from "../channels/http-faults";
@@ -28,6 +30,15 @@ interface Api {
   serverInfo: JsonObject;
   tools: Map<string, PlacedTool>;
   listing: Listing;
+}
+
+interface Opening {
+  credentials: Credentials | undefined;
+  own: Own | undefined;
+  /** The description is everyone's, so it is never fetched with a caller's values. */
+  forListing: Own | undefined;
+  /** For the gateway's own reading of the catalog; no call waits for that. */
+  refreshes: boolean;
 }
 
 const FRESH_MS = 30 * 60_000;
@@ -56,12 +67,12 @@ export class OpenApiServers {
   }
 
   preview(target: OpenApiTarget): Promise<OpenApiPreview> {
-    return this.#reader.preview(target);
+    return this.#reader.preview({ ...target, headers: fillPersonal(target, undefined).headers });
   }
 
-  /** `refreshes` is for the gateway's own reading of the catalog; no call waits for that. */
-  async open(target: OpenApiTarget, credentials: Credentials | undefined, refreshes: boolean): Promise<ToolSource> {
-    const first = await this.#load(target, refreshes).catch((error: unknown) => {
+  async open(target: OpenApiTarget, opening: Opening): Promise<ToolSource> {
+    const { credentials, refreshes } = opening;
+    const first = await this.#load(target, opening).catch((error: unknown) => {
       throw new Fault("nonsense", "Its API description cannot be used.", { detail: messageOf(error) });
     });
     if (refreshes && credentials && !isPersonal(target.auth)) await requireToken(credentials);
@@ -72,16 +83,16 @@ export class OpenApiServers {
       call: (name, args, call) => {
         const { base, tools } = current();
         const tool = tools.get(name);
-        return tool && this.#call(target, base, credentials, tool, args, call);
+        return tool && this.#call(target, base, opening, tool, args, call);
       },
     };
   }
 
-  #load(target: OpenApiTarget, refreshes: boolean): Promise<Api> {
+  #load(target: OpenApiTarget, { refreshes, forListing }: Opening): Promise<Api> {
     const known = this.#loaded.get(target);
     const isStale = known && refreshes && specUrlOf(target) && Date.now() - known.at >= FRESH_MS;
     if (known && !isStale) return known.latest ? Promise.resolve(known.latest) : known.loading;
-    const entry = { at: Date.now(), latest: known?.latest, loading: this.#read(target) };
+    const entry = { at: Date.now(), latest: known?.latest, loading: this.#read(target, forListing) };
     this.#loaded.set(target, entry);
     return entry.loading.then(
       (api) => (entry.latest = api),
@@ -89,8 +100,8 @@ export class OpenApiServers {
     );
   }
 
-  async #read(target: OpenApiTarget): Promise<Api> {
-    const { base, serverInfo, tools } = await this.#reader.describe(target);
+  async #read(target: OpenApiTarget, forListing: Own | undefined): Promise<Api> {
+    const { base, serverInfo, tools } = await this.#reader.describe(target, targetFor(target, forListing));
     await this.#dispatcherTo(target, base);
     return {
       base,
@@ -112,13 +123,14 @@ export class OpenApiServers {
   async #call(
     target: OpenApiTarget,
     base: string,
-    credentials: Credentials | undefined,
+    { credentials, own }: Opening,
     tool: PlacedTool,
     args: JsonObject,
     { signal, trace }: LocalCall,
   ): Promise<JsonObject> {
     if (!tool.url) return toolError("The description gives no usable URL among this operation's servers.");
-    const { target: there, withholds } = destinationOf(target, base, tool.url);
+    const { target: destination, withholds } = destinationOf(target, base, tool.url);
+    const there = targetFor(destination, own, target);
     // A host that one operation may not reach is no fault of the whole server.
     const dispatcher = await this.#dispatcherTo(target, there.url).catch(messageOf);
     if (typeof dispatcher === "string") return toolError(dispatcher);
@@ -147,7 +159,9 @@ export class OpenApiServers {
             ? `No credentials were sent, because this operation is at ${client.url.origin}. An admin can add that to the server's credentialOrigins.`
             : undefined,
       };
-      return toResult(answer, { all: redactorFor(target), credentials: credentialRedactorFor(target) });
+      const secrets = own ? secretsOf(own) : [];
+      const [all, plain] = [redactorFor(target), credentialRedactorFor(own ? { ...target, ...there } : target, target)];
+      return toResult(answer, { all: all.including(secrets), credentials: plain });
     } catch (error) {
       if (error instanceof BadArguments) return toolError(`Invalid arguments. ${error.message}`);
       throw networkFault(client.url, error);

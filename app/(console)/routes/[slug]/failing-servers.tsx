@@ -13,15 +13,15 @@ import type { ServerBrief } from "@/lib/contracts/server";
 const MOST_SHOWN = 3;
 
 export function FailingServers({ servers }: { servers: ServerBrief[] }): ReactNode {
-  const [{ isAdmin }, client] = [useViewer(), useQueryClient()];
+  const [{ isAdmin, seesAll }, client] = [useViewer(), useQueryClient()];
   if (servers.length === 0) return null;
   return (
     <Notice tone="bad">
       <div className="flex items-start gap-3">
         <ul aria-label="Failing servers" className="min-w-0 flex-1">
-          {servers.slice(0, isAdmin ? MOST_SHOWN : undefined).map(({ name, status, error }) => (
+          {servers.slice(0, seesAll ? MOST_SHOWN : undefined).map(({ name, status, error }) => (
             <li key={name} title={error ?? undefined} className="truncate">
-              {isAdmin ? (
+              {seesAll ? (
                 <Link prefetch={false} href={`/servers/${name}`} className="font-medium underline">
                   {name}
                 </Link>
@@ -31,7 +31,7 @@ export function FailingServers({ servers }: { servers: ServerBrief[] }): ReactNo
               : {error ?? `${SERVER_STATUS[status].title}. Its tools do not work until an admin mends it.`}
             </li>
           ))}
-          {isAdmin && servers.length > MOST_SHOWN && (
+          {seesAll && servers.length > MOST_SHOWN && (
             <li>
               <Link href="/servers?status=failing" className="underline">
                 And {servers.length - MOST_SHOWN} more

@@ -1,6 +1,7 @@
 import { Wrench } from "lucide-react";
 import type { ReactNode } from "react";
 import { withQuery } from "@/components/data/api";
+import { useIsReadOnly } from "@/components/data/viewer";
 import { EffectBadge } from "@/components/tools/effect-badge";
 import { Empty } from "@/components/ui/empty";
 import { Loaded } from "@/components/ui/loaded";
@@ -10,15 +11,21 @@ import { Table, type Column } from "@/components/table/table";
 import type { RouteTool } from "@/lib/contracts/route";
 import { useRouteTools } from "./use-route-tools";
 
-/** A route's tools as a member sees them. */
+/** A route's tools as a member or a viewer sees them. */
 export function OfferedTools({ slug }: { slug: string }): ReactNode {
   const [tools, paging] = useRouteTools(slug);
+  const isReadOnly = useIsReadOnly();
   const columns: Array<Column<RouteTool>> = [
     {
       title: "Name",
       className: "lg:w-80",
       sortBy: ({ name }) => name,
-      cell: ({ name }) => <RowLink href={withQuery("/playground", { route: slug, name })}>{name}</RowLink>,
+      cell: ({ name, enabled }) =>
+        isReadOnly ? (
+          <code className={enabled ? "text-xs" : "text-xs text-muted line-through"}>{name}</code>
+        ) : (
+          <RowLink href={withQuery("/playground", { route: slug, name })}>{name}</RowLink>
+        ),
     },
     {
       title: "Description",

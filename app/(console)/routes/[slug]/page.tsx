@@ -18,6 +18,7 @@ import { Tabs } from "@/components/ui/choice-bar";
 import { CopyButton } from "@/components/ui/copy";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Page } from "@/components/ui/page";
+import { UnlessReadOnly } from "@/components/unless-read-only";
 import type { RouteView } from "@/lib/contracts/route";
 import { AccessBadge } from "../access-badge";
 import { RouteForm } from "../route-form";
@@ -27,7 +28,7 @@ import { RouteTools } from "./route-tools";
 import { useRouteTools } from "./use-route-tools";
 
 const TABS = { tools: "Tools", connect: "Connect", settings: "Settings" };
-const MEMBER_TABS = { connect: "Connect", tools: "Tools" };
+const TABS_OF = { admin: TABS, member: { connect: "Connect", tools: "Tools" }, viewer: { tools: "Tools" } };
 
 function RouteActions({ route: { slug, url } }: { route: RouteView }): ReactNode {
   const router = useRouter();
@@ -36,9 +37,11 @@ function RouteActions({ route: { slug, url } }: { route: RouteView }): ReactNode
   return (
     <>
       <CopyButton text={url}>Copy URL</CopyButton>
-      <ButtonLink icon={FlaskConical} href={`/playground?route=${slug}`}>
-        Try
-      </ButtonLink>
+      <UnlessReadOnly>
+        <ButtonLink icon={FlaskConical} href={`/playground?route=${slug}`}>
+          Try
+        </ButtonLink>
+      </UnlessReadOnly>
       {isAdmin && (
         <ConfirmButton
           icon={Trash2}
@@ -65,10 +68,10 @@ export default function RoutePage(): ReactNode {
   // Asked for here, so that the tools load beside the route and not after it.
   useRouteTools(slug);
   const [get, set] = useUrlState();
-  const { isAdmin } = useViewer();
+  const { isAdmin, role } = useViewer();
   const states = useStatesByName();
   const health = query.data && healthOf(query.data, states);
-  const tabs = isAdmin ? TABS : MEMBER_TABS;
+  const tabs = TABS_OF[role];
   const tab = (get("tab") in tabs ? get("tab") : Object.keys(tabs)[0]) as keyof typeof TABS;
   const saved = (now: RouteView): void => {
     toast("Saved. Connected clients have been told.");
@@ -98,7 +101,9 @@ export default function RoutePage(): ReactNode {
             {/* Kept mounted: a key is shown only once, and must survive a look at another tab. */}
             <div hidden={tab !== "connect"}>
               <Card padded className="max-w-4xl">
-                <ConnectPanel route={route} />
+                <UnlessReadOnly>
+                  <ConnectPanel route={route} />
+                </UnlessReadOnly>
               </Card>
             </div>
             {tab === "settings" && (

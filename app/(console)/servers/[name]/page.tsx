@@ -9,6 +9,7 @@ import { api } from "@/components/data/api";
 import { useApi } from "@/components/data/queries";
 import { useAction } from "@/components/data/use-action";
 import { useUrlState } from "@/components/data/use-url-state";
+import { useViewer } from "@/components/data/viewer";
 import { formatCount } from "@/components/format";
 import { ServerForm } from "@/components/servers/server-form";
 import { ServerStatus, sourceOf, targetOf } from "@/components/servers/server-status";
@@ -18,12 +19,14 @@ import { Tabs } from "@/components/ui/choice-bar";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Facts, Page } from "@/components/ui/page";
 import { Switch } from "@/components/ui/switch";
+import { UnlessReadOnly } from "@/components/unless-read-only";
 import type { ServerView } from "@/lib/contracts/server";
 import { OfferSignIn, ServerAccount } from "./server-account";
 import { ServerActivity } from "./server-activity";
 import { ServerCatalog } from "./server-catalog";
 import { ServerChanges } from "./server-changes";
 import { ProcessUse, ServerConnections } from "./server-connections";
+import { OfferListing, ServerHolders, ValuesPanel } from "./server-holders";
 import { ServerLog } from "./server-log";
 import { ServerRoutes } from "./server-routes";
 import { ServerTrouble } from "./server-trouble";
@@ -33,10 +36,13 @@ const TABS = {
   catalog: "Catalog",
   activity: "Activity",
   changes: "Changes",
+  personal: "Personal values",
   log: "Log",
   connections: "Connections",
   settings: "Settings",
 };
+
+const FOR_VIEWERS = ["catalog", "activity", "connections"];
 
 function factsOf(server: ServerView): Record<string, ReactNode> {
   const { type, url, serverInfo, operations } = server;
@@ -97,9 +103,13 @@ function ServerActions({ server: { name, type, status, enabled, routes } }: { se
 function ServerDetails({ server }: { server: ServerView }): ReactNode {
   const router = useRouter();
   const [get, set] = useUrlState();
-  const tab = (get("tab") in TABS ? get("tab") : "catalog") as keyof typeof TABS;
-  const { name } = server;
-  const tabs = { ...TABS, changes: <Counted count={server.counts.pendingChanges}>{TABS.changes}</Counted> };
+  const { isAdmin } = useViewer();
+  const { name, personal } = server;
+  const all = { ...TABS, changes: <Counted count={server.counts.pendingChanges}>{TABS.changes}</Counted> };
+  const isOffered = (one: string): boolean =>
+    one === "personal" ? Boolean(personal) : isAdmin || FOR_VIEWERS.includes(one);
+  const tabs = Object.fromEntries(Object.entries(all).filter(([one]) => isOffered(one)));
+  const tab = Object.hasOwn(tabs, get("tab")) ? get("tab") : "catalog";
   const saved = (now: ServerView): void => {
     toast("Saved.");
     if (now.name !== name) router.replace(`/servers/${now.name}?tab=settings`);
@@ -107,12 +117,16 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
   return (
     <>
       <ServerTrouble server={server} />
-      {server.status === "needs-auth" && server.url && <OfferSignIn server={server} />}
+      {isAdmin &&
+        server.status === "needs-auth" &&
+        (personal ? <OfferListing /> : server.url && <OfferSignIn server={server} />)}
+      {isAdmin && personal && <ValuesPanel server={server} />}
       {get("edit") === "token" && <TokenDialog server={server} />}
       <Facts
         facts={{
           ...factsOf(server),
           Authentication: server.auth && <ServerAccount server={server} />,
+          "Passes on": server.forwardHeaders?.join(", "),
           Processes: server.type === "stdio" && server.status === "ready" && <ProcessUse name={name} />,
           Routes: <ServerRoutes server={server} />,
         }}
@@ -121,6 +135,7 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
         {tab === "catalog" && <ServerCatalog server={server} />}
         {tab === "activity" && <ServerActivity name={name} />}
         {tab === "changes" && <ServerChanges server={server} />}
+        {tab === "personal" && <ServerHolders server={server} />}
         {tab === "log" && <ServerLog name={name} />}
         {tab === "connections" && <ServerConnections name={name} />}
         {tab === "settings" && (
@@ -152,7 +167,13 @@ export default function ServerPage(): ReactNode {
         )
       }
       description={server?.description}
-      actions={server && <ServerActions server={server} />}
+      actions={
+        server && (
+          <UnlessReadOnly>
+            <ServerActions server={server} />
+          </UnlessReadOnly>
+        )
+      }
     >
       <Loaded query={query}>{(loaded) => <ServerDetails server={loaded} />}</Loaded>
     </Page>

@@ -48,7 +48,7 @@ export function ServerAccount({ server }: { server: ServerView }): ReactNode {
       {AUTH_WAYS[wayOf(server.auth)]}
       {account && <AccountStatus account={account} />}
       {account && <AccountActions account={account} />}
-      {account?.status === "not-connected" && server.status !== "needs-auth" && (
+      {account?.status === "not-connected" && !account.bySso && server.status !== "needs-auth" && (
         <Button variant="quiet" small onClick={() => setUrlState({ edit: "token" })}>
           Use a token instead
         </Button>

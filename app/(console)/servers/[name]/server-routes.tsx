@@ -10,6 +10,7 @@ import { RouteChoice } from "@/components/routes/route-choice";
 import { changeServersOf } from "@/components/servers/server-actions";
 import { ButtonLink } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
+import { UnlessReadOnly } from "@/components/unless-read-only";
 import type { ServerView } from "@/lib/contracts/server";
 
 const toNewRoute = (name: string): string => `/routes?add=1&server=${name}`;
@@ -54,25 +55,27 @@ export function ServerRoutes({ server }: { server: ServerView }): ReactNode {
           {slug}
         </Link>
       ))}
-      {all?.length === 0 && (
-        <Link href={toNewRoute(name)} className="link">
-          Put it on a route
-        </Link>
-      )}
-      {all && all.length > 0 && (
-        <button
-          type="button"
-          onClick={() => set({ edit: "routes" })}
-          className={routes.length > 0 ? "text-muted underline underline-offset-2 hover:text-ink" : "link"}
-        >
-          {routes.length > 0 ? "Change" : "Put it on a route"}
-        </button>
-      )}
-      {get("edit") === "routes" && (
-        <Dialog title={`Routes with ${name}`} onClose={closePanel}>
-          <RoutesForm server={server} />
-        </Dialog>
-      )}
+      <UnlessReadOnly>
+        {all?.length === 0 && (
+          <Link href={toNewRoute(name)} className="link">
+            Put it on a route
+          </Link>
+        )}
+        {all && all.length > 0 && (
+          <button
+            type="button"
+            onClick={() => set({ edit: "routes" })}
+            className={routes.length > 0 ? "text-muted underline underline-offset-2 hover:text-ink" : "link"}
+          >
+            {routes.length > 0 ? "Change" : "Put it on a route"}
+          </button>
+        )}
+        {get("edit") === "routes" && (
+          <Dialog title={`Routes with ${name}`} onClose={closePanel}>
+            <RoutesForm server={server} />
+          </Dialog>
+        )}
+      </UnlessReadOnly>
     </span>
   );
 }
