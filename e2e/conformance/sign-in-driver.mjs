@@ -7,25 +7,28 @@ const {
   client_id: clientId,
   client_secret: clientSecret,
   private_key_pem: privateKey,
-  valid_jwt: assertion,
+  valid_jwt: jwt,
+  idp_id_token: idToken,
+  idp_issuer: issuer,
+  idp_client_id: idpClientId,
 } = JSON.parse(context);
 const fleet = Object.assign(new Fleet(), { url: GATEWAY_URL });
 const name = `suite-${crypto.randomUUID().slice(0, 8)}`;
 /** A person gives up after this many sign-ins that do not help. */
 const PATIENCE = 3;
 
-const grant = assertion
-  ? "jwt_bearer"
-  : scenario.includes("client-credentials")
-    ? "client_credentials"
-    : "authorization_code";
+function grantToUse() {
+  if (idToken) return "id_jag";
+  if (jwt) return "jwt_bearer";
+  return scenario.includes("client-credentials") ? "client_credentials" : "authorization_code";
+}
 const auth = {
-  grant,
+  grant: grantToUse(),
   account: "shared",
   clientId,
   clientSecret,
   privateKey,
-  assertion,
+  assertion: idToken ?? jwt,
   clientMetadataUrl: "https://conformance-test.local/client-metadata.json",
 };
 
@@ -48,6 +51,7 @@ async function signIn() {
   await fleet.api("POST", "/connected-accounts", { query: back.search.slice(1) });
 }
 
+if (idToken) await fleet.api("PATCH", "/settings", { sso: { issuer, clientId: idpClientId, clientSecret: "unused" } });
 await fleet.api("POST", "/servers", { name, url: process.argv.at(-1), auth });
 try {
   for (let signIns = 0; !(await works()); signIns++) {

@@ -7,7 +7,6 @@ import { Visitor } from "../support/visitor.mjs";
 import { requirementsOf, runSuite, score } from "./suite.mjs";
 
 const DRIVER = fileURLToPath(new URL("sign-in-driver.mjs", import.meta.url));
-const UNSUPPORTED = ["auth/dpop", "auth/dpop-nonce", "auth/enterprise-managed-authorization"];
 
 export async function checkAsOAuthClient(fleet) {
   // The suite's providers are on other loopback ports than its servers.
@@ -20,16 +19,15 @@ export async function checkAsOAuthClient(fleet) {
     const required = requirementsOf(revision).client.filter((scenario) => scenario.startsWith("auth/"));
     score(`OAuth client, ${revision}, required scenarios`, required, await run("--requirements", revision));
   }
-  for (const [suite, title, unsupported] of [
+  for (const [suite, title] of [
     ["backcompat", "2025-03-26"],
-    ["extensions", "extensions", UNSUPPORTED],
+    ["extensions", "extensions"],
   ]) {
     const results = await run("--suite", suite);
     score(
       `OAuth client, ${title}`,
       [...results.keys()].filter((scenario) => scenario.startsWith("auth/")),
       results,
-      unsupported,
     );
   }
 }

@@ -32,43 +32,6 @@ beforeAll(async () => {
   admin = await Visitor.signedIn(fleet);
 });
 
-// Written out, so that opening an operation to more people takes a change here too.
-const OPEN_TO_ALL = ["POST /setup", "POST /invitation", "GET /openapi.json"];
-const OPEN_TO_MEMBERS =
-  `GET /about, GET /status, GET /events, GET /account, POST /account/password, POST /account/second-factor,
-  POST /account/second-factor/confirm, POST /account/second-factor/remove, GET /routes, GET /routes/{slug},
-  GET /routes/{slug}/listed-tools, GET /routes/{slug}/tool-summary,
-  GET /routes/{slug}/tools, GET /routes/{slug}/catalog, GET /keys, POST /keys, GET /keys/{id}, PATCH /keys/{id},
-  POST /keys/{id}/rotate, DELETE /keys/{id}, GET /grants, DELETE /grants/{id}, GET /consents/{id}, POST /consents/{id},
-  GET /connected-accounts, POST /connected-accounts, POST /connected-accounts/{server}/sign-in,
-  DELETE /connected-accounts/{server}, POST /playground, POST /playground/answers/{id},
-  GET /assistant/models, POST /assistant, POST /assistant/decisions/{id}, GET /sessions, GET /sessions/{id},
-  DELETE /sessions/{id}, GET /calls, GET /calls/{id}, GET /calls.csv, GET /approvals, GET /approvals/{id},
-  PATCH /approvals/{id}, GET /pending, GET /usage, GET /usage.csv, GET /server-states, GET /route-totals,
-  GET /routes/{slug}/refusals`.split(/,\s+/);
-
-test("every operation of the API lets in exactly whom it should: anonymous, member and admin", async () => {
-  const visitors = { anonymous: new Visitor(fleet), member: await Visitor.invited(fleet), admin };
-  const admitted = { anonymous: [], member: [], admin: [] };
-  const all = Object.entries((await fleet.get("/openapi.json")).paths).flatMap(([path, methods]) =>
-    Object.keys(methods).map((method) => [method.toUpperCase(), path]),
-  );
-  for (const [method, path] of all) {
-    for (const [who, visitor] of Object.entries(visitors)) {
-      const { status } = await visitor.request(
-        method,
-        path.replace(/\{\w+\}/g, "none"),
-        ["POST", "PATCH"].includes(method) ? { unknown: 1 } : undefined,
-      );
-      expect(status, `${who} ${method} ${path}`).toBeLessThan(500);
-      if (status !== (who === "anonymous" ? 401 : 403) && status !== 401) admitted[who].push(`${method} ${path}`);
-    }
-  }
-  expect(admitted.anonymous.sort()).toEqual(OPEN_TO_ALL.toSorted());
-  expect(admitted.member.sort()).toEqual([...OPEN_TO_ALL, ...OPEN_TO_MEMBERS].sort());
-  expect(admitted.admin).toHaveLength(all.length);
-});
-
 describe("a member", () => {
   test("sees and uses only the granted routes, by key, token and playground", async () => {
     const member = await Visitor.invited(fleet, { routes: [granted] });

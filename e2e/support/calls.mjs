@@ -30,7 +30,7 @@ export function callOf({ method = "tools/call", params, caller, context, isFromS
     context: { peer, profile, cancellation: new Cancellation(), notify: () => {}, ...context },
     routeCatalog: catalogWith(settings),
     isFromSearch,
-    notes: newNotes(),
+    notes: newNotes(peer.caller),
   };
 }
 
