@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { chromium } from "@playwright/test";
 import { ADMIN_ENV, signIn } from "../e2e/support/browser.mjs";
 import { Fleet } from "../e2e/support/fleet.mjs";
-import { PAGE_STATES, stageFleet } from "../e2e/support/showcase.mjs";
+import { PAGE_STATES } from "../e2e/support/page-states.mjs";
+import { stageFleet } from "../e2e/support/showcase.mjs";
 import { findChromium } from "./chromium.mjs";
 import { root } from "./prepare-checkout.mjs";
 
@@ -39,7 +40,7 @@ try {
   for (const { state, file, colorScheme, viewport } of shots) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(viewport);
-    await PAGE_STATES[state](page);
+    await PAGE_STATES[state](page, stage);
     await page.screenshot({ path: join(directory, `${file}.png`), animations: "disabled" });
   }
   await stage.close();

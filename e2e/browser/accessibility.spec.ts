@@ -1,7 +1,8 @@
 import AxeBuilder from "@axe-core/playwright";
+import { PAGE_STATES } from "../support/page-states.mjs";
 import { becomeStranger, button, expect, test } from "../support/playwright.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { PAGE_STATES, stageFleet } from "../support/showcase.mjs";
+import { stageFleet } from "../support/showcase.mjs";
 
 async function faultsOf(page, state) {
   const faults = [];
@@ -42,7 +43,7 @@ test("no page has a serious axe finding in either theme, or is too wide for a ph
   const faults = await faultsOf(page, "empty");
   const stage = await stageFleet(fleet);
   for (const [state, reach] of Object.entries(PAGE_STATES)) {
-    await reach(page);
+    await reach(page, stage);
     faults.push(...(await faultsOf(page, state)));
   }
   await stage.close();

@@ -30,8 +30,11 @@ test("an invited member sets a password, finds only their own things, and is sho
   await page.goto(link);
   await page.getByLabel("Password").fill("a member's password");
   await button(page, "Set password").click();
+  await page.getByRole("heading", { name: "Home" }).waitFor();
+  await goTo(page, "Routes");
   await expect(page.getByRole("table", { name: "Routes" }).getByRole("link")).toHaveText(["granted"]);
   await expect(page.getByRole("navigation").getByRole("link")).toHaveText([
+    "Home",
     "Routes",
     "Playground",
     "Assistant",
@@ -59,10 +62,10 @@ test("an invited member sets a password, finds only their own things, and is sho
   await expect(page.getByRole("table").getByRole("button")).toHaveText(["echo"]);
   for (const name of ["Playground", "Sessions", "Settings"]) await goTo(page, name);
   await page.goto("/servers");
-  await expect(page).toHaveURL(/\/routes$/);
+  await page.getByRole("heading", { name: "Home" }).waitFor();
   expect(refusals).toEqual([]);
 
-  await page.getByRole("link", { name: "granted" }).waitFor();
+  await page.getByText("Your route: granted").waitFor();
   await fleet.api("DELETE", `/users/${(await fleet.get("/users")).items.at(-1).id}`);
   await expect(page.getByRole("heading")).toHaveText("Sign in");
   await page.goto(link);

@@ -38,17 +38,17 @@ export async function runSuite(args, { env, onOutput } = {}) {
   );
 }
 
-/** Fails the run unless exactly the `unsupported` scenarios fail. A warning counts as a failure. */
-export function score(title, scenarios, results, unsupported = []) {
+/** Fails the run if a scenario fails. A warning counts as a failure. */
+export function score(title, scenarios, results) {
   const failed = scenarios.filter((scenario) => {
     const checks = results.get(scenario) ?? [];
     const faults = checks.filter(({ status }) => status === "FAILURE" || status === "WARNING");
-    for (const { status, id, errorMessage, description } of unsupported.includes(scenario) ? [] : faults)
+    for (const { status, id, errorMessage, description } of faults)
       console.log(`  ${status} ${scenario} ${id}: ${errorMessage ?? description}`);
     return faults.length > 0 || !checks.some(({ status }) => status === "SUCCESS");
   });
   console.log(
     `${title}: ${scenarios.length - failed.length} of ${scenarios.length}${failed.length > 0 ? `; failed: ${failed.join(", ")}` : ""}`,
   );
-  if (scenarios.length === 0 || failed.toSorted().join() !== unsupported.toSorted().join()) process.exitCode = 1;
+  if (scenarios.length === 0 || failed.length > 0) process.exitCode = 1;
 }

@@ -51,7 +51,20 @@ async function signInAs(username, url) {
   return passPages(visitor, await visitor.follow(url, isBack), username, isBack);
 }
 
+async function operate(method, path, body) {
+  const operator = await configure(issuer, { client_id: "operator", client_secret: "the-operator's-secret" });
+  const { headers } = withToken({}, await openid.clientCredentialsGrant(operator));
+  const { status } = await fetch(issuer.replace("/realms/", "/admin/realms/") + path, {
+    method,
+    headers: { ...headers, "content-type": "application/json" },
+    body: JSON.stringify(body),
+  });
+  return status;
+}
+
 describe("as single sign-on", () => {
+  const client = { clientId: "console", clientSecret: "the console's secret: 100% +made/up" };
+
   async function signOn(username) {
     const visitor = new Visitor(fleet);
     await visitor.signIn({}, "sso");
@@ -62,11 +75,23 @@ describe("as single sign-on", () => {
   }
 
   test("it lets in an invited person whose address it has verified, and no other", async () => {
-    const sso = { issuer, clientId: "console", clientSecret: "the console's secret: 100% +made/up" };
-    await fleet.api("PATCH", "/settings", { sso });
+    await fleet.api("PATCH", "/settings", { sso: { issuer, ...client } });
     expect(await signOn("alice"), (await latestRefusal(fleet))?.cause).toBe("not-invited");
     for (const email of ["alice@example.com", "bob@example.com"]) await fleet.api("POST", "/users", { email });
     expect([await signOn("alice"), await signOn("bob")]).toEqual(["alice@example.com", "unverified"]);
+  });
+
+  test("its groups grant a route, until a sign-in shows that the person has left", async () => {
+    await fleet.api("PATCH", "/settings", {
+      sso: { issuer, ...client, signUpDomains: ["example.com"], groupsClaim: "groups" },
+    });
+    const route = await fleet.addRoute([]);
+    await fleet.api("POST", "/groups", { name: "Platform", routes: [route.slug], providerGroups: ["/Platform"] });
+    const own = await fleet.addKey(route, { owner: await signOn("dave") });
+    expect(await statusWith(route, own.key)).toBe(200);
+    expect(await operate("DELETE", "/users/dave/groups/platform")).toBe(204);
+    await signOn("dave");
+    expect(await statusWith(route, own.key)).toBe(403);
   });
 });
 
@@ -163,19 +188,24 @@ describe("as a server's provider", () => {
     expect(await call()).toBe("hello");
   });
 
+  test("with DPoP its tokens are bound to our key, also after a renewal", async () => {
+    const { connectAs, call } = await register({ grant: "authorization_code", ...GATEWAY, dpop: true }, "needs-auth");
+    await connectAs("alice");
+    expect(await call()).toBe("hello");
+    const first = upstream.seen.at(-1);
+    expireToken();
+    expect(await call()).toBe("hello");
+    expect(upstream.seen.at(-1)).toMatchObject({
+      cnf: { jkt: first.cnf.jkt },
+      jti: expect.not.stringContaining(first.jti),
+    });
+  });
+
   test("a person who is disabled there is asked to connect again", async () => {
     const { server, connectAs, call } = await register({ grant: "authorization_code", ...GATEWAY }, "needs-auth");
     await connectAs("carol");
     expect(await call()).toBe("hello");
-    const operator = await configure(issuer, { client_id: "operator", client_secret: "the-operator's-secret" });
-    const { status } = await fetch(`${issuer.replace("/realms/", "/admin/realms/")}/users/carol`, {
-      method: "PUT",
-      headers: {
-        ...withToken({}, await openid.clientCredentialsGrant(operator)).headers,
-        "content-type": "application/json",
-      },
-      body: JSON.stringify({ enabled: false }),
-    });
+    const status = await operate("PUT", "/users/carol", { enabled: false });
     expireToken();
     expect([status, await call()]).toEqual([204, expect.stringContaining(`/connect/${server.name}`)]);
   });

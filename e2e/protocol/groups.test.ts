@@ -18,7 +18,8 @@ beforeAll(async () => {
   route.url = `${fleet.publicUrl}/mcp/${route.slug}`;
 });
 
-const addGroup = async (settings) => (await fleet.api("POST", "/groups", { name: crypto.randomUUID(), ...settings })).name;
+const addGroup = async (settings) =>
+  (await fleet.api("POST", "/groups", { name: crypto.randomUUID(), ...settings })).name;
 const join = ({ id }, ...groups) => fleet.api("PATCH", `/users/${id}`, { groups });
 const slugsOf = async (visitor) => (await visitor.api("GET", "/routes")).items.map(({ slug }) => slug);
 const statusOf = async (token, name) =>
@@ -60,8 +61,16 @@ test("a cap holds for keys, tokens and the playground, also for those from befor
   for (const token of [key, before, after])
     expect([await statusOf(token, "recall"), await statusOf(token, "remember")]).toEqual([200, 403]);
   expect((await ada.request("POST", "/keys", { name: "more", routes: [route.slug], scopes })).status).toBe(403);
-  const play = (name) => ada.api("POST", "/playground", { route: route.slug, method: "tools/call", params: { name, arguments: { value: "x" } } });
-  expect([Object.hasOwn(await play("recall"), "result"), Object.hasOwn(await play("remember"), "result")]).toEqual([true, false]);
+  const play = (name) =>
+    ada.api("POST", "/playground", {
+      route: route.slug,
+      method: "tools/call",
+      params: { name, arguments: { value: "x" } },
+    });
+  expect([Object.hasOwn(await play("recall"), "result"), Object.hasOwn(await play("remember"), "result")]).toEqual([
+    true,
+    false,
+  ]);
 
   await join(ada, readers, await addGroup({ scopes: ["write"] }));
   expect(await statusOf(key, "remember")).toBe(200);
@@ -95,7 +104,10 @@ test.each([
   const provider = await closedAfterTest(serveScriptedProvider());
   const sso = { issuer: provider.issuer, ...GIVEN_CLIENT, signUpDomains: ["example.com"], groupsClaim };
   await fleet.api("PATCH", "/settings", { sso });
-  const [followed, chosen] = [await addGroup({ routes: [route.slug], providerGroups: [id] }), await addGroup({ routes: [other.slug] })];
+  const [followed, chosen] = [
+    await addGroup({ routes: [route.slug], providerGroups: [id] }),
+    await addGroup({ routes: [other.slug] }),
+  ];
   async function signOnWith(names) {
     provider.idClaims = { email, email_verified: true, ...claimOf(names) };
     const visitor = new Visitor(fleet);
@@ -132,7 +144,10 @@ test("groups move with an export, and their changes are in the audit trail", asy
   const settings = { routes: [route.slug], scopes: ["read"], providerGroups: ["/staff"] };
   const name = await addGroup();
   await fleet.api("PATCH", `/groups/${name}`, settings);
-  expect((await fleet.get(`/audit?target=${name}`)).items.map(({ action }) => action)).toEqual(["group.update", "group.create"]);
+  expect((await fleet.get(`/audit?target=${name}`)).items.map(({ action }) => action)).toEqual([
+    "group.update",
+    "group.create",
+  ]);
   const copy = await ownFleet();
   await copy.api("POST", "/import", await fleet.get("/export"));
   expect(await copy.get(`/groups/${name}`)).toMatchObject(settings);

@@ -88,8 +88,14 @@ describe("personal values", () => {
     expect(await inspect(route)).toContain(`${link}?key=${route.keyId}`);
 
     await ada.set("of-ada");
-    const signedIn = withToken(route, await signInFor(ada, await ideOf(fleet), { url: `${fleet.publicUrl}/mcp/${route.slug}` }));
-    expect([(await plain.json("inspect")).env.TOKEN, (await inspect(signedIn)).env.TOKEN]).toEqual(["of-ada", "of-ada"]);
+    const signedIn = withToken(
+      route,
+      await signInFor(ada, await ideOf(fleet), { url: `${fleet.publicUrl}/mcp/${route.slug}` }),
+    );
+    expect([(await plain.json("inspect")).env.TOKEN, (await inspect(signedIn)).env.TOKEN]).toEqual([
+      "of-ada",
+      "of-ada",
+    ]);
     expect((await fleet.get(`/servers/${route.servers[0]}`)).status).toBe("ready");
   });
 
@@ -135,15 +141,30 @@ describe("personal values", () => {
     expect((await inspect(ada.route)).env.TOKEN).toBe("MARKER-of-ada");
     await ada.request("PUT", pathOf(route), { values: { MARKER_misplaced: "x" } });
     const [call] = (await fleet.get(`/calls?route=${route.slug}`)).items;
-    const paths = [`/calls/${call.id}`, `/servers/${name}`, `/servers/${name}/personal`, "/export?secrets=true", "/audit"];
-    const logs = async () => (await Promise.all(fleet.nodes.map((node) => node.request("GET", `/servers/${name}/logs`)))).map(({ text }) => text).join();
+    const paths = [
+      `/calls/${call.id}`,
+      `/servers/${name}`,
+      `/servers/${name}/personal`,
+      "/export?secrets=true",
+      "/audit",
+    ];
+    const logs = async () =>
+      (await Promise.all(fleet.nodes.map((node) => node.request("GET", `/servers/${name}/log`))))
+        .map(({ text }) => text)
+        .join();
     await expect.poll(logs).toContain("Using ********");
     const shown = await Promise.all(paths.map(async (path) => JSON.stringify(await fleet.get(path))));
     const own = JSON.stringify(await ada.api("GET", "/personal-values"));
     const files = readdirSync(fleet.dataDir, { recursive: true })
       .map((file) => join(fleet.dataDir, file))
       .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
-    for (const text of [...shown, own, await logs(), fleet.output, ...files.map((file) => readFileSync(file, "latin1"))])
+    for (const text of [
+      ...shown,
+      own,
+      await logs(),
+      fleet.output,
+      ...files.map((file) => readFileSync(file, "latin1")),
+    ])
       expect(text).not.toContain("MARKER");
     expect((await fleet.get(`/audit?target=${name}`)).items).toContainEqual(
       expect.objectContaining({ details: expect.objectContaining({ name: ada.email, values: ["TOKEN"] }) }),
@@ -186,13 +207,23 @@ describe("personal values", () => {
     const { command, args } = stdioFixture();
     const route = await fleet.addPassThrough({ command, args: [...args, TOKEN], personal });
     const ada = await memberOf(route, "fine");
-    for (const values of [{ TOKEN: "--admin" }, { TOKEN: "@flags" }, { TOKEN: "a\nb" }, { TOKEN: "a\0b" }, { TOKEN: " " }, { TOKEN: 1 }, { OTHER: "x" }]) {
+    for (const values of [
+      { TOKEN: "--admin" },
+      { TOKEN: "@flags" },
+      { TOKEN: "a\nb" },
+      { TOKEN: "a\0b" },
+      { TOKEN: " " },
+      { TOKEN: 1 },
+      { OTHER: "x" },
+    ]) {
       const { status, body } = await ada.request("PUT", pathOf(route), { values });
       expect([status, Object.keys(body.error.fields)]).toEqual([400, [`values.${Object.keys(values)[0]}`]]);
     }
     expect((await inspect(ada.route)).argv.at(-1)).toBe("fine");
     const remote = await fleet.addPassThrough({ url: (await remoteFixture()).url, headers: { a: TOKEN }, personal });
-    expect((await fleet.request("PUT", pathOf(remote, "catalog"), { values: { TOKEN: "a\r\nb: c" } })).status).toBe(400);
+    expect((await fleet.request("PUT", pathOf(remote, "catalog"), { values: { TOKEN: "a\r\nb: c" } })).status).toBe(
+      400,
+    );
   });
 
   test.each([
@@ -207,7 +238,12 @@ describe("personal values", () => {
     [{ command: "x" }, "Nothing uses it"],
     [{ command: "x", env: { TOKEN }, isolation: "shared" }, "isolation"],
   ])("the settings %j are refused", async (settings, cause) => {
-    const { status, text } = await fleet.request("POST", "/servers", { name: "no", enabled: false, personal, ...settings });
+    const { status, text } = await fleet.request("POST", "/servers", {
+      name: "no",
+      enabled: false,
+      personal,
+      ...settings,
+    });
     expect([status, text]).toEqual([400, expect.stringContaining(cause)]);
   });
 
@@ -232,7 +268,10 @@ describe("forwardHeaders", () => {
     const values = ["of-ada", "of-bob", undefined, "of-ada"];
     const callers = values.map((value) => bringing(route, { "x-other": "no", ...(value && { "x-token": value }) }));
     const clients = await Promise.all(callers.map((one) => clientOf(one)));
-    const seen = await Promise.all([...callers.map((one) => inspect(one)), ...clients.map((one) => one.json("inspect"))]);
+    const seen = await Promise.all([
+      ...callers.map((one) => inspect(one)),
+      ...clients.map((one) => one.json("inspect")),
+    ]);
     expect(seen.map(({ headers }) => [headers["x-token"], headers["x-other"]])).toEqual(
       [...values, ...values].map((value) => [value, undefined]),
     );
@@ -249,7 +288,10 @@ describe("forwardHeaders", () => {
       const { headers } = await inspect(caller);
       expect([headers.authorization, headers["x-api-key"]]).toEqual([undefined, undefined]);
     }
-    const { headers } = await inspect({ ...route, headers: { "x-api-key": route.key, authorization: "Bearer MARKER-own" } });
+    const { headers } = await inspect({
+      ...route,
+      headers: { "x-api-key": route.key, authorization: "Bearer MARKER-own" },
+    });
     expect([headers.authorization, headers["x-api-key"]]).toEqual(["Bearer MARKER-own", undefined]);
     const [call] = (await fleet.get(`/calls?route=${route.slug}`)).items;
     expect(JSON.stringify(await fleet.get(`/calls/${call.id}`))).not.toContain("MARKER");

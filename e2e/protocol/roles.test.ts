@@ -43,7 +43,9 @@ const tokenFor = (role, more, maker = fleet) => maker.api("POST", "/api-tokens",
 function holderOf(token) {
   const visitor = new Visitor(fleet);
   const fetch = visitor.fetch.bind(visitor);
-  return Object.assign(visitor, { fetch: (url, init) => fetch(url, { ...init, headers: { authorization: `Bearer ${token}` } }) });
+  return Object.assign(visitor, {
+    fetch: (url, init) => fetch(url, { ...init, headers: { authorization: `Bearer ${token}` } }),
+  });
 }
 const statusOf = async ({ token }, path = "/servers") => (await holderOf(token).request("GET", path)).status;
 
@@ -79,7 +81,9 @@ test("every operation of the API lets in exactly whom it should", async () => {
       if (status !== 401 && status !== 403) admitted.push(operation);
     }
     const lacking = (these, those) => these.filter((one) => !those.includes(one));
-    expect.soft({ who, more: lacking(admitted, expected), fewer: lacking(expected, admitted) }).toEqual({ who, more: [], fewer: [] });
+    expect
+      .soft({ who, more: lacking(admitted, expected), fewer: lacking(expected, admitted) })
+      .toEqual({ who, more: [], fewer: [] });
   }
 });
 
@@ -87,7 +91,10 @@ describe("a viewer", () => {
   test("sees every call, but nothing that was sent or answered", async () => {
     const { command, args } = stdioFixture({ leakVariable: "LEAK" });
     const server = await fleet.addServer({ command, args, env: { LEAK: "MARKER-secret" } });
-    const route = await fleet.addRoute([server], { prefix: false, tools: { [`${server.name}/remember`]: { approval: true } } });
+    const route = await fleet.addRoute([server], {
+      prefix: false,
+      tools: { [`${server.name}/remember`]: { approval: true } },
+    });
     const client = await clientOf(route);
     await client.call("echo", { message: "MARKER-argument" });
     await client.client.readResource({ uri: "test://MARKER-uri" }).catch(() => undefined);
@@ -95,7 +102,9 @@ describe("a viewer", () => {
     client.call("remember", { value: "MARKER-held" }).catch(() => undefined);
     const held = await until(async () => (await fleet.get("/approvals")).items[0]);
     const calls = (await fleet.get("/calls")).items;
-    expect(JSON.stringify(await Promise.all(calls.map(({ id }) => fleet.get(`/calls/${id}`))))).toContain("MARKER-argument");
+    expect(JSON.stringify(await Promise.all(calls.map(({ id }) => fleet.get(`/calls/${id}`))))).toContain(
+      "MARKER-argument",
+    );
 
     const viewer = await Visitor.invited(fleet, { role: "viewer" });
     expect((await viewer.api("GET", "/calls")).items.map(({ id }) => id)).toEqual(calls.map(({ id }) => id));
@@ -113,7 +122,9 @@ describe("a viewer", () => {
     const ada = await Visitor.invited(fleet, { routes: [route] });
     const { key } = await ada.api("POST", "/keys", { name: "own", routes: [route.slug] });
     await fleet.api("PATCH", `/users/${ada.id}`, { role: "viewer" });
-    await expect(clientOf({ ...route, headers: { authorization: `Bearer ${key}` } })).rejects.toMatchObject({ code: 403 });
+    await expect(clientOf({ ...route, headers: { authorization: `Bearer ${key}` } })).rejects.toMatchObject({
+      code: 403,
+    });
   });
 });
 

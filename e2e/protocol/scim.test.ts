@@ -33,7 +33,11 @@ const membersOf = async ({ id }) => (await scim("GET", `/Groups/${id}`)).members
 
 describe("Entra", () => {
   test("tests the connection, then creates, finds, changes, disables and deletes a user", async () => {
-    expect(await find("Users", `userName eq "${crypto.randomUUID()}"`)).toMatchObject({ code: 200, totalResults: 0, Resources: [] });
+    expect(await find("Users", `userName eq "${crypto.randomUUID()}"`)).toMatchObject({
+      code: 200,
+      totalResults: 0,
+      Resources: [],
+    });
     const [email, moved] = [address(), address()];
     const { id, ...created } = await scim("POST", "/Users", {
       schemas: [USER, ENTERPRISE],
@@ -47,9 +51,21 @@ describe("Entra", () => {
       title: null,
       [ENTERPRISE]: { department: "Sales", manager: "an-id" },
     });
-    expect(created).toMatchObject({ code: 201, userName: "Ada_Principal", meta: { location: `${fleet.publicUrl}/scim/v2/Users/${id}` } });
-    for (const filter of ['userName eq "ada_principal"', 'externalId eq "0a21F0f2"', `emails[type eq "work"].value eq "${email}"`, 'name.givenName sw "a" and active eq true'])
-      expect((await find("Users", filter)).Resources.map((one) => one.id), filter).toEqual([id]);
+    expect(created).toMatchObject({
+      code: 201,
+      userName: "Ada_Principal",
+      meta: { location: `${fleet.publicUrl}/scim/v2/Users/${id}` },
+    });
+    for (const filter of [
+      'userName eq "ada_principal"',
+      'externalId eq "0a21F0f2"',
+      `emails[type eq "work"].value eq "${email}"`,
+      'name.givenName sw "a" and active eq true',
+    ])
+      expect(
+        (await find("Users", filter)).Resources.map((one) => one.id),
+        filter,
+      ).toEqual([id]);
     expect((await find("Users", 'externalId eq "0a21f0f2"')).totalResults).toBe(0);
 
     expect(
@@ -68,7 +84,9 @@ describe("Entra", () => {
       name: { givenName: "Augusta", familyName: "Lovelace" },
       [ENTERPRISE]: { department: "Research" },
     });
-    expect(await patch(`/Users/${id}`, { op: "Replace", path: "active", value: "False" })).toMatchObject({ active: false });
+    expect(await patch(`/Users/${id}`, { op: "Replace", path: "active", value: "False" })).toMatchObject({
+      active: false,
+    });
     expect(await fleet.get(`/users/${id}`)).toMatchObject({ email: moved, role: "member", enabled: false });
     expect([(await scim("DELETE", `/Users/${id}`)).code, (await scim("GET", `/Users/${id}`)).code]).toEqual([204, 404]);
     const { items } = await fleet.get(`/audit?target=${moved}`);
@@ -85,11 +103,16 @@ describe("Entra", () => {
     expect((await patch(path, { op: "Add", path: "members", value: named(ada, bob) })).code).toBe(204);
     await patch(path, { op: "Add", path: "members", value: named(ada) });
     expect(await membersOf(group)).toEqual([ada.id, bob.id].sort());
-    await patch(path, { op: "Remove", path: "members", value: named(ada) }, { op: "Replace", path: "displayName", value: "Sales Team" });
+    await patch(
+      path,
+      { op: "Remove", path: "members", value: named(ada) },
+      { op: "Replace", path: "displayName", value: "Sales Team" },
+    );
     expect([await membersOf(group), (await fleet.get(`/users/${bob.id}`)).groups]).toEqual([[bob.id], ["Sales Team"]]);
     const { Resources } = await find("Groups", 'displayName eq "Sales Team"', "&excludedAttributes=members");
     expect([Resources.map(({ id }) => id), Resources[0].members]).toEqual([[group.id], undefined]);
-    const has = async ({ id }) => (await find("Groups", `id eq "${group.id}" and members[value eq "${id}"]`)).totalResults;
+    const has = async ({ id }) =>
+      (await find("Groups", `id eq "${group.id}" and members[value eq "${id}"]`)).totalResults;
     expect([await has(ada), await has(bob), (await scim("DELETE", path)).code]).toEqual([0, 1, 204]);
   });
 });
@@ -97,12 +120,33 @@ describe("Entra", () => {
 describe("Okta", () => {
   test("creates a user with a password that is not kept, replaces and deactivates them", async () => {
     const userName = address();
-    const user = { schemas: [USER], userName, name: { givenName: "Ada", familyName: "L" }, emails: [{ primary: true, value: userName, type: "work" }], displayName: "Ada L", locale: "en-US", externalId: "00ujl29u0le5T6Aj10h7", groups: [], password: "a password from Okta", active: true };
+    const user = {
+      schemas: [USER],
+      userName,
+      name: { givenName: "Ada", familyName: "L" },
+      emails: [{ primary: true, value: userName, type: "work" }],
+      displayName: "Ada L",
+      locale: "en-US",
+      externalId: "00ujl29u0le5T6Aj10h7",
+      groups: [],
+      password: "a password from Okta",
+      active: true,
+    };
     const created = await scim("POST", "/Users", user);
-    expect([created.code, created.password, (await fleet.get(`/users/${created.id}`)).hasPassword]).toEqual([201, undefined, false]);
+    expect([created.code, created.password, (await fleet.get(`/users/${created.id}`)).hasPassword]).toEqual([
+      201,
+      undefined,
+      false,
+    ]);
     expect(await scim("POST", "/Users", user)).toMatchObject({ code: 409, status: "409", scimType: "uniqueness" });
     const path = `/Users/${created.id}`;
-    const replaced = await scim("PUT", path, { ...user, id: created.id, meta: created.meta, displayName: undefined, name: { givenName: "Augusta" } });
+    const replaced = await scim("PUT", path, {
+      ...user,
+      id: created.id,
+      meta: created.meta,
+      displayName: undefined,
+      name: { givenName: "Augusta" },
+    });
     expect([replaced.name, replaced.displayName]).toEqual([{ givenName: "Augusta" }, undefined]);
     for (const active of [false, true]) {
       expect(await patch(path, { op: "replace", value: { active } })).toMatchObject({ code: 200, active });
@@ -124,7 +168,11 @@ describe("Okta", () => {
     const [path, settings] = [`/Groups/${group.id}`, { routes: [route.slug], scopes: ["read"] }];
     await fleet.api("PATCH", `/groups/${group.displayName}`, settings);
     await patch(path, { op: "replace", value: { id: group.id, displayName: "Pushed" } });
-    await patch(path, { op: "remove", path: `members[value eq "${ada.id}"]` }, { op: "add", path: "members", value: [{ value: bob.id, display: "b" }] });
+    await patch(
+      path,
+      { op: "remove", path: `members[value eq "${ada.id}"]` },
+      { op: "add", path: "members", value: [{ value: bob.id, display: "b" }] },
+    );
     expect(await membersOf(group)).toEqual([bob.id]);
     expect((await patch(path, { op: "remove", path: `members[value eq "${ada.id}"]` })).code).toBe(204);
     await patch(path, { op: "replace", path: "members", value: [{ value: ada.id }] });
@@ -148,12 +196,20 @@ test.each([
   const tokens = await signInFor(ada, ide, route);
   const pids = [];
   for (const one of [key, tokens]) pids.push((await (await clientOf(withToken(route, one))).json("inspect")).pid);
-  const played = await ada.api("POST", "/playground", { route: route.slug, method: "tools/call", params: { name: "inspect" } });
+  const played = await ada.api("POST", "/playground", {
+    route: route.slug,
+    method: "tools/call",
+    params: { name: "inspect" },
+  });
   pids.push(JSON.parse(played.result.content[0].text).pid);
   const events = follow(await ada.fetch("/api/v1/events"));
 
   await remove((await find("Users", `userName eq "${ada.email}"`)).Resources[0].id);
-  expect([await statusWith(route, key), await statusWith(route, tokens), (await ada.request("GET", "/account")).status]).toEqual([401, 401, 401]);
+  expect([
+    await statusWith(route, key),
+    await statusWith(route, tokens),
+    (await ada.request("GET", "/account")).status,
+  ]).toEqual([401, 401, 401]);
   expect(await errorOf(refreshTokenGrant(ide, tokens.refresh_token))).toBe("invalid_grant");
   expect(JSON.stringify(await fleet.get("/grants"))).not.toContain(ada.email);
   await events.ended;
@@ -182,24 +238,53 @@ test("bad input gets SCIM's error, and changes nothing", async () => {
     [400, "invalidValue", () => scim("GET", "/Users?count=many")],
     [400, "invalidSyntax", () => patch(`/Users/${ada.id}`)],
     [400, "invalidSyntax", () => patch(`/Users/${ada.id}`, { op: "move", path: "active", value: false })],
-    [400, "invalidPath", () => patch(`/Users/${ada.id}`, { op: "replace", path: "active", value: false }, { op: "add", path: "shoe", value: 1 })],
-    [400, "invalidValue", () => patch(`/Groups/${group.id}`, { op: "add", path: "members", value: [{ value: ada.id }, { value: "nobody" }] })],
+    [
+      400,
+      "invalidPath",
+      () =>
+        patch(
+          `/Users/${ada.id}`,
+          { op: "replace", path: "active", value: false },
+          { op: "add", path: "shoe", value: 1 },
+        ),
+    ],
+    [
+      400,
+      "invalidValue",
+      () =>
+        patch(`/Groups/${group.id}`, { op: "add", path: "members", value: [{ value: ada.id }, { value: "nobody" }] }),
+    ],
     [409, "uniqueness", () => addGroup({ displayName: group.displayName })],
     [404, undefined, () => patch("/Users/nobody", { op: "replace", path: "active", value: false })],
     [405, undefined, () => scim("DELETE", "/Users")],
     [404, undefined, () => scim("POST", "/Bulk", {})],
   ]) {
     const answer = await attempt();
-    expect([answer.code, answer.status, answer.scimType, answer.schemas], `${attempt} ${answer.detail}`).toEqual([code, `${code}`, scimType, ["urn:ietf:params:scim:api:messages:2.0:Error"]]);
+    expect([answer.code, answer.status, answer.scimType, answer.schemas], `${attempt} ${answer.detail}`).toEqual([
+      code,
+      `${code}`,
+      scimType,
+      ["urn:ietf:params:scim:api:messages:2.0:Error"],
+    ]);
   }
   expect(await state()).toEqual(before);
 });
 
 test("it describes itself, and only to a token whose role is scim", async () => {
-  expect(await scim("GET", "/ServiceProviderConfig")).toMatchObject({ patch: { supported: true }, bulk: { supported: false } });
-  expect((await scim("GET", "/ResourceTypes")).Resources.map(({ endpoint }) => endpoint)).toEqual(["/Users", "/Groups"]);
+  expect(await scim("GET", "/ServiceProviderConfig")).toMatchObject({
+    patch: { supported: true },
+    bulk: { supported: false },
+  });
+  expect((await scim("GET", "/ResourceTypes")).Resources.map(({ endpoint }) => endpoint)).toEqual([
+    "/Users",
+    "/Groups",
+  ]);
   expect((await scim("GET", `/Schemas/${USER}`)).attributes.map(({ name }) => name)).toContain("userName");
   const admin = await fleet.api("POST", "/api-tokens", { name: "other", role: "admin" });
-  for (const [bearer, code] of [["", 401], [`${token}x`, 401], [admin.token, 403]])
+  for (const [bearer, code] of [
+    ["", 401],
+    [`${token}x`, 401],
+    [admin.token, 403],
+  ])
     expect((await scim("GET", "/Users", undefined, bearer)).code).toBe(code);
 });

@@ -7,8 +7,8 @@ export async function fillCredentials(page, { email, password } = ADMIN) {
   await page.getByLabel("Password").press("Enter");
 }
 
-export async function signIn(page) {
+export async function signIn(page, credentials) {
   await page.goto("/login");
-  await fillCredentials(page);
-  await page.getByRole("heading", { name: "Overview" }).waitFor();
+  await fillCredentials(page, credentials);
+  await page.getByRole("heading", { name: /^(Overview|Home)$/ }).waitFor();
 }
