@@ -28,9 +28,10 @@ const { stopAll } = await import("./contenders.mjs");
 const { calls, sustained, http, credentials } = await import("./measures/throughput.mjs");
 const { latency, list, large } = await import("./measures/latency.mjs");
 const { sessions, start } = await import("./measures/footprint.mjs");
+const { offboarding } = await import("./measures/offboarding.mjs");
 const { size } = await import("./measures/size.mjs");
 
-const onOneMachine = { calls, sustained, credentials, http, latency, list, large, sessions, start, size };
+const onOneMachine = { calls, sustained, credentials, http, latency, list, large, sessions, start, offboarding, size };
 const measures = { ...onOneMachine, ...(await import("./measures/cluster.mjs")) };
 const names = positionals.length > 0 ? positionals : Object.keys(onOneMachine);
 if (!names.every((name) => Object.hasOwn(measures, name)))
