@@ -90,6 +90,7 @@ test("a move needs the gateway stopped and the database empty, and then the API 
   ];
   const viewsOf = (fleet) => Promise.all(PATHS.map((path) => fleet.get(path)));
   const before = await viewsOf(old);
+  expect(before[PATHS.indexOf("/calls?limit=5000")].items.length).toBeGreaterThanOrEqual(1000);
   await old.stop();
 
   expect(await move()).toEqual({ code: 0, output: expect.stringContaining(join(old.dataDir, "secret")) });

@@ -72,10 +72,9 @@ test("a refusal by the company's provider is that person's alone, and names its 
   const { company, route, person } = await stage();
   const [ada, bob] = [await person("ada"), await person("bob")];
   for (const one of [ada, bob]) await one.signOn();
-  company.refuse = ({ subject_token: subject }) =>
-    decodeJwt(subject).sub === "bob" && { error: "invalid_target", error_description: "Not assigned" };
+  company.refuse = ({ subject_token: subject }) => decodeJwt(subject).sub === "bob" && { error: "invalid_target" };
   expect([await bob.call(), await ada.call()]).toEqual([
-    expect.stringMatching(/does not allow this server.*Not assigned/),
+    expect.stringContaining("does not allow this server (invalid_target)"),
     "Bearer jag.ada",
   ]);
   expect((await fleet.get(`/servers/${route.servers[0]}`)).status).toBe("ready");

@@ -4,7 +4,7 @@ import { ADMIN_TOKEN, until } from "../support/fleet.mjs";
 import { ideOf, OAUTH_ENV, signInFor } from "../support/oauth.mjs";
 import { follow } from "../support/raw.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { Visitor } from "../support/visitor.mjs";
+import { PASSWORD, Visitor } from "../support/visitor.mjs";
 import { clientOf, sharedFleet } from "../support/vitest.mjs";
 
 const fleet = sharedFleet({ env: OAUTH_ENV });
@@ -56,9 +56,8 @@ test("every operation of the API lets in exactly whom it should", async () => {
   const [admin, route] = [await Visitor.signedIn(fleet), await fleet.addRoute([])];
   const { access_token } = await signInFor(admin, await ideOf(fleet), { url: `${fleet.publicUrl}/mcp/${route.slug}` });
   const viewing = [...OPEN_TO_ALL, ...READ_BY_MEMBERS, ...READ_BY_VIEWERS];
-  // A token is nobody, so it has no account and cannot consent.
-  const ofPeople = [...OWN_ACCOUNT, "GET /consents/{id}", "POST /consents/{id}"];
-  const forTokens = (operations) => operations.filter((one) => !ofPeople.includes(one));
+  // A token is nobody, so no consent is its to read.
+  const forTokens = (operations) => operations.filter((one) => one !== "GET /consents/{id}");
   const people = {
     anonymous: [new Visitor(fleet), OPEN_TO_ALL],
     member: [await Visitor.invited(fleet), [...OPEN_TO_ALL, ...OWN_ACCOUNT, ...READ_BY_MEMBERS, ...DONE_BY_MEMBERS]],
@@ -66,7 +65,7 @@ test("every operation of the API lets in exactly whom it should", async () => {
     admin: [admin, all],
     FLEET_ADMIN_TOKEN: [holderOf(ADMIN_TOKEN), forTokens(all)],
     "admin token": [holderOf((await tokenFor("admin")).token), forTokens(all)],
-    "viewer token": [holderOf((await tokenFor("viewer")).token), forTokens(viewing)],
+    "viewer token": [holderOf((await tokenFor("viewer")).token), forTokens([...viewing, ...OWN_ACCOUNT])],
     "scim token": [holderOf((await tokenFor("scim")).token), OPEN_TO_ALL],
     "a route's key": [holderOf(route.key), OPEN_TO_ALL],
     "an admin's OAuth token": [holderOf(access_token), OPEN_TO_ALL],
@@ -142,6 +141,17 @@ describe("an API token", () => {
     await fleet.api("DELETE", `/api-tokens/${made.id}`);
     await events.ended;
     expect(await statusOf(made)).toBe(401);
+  });
+
+  test("cannot act on its maker's account", async () => {
+    const maker = await Visitor.invited(fleet, { role: "admin" });
+    const holder = holderOf((await tokenFor("admin", {}, maker)).token);
+    expect(await holder.api("GET", "/account")).toEqual({ user: null });
+    for (const [path, more] of [
+      ["/account/password", { newPassword: "another long password" }],
+      ["/account/second-factor"],
+    ])
+      expect((await holder.request("POST", path, { currentPassword: PASSWORD, ...more })).status).toBe(403);
   });
 
   test("expires", async () => {

@@ -25,8 +25,8 @@ async function loadProduct() {
 
 /** `flows` are `{client, caller, callerId, userId, userEmail, route, server, tool, weight, ms, bytes, errorShare, error}`. The same ones give the same past. */
 export async function writeHistory(dataDir, flows, count, hours = 24) {
-  const { CallLog, EventBus, openDatabase } = await loadProduct();
-  const database = await openDatabase(join(dataDir, "fleet.db"), join(ROOT, "prisma/migrations"));
+  const { CallLog, connectDatabase, EventBus } = await loadProduct();
+  const database = connectDatabase(join(dataDir, "fleet.db"));
   const log = await CallLog.open(database, new EventBus(), console);
   let seed = 1;
   const random = () => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
@@ -49,7 +49,7 @@ export async function writeHistory(dataDir, flows, count, hours = 24) {
       error = "It failed.",
     } = lots[Math.floor(random() * lots.length)];
     // Bunched, so that there are busy hours and quiet ones.
-    const [days, turn] = [Math.round(hours / 24), (2 * Math.PI * at) / count];
+    const [days, turn] = [Math.max(1, Math.round(hours / 24)), (2 * Math.PI * at) / count];
     const share = at / count + (0.085 * Math.sin(days * turn) + 0.008 * Math.sin(4 * days * turn)) / days;
     const failed = random() < errorShare;
     log.record({
