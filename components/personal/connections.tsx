@@ -40,18 +40,18 @@ export function useConnections(): Connection[] | undefined {
 
 export function ConnectionList({ label, connections }: { label: string; connections: Connection[] }): ReactNode {
   return (
-    <ul aria-label={label} className="divide-y">
+    <ul aria-label={label} className="@container divide-y">
       {connections.map(({ key, server, isShared, status, actions }) => (
         <li
           key={key}
-          className="grid min-h-11 grid-cols-[minmax(0,1fr)_auto] items-center gap-x-4 px-4 py-1.5 sm:grid-cols-[minmax(0,1fr)_minmax(0,2fr)_9rem]"
+          className="grid min-h-11 grid-cols-[minmax(0,1fr)_auto] items-center gap-x-4 px-4 py-1.5 @lg:grid-cols-[minmax(0,1fr)_minmax(0,2fr)_9rem]"
         >
           <span className="truncate">
             <code className="mr-2 text-xs font-medium">{server}</code>
             {isShared && <Badge>Shared</Badge>}
           </span>
-          <span className="flex min-w-0 max-sm:order-last">{status}</span>
-          <span className="text-right max-sm:row-span-2">{actions}</span>
+          <span className="flex min-w-0 @max-lg:order-last">{status}</span>
+          <span className="text-right @max-lg:row-span-2">{actions}</span>
         </li>
       ))}
     </ul>

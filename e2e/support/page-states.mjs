@@ -167,7 +167,7 @@ export const PAGE_STATES = {
   groups: state("/users?tab=groups", shown("Platform")),
   "group-form": state("/users?tab=groups", button("Contractors"), shown("Scopes that they may hold")),
   access: state("/users", button(`Access of ${MEMBER.email}`), shown("Through")),
-  "server-holders": state("/servers/code-host?tab=personal", shown("Complete")),
+  "server-holders": state("/servers/code-host?tab=personal", shown("Release bots")),
   "server-personal": state("/servers/code-host?tab=settings", shown("What each person is asked for")),
   "token-form": state("/settings?add=viewer", shown("Shown in the audit trail")),
   home: stateOf(MEMBER, "/", shown("to connect"), shown("claude mcp add"), shown("echo")),

@@ -100,7 +100,7 @@ export async function stageServers(fleet, folder, otherFlows = []) {
 }
 
 export async function stageFleet(fleet) {
-  const company = await stageCompany(fleet, { healthy: 7, failing: 1 });
+  const company = await stageCompany(fleet, { healthy: 8, failing: 1 });
   await fleet.addServer({ name: "budget", description: "An MCP App", ...exampleApp("budget-allocator") });
   await stageServers(fleet, temporaryDirectory(), company.flows);
   // The running log must go on from the ids that were just written.
