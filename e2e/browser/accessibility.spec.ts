@@ -17,10 +17,12 @@ async function faultsOf(page, state) {
           .map((one) => one.finished),
       ),
     );
-    // An app's frame holds a server's page, not ours.
+    // An app's frame holds a server's page, not ours. Without frames axe needs no page of its own, and the themes differ only in colour.
+    const runOnly = colorScheme === "dark" ? ["color-contrast", "link-in-text-block"] : undefined;
     const { violations } = await new AxeBuilder({ page })
+      .setLegacyMode()
       .exclude("iframe")
-      .options({ resultTypes: ["violations"] })
+      .options({ resultTypes: ["violations"], iframes: false, runOnly })
       .analyze();
     const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
     faults.push(...serious.map(({ id, nodes }) => `${state}, ${colorScheme}: ${id} at ${nodes[0].html.slice(0, 200)}`));

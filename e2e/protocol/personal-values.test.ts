@@ -230,6 +230,13 @@ describe("personal values", () => {
     [{ command: TOKEN }, "but not here"],
     [{ command: "x", args: [`--${TOKEN}`] }, "flag's name"],
     [{ command: "sh", args: ["-c", `run ${TOKEN}`] }, "Inside a script"],
+    [{ command: "bash", args: ["-euo", "pipefail", "-c", `A=${TOKEN} run`] }, "Inside a script"],
+    [{ command: "sh", args: ["-c", "--", `run ${TOKEN}`] }, "Inside a script"],
+    [{ command: "env", args: ["node", "--import", "tsx", "-e", TOKEN] }, "Inside a script"],
+    [{ command: "node", args: [TOKEN] }, "Inside a script"],
+    [{ command: "npx", args: ["-y", `server@${TOKEN}`] }, "as a package"],
+    [{ command: "uvx", args: [`--from=${TOKEN}`, "server"] }, "as a package"],
+    [{ command: "x", env: { npm_config_registry: TOKEN } }, "their own code"],
     [{ command: "x", env: { NODE_OPTIONS: TOKEN } }, "their own code"],
     [{ command: "x", env: { API: `https://${TOKEN}/v1` } }, "choose the host"],
     [{ url: `http://127.0.0.1:9/${TOKEN}` }, "value of the query"],
@@ -245,6 +252,25 @@ describe("personal values", () => {
       ...settings,
     });
     expect([status, text]).toEqual([400, expect.stringContaining(cause)]);
+  });
+
+  test.each([
+    { command: "npx", args: ["-y", "server", "-p", TOKEN] },
+    { command: "uvx", args: ["--from", "package", "server", TOKEN] },
+    { command: "python3", args: ["-m", "server", "-c", TOKEN] },
+    { command: "sh", args: ["-c", 'exec server "$0"', TOKEN] },
+    { command: "x", env: { HTTPS_PROXY: `http://me:${TOKEN}@127.0.0.1:9` } },
+  ])("the settings %j are taken", async (settings) => {
+    expect(await fleet.addServer({ enabled: false, personal, ...settings }, "disabled")).toMatchObject({ personal });
+  });
+
+  test("a definition that repeats one is masked among the changes", async () => {
+    const route = await fleet.addPassThrough(withVariable());
+    const client = await clientOf((await memberOf(route, "MARKER-of-ada")).route);
+    await client.call("add_tool", { name: "for_MARKER-of-ada" });
+    const changes = async () => JSON.stringify(await fleet.get(`/servers/${route.servers[0]}/changes`));
+    await expect.poll(changes).toContain("for_********");
+    expect(await changes()).not.toContain("MARKER");
   });
 
   test("the settings come back whole from an export", async () => {
@@ -284,7 +310,12 @@ describe("forwardHeaders", () => {
     const route = await fleet.addPassThrough({ url, forwardHeaders: ["authorization", "x-api-key"] });
     const ada = await memberOf(route);
     const tokens = await signInFor(ada, await ideOf(fleet), { url: `${fleet.publicUrl}/mcp/${route.slug}` });
-    for (const caller of [route, bringing(route, { "x-api-key": route.key }), withToken(route, tokens)]) {
+    for (const caller of [
+      route,
+      bringing(route, { "x-api-key": route.key }),
+      bringing(route, { "x-api-key": `key="${route.key}"` }),
+      withToken(route, tokens),
+    ]) {
       const { headers } = await inspect(caller);
       expect([headers.authorization, headers["x-api-key"]]).toEqual([undefined, undefined]);
     }

@@ -170,6 +170,14 @@ describe("an API token", () => {
     expect([await statusOf(first), await statusOf(second)]).toEqual([401, 401]);
   });
 
+  test("cannot make one that expires later", async () => {
+    const inHours = (hours) => new Date(Date.now() + hours * 3_600_000).toISOString();
+    const holder = holderOf((await tokenFor("admin", { expiresAt: inHours(2) })).token);
+    const statusFor = async (expiresAt) =>
+      (await holder.request("POST", "/api-tokens", { name: "x", role: "scim", expiresAt })).status;
+    expect([await statusFor(null), await statusFor(inHours(3)), await statusFor(inHours(1))]).toEqual([400, 400, 201]);
+  });
+
   test("of a viewer reads the metrics", async () => {
     const read = async (role) => (await holderOf((await tokenFor(role)).token).fetch("/metrics")).status;
     expect([await read("viewer"), await read("scim")]).toEqual([200, 401]);

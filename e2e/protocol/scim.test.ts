@@ -224,6 +224,30 @@ test("the provider can neither take an admin's place nor remove the last one", a
   expect(await fleet.get(`/users/${id}`)).toMatchObject({ email, enabled: true });
 });
 
+test("the provider cannot bring back an admin who was disabled", async () => {
+  const { id, email } = await Visitor.invited(fleet, { role: "admin" });
+  await patch(`/Users/${id}`, { op: "replace", path: "Active", value: "False" });
+  const answer = await scim("PUT", `/Users/${id}`, { schemas: [USER], userName: email, active: true });
+  expect([answer.code, answer.active, (await fleet.get(`/users/${id}`)).enabled]).toEqual([200, false, false]);
+});
+
+test("a member is known by their id alone, and a group by any name", async () => {
+  const [ada, bob, eve] = [await addUser(), await addUser(), await addUser()];
+  const displayName = 'The "A" team\\';
+  const group = await addGroup({ displayName, members: [ada, bob, eve].map(({ id }) => ({ value: id })) });
+  const remove = (...ways) =>
+    patch(`/Groups/${group.id}`, ...ways.map((way) => ({ op: "Remove", path: "members", ...way })));
+  await remove({ value: [{ value: ada.id, type: "User", display: "Ada", $ref: `../Users/${ada.id}` }] });
+  expect(await membersOf(group)).toEqual([bob.id, eve.id].sort());
+  await remove({ path: `members[value eq "${bob.id}" or value eq "${ada.id}"]` });
+  expect(await membersOf(group)).toEqual([eve.id]);
+  expect((await remove(...[eve, bob, ada].map(({ id }) => ({ value: [{ value: id }] })))).code).toBe(204);
+  expect(await membersOf(group)).toEqual([]);
+  expect((await find("Groups", `displayName eq ${JSON.stringify(displayName)}`)).Resources).toMatchObject([
+    { id: group.id },
+  ]);
+});
+
 test("bad input gets SCIM's error, and changes nothing", async () => {
   const [ada, group] = [await addUser(), await addGroup()];
   const state = () => Promise.all([scim("GET", "/Users?count=200"), scim("GET", "/Groups")]);
@@ -254,6 +278,8 @@ test("bad input gets SCIM's error, and changes nothing", async () => {
       () =>
         patch(`/Groups/${group.id}`, { op: "add", path: "members", value: [{ value: ada.id }, { value: "nobody" }] }),
     ],
+    [400, "invalidValue", () => patch(`/Groups/${group.id}`, { op: "remove", path: "members", value: ["x"] })],
+    [400, "invalidFilter", () => scim("POST", "/Users?attributes=(", { schemas: [USER], userName: address() })],
     [409, "uniqueness", () => addGroup({ displayName: group.displayName })],
     [404, undefined, () => patch("/Users/nobody", { op: "replace", path: "active", value: false })],
     [405, undefined, () => scim("DELETE", "/Users")],

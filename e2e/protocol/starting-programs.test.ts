@@ -205,6 +205,7 @@ test("a tool error that speaks of a browser in use gets the same offer, but only
     undefined,
     { isolation: "shared" },
   ]);
+  expect(JSON.stringify(await fleet.get(`/servers/${route.servers[0]}`))).not.toContain("/profile");
 });
 
 test.each([

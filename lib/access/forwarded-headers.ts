@@ -33,6 +33,6 @@ export function headersToForward(
     isOurToken(word);
   const sent = forwardedNamesOf(snapshot, route).map((name) => [name, headers[name]] as const);
   const isForwarded = (value: unknown): boolean =>
-    typeof value === "string" && value !== "" && !value.split(/[\s,]+/, 10).some(isOurs);
+    typeof value === "string" && value !== "" && !value.split(/[\s,;="']+/, 30).some(isOurs);
   return Object.fromEntries(sent.filter(([, value]) => isForwarded(value))) as Record<string, string>;
 }

@@ -87,7 +87,7 @@ export function KeyForm({
         <Field
           label="Owner"
           error={form.errorOf("owner")}
-          hint="The key uses its owner's connected accounts, and goes when they do."
+          hint="Whoever holds the key calls with its owner's accounts and personal values. It goes when they do."
         >
           <Select value={owner} onChange={({ target }) => form.setValue("owner", target.value)}>
             <option value="">Nobody</option>

@@ -1,6 +1,6 @@
 import { apiTokenInput, apiTokenView, issuedApiToken, type ApiTokenView } from "@/lib/contracts/api-token";
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
-import { notFound } from "@/lib/contracts/problem";
+import { fieldProblem, notFound } from "@/lib/contracts/problem";
 import { createApiToken, deleteApiToken } from "@/lib/inventory/api-tokens";
 import type { ApiToken } from "@/lib/inventory/records";
 import type { Fleet } from "../fleet";
@@ -55,6 +55,12 @@ export const apiTokenOperations = [
     async run({ fleet, actor, body }) {
       // Or someone could outlast their own removal with a token that their token has made.
       const ownerId = actor.user?.id ?? actor.token?.ownerId ?? null;
+      const end = actor.token?.expiresAt;
+      if (end && !(body.expiresAt && Date.parse(body.expiresAt) <= end.getTime()))
+        throw fieldProblem(
+          "expiresAt",
+          `It cannot outlast the token that makes it, which expires at ${end.toISOString()}.`,
+        );
       const { id, token } = await fleet.inventory.write((writer) => createApiToken(writer, body, ownerId));
       return { ...(await viewWithId(fleet, id)), token };
     },

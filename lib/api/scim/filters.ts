@@ -3,6 +3,8 @@ import { isObject, type JsonObject } from "@/lib/protocol/json";
 import { badRequest } from "./messages";
 
 const CASE_EXACT = /^(id|externalId|meta)$/i;
+/** The library knows no escapes, so these stand in for them while it reads. */
+const [QUOTE, BACKSLASH] = ["\uFDD0", "\uFDD1"];
 
 /** The library compares exactly, but the standard has names and addresses match in any case. */
 function folded(value: unknown, change: (text: string) => string, isExact = false): unknown {
@@ -16,10 +18,11 @@ function folded(value: unknown, change: (text: string) => string, isExact = fals
 
 function parse(text: string): Array<InstanceType<typeof SCIMMY.Types.Filter>> {
   try {
-    const branches = [...new SCIMMY.Types.Filter(text)] as object[];
-    return branches.map(
-      (branch) => new SCIMMY.Types.Filter(folded(branch, (one) => one.replaceAll("\\\\", "\\")) as object),
-    );
+    const branches = [
+      ...new SCIMMY.Types.Filter(text.replace(/\\(["\\])/g, (_all, one) => (one === '"' ? QUOTE : BACKSLASH))),
+    ];
+    const restore = (one: string): string => one.replaceAll(QUOTE, '"').replaceAll(BACKSLASH, "\\");
+    return branches.map((branch) => new SCIMMY.Types.Filter(folded(branch, restore)));
   } catch {
     throw badRequest("invalidFilter", 'The filter cannot be read. One that can is: userName eq "ada@example.com"');
   }

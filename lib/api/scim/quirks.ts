@@ -11,6 +11,10 @@ const IGNORED = new RegExp(
   "i",
 );
 const CORE_PREFIX = /^urn:ietf:params:scim:schemas:core:2\.0:\w+:/i;
+/** The standard takes a name in any case, and the library does not. */
+const SPELLINGS = new Map(
+  "active userName displayName externalId name emails title members".split(" ").map((one) => [one.toLowerCase(), one]),
+);
 const BY_TYPE = /^(\w+)\[type eq "(\w+)"\]\.(\w+)$/i;
 
 /** Entra writes booleans as "True" and "False", and sends null for what it does not have. */
@@ -46,7 +50,9 @@ export function mendOperations(given: unknown[], resource: JsonObject): unknown[
   const created = new Set<string>();
   const mendOne = ({ op, path: whole, value }: JsonObject): JsonObject[] => {
     if (typeof whole !== "string") return [{ op, path: whole, value }];
-    const path = whole.replace(CORE_PREFIX, "");
+    const path = whole
+      .replace(CORE_PREFIX, "")
+      .replace(/^\w+(?![\w:])/, (name) => SPELLINGS.get(name.toLowerCase()) ?? name);
     if (IGNORED.test(path)) return [];
     const isEmptyList = Array.isArray(value) && value.length === 0;
     if (isEmptyList && op !== "replace") return [];

@@ -98,6 +98,9 @@ export async function answerScim(
         await (id ? showOne(kind, collection, id, presentation) : showList(kind, collection, query, presentation)),
       );
     const body = await readJson(request);
+    // A fault in these must show before anything has changed.
+    const isWanted = presentation.attributes ?? presentation.excludedAttributes;
+    if (isWanted) await valueOf(documents.run("present", kind, [], presentation));
     // A slow upload must not carry a token past its revocation.
     admit(identify());
     const changed = await change(kind, collection, id, method, body);
@@ -108,7 +111,6 @@ export async function answerScim(
     });
     await fleet.peers.settle();
     // A group's members may be thousands, and no provider reads them back from a PATCH.
-    const isWanted = presentation.attributes ?? presentation.excludedAttributes;
     if (method === "DELETE" || (method === "PATCH" && kind === "Groups" && !isWanted))
       return new Response(null, { status: 204 });
     const location = `${presentation.baseUrl}/${kind}/${changed.id}`;

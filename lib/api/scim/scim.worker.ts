@@ -4,6 +4,7 @@ import { messageOf } from "@/lib/contracts/problem";
 import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
 import { serveJobs } from "@/lib/workers/jobs";
 import { matcherFor } from "./filters";
+import { isOfMembers, patchMembers } from "./members";
 import { badRequest, MOST_RESULTS, ScimError, type Kind, type Presentation, type ScimFault } from "./messages";
 import { mendOperations, mendResource, NOT_KEPT } from "./quirks";
 
@@ -28,6 +29,8 @@ Config.set({
 
 export type Answer<Value> = { value: Value } | { fault: ScimFault };
 
+const asJson = (value: object): JsonObject => JSON.parse(JSON.stringify(value)) as JsonObject;
+
 async function answer<Value>(work: () => Value | Promise<Value>): Promise<Answer<Value>> {
   try {
     return { value: JSON.parse(JSON.stringify(await work())) as Value };
@@ -38,24 +41,37 @@ async function answer<Value>(work: () => Value | Promise<Value>): Promise<Answer
   }
 }
 
-function present(kind: Kind, resource: JsonObject, { baseUrl, ...wanted }: Presentation): JsonObject {
+function presenter(kind: Kind, { baseUrl, ...wanted }: Presentation): (resource: JsonObject) => JsonObject {
   const given = Object.fromEntries(Object.entries(wanted).filter(([, value]) => value));
   const { attributes } = new RESOURCES[kind](undefined, given);
-  const shown = new SCHEMAS[kind](resource, "out", `${baseUrl}/${kind}`, attributes);
   // The library leaves `schemas` out when attributes are chosen, and `members` when there are none.
   const empty = kind === "Groups" && !attributes && { members: [] };
-  return { schemas: [SCHEMAS[kind].id], ...empty, ...(JSON.parse(JSON.stringify(shown)) as JsonObject) };
+  return (resource) => {
+    const shown = new SCHEMAS[kind](resource, "out", `${baseUrl}/${kind}`, attributes);
+    return { schemas: [SCHEMAS[kind].id], ...empty, ...asJson(shown) };
+  };
 }
 
-async function patch(kind: Kind, resource: JsonObject, body: JsonObject): Promise<unknown> {
+async function apply(kind: Kind, resource: JsonObject, operations: unknown[]): Promise<JsonObject> {
+  const before = new SCHEMAS[kind](resource);
+  if (operations.length === 0) return asJson(before);
+  const request = { schemas: [Messages.PatchOp.id], Operations: operations };
+  const patching = new Messages.PatchOp(request as ConstructorParameters<typeof Messages.PatchOp>[0]);
+  return asJson((await patching.apply(before)) ?? before);
+}
+
+async function patch(kind: Kind, resource: JsonObject, body: JsonObject): Promise<JsonObject> {
   const given = Object.entries(body).find(([name]) => /^operations$/i.test(name))?.[1];
   if (!Array.isArray(given) || given.length === 0) throw badRequest("invalidSyntax", "Give a list of Operations.");
-  const [before, operations] = [new SCHEMAS[kind](resource), mendOperations(given, resource)];
-  if (operations.length === 0) return before;
-  const request = { schemas: [Messages.PatchOp.id], Operations: operations };
-  return (
-    (await new Messages.PatchOp(request as ConstructorParameters<typeof Messages.PatchOp>[0]).apply(before)) ?? before
+  const operations = mendOperations(given, resource);
+  if (kind === "Users") return apply(kind, resource, operations);
+  const { members, ...rest } = resource;
+  const patched = await apply(
+    kind,
+    rest,
+    operations.filter((one) => !isOfMembers(one)),
   );
+  return { ...patched, members: patchMembers(members, operations.filter(isOfMembers)) };
 }
 
 function describe(
@@ -77,10 +93,10 @@ export default serveJobs({
   read: (kind: Kind, body: unknown) =>
     answer(() => {
       if (!isObject(body)) throw badRequest("invalidSyntax", "The body must be an object.");
-      return objectOf(JSON.parse(JSON.stringify(new SCHEMAS[kind](mendResource(body)))));
+      return asJson(new SCHEMAS[kind](mendResource(body)));
     }),
   patch: (kind: Kind, resource: string, body: unknown) =>
-    answer(async () => (await patch(kind, JSON.parse(resource) as JsonObject, objectOf(body))) as JsonObject),
+    answer(() => patch(kind, JSON.parse(resource) as JsonObject, objectOf(body))),
   /** The places of those that match. */
   filter: (resources: string[], filter: string) =>
     answer(() => {
@@ -88,6 +104,9 @@ export default serveJobs({
       return resources.flatMap((one, at) => (matches(JSON.parse(one) as JsonObject) ? at : []));
     }),
   present: (kind: Kind, resources: string[], presentation: Presentation) =>
-    answer(() => resources.map((one) => JSON.stringify(present(kind, JSON.parse(one) as JsonObject, presentation)))),
+    answer(() => {
+      const present = presenter(kind, presentation);
+      return resources.map((one) => JSON.stringify(present(JSON.parse(one) as JsonObject)));
+    }),
   describe: (...args: Parameters<typeof describe>) => answer(() => describe(...args)),
 });

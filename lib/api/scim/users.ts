@@ -96,11 +96,12 @@ export function scimUsers({ database, inventory, oauth, events }: Fleet): Collec
 
     async update(before, after) {
       const id = String(before.id);
-      const enabled = typeof after.active === "boolean" && after.active !== before.active ? after.active : undefined;
+      const asked = typeof after.active === "boolean" && after.active !== before.active ? after.active : undefined;
       const changed = await inventory.write(async (writer): Promise<Changed> => {
         const user = writer.before.userWithId(id);
-        // An admin's address decides who can sign on as them, and a token for SCIM must not make admins.
+        // An admin's address decides who can sign on as them, and a token for SCIM must neither make admins nor bring them back.
         const email = user.role === "admin" ? user.email : addressIn(after);
+        const enabled = asked && user.role === "admin" ? undefined : asked;
         if ((writer.before.userWithEmail(email)?.id ?? id) !== id)
           throw new Problem("conflict", `${email} is already a user.`);
         const isMoved = email !== user.email;

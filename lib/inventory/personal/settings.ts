@@ -3,21 +3,32 @@ import { fieldProblem } from "@/lib/contracts/problem";
 import type { PersonalFields } from "@/lib/contracts/personal";
 import type { ServerPatch } from "@/lib/contracts/server";
 import type { RemoteTarget, StdioTarget } from "../records";
-import { personalSlotsOf, type PersonalSlot } from "./slots";
+import { isInUrl, personalSlotsOf, type PersonalSlot } from "./slots";
 
 const MOST_FIELDS = 20;
 /** Variables that a runtime reads as options, or as where its code is. */
-const STEERS_RUNTIME = /^((NODE_|PYTHON|CLASS)?PATH|(LD|DYLD)_\w+|(BASH_)?ENV|\w*_OPT(ION)?S|(PERL5|RUBY)OPT)$/i;
-const RUNS_SCRIPT = /(^|[/\\])((ba|z|da|k|a|fi)?sh|node|deno|bun|npx|python[\d.]*|perl|ruby|php)(\.exe)?$/i;
-const SCRIPT_FLAG = /^(-[a-z]*[cepr]|--(eval|print|call))$/i;
+const STEERS_RUNTIME =
+  /^((NODE_|PYTHON|CLASS)?PATH|(PYTHON)?HOME|(LD|DYLD)_\w+|(BASH_)?ENV|\w*_OPT(ION)?S|(PERL5|RUBY)OPT|GIT_SSH\w*)$/i;
+/** Variables that say where a launcher gets its packages. A password in their URL is harmless. */
+const STEERS_DOWNLOADS = /^((HTTPS?|ALL)_PROXY|npm_config_\w*registry|(PIP|UV)_\w*(INDEX|INDEX_URL|FIND_LINKS))$/i;
+const SHELL = /(^|[/\\])(ba|z|da|k|a|fi)?sh(\.exe)?$/i;
+/** Until their first plain argument, these take only their own options, a script or a package. */
+const RUNNER =
+  /(^|[/\\])((ba|z|da|k|a|fi)?sh|node|deno|bunx?|p?npx|uvx|dnx|python[\d.]*|perl|ruby|php)(\.exe|\.cmd)?$/i;
+/** Their options that take the next word, which is then not that argument. */
+const TAKES_WORD = /^([-+][a-z]*[oO]|-[rpWXI]|--(require|import|loader|env-file|package|from|with|python))$/;
 /** These join all their arguments into one command line. */
 const JOINS_ARGUMENTS = /(^|[/\\])(cmd|powershell|pwsh|wsl|ssh)(\.exe)?$/i;
 
-function isScript({ command, args }: StdioTarget, { text, context = "" }: PersonalSlot): boolean {
+function isCode({ command, args }: StdioTarget, { text }: PersonalSlot): boolean {
   const earlier = [command, ...args.slice(0, args.indexOf(text))];
-  const program = earlier.findLast((word) => !word.startsWith("-")) ?? "";
-  const isCode = SCRIPT_FLAG.test(context) || /^--(eval|print|call)=/.test(text);
-  return (isCode && RUNS_SCRIPT.test(program)) || earlier.some((word) => JOINS_ARGUMENTS.test(word));
+  const plain = earlier.filter((word, at) => !/^[-+]/.test(word) && !TAKES_WORD.test(earlier[at - 1] ?? ""));
+  const followsC = /^-[a-z]*c[a-z]*$/.test(earlier.findLast((word) => word !== "--") ?? "");
+  return (
+    RUNNER.test(plain.at(-1) ?? "") ||
+    (followsC && SHELL.test(command)) ||
+    earlier.some((word) => JOINS_ARGUMENTS.test(word))
+  );
 }
 
 function faultOfSlot(target: StdioTarget | RemoteTarget, slot: PersonalSlot): string | undefined {
@@ -32,10 +43,12 @@ function faultOfSlot(target: StdioTarget | RemoteTarget, slot: PersonalSlot): st
   if (/\w:\/\/[^\s/?]*$/.test(before) && !/^[^\s/?]*@/.test(slot.text.slice(before.length)))
     return "It cannot choose the host.";
   if (field === "env")
-    return STEERS_RUNTIME.test(context) ? "This variable would let people run their own code." : undefined;
+    return STEERS_RUNTIME.test(context) || (STEERS_DOWNLOADS.test(context) && !isInUrl(slot))
+      ? "This variable would let people run their own code."
+      : undefined;
   if (/^-[\w-]*$/.test(before)) return "It cannot be a flag's name. Write --flag=${personal:NAME}.";
-  return isScript(target as StdioTarget, slot)
-    ? "Inside a script it would let people run their own code. Put it in a variable, which the script can read."
+  return isCode(target as StdioTarget, slot)
+    ? "Inside a script, or as a package, it would let people run their own code. Put it in a variable, which the program can read."
     : undefined;
 }
 

@@ -9,7 +9,7 @@ import type { Failure, Outcome } from "@/lib/protocol/messages";
 import type { Server } from "@/lib/inventory/records";
 import { targetFor } from "../auth/own-credentials";
 import type { Log } from "../channels/channel";
-import { isConflict } from "../diagnosis/conflicts";
+import { conflictIn } from "../diagnosis/conflicts";
 import { Transcript } from "../diagnosis/transcript";
 import { wrongEraIn } from "../diagnosis/wrong-era";
 import { askToConnect, explainToAdmin, explainToClient, Fault, faultOf } from "../fault";
@@ -204,7 +204,9 @@ export class Connection {
 
   #noteFailure({ result, error }: Outcome, { greeting }: Link): void {
     const text = this.#faults.clean(error?.message ?? stringOf(objectOf(listOf(result?.content)[0]).text) ?? "");
-    if (isConflict(text)) this.host.conflicted(text);
+    // Only the telling words, since the rest is one caller's result, and the server's page is read by others.
+    const conflict = conflictIn(text);
+    if (conflict) this.host.conflicted(conflict);
     const fault = greeting.transport === "local" ? undefined : wrongEraIn(text, greeting.era);
     if (fault) this.host.neededOtherEra(fault);
   }
@@ -269,7 +271,8 @@ export class Connection {
     };
     const lists = new LiveLists(link, {
       expected,
-      listed: (before, after) => host.listed(this.owner.name, before, after),
+      listed: (before, after) =>
+        host.listed(this.owner.name, this.#faults.cleanLists(before), this.#faults.cleanLists(after)),
       changed: host.listsChanged,
       drifted: host.drifted,
       log: this.#log,

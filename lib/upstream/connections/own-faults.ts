@@ -1,7 +1,8 @@
 // On a connection with one caller's own credentials, a failure is often theirs alone, and its text may hold them.
 import { isPersonal } from "@/lib/contracts/server-auth";
 import { authOf, type Server } from "@/lib/inventory/records";
-import { Redactor } from "@/lib/inventory/redaction";
+import { Redactor, redactValue } from "@/lib/inventory/redaction";
+import type { Lists } from "@/lib/protocol/catalog";
 import { secretsOf, type OwnCredentials } from "../auth/own-credentials";
 import { faultOf, type Fault } from "../fault";
 import type { Owner } from "./connection-host";
@@ -29,6 +30,13 @@ export class OwnFaults {
 
   clean(text: string): string {
     return this.#redactor?.clean(text) ?? text;
+  }
+
+  /** For the record of changes, which others read. */
+  cleanLists<Given extends Lists | undefined>(lists: Given): Given {
+    if (!lists || !this.#redactor) return lists;
+    const json = JSON.stringify(lists);
+    return this.clean(json) === json ? lists : redactValue(lists, [this.#redactor]);
   }
 
   read(error: unknown): Fault {

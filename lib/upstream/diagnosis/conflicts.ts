@@ -12,9 +12,10 @@ const CONFLICTS = [
   /container name .{1,200} is already in use/i,
 ];
 
-export function isConflict(text: string): boolean {
+/** The words that tell of one, if there are any. */
+export function conflictIn(text: string): string | undefined {
   const start = text.slice(0, 2000);
-  return CONFLICTS.some((pattern) => pattern.test(start));
+  return CONFLICTS.map((pattern) => pattern.exec(start)?.[0]).find(Boolean);
 }
 
 export function asConflict(fault: Fault): Fault {
