@@ -20,8 +20,8 @@ export interface ServerValues {
   command: string;
   args: string;
   cwd: string;
-  /** A saved secret starts empty, and is kept unless something is typed. */
-  env: Array<{ name: string; value: string; isSaved?: boolean }>;
+  /** A saved secret starts empty, and is kept unless something is typed. A draft that outlasted a reload has no values. */
+  env: Array<{ name: string; value?: string; isSaved?: boolean }>;
   url: string;
   spec: string;
   operations: string[] | null;
@@ -119,7 +119,7 @@ type Placed = Pick<ServerValues, "place" | "args" | "env" | "url" | "headers">;
 /** Those that the form's placeholders name. */
 export function personalNamesIn({ place, args, env, url, headers }: Placed): string[] {
   const [text, pairs] = place === "local" ? [args, env] : [url, headers];
-  const found = [text, ...pairs.map(({ value }) => value)].flatMap((one) => [...one.matchAll(PERSONAL_PLACEHOLDER)]);
+  const found = [text, ...pairs.map(({ value }) => value ?? "")].flatMap((one) => [...one.matchAll(PERSONAL_PLACEHOLDER)]);
   return [...new Set(found.map(([, name]) => name!))].filter((name) => personalName.safeParse(name).success);
 }
 
