@@ -4,7 +4,7 @@ import { findChromium } from "./scripts/chromium.mjs";
 
 export default defineConfig({
   testDir: "e2e/browser",
-  workers: 1,
+  workers: 2,
   reporter: "list",
   forbidOnly: true,
   // The limits only end a test that has failed; nothing here asserts a speed.

@@ -6,7 +6,7 @@ import { everything, stdioFixture } from "../support/servers.mjs";
 
 const result = (page) => page.getByRole("region", { name: "Result" });
 const field = (page, name) => page.getByLabel(name, { exact: true });
-const choose = (page, name) => page.getByRole("button", { name: new RegExp(`^${name} `) }).click();
+const choose = (page, name) => page.getByRole("button", { name: new RegExp(`^${name}( |$)`) }).click();
 const mode = (page, name) => page.getByRole("radio", { name, exact: true }).click();
 
 /** Opens a tool with this schema. `sent()` runs it, and gives the arguments that reached the server. */

@@ -59,7 +59,7 @@ test("an invited member sets a password, finds only their own things, and is sho
   await button(page, "Done").click();
   await (await connect({ url: granted.url, headers: { "x-api-key": key } })).call("echo", { message: "mine" });
   await goTo(page, "Calls");
-  await expect(page.getByRole("table").getByRole("button")).toHaveText(["echo"]);
+  await expect(page.locator("tbody").getByRole("button")).toHaveText(["echo"]);
   for (const name of ["Playground", "Sessions", "Settings"]) await goTo(page, name);
   await page.goto("/servers");
   await page.getByRole("heading", { name: "Home" }).waitFor();
