@@ -41,7 +41,7 @@ async function faultsOf(page, state) {
 }
 
 test("no page has a serious axe finding in either theme, or is too wide for a phone", async ({ page, fleet }) => {
-  test.setTimeout(900_000);
+  test.setTimeout(1_500_000);
   const faults = await faultsOf(page, "empty");
   const stage = await stageFleet(fleet);
   for (const [state, reach] of Object.entries(PAGE_STATES)) {

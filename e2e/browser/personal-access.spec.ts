@@ -5,11 +5,6 @@ import { PASSWORD, Visitor } from "../support/visitor.mjs";
 
 const PERSONAL = { env: { TOKEN: "${personal:TOKEN}" }, personal: { TOKEN: { title: "Shop token" } } };
 
-async function become(page, { email }) {
-  await becomeStranger(page);
-  await signIn(page, email === ADMIN.email ? ADMIN : { email, password: PASSWORD });
-}
-
 test("an admin makes a variable personal, and an invited member gets to a first call with their own token", async ({
   page,
   fleet,
@@ -92,7 +87,9 @@ test("a group is made and joined, and a member's access is explained", async ({ 
 test("a viewer is offered nothing that would be refused", async ({ page, fleet, connect }) => {
   const route = await fleet.addPassThrough({ name: "shop", ...stdioFixture() });
   await (await connect(route)).call("echo", { message: "private words" });
-  await become(page, await Visitor.invited(fleet, { role: "viewer" }));
+  const { email } = await Visitor.invited(fleet, { role: "viewer" });
+  await becomeStranger(page);
+  await signIn(page, { email, password: PASSWORD });
   const refusals = [];
   page.on("response", (response) => response.status() === 403 && refusals.push(response.url()));
   const changing = page

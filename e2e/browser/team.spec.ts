@@ -67,7 +67,7 @@ test("an invited member sets a password, finds only their own things, and is sho
 
   await page.getByText("Your route: granted").waitFor();
   await fleet.api("DELETE", `/users/${(await fleet.get("/users")).items.at(-1).id}`);
-  await expect(page.getByRole("heading")).toHaveText("Sign in");
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Sign in");
   await page.goto(link);
   await expect(page.getByRole("heading")).toHaveText("This link no longer works");
 });

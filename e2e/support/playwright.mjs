@@ -1,9 +1,17 @@
 import { test as base, expect } from "@playwright/test";
-import { ADMIN_ENV, signIn } from "./browser.mjs";
+import { ADMIN, ADMIN_ENV } from "./browser.mjs";
 import { connect } from "./clients.mjs";
 import { Fleet } from "./fleet.mjs";
 
 export { expect };
+
+/** Without the sign-in page, which has tests of its own and would cost each test a second. */
+async function beginAsAdmin(page) {
+  const { csrfToken } = await (await page.request.get("/api/auth/csrf")).json();
+  await page.request.post("/api/auth/callback/credentials", { form: { ...ADMIN, csrfToken }, maxRedirects: 0 });
+  await page.goto("/");
+  await page.getByRole("heading", { name: "Overview" }).waitFor();
+}
 
 /** Each test gets a gateway of its own, and fails on any script error or breach of the pages' policy. */
 export const test = base.extend({
@@ -28,7 +36,7 @@ export const test = base.extend({
         "console",
         (message) => message.text().includes("Content Security Policy") && faults.push(message.text()),
       );
-    if (hasAdmin) await signIn(page);
+    if (hasAdmin) await beginAsAdmin(page);
     await provide(page);
     expect(faults).toEqual([]);
   },
