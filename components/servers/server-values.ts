@@ -119,7 +119,9 @@ type Placed = Pick<ServerValues, "place" | "args" | "env" | "url" | "headers">;
 /** Those that the form's placeholders name. */
 export function personalNamesIn({ place, args, env, url, headers }: Placed): string[] {
   const [text, pairs] = place === "local" ? [args, env] : [url, headers];
-  const found = [text, ...pairs.map(({ value }) => value ?? "")].flatMap((one) => [...one.matchAll(PERSONAL_PLACEHOLDER)]);
+  const found = [text, ...pairs.map(({ value }) => value ?? "")].flatMap((one) => [
+    ...one.matchAll(PERSONAL_PLACEHOLDER),
+  ]);
   return [...new Set(found.map(([, name]) => name!))].filter((name) => personalName.safeParse(name).success);
 }
 
