@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from "node:fs";
 import js from "@eslint/js";
 import next from "eslint-config-next/core-web-vitals";
 import { defineConfig, globalIgnores } from "eslint/config";
@@ -38,6 +39,14 @@ const PURE = [
   "protocol/(apps|json|json-pointer|schema-faults|revisions|catalog|mirrored-headers)$",
   "client-config/(clients?|command-line)$",
 ];
+/** Zod would be a third of each page's script. */
+const WITH_ZOD = readdirSync(new URL("lib/contracts", import.meta.url))
+  .filter((file) => readFileSync(new URL(`lib/contracts/${file}`, import.meta.url), "utf8").includes("import { z }"))
+  .map((file) => ({
+    name: `@/lib/contracts/${file.replace(/\.ts$/, "")}`,
+    allowTypeImports: true,
+    message: "This would bring Zod into the browser. Move what you need to a module without it.",
+  }));
 const TESTS = ["**/*.test.ts", "e2e/**"];
 
 const noNext = { regex: "^next(-auth)?(/|$)", message: "Only lib/server and app/ know of Next." };
@@ -107,6 +116,11 @@ export default defineConfig(
     files: ["{app,components}/**"],
     ignores: TESTS,
     rules: mayImportOnly(PURE, "Browser code imports only pure modules."),
+  },
+  {
+    files: ["{app,components}/**"],
+    ignores: [...TESTS, "app/auth.ts"],
+    rules: { "@typescript-eslint/no-restricted-imports": ["error", { paths: WITH_ZOD }] },
   },
   {
     files: ["app/auth.ts", "app/api/**", "app/(entry)/**/page.tsx"],

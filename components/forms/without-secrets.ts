@@ -1,5 +1,5 @@
 import { MASK } from "@/lib/contracts/mask";
-import { isOnlyPersonal } from "@/lib/contracts/personal";
+import { isOnlyPersonal } from "@/lib/contracts/personal-text";
 import { isObject } from "@/lib/protocol/json";
 
 const SECRET_FIELD =

@@ -6,7 +6,7 @@ import { useEffect, useEffectEvent, useRef, useState, type DragEvent, type React
 import { toast } from "sonner";
 import { looksLikeConfig, readPastedServer } from "@/lib/client-config/command-line";
 import type { ImportResult } from "@/lib/contracts/import";
-import { looksLikeDescription, looksLikeDescriptionUrl } from "@/lib/contracts/openapi";
+import { looksLikeDescription, looksLikeDescriptionUrl } from "@/lib/contracts/spec-text";
 import { messageOf } from "@/lib/contracts/problem";
 import type { ServerPatch } from "@/lib/contracts/server";
 import { plural } from "../format";

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { CLIENT_AUTH_METHODS } from "@/lib/contracts/server-auth";
+import { CLIENT_AUTH_METHODS } from "@/lib/contracts/grant-kinds";
 import { useAbout } from "../data/queries";
 import type { ApiForm } from "../forms/use-api-form";
 import { Checkbox, Field, Input, Select, Textarea } from "../ui/field";

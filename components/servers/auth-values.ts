@@ -1,6 +1,7 @@
 // Between a server's `auth` and what its form holds.
 import { MASK } from "@/lib/contracts/mask";
-import { isPersonal, type ServerAuth, type ServerAuthPatch } from "@/lib/contracts/server-auth";
+import type { ServerAuth, ServerAuthPatch } from "@/lib/contracts/server-auth";
+import { isPersonal } from "@/lib/contracts/grant-kinds";
 import { ApiError } from "../data/api";
 import { TEXTS, type AuthValues } from "./auth-form-state";
 import { presetIn } from "./auth-presets";

@@ -2,7 +2,7 @@
 
 import { useState, type BaseSyntheticEvent, type ReactNode } from "react";
 import { toast } from "sonner";
-import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import { messageOf } from "@/lib/contracts/problem";
 import type { ServerCheck, ServerPatch, ServerView } from "@/lib/contracts/server";
 import { toSlug } from "@/lib/contracts/slug";

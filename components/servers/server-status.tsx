@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { joinCommandLine } from "@/lib/client-config/command-line";
-import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import type { ServerStatus as Kind, ServerType, ServerView } from "@/lib/contracts/server";
 import { Status, type Tone } from "../ui/badge";
 

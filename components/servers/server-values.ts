@@ -2,7 +2,8 @@
 import { joinCommandLine, splitCommandLine } from "@/lib/client-config/command-line";
 import { messageOf } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
-import { PERSONAL_PLACEHOLDER, personalName, type PersonalFields } from "@/lib/contracts/personal";
+import type { PersonalFields } from "@/lib/contracts/personal";
+import { PERSONAL_NAME, PERSONAL_PLACEHOLDER } from "@/lib/contracts/personal-text";
 import type { ServerInput, ServerPatch } from "@/lib/contracts/server";
 import { ApiError } from "../data/api";
 import { splitWords, toNumber } from "../format";
@@ -122,7 +123,7 @@ export function personalNamesIn({ place, args, env, url, headers }: Placed): str
   const found = [text, ...pairs.map(({ value }) => value ?? "")].flatMap((one) => [
     ...one.matchAll(PERSONAL_PLACEHOLDER),
   ]);
-  return [...new Set(found.map(([, name]) => name!))].filter((name) => personalName.safeParse(name).success);
+  return [...new Set(found.map(([, name]) => name!))].filter((name) => PERSONAL_NAME.test(name));
 }
 
 /** A saved placeholder may be hidden in a masked text, and then the API says so if it is gone. */

@@ -6,7 +6,7 @@ import { TOTP } from "otpauth";
 import { expect, test } from "vitest";
 import { actionOf } from "@/lib/api/audited-request";
 import { OPERATIONS } from "@/lib/api/operations";
-import { WITHHELD } from "@/lib/contracts/audit";
+import { WITHHELD } from "@/lib/contracts/mask";
 import { CLIENT, serveProvider } from "../fixtures/outside-provider.mjs";
 import { ADMIN } from "../support/browser.mjs";
 import { rowsOf } from "../support/database.mjs";

@@ -1,6 +1,7 @@
 // Says what a change was, without its secrets. Text is withheld unless its field is known to be harmless.
 import { isDeepStrictEqual } from "node:util";
-import { AUDIT_LIMITS, WITHHELD } from "@/lib/contracts/audit";
+import { AUDIT_LIMITS } from "@/lib/contracts/audit";
+import { WITHHELD } from "@/lib/contracts/mask";
 import type { ImportResult } from "@/lib/contracts/import";
 import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
 

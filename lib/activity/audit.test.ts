@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { testDatabase } from "@/e2e/support/database.mjs";
-import { AUDIT_LIMITS, WITHHELD } from "@/lib/contracts/audit";
+import { AUDIT_LIMITS } from "@/lib/contracts/audit";
+import { WITHHELD } from "@/lib/contracts/mask";
 import { EventBus } from "@/lib/store/event-bus";
 import { describeChanges } from "./audit-changes";
 import { AuditHistory } from "./audit-history";

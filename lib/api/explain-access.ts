@@ -1,6 +1,6 @@
 import { callerOf } from "@/lib/access/actor";
 import type { AccessView } from "@/lib/contracts/access";
-import { isPersonal, needsSignIn } from "@/lib/contracts/server-auth";
+import { isPersonal, needsSignIn } from "@/lib/contracts/grant-kinds";
 import { faultsOf, valuesFor } from "@/lib/inventory/personal/values";
 import { authOf, personalFieldsOf, type Route, type Server, type User } from "@/lib/inventory/records";
 import { beyondCap } from "@/lib/inventory/scope-caps";

@@ -1,6 +1,7 @@
 import type { LanguageModel } from "ai";
 import { fetch as request } from "undici";
-import { PROVIDER_KINDS, type ModelSettings } from "@/lib/contracts/model-provider";
+import type { ModelSettings } from "@/lib/contracts/model-provider";
+import { PROVIDER_KINDS } from "@/lib/contracts/provider-kinds";
 import { dispatcherFor } from "@/lib/network/dispatchers";
 
 /** A redirect is not followed, because the key's header would go with it. */

@@ -1,4 +1,4 @@
-import { looksLikeDescription } from "@/lib/contracts/openapi";
+import { looksLikeDescription } from "@/lib/contracts/spec-text";
 import { messageOf, Problem } from "@/lib/contracts/problem";
 import { SLUG_LENGTH, toSlug } from "@/lib/contracts/slug";
 import { canonicalJson, isObject, listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";

@@ -13,8 +13,6 @@ export const AUDIT_LIMITS = {
   detailChars: 8192,
 } as const;
 
-/** Stands for a value that could be a secret. */
-export const WITHHELD = "(not recorded)";
 
 const outcome = z.enum(["ok", "refused"]);
 

@@ -31,23 +31,6 @@ const settings = z.object({
 });
 export type IssuerSettings = z.output<typeof settings>;
 
-/** Also for an issuer that was saved before one of these existed. */
-export const ISSUER_DEFAULTS: Omit<IssuerSettings, "issuer" | "verification"> = {
-  tokenIssuer: null,
-  publicKey: null,
-  introspectionUrl: null,
-  clientId: null,
-  clientSecret: null,
-  cacheSeconds: 60,
-  clockSkewSeconds: 30,
-  validateAudience: true,
-  audiences: [],
-  audienceClaim: "aud",
-  scopeClaims: [],
-  advertisedScopes: [],
-  acceptIdTokens: false,
-  preferred: false,
-};
 
 export const issuerPatch = z
   .strictObject({ name: slug, routes: routeSlugs, ...settings.shape, ...readOnly("createdAt") })

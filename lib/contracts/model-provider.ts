@@ -1,13 +1,7 @@
 import { z } from "zod";
 import { httpUrl, readOnly, slug, text, timestamp } from "./fields";
+import { PROVIDER_KINDS, type ProviderKind } from "./provider-kinds";
 
-export const PROVIDER_KINDS = {
-  "openai-compatible": { title: "OpenAI-compatible", baseUrl: null },
-  anthropic: { title: "Anthropic", baseUrl: "https://api.anthropic.com/v1" },
-  gemini: { title: "Gemini", baseUrl: "https://generativelanguage.googleapis.com/v1beta" },
-  groq: { title: "Groq", baseUrl: "https://api.groq.com/openai/v1" },
-};
-export type ProviderKind = keyof typeof PROVIDER_KINDS;
 
 const settings = z.object({
   kind: z.enum(Object.keys(PROVIDER_KINDS) as [ProviderKind]),

@@ -1,9 +1,7 @@
 import { z } from "zod";
 import { httpUrl, readOnly, routeSlugs, scopeText, text, timestamp } from "./fields";
-import { CLIENT_AUTH_METHODS } from "./server-auth";
+import { CLIENT_AUTH_METHODS, DEVICE_CODE, TOKEN_EXCHANGE } from "./grant-kinds";
 
-export const DEVICE_CODE = "urn:ietf:params:oauth:grant-type:device_code";
-export const TOKEN_EXCHANGE = "urn:ietf:params:oauth:grant-type:token-exchange";
 export const GRANT_TYPES = [
   "authorization_code",
   "refresh_token",

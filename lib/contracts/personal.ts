@@ -1,16 +1,10 @@
 import { z } from "zod";
 import { text, timestamp } from "./fields";
-
-export const PERSONAL_PLACEHOLDER = /\$\{personal:([^{}]*)\}/g;
-
-/** Such a text holds no secret, and an admin needs to see it. */
-export function isOnlyPersonal(value: string): boolean {
-  return /^((Bearer|Basic|Token) )?\$\{personal:\w+\}$/i.test(value);
-}
+import { PERSONAL_NAME } from "./personal-text";
 
 export const personalName = z
   .string()
-  .regex(/^[A-Za-z]\w{0,63}$/, "A name starts with a letter, and has up to 64 letters, digits and _.");
+  .regex(PERSONAL_NAME, "A name starts with a letter, and has up to 64 letters, digits and _.");
 
 export const personalField = z.strictObject({
   title: text(100).trim().optional().describe("What people are asked for."),

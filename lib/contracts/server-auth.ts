@@ -1,13 +1,7 @@
 import { z } from "zod";
 import { headerName, httpUrl, scopeText, text, timestamp } from "./fields";
+import { CLIENT_AUTH_METHODS } from "./grant-kinds";
 
-export const CLIENT_AUTH_METHODS = [
-  "client_secret_basic",
-  "client_secret_post",
-  "client_secret_jwt",
-  "private_key_jwt",
-  "none",
-] as const;
 
 const grant = z.enum([
   "authorization_code",
@@ -58,17 +52,7 @@ const nullable = Object.fromEntries(Object.entries(options.shape).map(([name, on
 export const serverAuthPatch = z.strictObject({ grant, ...(nullable as Nullable) }).partial();
 export type ServerAuthPatch = z.output<typeof serverAuthPatch>;
 
-/** Whether the server is sent other credentials for each caller. */
-export function isPersonal(auth: Pick<ServerAuth, "grant" | "account"> | undefined): boolean {
-  if (!auth || auth.grant === "client_credentials") return false;
-  if (auth.grant === "hybrid" || auth.grant === "signed_header") return true;
-  return (auth.account ?? (auth.grant === "jwt_bearer" ? "shared" : "user")) === "user";
-}
 
-/** Whether somebody has to sign in at the server's provider. */
-export function needsSignIn(auth: Pick<ServerAuth, "grant"> | undefined): boolean {
-  return auth?.grant === "authorization_code" || auth?.grant === "hybrid";
-}
 
 export const connectedAccountView = z
   .object({

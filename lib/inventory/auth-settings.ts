@@ -1,6 +1,7 @@
 import { MASK } from "@/lib/contracts/mask";
 import { fieldProblem } from "@/lib/contracts/problem";
-import { needsSignIn, type ServerAuth, type ServerAuthPatch } from "@/lib/contracts/server-auth";
+import type { ServerAuth, ServerAuthPatch } from "@/lib/contracts/server-auth";
+import { needsSignIn } from "@/lib/contracts/grant-kinds";
 import { certificateFor, readKey } from "@/lib/store/key-text";
 import { unmaskUrl } from "./secret-masks";
 

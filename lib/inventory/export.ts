@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import { escapePlaceholders } from "@/lib/client-config/placeholders";
 import type { ExportView } from "@/lib/contracts/import";
-import { isOnlyPersonal } from "@/lib/contracts/personal";
+import { isOnlyPersonal } from "@/lib/contracts/personal-text";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
 import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
-import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import { groupSettings } from "./groups";
 import {
   isOpenApi,

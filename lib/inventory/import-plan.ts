@@ -7,7 +7,7 @@ import { freeName } from "@/lib/client-config/read-config";
 import { FOLDER, isAnchored } from "@/lib/client-config/relative-paths";
 import { groupInput, type GroupInput } from "@/lib/contracts/group";
 import type { ImportAction, ImportChoice, ImportOptions, ImportResult } from "@/lib/contracts/import";
-import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import { fieldProblem, isProblem, parseInput } from "@/lib/contracts/problem";
 import { routeInput, type RouteInput } from "@/lib/contracts/route";
 import { serverInput, type ServerInput } from "@/lib/contracts/server";

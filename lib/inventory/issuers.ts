@@ -1,5 +1,6 @@
 import { httpUrl } from "@/lib/contracts/fields";
-import { ISSUER_DEFAULTS, type IssuerInput, type IssuerPatch, type IssuerSettings } from "@/lib/contracts/issuer";
+import type { IssuerInput, IssuerPatch, IssuerSettings } from "@/lib/contracts/issuer";
+import { ISSUER_DEFAULTS } from "@/lib/contracts/issuer-defaults";
 import { MASK } from "@/lib/contracts/mask";
 import { fieldProblem } from "@/lib/contracts/problem";
 import { readKey } from "@/lib/store/key-text";

@@ -5,7 +5,7 @@ import type { PersonalFields } from "@/lib/contracts/personal";
 import type { RouteView, ToolRule } from "@/lib/contracts/route";
 import type { ServerType, ServerView } from "@/lib/contracts/server";
 import type { IssuerSettings } from "@/lib/contracts/issuer";
-import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
 import type {
   AlertSettings,

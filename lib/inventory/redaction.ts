@@ -1,8 +1,8 @@
 import { isPlaceholder } from "@/lib/client-config/placeholders";
 import { MASK } from "@/lib/contracts/mask";
-import { isOnlyPersonal } from "@/lib/contracts/personal";
+import { isOnlyPersonal } from "@/lib/contracts/personal-text";
 import { isObject } from "@/lib/protocol/json";
-import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import { isOpenApi, isPlugin, isRemote, isStdio, proxySettingOf, type OpenApiTarget, type Target } from "./records";
 import { isAuthSecret, urlSecrets } from "./secret-masks";
 import { isSecretName } from "./secret-spans";

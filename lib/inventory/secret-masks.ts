@@ -1,10 +1,10 @@
 import { isPlaceholder } from "@/lib/client-config/placeholders";
 import { NO_PROXY } from "@/lib/contracts/fields";
-import { isOnlyPersonal } from "@/lib/contracts/personal";
+import { isOnlyPersonal } from "@/lib/contracts/personal-text";
 import { fieldProblem } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
-import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import {
   isOpenApi,
   isPlugin,

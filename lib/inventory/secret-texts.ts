@@ -1,8 +1,8 @@
 // The texts of a target that may hold a secret among other things, and where in each the secrets are.
 import { isPlaceholder } from "@/lib/client-config/placeholders";
 import { MASK } from "@/lib/contracts/mask";
-import { isSpecUrl } from "@/lib/contracts/openapi";
-import { isOnlyPersonal } from "@/lib/contracts/personal";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
+import { isOnlyPersonal } from "@/lib/contracts/personal-text";
 import type { MarkedText } from "./records";
 import { mergeSpans, replaceSpans, spansInArgument, spansInUrl, type Span } from "./secret-spans";
 

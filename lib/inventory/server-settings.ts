@@ -1,8 +1,9 @@
 import { fieldProblem } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
 import { type ServerPatch } from "@/lib/contracts/server";
-import { isSpecUrl } from "@/lib/contracts/openapi";
-import { isPersonal, type ServerAuth } from "@/lib/contracts/server-auth";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
+import type { ServerAuth } from "@/lib/contracts/server-auth";
+import { isPersonal } from "@/lib/contracts/grant-kinds";
 import { settleAuth } from "./auth-settings";
 import { withPersonal } from "./personal/settings";
 import {

@@ -5,7 +5,8 @@ import { Status } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { Facts, Section, Toolbar } from "@/components/ui/page";
-import { WITHHELD, type AuditEvent } from "@/lib/contracts/audit";
+import type { AuditEvent } from "@/lib/contracts/audit";
+import { WITHHELD } from "@/lib/contracts/mask";
 import { objectOf, without } from "@/lib/protocol/json";
 
 function textOf(value: unknown): string {

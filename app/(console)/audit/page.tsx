@@ -4,7 +4,7 @@ import { keepPreviousData, useInfiniteQuery, type UseInfiniteQueryResult } from 
 import type { ReactNode } from "react";
 import { api, withQuery } from "@/components/data/api";
 import { closePanel, useUrlState } from "@/components/data/use-url-state";
-import { formatClock } from "@/components/format";
+import { formatClock, formatDay } from "@/components/format";
 import { Badge } from "@/components/ui/badge";
 import { ExportLink } from "@/components/ui/export-link";
 import { FilterChips } from "@/components/ui/filter-chips";
@@ -50,7 +50,7 @@ function timeOf({ time }: AuditEvent): ReactNode {
   const date = new Date(time);
   return (
     <time dateTime={time} title={date.toLocaleString()}>
-      {date.toLocaleDateString("en", { month: "short", day: "numeric" })} {formatClock(time)}
+      {formatDay(date)} {formatClock(time)}
     </time>
   );
 }

@@ -5,7 +5,7 @@ import { useState, type ReactNode } from "react";
 import { CallStatus } from "@/components/calls/call-status";
 import { useIsLive } from "@/components/data/live";
 import { closePanel, setUrlState, useUrlState } from "@/components/data/use-url-state";
-import { formatClock, formatMs } from "@/components/format";
+import { formatClock, formatDay, formatMs } from "@/components/format";
 import { RowButton, textColumn } from "@/components/table/row-cells";
 import { Table, type Column } from "@/components/table/table";
 import { Status } from "@/components/ui/badge";
@@ -24,7 +24,7 @@ function timeOf({ startedAt }: CallSummary): ReactNode {
   const day =
     date.toDateString() === new Date().toDateString()
       ? ""
-      : `${date.toLocaleDateString("en", { month: "short", day: "numeric" })} `;
+      : `${formatDay(date)} `;
   return (
     <time dateTime={startedAt} title={date.toLocaleString()}>
       {day}

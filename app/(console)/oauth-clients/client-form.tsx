@@ -5,7 +5,8 @@ import { Form, FormEnd } from "@/components/forms/form";
 import { RouteChoice } from "@/components/routes/route-choice";
 import { CheckList } from "@/components/ui/check-list";
 import { Field, FieldGroup, Input, Select, Textarea } from "@/components/ui/field";
-import { DEVICE_CODE, TOKEN_EXCHANGE, type ClientView, type IssuedClient } from "@/lib/contracts/oauth-client";
+import type { ClientView, IssuedClient } from "@/lib/contracts/oauth-client";
+import { DEVICE_CODE, TOKEN_EXCHANGE } from "@/lib/contracts/grant-kinds";
 import { splitScopes } from "@/lib/contracts/scopes";
 
 const GRANTS = {

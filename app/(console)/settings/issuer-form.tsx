@@ -7,7 +7,8 @@ import { RouteChoice } from "@/components/routes/route-choice";
 import { ChoiceBar } from "@/components/ui/choice-bar";
 import { Checkbox, Field, Input, Textarea } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
-import { ISSUER_DEFAULTS, type IssuerView } from "@/lib/contracts/issuer";
+import type { IssuerView } from "@/lib/contracts/issuer";
+import { ISSUER_DEFAULTS } from "@/lib/contracts/issuer-defaults";
 
 export const VERIFICATIONS = {
   discovery: "Its published keys",

@@ -3,7 +3,8 @@ import { api } from "@/components/data/api";
 import { useApiForm } from "@/components/forms/use-api-form";
 import { Form, FormEnd } from "@/components/forms/form";
 import { Field, Input, Select } from "@/components/ui/field";
-import { PROVIDER_KINDS, type ModelProviderView } from "@/lib/contracts/model-provider";
+import type { ModelProviderView } from "@/lib/contracts/model-provider";
+import { PROVIDER_KINDS } from "@/lib/contracts/provider-kinds";
 
 export function ModelForm({ saved, onSaved }: { saved?: ModelProviderView; onSaved: () => void }): ReactNode {
   const { name = "", kind = "openai-compatible", model = "" } = saved ?? {};

@@ -14,7 +14,8 @@ import { Loaded } from "@/components/ui/loaded";
 import { Card } from "@/components/ui/page";
 import { RowName, textColumn } from "@/components/table/row-cells";
 import { Table, type Bulk, type Column } from "@/components/table/table";
-import { PROVIDER_KINDS, type ModelCheck, type ModelProviderView } from "@/lib/contracts/model-provider";
+import type { ModelCheck, ModelProviderView } from "@/lib/contracts/model-provider";
+import { PROVIDER_KINDS } from "@/lib/contracts/provider-kinds";
 import { ModelForm } from "./model-form";
 
 function Actions({ name }: { name: string }): ReactNode {

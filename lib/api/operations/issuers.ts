@@ -1,5 +1,6 @@
 import { pageOf, pageQuery } from "@/lib/contracts/fields";
-import { ISSUER_DEFAULTS, issuerInput, issuerPatch, issuerView, type IssuerView } from "@/lib/contracts/issuer";
+import { issuerInput, issuerPatch, issuerView, type IssuerView } from "@/lib/contracts/issuer";
+import { ISSUER_DEFAULTS } from "@/lib/contracts/issuer-defaults";
 import { MASK } from "@/lib/contracts/mask";
 import { createIssuer, deleteIssuer, updateIssuer } from "@/lib/inventory/issuers";
 import type { Fleet } from "../fleet";

@@ -1,5 +1,6 @@
 import { pageOf } from "@/lib/contracts/fields";
-import { isSpecUrl, openApiPreview } from "@/lib/contracts/openapi";
+import { openApiPreview } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import { fieldProblem, messageOf, Problem } from "@/lib/contracts/problem";
 import * as contract from "@/lib/contracts/server";
 import { Cancellation } from "@/lib/protocol/cancellation";

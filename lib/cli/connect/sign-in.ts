@@ -1,4 +1,4 @@
-import { DEVICE_CODE } from "@/lib/contracts/oauth-client";
+import { DEVICE_CODE } from "@/lib/contracts/grant-kinds";
 import { messageOf } from "@/lib/contracts/problem";
 import { joinScopes } from "@/lib/contracts/scopes";
 import { Outbound, type Fetch } from "@/lib/network/guarded-fetch";

@@ -1,5 +1,5 @@
 // Puts values in the place of their placeholders.
-import { PERSONAL_PLACEHOLDER } from "@/lib/contracts/personal";
+import { PERSONAL_PLACEHOLDER } from "@/lib/contracts/personal-text";
 import { isPlugin, isStdio, type Target } from "../records";
 import type { Slot } from "../secret-texts";
 import { isInUrl } from "./slots";

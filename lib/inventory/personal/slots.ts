@@ -1,5 +1,5 @@
 // The places in a server's settings where a personal value goes, and what may go there.
-import { PERSONAL_PLACEHOLDER } from "@/lib/contracts/personal";
+import { PERSONAL_PLACEHOLDER } from "@/lib/contracts/personal-text";
 import { slotsOf, type Slot, type Texts } from "../secret-texts";
 
 export interface PersonalSlot extends Slot {

@@ -1,5 +1,5 @@
 import Provider, { errors, interactionPolicy, type Account, type Configuration, type JWK } from "oidc-provider";
-import { CLIENT_AUTH_METHODS } from "@/lib/contracts/server-auth";
+import { CLIENT_AUTH_METHODS } from "@/lib/contracts/grant-kinds";
 import { mayUse, type User } from "@/lib/inventory/records";
 import { CONSENT_COOKIE, CONSENT_SECONDS, consentProof } from "../consent-cookie";
 import type { OAuthClient } from "../clients";

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import Provider, { type errors, type JWK } from "oidc-provider";
 import { issuerAt } from "@/lib/access/route-urls";
 import type { Screen } from "@/lib/contracts/oauth";
-import { TOKEN_EXCHANGE } from "@/lib/contracts/oauth-client";
+import { TOKEN_EXCHANGE } from "@/lib/contracts/grant-kinds";
 import { messageOf } from "@/lib/contracts/problem";
 import { BASE_SCOPE } from "@/lib/contracts/scopes";
 import { objectOf, stringOf, without } from "@/lib/protocol/json";

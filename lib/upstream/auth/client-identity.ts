@@ -2,7 +2,8 @@
 import { z } from "zod";
 import { messageOf } from "@/lib/contracts/problem";
 import { splitScopes } from "@/lib/contracts/scopes";
-import { CLIENT_AUTH_METHODS, type ServerAuth } from "@/lib/contracts/server-auth";
+import type { ServerAuth } from "@/lib/contracts/server-auth";
+import { CLIENT_AUTH_METHODS } from "@/lib/contracts/grant-kinds";
 import type { Fetch } from "@/lib/network/guarded-fetch";
 import { fetchWithinOrigin, lenient } from "@/lib/network/json-documents";
 import type { ClientIdentity } from "@/lib/network/oauth-client";

@@ -1,6 +1,7 @@
 // Finds out where a server's tokens come from, as the MCP specification's "Authorization Server Discovery" lays down.
 import { messageOf } from "@/lib/contracts/problem";
-import { needsSignIn, type ServerAuth } from "@/lib/contracts/server-auth";
+import type { ServerAuth } from "@/lib/contracts/server-auth";
+import { needsSignIn } from "@/lib/contracts/grant-kinds";
 import { discoverIssuer, IssuerMismatch, type IssuerMetadata } from "@/lib/network/discover-issuer";
 import type { Fetch } from "@/lib/network/guarded-fetch";
 import { Fault } from "../fault";

@@ -1,6 +1,6 @@
 // Enterprise-managed authorization: the company's provider turns a person's ID token into a grant for one server.
 import { decodeJwt } from "jose";
-import { TOKEN_EXCHANGE } from "@/lib/contracts/oauth-client";
+import { TOKEN_EXCHANGE } from "@/lib/contracts/grant-kinds";
 import { messageOf } from "@/lib/contracts/problem";
 import type { SsoSettings } from "@/lib/contracts/settings";
 import type { SsoTokens } from "@/lib/inventory/sso-tokens";

@@ -1,7 +1,7 @@
 // The grants that need nobody at a browser, and the signed header.
 import { SignJWT, type JWK, type JWTPayload } from "jose";
 import { joinScopes } from "@/lib/contracts/scopes";
-import { TOKEN_EXCHANGE } from "@/lib/contracts/oauth-client";
+import { TOKEN_EXCHANGE } from "@/lib/contracts/grant-kinds";
 import { requestQuirksOf } from "@/lib/network/provider-quirks";
 import type { Caller } from "@/lib/protocol/exchange";
 import { isOpenApi } from "@/lib/inventory/records";

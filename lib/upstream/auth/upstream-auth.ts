@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { isPersonal, needsSignIn } from "@/lib/contracts/server-auth";
+import { isPersonal, needsSignIn } from "@/lib/contracts/grant-kinds";
 import type { Caller } from "@/lib/protocol/exchange";
 import type { Holder } from "@/lib/inventory/account-store";
 import { isRemote, type ServerSettings, type Target } from "@/lib/inventory/records";

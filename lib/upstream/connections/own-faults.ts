@@ -1,5 +1,5 @@
 // On a connection with one caller's own credentials, a failure is often theirs alone, and its text may hold them.
-import { isPersonal } from "@/lib/contracts/server-auth";
+import { isPersonal } from "@/lib/contracts/grant-kinds";
 import { authOf, type Server } from "@/lib/inventory/records";
 import { Redactor, redactValue } from "@/lib/inventory/redaction";
 import type { Lists } from "@/lib/protocol/catalog";

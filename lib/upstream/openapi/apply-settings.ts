@@ -1,5 +1,5 @@
 // What a server's settings make of its description.
-import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import { baseUrlOf } from "@/lib/openapi/addresses";
 import { choose } from "@/lib/openapi/choice";
 import type { Description } from "@/lib/openapi/description";

@@ -1,5 +1,5 @@
 import { LIMITS } from "@/lib/contracts/limits";
-import { isSpecUrl } from "@/lib/contracts/openapi";
+import { isSpecUrl } from "@/lib/contracts/spec-text";
 import type { Outbound } from "@/lib/network/guarded-fetch";
 import { proxyOf, type OpenApiTarget } from "@/lib/inventory/records";
 import { fixedHeadersOf } from "../channels/http-client";

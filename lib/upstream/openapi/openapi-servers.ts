@@ -1,6 +1,6 @@
 import type { OpenApiPreview } from "@/lib/contracts/openapi";
 import { messageOf } from "@/lib/contracts/problem";
-import { isPersonal } from "@/lib/contracts/server-auth";
+import { isPersonal } from "@/lib/contracts/grant-kinds";
 import { fillPersonal } from "@/lib/inventory/personal/fill";
 import { dispatcherFor } from "@/lib/network/dispatchers";
 import type { Outbound } from "@/lib/network/guarded-fetch";

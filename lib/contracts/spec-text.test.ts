@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { looksLikeDescription, looksLikeDescriptionUrl } from "./openapi";
+import { looksLikeDescription, looksLikeDescriptionUrl } from "./spec-text";
 
 test.each([
   ['{"openapi":"3.1.0"}', true],
