@@ -29,9 +29,9 @@ const { calls, sustained, http, credentials } = await import("./measures/through
 const { latency, list, large } = await import("./measures/latency.mjs");
 const { sessions, start } = await import("./measures/footprint.mjs");
 const { offboarding } = await import("./measures/offboarding.mjs");
-const { size } = await import("./measures/size.mjs");
+const { size, pages } = await import("./measures/size.mjs");
 
-const onOneMachine = { calls, sustained, credentials, http, latency, list, large, sessions, start, offboarding, size };
+const onOneMachine = { calls, sustained, credentials, http, latency, list, large, sessions, start, offboarding, size, pages };
 const measures = { ...onOneMachine, ...(await import("./measures/cluster.mjs")) };
 const names = positionals.length > 0 ? positionals : Object.keys(onOneMachine);
 if (!names.every((name) => Object.hasOwn(measures, name)))

@@ -1,5 +1,7 @@
 import { matcherFor } from "@/lib/contracts/matches-search";
 
+// `toLocaleString` with options builds one of these at each call, which a table would pay for each row.
+const day = new Intl.DateTimeFormat("en", { month: "short", day: "numeric" });
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumFractionDigits: 1 });
 
 export function formatCount(count: number): string {
@@ -24,6 +26,10 @@ export function formatBytes(bytes: number): string {
 /** The first few, and how many follow. */
 export function formatList(names: string[], most = 8): string {
   return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
+}
+
+export function formatDay(time: Date): string {
+  return day.format(time);
 }
 
 export function formatClock(time: string | number): string {

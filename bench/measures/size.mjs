@@ -41,17 +41,20 @@ async function timeActions(large) {
   return table(["At ten times", "Takes, ms", "Another client's longest call, ms"], rows);
 }
 
-export async function size({ rounds = 3 }) {
+export async function size() {
   const [usual, large] = [await fill(1), await fill(10)];
   await sleep(SETTLE_MS);
   const writes = await compareWrites([usual.fleet, large.fleet]);
   await usual.fleet.stop();
   const memory = table(["", "Resident memory, MB"], [["At ten times", figure(residentMb(large.fleet.child.pid))]]);
   const actions = await timeActions(large);
-  const pages = Object.entries(await timePages(large.fleet, rounds));
-  const rows = pages.map(([name, all]) => [name, figure(median(all)), figure(Math.max(...all))]);
-  return {
-    title: "A large fleet",
-    table: [writes, actions, table(["At ten times", "Median, ms", "Worst, ms"], rows), memory].join("\n\n"),
-  };
+  return { title: "A large fleet", table: [writes, actions, memory].join("\n\n") };
+}
+
+export async function pages({ rounds = 7 }) {
+  const { fleet } = await fill(10);
+  await sleep(SETTLE_MS);
+  const timed = Object.entries(await timePages(fleet, rounds));
+  const rows = timed.map(([name, all]) => [name, figure(median(all)), figure(Math.max(...all))]);
+  return { title: "The console with a large fleet", table: table(["At ten times", "Median, ms", "Worst, ms"], rows) };
 }

@@ -1,5 +1,6 @@
 import dynamic from "next/dynamic";
 import type { ReactNode } from "react";
+import { useHasSettled } from "../data/use-has-settled";
 import { formatCount } from "../format";
 import { Card } from "../ui/page";
 import type { ChartPoint } from "./traffic-chart";
@@ -39,6 +40,7 @@ function Figure({
 }
 
 export function TrafficCards({ series, more = {}, latency }: Props): ReactNode {
+  const hasSettled = useHasSettled();
   const sum = (field: "calls" | "errors"): number => series.reduce((all, point) => all + point[field], 0);
   const [calls, errors] = [sum("calls"), sum("errors")];
   const errorShare = errors > 0 ? `${((100 * errors) / calls).toFixed(1)}%` : undefined;
@@ -59,7 +61,7 @@ export function TrafficCards({ series, more = {}, latency }: Props): ReactNode {
           <dl className="flex flex-wrap gap-x-8 px-4 pt-3">{figures[shows]}</dl>
           <div className="h-28 pr-2">
             {calls > 0 ? (
-              <TrafficChart series={series} shows={shows} />
+              hasSettled && <TrafficChart series={series} shows={shows} />
             ) : (
               <p className="grid h-full place-items-center text-muted">No calls in this period.</p>
             )}

@@ -25,15 +25,19 @@ const AXIS = { axisLine: false, tickLine: false, tick: { fill: "var(--color-mute
 const STILL = { isAnimationActive: false };
 const LINE = { ...STILL, type: "monotone", strokeWidth: 1.5, connectNulls: true } as const;
 
+const CLOCK = { hour: "2-digit", minute: "2-digit" } as const;
+const DAY = { day: "numeric", month: "short" } as const;
+
+function timeIn(options: Intl.DateTimeFormatOptions): (start: unknown) => string {
+  const formatter = new Intl.DateTimeFormat("en-GB", options);
+  return (start) => (start ? formatter.format(new Date(start as string)) : "");
+}
+
+const formatTick = { clock: timeIn(CLOCK), day: timeIn(DAY), both: timeIn({ ...DAY, ...CLOCK }) };
+
 export default function TrafficChart({ series, shows }: Props): ReactNode {
   const format = (value: unknown): string =>
     shows === "calls" ? formatCount(Number(value)) : value === 0 ? "0" : formatMs(Number(value));
-  const clock = { hour: "2-digit", minute: "2-digit" } as const;
-  const day = { day: "numeric", month: "short" } as const;
-  const timeIn =
-    (options: Intl.DateTimeFormatOptions) =>
-    (start: unknown): string =>
-      new Date(start as string).toLocaleString("en-GB", options);
   const isShort = Date.parse(series.at(-1)!.start) - Date.parse(series[0]!.start) <= 2 * 86_400_000;
   // A line needs two points, so sparse figures get dots.
   const dot = series.filter(({ calls }) => calls > 0).length < 4;
@@ -46,12 +50,12 @@ export default function TrafficChart({ series, shows }: Props): ReactNode {
         barCategoryGap="18%"
       >
         <CartesianGrid vertical={false} stroke="var(--color-line)" />
-        <XAxis {...AXIS} dataKey="start" minTickGap={48} tickFormatter={timeIn(isShort ? clock : day)} />
+        <XAxis {...AXIS} dataKey="start" minTickGap={48} tickFormatter={isShort ? formatTick.clock : formatTick.day} />
         <YAxis {...AXIS} width={54} tickCount={3} allowDecimals={shows === "latency"} tickFormatter={format} />
         <Tooltip
           {...STILL}
           formatter={format}
-          labelFormatter={timeIn({ ...day, ...clock })}
+          labelFormatter={formatTick.both}
           cursor={{ stroke: "var(--color-line-strong)" }}
           itemStyle={{ color: "var(--color-ink)", padding: 0 }}
           contentStyle={{

@@ -10,7 +10,7 @@ import {
 } from "@tanstack/react-table";
 import clsx from "clsx";
 import { ArrowDown, ArrowUp } from "lucide-react";
-import { useEffect, useState, type ComponentProps, type ReactNode } from "react";
+import { useDeferredValue, useEffect, useState, type ComponentProps, type ReactNode } from "react";
 import type { Paging } from "../data/use-growing-page";
 import { useIsReadOnly } from "../data/viewer";
 import { Button } from "../ui/button";
@@ -53,6 +53,8 @@ interface Props<Row> extends Paging {
 }
 
 const PORTION = 100;
+/** These fill a window, and are drawn ahead of the rest. */
+const FIRST_ROWS = 20;
 const NO_BULK = { noun: "", nameOf: () => "" };
 const CELL = "px-2 first:pl-4 last:pr-4";
 const FEATURES = tableFeatures({ rowSelectionFeature, rowSortingFeature, sortedRowModel: createSortedRowModel() });
@@ -108,6 +110,7 @@ export function Table<Row extends object>({
   const bulk = isReadOnly ? undefined : offered;
   const columns = isReadOnly ? allColumns.filter(({ title }) => title !== "Actions") : allColumns;
   const [limit, setLimit] = useState(PORTION);
+  const isWhole = useDeferredValue(true, false);
   const table = useTable({
     features: FEATURES,
     data: rows,
@@ -192,7 +195,7 @@ export function Table<Row extends object>({
           </tr>
         </thead>
         <tbody>
-          {sorted.slice(0, limit).map((row) => (
+          {sorted.slice(0, isWhole ? limit : FIRST_ROWS).map((row) => (
             <tr
               key={row.id}
               tabIndex={-1}
