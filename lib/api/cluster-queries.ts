@@ -3,6 +3,7 @@ import type { ApprovalDecision } from "@/lib/contracts/approval";
 import type { SessionView } from "@/lib/contracts/activity";
 import type { Diagnosis } from "@/lib/contracts/diagnosis";
 import type { PageQuery } from "@/lib/contracts/fields";
+import type { Sandbox } from "@/lib/contracts/sandbox";
 import type { ServerStatus } from "@/lib/contracts/server";
 import type { NodeView } from "@/lib/contracts/status";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
@@ -33,7 +34,7 @@ export function sessionOrder({ startedAt, id }: SessionView): string {
   return startedAt + id;
 }
 
-function localsOf({ inventory, supervisor, sessions, guards, oauth, keyUsage, peers, cluster }: Parts) {
+function localsOf({ inventory, supervisor, sandboxes, sessions, guards, oauth, keyUsage, peers, cluster }: Parts) {
   const connectionsOf = (serverId: string): NonNullable<ReturnType<typeof supervisor.get>>["pool"]["connections"] =>
     supervisor.get(serverId)?.pool.connections ?? [];
   return {
@@ -59,6 +60,8 @@ function localsOf({ inventory, supervisor, sessions, guards, oauth, keyUsage, pe
       withProcessUse(
         connectionsOf(serverId).flatMap((one) => one.describe().map((view) => ({ ...view, node: peers.name }))),
       ),
+    sandboxRefusals: (serverId: string, sandbox: Sandbox) => sandboxes.refusalsOf(serverId, sandbox),
+    sandboxSupport: () => sandboxes.support(),
     restartServer(serverId: string): void {
       const server = inventory.snapshot.servers.get(serverId);
       if (server) supervisor.restart(server);

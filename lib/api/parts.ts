@@ -31,6 +31,7 @@ import type { Peers } from "@/lib/store/peers";
 import type { WriteHealth } from "@/lib/store/write-health";
 import type { AccountLinking } from "@/lib/upstream/auth/account-linking";
 import type { OpenApiServers } from "@/lib/upstream/openapi/openapi-servers";
+import type { Sandboxes } from "@/lib/upstream/sandbox/sandboxes";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import type { Playground } from "./playground/playground";
 
@@ -42,6 +43,7 @@ export interface Parts {
   search: CatalogSearch;
   searchIndex: Search;
   supervisor: Supervisor;
+  sandboxes: Sandboxes;
   plugins: PluginHost;
   apis: OpenApiServers;
   configs: ImportExport;

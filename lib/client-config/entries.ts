@@ -141,6 +141,9 @@ export function toServerFields(entry: JsonObject, dialect: Dialect, warn: Warn):
     ...timeoutsOf(entry, dialect, warn),
     ...tagsOf(entry, warn),
     ...Object.fromEntries(OWN_FIELDS.filter((field) => entry[field] != null).map((field) => [field, entry[field]])),
+    ...(!isRemote && entry.sandbox !== undefined && { sandbox: entry.sandbox }),
+    // Zed has a word here, for where its extension comes from.
+    ...(objectOf(entry.source).registry !== undefined && { source: entry.source }),
     enabled: enabledOf(entry),
   };
 }

@@ -24,7 +24,7 @@ const ALIASES = new Map([
 export const OWN_FIELDS = words(
   "description protocol isolation forwardRoots timeoutMs startTimeoutMs idleMs proxy review maxCalls personal forwardHeaders",
 );
-export const STDIO_FIELDS = words("command args env env_vars cwd");
+export const STDIO_FIELDS = words("command args env env_vars cwd sandbox");
 export const REMOTE_FIELDS = words(
   `url httpUrl headers env_http_headers bearer_token_env_var apiKey auth oauth requiresOAuth spec operations credentialOrigins`,
 );

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { diagnosis } from "./diagnosis";
 import { headerName, httpUrl, pageQuery, proxyChoice, readOnly, slug, text, timestamp } from "./fields";
 import { personalField, personalName } from "./personal";
+import { sandbox } from "./sandbox";
 import { serverAuthPatch, serverAuthView } from "./server-auth";
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -30,6 +31,14 @@ export const tag = z
   .string()
   .regex(/^[\p{L}\p{M}\p{N}_.:/-]{1,40}$/u, "A tag is one word of up to 40 letters, digits and _ . : / -");
 
+const serverSource = z.strictObject({
+  registry: httpUrl,
+  name: text(300).min(1),
+  version: text(255).min(1),
+  way: text(300).describe("Which of the entry's packages or remotes it runs."),
+});
+export type ServerSource = z.output<typeof serverSource>;
+
 const editable = {
   name: slug,
   description: text(2000),
@@ -48,6 +57,11 @@ const editable = {
   args: z.array(text(32_768)).max(500),
   env: z.record(variableName, text(65_536).nullable()).describe("An edit merges by name; null removes a variable."),
   cwd: text(4096).nullable(),
+  sandbox: sandbox
+    .partial()
+    .nullable()
+    .describe("What a stdio server may reach. An edit replaces the fields that it gives; null is no sandbox."),
+  source: serverSource.nullable().describe("The registry's entry that it was installed from, and is upgraded by."),
   url: httpUrl.nullable().describe("For `openapi`, it replaces the description's base URL; null goes back to that."),
   spec: text(8_000_000)
     // Trimming a text would shift its line numbers and break its indentation.
@@ -132,6 +146,8 @@ export const serverView = z
     args: z.array(z.string()).optional(),
     env: z.record(z.string(), z.string()).optional().describe("Values are masked."),
     cwd: z.string().nullable().optional(),
+    sandbox: sandbox.nullable(),
+    source: serverSource.nullable(),
     url: z.string().optional().describe("A password and query values are masked."),
     headers: z.record(z.string(), z.string()).optional().describe("Values are masked."),
     auth: serverAuthView.optional(),

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { escapePlaceholders } from "@/lib/client-config/placeholders";
+import { escapePlaceholders, mapTexts } from "@/lib/client-config/placeholders";
 import type { ExportView } from "@/lib/contracts/import";
 import { isOnlyPersonal } from "@/lib/contracts/personal-text";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
@@ -13,6 +13,7 @@ import {
   isStdio,
   personalFieldsOf,
   proxySettingOf,
+  sourceOf,
   type MarkedText,
   type ServerSettings,
 } from "./records";
@@ -76,7 +77,7 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
   const marks = isPlugin(target) ? undefined : target.secrets;
   const text = (field: Slot["field"], value: string, context?: string): string =>
     exportText({ field, text: value, context }, marks, placeholder);
-  const [proxy, personal] = [proxySettingOf(target), personalFieldsOf(target)];
+  const [proxy, personal, source] = [proxySettingOf(target), personalFieldsOf(target), sourceOf(target)];
   const changed = Object.entries(SERVER_DEFAULTS).filter(
     ([field, value]) => !isDeepStrictEqual(server[field as keyof typeof SERVER_DEFAULTS], value),
   );
@@ -87,6 +88,7 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
           args: target.args.map((arg, at) => text("args", arg, target.args[at - 1])),
           ...hide("env", target.env),
           ...(target.cwd && { cwd: text("cwd", target.cwd) }),
+          ...(target.sandbox && { sandbox: mapTexts(target.sandbox, escapePlaceholders) }),
         }
       : isRemote(target) && {
           ...(type && { type }),
@@ -105,6 +107,7 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
           ...(target.auth && { auth: exportAuth(target.auth, placeholder) }),
         }),
     ...(personal && { personal }),
+    ...(source && { source }),
     ...(proxy && { proxy: exportProxy(proxy, placeholder) }),
     ...Object.fromEntries(changed.map(([field]) => [field, server[field as keyof typeof SERVER_DEFAULTS]])),
   };

@@ -5,7 +5,7 @@ import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
 import type { MarkedText } from "./records";
 import { suggestsSecret } from "./secret-spans";
 
-const LAUNCH_FIELDS = ["command", "args", "env", "cwd", "url", "headers", "auth", "spec", "proxy"];
+const LAUNCH_FIELDS = ["command", "args", "env", "cwd", "sandbox", "url", "headers", "auth", "spec", "proxy"];
 const AUTH_URLS = ["issuer", "authorizationUrl", "tokenUrl", "clientMetadataUrl", "proxy"];
 const STAND_IN_URL = "http://unfilled.invalid/";
 

@@ -3,7 +3,8 @@ import { NO_PROXY } from "@/lib/contracts/fields";
 import type { MemberSource } from "@/lib/contracts/group";
 import type { PersonalFields } from "@/lib/contracts/personal";
 import type { RouteView, ToolRule } from "@/lib/contracts/route";
-import type { ServerType, ServerView } from "@/lib/contracts/server";
+import type { Sandbox } from "@/lib/contracts/sandbox";
+import type { ServerSource, ServerType, ServerView } from "@/lib/contracts/server";
 import type { IssuerSettings } from "@/lib/contracts/issuer";
 import { isSpecUrl } from "@/lib/contracts/spec-text";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
@@ -29,6 +30,8 @@ export interface StdioTarget {
   env: Record<string, string>;
   cwd: string | null;
   proxy?: string;
+  sandbox?: Sandbox;
+  source?: ServerSource;
   personal?: PersonalFields;
   secrets?: MarkedText[];
 }
@@ -39,6 +42,7 @@ export interface RemoteTarget {
   auth?: ServerAuth;
   /** Null where the variables decide. Missing in what was saved before they were read, which stays direct. */
   proxy?: string | null;
+  source?: ServerSource;
   personal?: PersonalFields;
   forwardHeaders?: string[];
   secrets?: MarkedText[];
@@ -94,6 +98,14 @@ export function isStdio(target: Target): target is StdioTarget {
 
 export function personalFieldsOf(target: Target): PersonalFields | undefined {
   return isPlugin(target) ? undefined : target.personal;
+}
+
+export function sandboxOf(target: Target): Sandbox | undefined {
+  return isStdio(target) ? target.sandbox : undefined;
+}
+
+export function sourceOf(target: Target): ServerSource | undefined {
+  return isPlugin(target) ? undefined : target.source;
 }
 
 export function forwardHeadersOf(target: Target): string[] | undefined {

@@ -1,5 +1,6 @@
 // An edit keeps what it leaves out, but an imported entry stands for the whole. These turn the one into the other.
 import type { RouteInput } from "@/lib/contracts/route";
+import { CLOSED_SANDBOX } from "@/lib/contracts/sandbox-grants";
 import type { ServerInput } from "@/lib/contracts/server";
 import { objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
 import { exportServer } from "./export";
@@ -22,13 +23,18 @@ export function replacingServer(given: ServerInput, { target }: Server, isExport
   // A server that has never had the field `proxy` stays direct until it is given one.
   const proxy = "proxy" in target ? null : undefined;
   const whole = isExport
-    ? { ...SERVER_DEFAULTS, proxy, forwardHeaders: null, ...given, enabled: given.enabled ?? true }
+    ? { ...SERVER_DEFAULTS, proxy, forwardHeaders: null, sandbox: null, source: null, ...given, enabled: given.enabled ?? true }
     : given;
   // The entry replaces the texts in which the saved personal values stood.
   const personal = personalFieldsOf(target);
   const input = personal ? { ...whole, personal: { ...cleared(personal), ...given.personal } } : whole;
   if (input.command)
-    return { ...input, cwd: input.cwd ?? null, env: { ...(isStdio(target) && cleared(target.env)), ...input.env } };
+    return {
+      ...input,
+      cwd: input.cwd ?? null,
+      env: { ...(isStdio(target) && cleared(target.env)), ...input.env },
+      sandbox: input.sandbox && { ...CLOSED_SANDBOX, ...input.sandbox },
+    };
   return {
     ...input,
     type: input.type ?? null,

@@ -1,5 +1,6 @@
 import { fieldProblem } from "@/lib/contracts/problem";
 import { MASK } from "@/lib/contracts/mask";
+import { CLOSED_SANDBOX } from "@/lib/contracts/sandbox-grants";
 import { type ServerPatch } from "@/lib/contracts/server";
 import { isSpecUrl } from "@/lib/contracts/spec-text";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
@@ -93,19 +94,24 @@ function stdioTarget(patch: ServerPatch, saved?: StdioTarget): StdioTarget {
   if (!command) throw fieldProblem("command", "A stdio server needs a command.");
   const cwd = patch.cwd === undefined ? saved?.cwd : patch.cwd;
   const proxy = settleProxy(patch, saved?.proxy);
+  const sandbox =
+    patch.sandbox === undefined
+      ? saved?.sandbox
+      : patch.sandbox && { ...CLOSED_SANDBOX, ...saved?.sandbox, ...patch.sandbox };
   return {
     command,
     args: patch.args ?? saved?.args ?? [],
     env: mergeSecrets("env", saved?.env ?? {}, patch),
     cwd: cwd || null,
     ...(proxy && { proxy }),
+    ...(sandbox && { sandbox }),
   };
 }
 
 function remoteTarget(patch: ServerPatch, saved?: RemoteTarget): RemoteTarget {
   refuseFields(
     patch,
-    ["command", "args", "env", "cwd"],
+    ["command", "args", "env", "cwd", "sandbox"],
     "This is for stdio servers; a remote one has a URL and headers.",
   );
   const url = (patch.url === undefined ? saved?.url : patch.url && unmaskUrl(patch.url, saved?.url)) ?? "";
@@ -162,6 +168,8 @@ function keepPlugin(name: string, patch: ServerPatch, saved?: ServerSettings): T
       "args",
       "env",
       "cwd",
+      "sandbox",
+      "source",
       "url",
       "headers",
       "forwardHeaders",
@@ -191,7 +199,9 @@ function chooseTarget(patch: ServerPatch, saved?: Target): StdioTarget | RemoteT
 function settleTarget(given: Marked<ServerPatch>, saved?: Target): Target {
   const texts = saved && !isPlugin(saved) ? saved : undefined;
   const patch = unmaskTexts(given, texts);
-  return withPersonal(withMarks(chooseTarget(patch, saved), patch.secrets, texts), patch, texts?.personal);
+  const source = patch.source === undefined ? texts?.source : patch.source;
+  const target = { ...chooseTarget(patch, saved), ...(source && { source }) };
+  return withPersonal(withMarks(target, patch.secrets, texts), patch, texts?.personal);
 }
 
 /** The settings that result from applying an edit to a saved server, or to the defaults. */

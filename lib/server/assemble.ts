@@ -42,6 +42,7 @@ import { Telemetry } from "@/lib/telemetry/telemetry";
 import { OwnCredentials } from "@/lib/upstream/auth/own-credentials";
 import { OpenApiServers } from "@/lib/upstream/openapi/openapi-servers";
 import { Launcher } from "@/lib/upstream/processes/launcher";
+import { Sandboxes } from "@/lib/upstream/sandbox/sandboxes";
 import { ServerLogs } from "@/lib/upstream/server-logs";
 import { Supervisor } from "@/lib/upstream/supervisor";
 import { assembleAccess } from "./assemble-access";
@@ -86,7 +87,8 @@ export async function assemble(
   const catalogs = await CatalogStore.open(database, events, deferred);
   const callLog = await CallLog.open(database, events, logger);
   const ownCommand = [process.execPath, join(packageRoot, settings.isDev ? ".dev" : "dist", "cli.js")];
-  const launcher = new Launcher({ ...settings, ownCommand, dataDir: data.path });
+  const sandboxes = new Sandboxes({ ...settings, packageRoot, dataDir: data.path }, events);
+  const launcher = new Launcher({ ...settings, ownCommand, dataDir: data.path }, sandboxes);
   const base = { database, vault, inventory, events, audit, origins, logger, peers, settings };
   const { admission, tokens, upstreamAuth, ...access } = await assembleAccess({ ...base, deferred });
   const apis = new OpenApiServers(upstreamAuth.parts.outbound, settings);
@@ -142,6 +144,7 @@ export async function assemble(
     inventory,
     catalogs,
     supervisor,
+    sandboxes,
     plugins,
     apis,
     configs: new ImportExport(inventory, settings),
@@ -208,6 +211,11 @@ export async function assemble(
       healthWatch.start();
       const reaped = await launcher.reapLeftovers();
       if (reaped > 0) logger.warn({ processes: reaped }, "Killed processes that an earlier run left behind");
+      const stopContainers = async (): Promise<void> => {
+        const containers = await launcher.stopLeftoverContainers();
+        if (containers > 0) logger.warn({ containers }, "Stopped containers that an earlier run left behind");
+      };
+      void runJobs([stopContainers, () => sandboxes.folders.sweep((id) => inventory.snapshot.servers.has(id))], logger);
     },
     async close() {
       stopUpkeep();

@@ -144,6 +144,8 @@ export interface Settings extends StoreSettings {
   redisUrl: string | undefined;
   nodeUrl: string | undefined;
   configFile: string | undefined;
+  /** The files that secrets and the config are read from. */
+  secretFiles: string[];
   pluginFiles: string[];
   /** Serves the console from its source, with hot reload. */
   isDev: boolean;
@@ -233,6 +235,9 @@ export function readSettings(flags: Flags, given: Environment = process.env): Se
     host: read.FLEET_HOST,
     dataDir: readDataDir(flags, environment),
     configFile: flags.config,
+    secretFiles: [flags.config, ...SECRET_NAMES.map((name) => given[`${name}_FILE`])].flatMap((file) =>
+      file ? resolve(expandHome(file)) : [],
+    ),
     pluginFiles: [...new Set(flags.plugin?.map((file) => resolve(file)))],
     isDev: flags.dev === true,
     publicUrl: read.FLEET_PUBLIC_URL,

@@ -5,6 +5,7 @@ import type { Era } from "@/lib/protocol/revisions";
 import {
   isPlugin,
   isStdio,
+  sandboxOf,
   type OpenApiTarget,
   type RemoteTarget,
   type ServerSettings,
@@ -32,8 +33,11 @@ type Transport = Greeting["transport"];
 /** What an earlier detection found. Whatever is missing is detected. */
 export type Verdict = Partial<Pick<Greeting, "transport" | "era">>;
 
+/** Settings that are only being tried may have no id. */
+export type TriedServer = ServerSettings & { id?: string; isTrial?: boolean };
+
 export interface ConnectRequest {
-  server: ServerSettings;
+  server: TriedServer;
   /** Left out when the gateway connects for itself, or for everyone. */
   caller?: Caller;
   /** The caller's personal values and headers, or those for listing. */
@@ -72,7 +76,7 @@ function isRefusal({ status, step, kind, notRun }: Fault): boolean {
 /** Opens links to servers, finding out their transport and era. */
 export class Connector {
   constructor(
-    private readonly launcher: Launcher,
+    readonly launcher: Launcher,
     readonly sources: Sources,
     private readonly settings: ConnectorSettings,
   ) {}
@@ -130,6 +134,7 @@ export class Connector {
     if (cancellation.cancelled) throw new Fault("ended", "The connection was closed.");
     let isOpen = false;
     let clock: StartClock | undefined;
+    const sandboxes = sandboxOf(server.target) && this.launcher.sandboxes;
     const rpc = await this.#openRpc(transport, request, {
       ...events,
       ended: (fault) => isOpen && events.ended(fault),
@@ -137,6 +142,7 @@ export class Connector {
         clock?.heard(text);
         if (transcript.isOpen) transcript.add(source === "stdout" ? "received" : "note", text);
         events.log(source, text);
+        sandboxes?.hear(server.id, text);
       },
     });
     cancellation.onCancel(() => void (isOpen || rpc.close()));
@@ -168,14 +174,15 @@ export class Connector {
   }
 
   async #openRpc(transport: Transport, request: ConnectRequest, events: LinkEvents): Promise<Rpc> {
-    const { server, caller, own, transcript } = request;
+    const { server, caller, own, transcript, cancellation, installing } = request;
     const target = targetFor(server.target, own);
     const { maxMessageBytes } = this.settings;
     if (isStdio(target)) {
       transcript.add("note", `Starting ${[target.command, ...target.args].join(" ")}`);
+      const tenant = { serverId: server.id, holder: own?.held?.holder, isTrial: server.isTrial };
       return this.launcher.launch(
         target,
-        caller?.id,
+        { callerId: caller?.id, tenant, log: events.log, installing, cancellation, limitMs: server.startTimeoutMs },
         (tree) => new Rpc((on) => new StdioChannel(tree, target, maxMessageBytes, on), events, transcript),
       );
     }

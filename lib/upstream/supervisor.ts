@@ -93,9 +93,10 @@ export class Supervisor {
     const changes = changesIn(before?.servers ?? new Map<string, Server>(), snapshot.servers);
     for (const { id, after } of changes) {
       const running = this.#running.get(id)?.server;
-      if (!after?.enabled) this.#stop(id, after ? "It was disabled." : "It was removed.");
+      if (!after) void this.#stop(id, "It was removed.").then(() => this.#removeFolders(id));
+      else if (!after.enabled) void this.#stop(id, "It was disabled.");
       else if (running && !isDeepStrictEqual(connectionSettings(after), connectionSettings(running)))
-        this.#stop(id, "Its settings changed.");
+        void this.#stop(id, "Its settings changed.");
       if (after) continue;
       this.#supervision.catalogs.forget(id);
       this.logs.forget(id);
@@ -105,7 +106,7 @@ export class Supervisor {
   }
 
   restart(server: Server): void {
-    this.#stop(server.id, "It was restarted.");
+    void this.#stop(server.id, "It was restarted.");
     if (isOpenApi(server.target)) this.sources.apis.forget(server.target);
     this.#start(server, true);
     this.#supervision.events.emit("servers");
@@ -188,9 +189,16 @@ export class Supervisor {
       this.#running.set(server.id, new SupervisedServer(server, isNew, this.#supervision));
   }
 
-  #stop(serverId: string, reason: string): void {
-    void this.#running.get(serverId)?.stop(reason);
+  async #stop(serverId: string, reason: string): Promise<void> {
+    const stopping = this.#running.get(serverId)?.stop(reason);
     this.#running.delete(serverId);
+    await stopping;
+  }
+
+  #removeFolders(serverId: string): Promise<void> {
+    return this.launcher.sandboxes.forget(serverId).catch((error: unknown) => {
+      this.#supervision.logger.warn({ err: error }, "A sandbox's folders could not be removed");
+    });
   }
 
   #closeLeastUsedProcess(callerId: string | undefined): Promise<void> | undefined {

@@ -21,6 +21,7 @@ import { oauthClientOperations } from "./oauth-clients";
 import { personalValueOperations } from "./personal-values";
 import { playgroundOperations } from "./playground";
 import { routeOperations } from "./routes";
+import { sandboxOperations } from "./sandboxes";
 import { serverOperations } from "./servers";
 import { settingsOperations } from "./settings";
 import { statusOperations } from "./status";
@@ -29,6 +30,7 @@ import { userOperations } from "./users";
 
 export const OPERATIONS: Operation[] = [
   ...serverOperations,
+  ...sandboxOperations,
   ...healthOperations,
   ...changeOperations,
   ...routeOperations,

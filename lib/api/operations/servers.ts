@@ -5,7 +5,7 @@ import { fieldProblem, messageOf, Problem } from "@/lib/contracts/problem";
 import * as contract from "@/lib/contracts/server";
 import { Cancellation } from "@/lib/protocol/cancellation";
 import { stringOf } from "@/lib/protocol/json";
-import type { OpenApiTarget, Server } from "@/lib/inventory/records";
+import { sandboxOf, sourceOf, type OpenApiTarget, type Server } from "@/lib/inventory/records";
 import { maskTarget } from "@/lib/inventory/secret-masks";
 import { settleServer } from "@/lib/inventory/server-settings";
 import { createServer, deleteServer, updateServer } from "@/lib/inventory/servers";
@@ -29,6 +29,8 @@ function viewServer(
     ...settings,
     type: type ?? (catalog?.transport === "sse" ? "sse" : "http"),
     ...maskTarget(target),
+    sandbox: sandboxOf(target) ?? null,
+    source: sourceOf(target) ?? null,
     status,
     error,
     diagnosis,

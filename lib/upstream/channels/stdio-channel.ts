@@ -1,6 +1,4 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
-import { existsSync } from "node:fs";
-import type { Remedy } from "@/lib/contracts/diagnosis";
 import { LineReader } from "@/lib/protocol/line-reader";
 import { stringifyJson } from "@/lib/protocol/json";
 import { isRequest, type Message } from "@/lib/protocol/messages";
@@ -10,33 +8,13 @@ import { Fault, oversized } from "../fault";
 import { installFailureIn } from "../processes/installers";
 import type { ProcessTree } from "../processes/process-tree";
 import { RecentOutput } from "../processes/recent-output";
+import { spawnFault } from "../processes/spawn-fault";
 import { within } from "../waiting";
 import { deliver, guessAnsweredId, type Channel, type ChannelEvents } from "./channel";
 import { MessageThrottle } from "./message-throttle";
 
 const STDERR_LINE_BYTES = 65_536;
 const LOOKS_LIKE_JSON = /^[\s\uFEFF]*(\{|\[\s*\{)/;
-
-function spawnFault({ command, args, cwd }: StdioTarget, { code, message }: NodeJS.ErrnoException): Fault {
-  const fault = (text: string, detail: string, remedy?: Remedy): Fault =>
-    new Fault("unreachable", text, { notRun: true, step: "start", detail, remedy });
-  if (cwd && !existsSync(cwd))
-    return fault(`The working directory ${cwd} does not exist.`, "Create it, or choose another.");
-  if (code === "EACCES")
-    return fault(`The command "${command}" may not be run (EACCES).`, "Check that it is executable.");
-  if (code !== "ENOENT") return fault(`The command "${command}" could not be started.`, message);
-  const advice = /\s/.test(command)
-    ? "Give only the program as the command, and the rest as arguments."
-    : "Install it on the machine that runs MCP Fleet, or give its full path.";
-  const [program, ...words] = command.trim().split(/\s+/);
-  // Quotes, or a path with a space in it, would need a guess.
-  const isPlain = words.length > 0 && /^[\w.-]+$/.test(program!) && !/["'\\]/.test(command);
-  const remedy = {
-    label: "Split it into a command and arguments",
-    patch: { command: program, args: [...words, ...args] },
-  };
-  return fault(`The command "${command}" was not found (ENOENT).`, advice, isPlain ? remedy : undefined);
-}
 
 /** Newline-delimited JSON over a child process's pipes. Output that is no message goes to the server's log. */
 export class StdioChannel implements Channel {

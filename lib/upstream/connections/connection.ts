@@ -207,6 +207,7 @@ export class Connection {
     // Only the telling words, since the rest is one caller's result, and the server's page is read by others.
     const conflict = conflictIn(text);
     if (conflict) this.host.conflicted(conflict);
+    this.host.connector.launcher.sandboxes.hear(this.server.id, text);
     const fault = greeting.transport === "local" ? undefined : wrongEraIn(text, greeting.era);
     if (fault) this.host.neededOtherEra(fault);
   }

@@ -4,6 +4,7 @@ import spawn from "cross-spawn";
 import type { StdioTarget } from "@/lib/inventory/records";
 import { within } from "../waiting";
 import { noteLeader, readRecentProcesses, signalProcess, TREE_VARIABLE } from "./process-table";
+import type { Spawning } from "./spawning";
 
 const EXIT_BY_ITSELF_MS = 300;
 const isWindows = process.platform === "win32";
@@ -16,27 +17,31 @@ export class ProcessTree {
 
   constructor(
     readonly target: StdioTarget,
+    private readonly spawning: Spawning,
     private readonly mark: string,
     private readonly killTimeoutMs: number,
     private readonly onStopped: () => void,
   ) {
-    const { command, args, env, cwd } = target;
+    const { command, args, env, cwd, moreStdio = [] } = spawning;
     this.child = spawn(command, args, {
       cwd: cwd ?? undefined,
       env: { ...env, [TREE_VARIABLE]: mark } as unknown as NodeJS.ProcessEnv,
       // A process group of its own: one signal reaches all of it, and our terminal's Ctrl-C does not.
       detached: !isWindows,
       windowsHide: true,
+      stdio: ["pipe", "pipe", "pipe", ...moreStdio],
     }) as ChildProcessWithoutNullStreams;
     if (this.child.pid) this.child.once("exit", noteLeader(this.child.pid, mark));
     this.#exited = new Promise((resolve) => this.child.once("exit", resolve).once("error", resolve));
+    if (this.child.pid) spawning.started?.(this.child);
   }
 
   /** Closes its input, then sends SIGTERM, then SIGKILL. */
   stop(): Promise<void> {
-    return (this.#stopping ??= this.#stop().finally(() => {
+    return (this.#stopping ??= this.#stop().finally(async () => {
       this.child.stdout?.destroy();
       this.child.stderr?.destroy();
+      await this.spawning.release?.().catch(() => undefined);
       this.onStopped();
     }));
   }
@@ -67,8 +72,9 @@ export class ProcessTree {
   /** Signals the group and whatever has left it. Says whether anything was alive. */
   async #signal(leader: number, signal: NodeJS.Signals | 0): Promise<boolean> {
     const members = (await readRecentProcesses()).filter(({ group, tree }) => group === leader || tree === this.mark);
-    const hasGroup = signalProcess(-leader, signal);
-    for (const { pid, group } of members) if (group !== leader) signalProcess(pid, signal);
+    const isSpared = signal === "SIGTERM" && this.spawning.sparesLeader;
+    const hasGroup = signalProcess(-leader, isSpared ? 0 : signal);
+    for (const { pid, group } of members) if (isSpared ? pid !== leader : group !== leader) signalProcess(pid, signal);
     // The group's answer also counts the dead that nobody reaps, so it decides only whether to look again.
     return members.length > 0 || (hasGroup && signal === "SIGTERM");
   }
