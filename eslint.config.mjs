@@ -13,6 +13,8 @@ const LAYERS = [
   "endpoint",
   "api",
   "assistant",
+  "registry",
+  "checks",
   "oauth",
   "plugins",
   "telemetry",

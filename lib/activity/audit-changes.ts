@@ -11,10 +11,10 @@ const PLAIN_FIELDS = new Set(
   isolation review approval access auth mode keyHeader grant account clientAuth verification registration decision
   grant_types response_types token_endpoint_auth_method expiresAt allowedHosts signUpDomains
   tags metadataDocuments audienceClaim scopeClaims advertisedScopes emailClaim groupsClaim groups providerGroups
-  forwardHeaders`.split(/\s+/),
+  forwardHeaders read write network version way tool personal`.split(/\s+/),
 );
 /** Their keys are the user's own, so a key such as `name` says nothing about its value. */
-const SECRET_MAPS = new Set(["env", "headers", "tokenParams", "extra_claims", "jwks", "values"]);
+const SECRET_MAPS = new Set(["env", "headers", "tokenParams", "extra_claims", "jwks", "values", "arguments", "expect"]);
 const LIST_ITEMS = 25;
 // `set` and `was` share an entry's room with a few small fields.
 const ROOM = AUDIT_LIMITS.detailChars - 1024;
@@ -74,12 +74,13 @@ export function describeChanges(given: JsonObject, before?: JsonObject): JsonObj
 }
 
 /** The names of what an import created or replaced, such as `{"servers.create": ["docs"]}`. */
-export function describeImport({ servers, routes, groups = [] }: ImportResult): JsonObject {
+export function describeImport({ servers, routes, groups = [], checks = [] }: ImportResult): JsonObject {
   const done: Record<string, string[]> = {};
   const all = [
     ...servers.map(({ name, action }) => ({ kind: "servers", name, action })),
     ...routes.map(({ slug, action }) => ({ kind: "routes", name: slug, action })),
     ...groups.map(({ name, action }) => ({ kind: "groups", name, action })),
+    ...checks.map(({ name, action }) => ({ kind: "checks", name, action })),
   ];
   for (const { kind, name, action } of all)
     if (action !== "unchanged" && action !== "skip") (done[`${kind}.${action}`] ??= []).push(name);

@@ -81,7 +81,7 @@ export class HealthWatch {
 
   #ownTroubles(): Array<Health & { id: string }> {
     return [...this.parts.inventory.snapshot.servers.values()].flatMap((server) => {
-      const running = this.parts.supervisor.get(server.id);
+      const running = this.parts.supervisor.newest(server.id);
       const [status, fault] = [running?.hasBeenTried ? running.status : "starting", running?.fault];
       if (!server.enabled || status === "ready") return [];
       // Without the detail, which is the server's own output.

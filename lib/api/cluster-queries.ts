@@ -47,7 +47,7 @@ function localsOf({ inventory, supervisor, sandboxes, sessions, guards, oauth, k
     }),
     serverStates: (ids: string[] | undefined): ServerState[] =>
       (ids ?? [...inventory.snapshot.servers.keys()]).flatMap((id) => {
-        const running = supervisor.get(id);
+        const running = supervisor.newest(id);
         if (!running) return [];
         const error = running.fault ? explainToAdmin(running.server, running.fault) : null;
         const connections = connectionsOf(id).filter(({ isOpen }) => isOpen).length;
@@ -66,11 +66,11 @@ function localsOf({ inventory, supervisor, sandboxes, sessions, guards, oauth, k
       const server = inventory.snapshot.servers.get(serverId);
       if (server) supervisor.restart(server);
     },
-    readCatalog: (serverId: string) => supervisor.get(serverId)?.readAgain(),
+    readCatalog: (serverId: string) => supervisor.newest(serverId)?.readAgain(),
     /** What was opened under one account must not go on under another. */
     leaveAccount(serverId: string, userId: string, readsCatalog: boolean): void {
       supervisor.closeConnectionsOfUser(userId, "The account changed.", serverId);
-      if (readsCatalog) supervisor.get(serverId)?.readAgain();
+      if (readsCatalog) supervisor.newest(serverId)?.readAgain();
     },
     /** One more than the page, so that the merged page knows whether another follows. */
     sessions: (userId: string | undefined, { limit, cursor }: PageQuery) =>

@@ -39,6 +39,7 @@ export interface Config {
   routes: ConfigEntry[];
   /** Their names are as they were given. */
   groups: ConfigEntry[];
+  checks: ConfigEntry[];
   /** By the name of a placeholder. */
   inputs: Map<string, Input>;
   warnings: string[];

@@ -40,7 +40,7 @@ function lineOf(text: string, name: string): number {
 }
 
 class Reader {
-  readonly config: Config = { servers: [], routes: [], groups: [], inputs: new Map(), warnings: [], isExport: false };
+  readonly config: Config = { servers: [], routes: [], groups: [], checks: [], inputs: new Map(), warnings: [], isExport: false };
   /** Whether any document has a place for servers, be it empty. */
   isConfig = false;
   /** Whether any is an entry of the registry. */
@@ -75,6 +75,7 @@ class Reader {
     // Other programs' files have `groups` too.
     if (!this.isOwn && !("routes" in top)) return;
     for (const [name, fields] of named(top.groups, "name")) takeEntry(this.config, () => this.#addGroup(name, fields));
+    listOf(top.checks).forEach((fields, at) => takeEntry(this.config, () => this.#addCheck(at, fields)));
   }
 
   #claim(given: string): string {
@@ -153,6 +154,13 @@ class Reader {
       throw unreadable(line(), `two groups are named "${name}".`);
     groups.push({ name: name.trim(), givenName: name, line, fields });
   }
+
+  #addCheck(at: number, fields: unknown): void {
+    const name = stringOf(objectOf(fields).name) ?? `check ${at + 1}`;
+    const line = (): number => lineOf(this.text, name);
+    if (!isObject(fields)) throw unreadable(line(), `"${name}" must be an object.`);
+    this.config.checks.push({ name, givenName: name, line, fields });
+  }
 }
 
 /**
@@ -170,7 +178,7 @@ export function readConfig(bytes: Buffer, { isOwn = false, skipInvalid = false }
   describeInput(config.inputs, FOLDER, {
     description: "The project's folder on the gateway's machine, as a full path. Relative paths start there.",
   });
-  if (config.servers.length + config.routes.length + config.groups.length > 0 || config.invalid?.length) return config;
+  if (config.servers.length + config.routes.length + config.groups.length + config.checks.length > 0 || config.invalid?.length) return config;
   if (reader.isListing)
     throw new Problem("invalid_input", `Nothing here can be imported. ${config.warnings.join(" ")}`);
   if (reader.isConfig) return { ...config, warnings: [...config.warnings, "The file has no servers."] };

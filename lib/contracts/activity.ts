@@ -120,5 +120,7 @@ export const TOPICS = [
   "audit",
   "status",
   "health",
+  "checks",
+  "discover",
 ] as const;
 export type Topic = (typeof TOPICS)[number];

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { personalField } from "./personal";
 import { serverType } from "./server";
 import { serverAuthView } from "./server-auth";
+import { sandbox } from "./sandbox";
 
 export const clashChoice = z.enum(["skip", "replace", "rename"]);
 export type ClashChoice = z.output<typeof clashChoice>;
@@ -19,7 +20,7 @@ export const importOptions = z.strictObject({
   choices: z
     .record(z.string(), importChoice)
     .default({})
-    .describe("By the `id` of a server, route or group in the preview. `create` picks one of a server.json's offers."),
+    .describe("By the `id` of a server, route, group or check in the preview. `create` picks one of a server.json's offers."),
   skipInvalid: z.boolean().optional().describe("Imports the valid entries, and lists the others under `invalid`."),
 });
 export type ImportOptions = z.output<typeof importOptions> & {
@@ -47,6 +48,7 @@ export const importResult = z.object({
       args: z.array(z.string()).optional(),
       env: z.record(z.string(), z.string()).optional(),
       cwd: z.string().nullable().optional(),
+      sandbox: sandbox.optional(),
       url: z.string().optional(),
       headers: z.record(z.string(), z.string()).optional(),
       auth: serverAuthView.optional(),
@@ -60,6 +62,7 @@ export const importResult = z.object({
   ),
   routes: z.array(z.object({ ...planned, slug: z.string(), servers: z.array(z.string()), access: z.string() })),
   groups: z.array(z.object({ ...planned, name: z.string(), routes: z.array(z.string()) })).optional(),
+  checks: z.array(z.object({ ...planned, name: z.string(), tool: z.string() })).optional(),
   placeholders: z.array(
     z.object({
       name: z.string(),
@@ -84,5 +87,6 @@ export const exportView = z.object({
   mcpServers: z.record(z.string(), z.record(z.string(), z.unknown())),
   routes: z.record(z.string(), z.record(z.string(), z.unknown())),
   groups: z.record(z.string(), z.record(z.string(), z.unknown())).optional().describe("Without their members."),
+  checks: z.array(z.record(z.string(), z.unknown())).optional(),
 });
 export type ExportView = z.output<typeof exportView>;

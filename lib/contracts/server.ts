@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { diagnosis } from "./diagnosis";
+import { entryStatus } from "./discover";
 import { headerName, httpUrl, pageQuery, proxyChoice, readOnly, slug, text, timestamp } from "./fields";
 import { personalField, personalName } from "./personal";
 import { sandbox } from "./sandbox";
@@ -38,6 +39,13 @@ const serverSource = z.strictObject({
   way: text(300).describe("Which of the entry's packages or remotes it runs."),
 });
 export type ServerSource = z.output<typeof serverSource>;
+
+const serverUpdate = z.object({
+  version: z.string().nullable().describe("The newer version, if there is one."),
+  status: entryStatus.describe("Of the version that runs."),
+  statusMessage: z.string().nullable(),
+});
+export type ServerUpdate = z.output<typeof serverUpdate>;
 
 const editable = {
   name: slug,
@@ -124,6 +132,8 @@ export const serverPatch = z
       "era",
       "serverInfo",
       "counts",
+      "checks",
+      "update",
       "routes",
       "createdAt",
       "updatedAt",
@@ -179,6 +189,8 @@ export const serverView = z
       connections: z.number(),
       pendingChanges: z.number(),
     }),
+    checks: z.object({ total: z.number(), failing: z.number() }).describe("The checks that call it."),
+    update: serverUpdate.nullable().describe("Set if its registry has a newer version, or has given up this one."),
     routes: z.array(z.string()),
     createdAt: timestamp,
     updatedAt: timestamp,

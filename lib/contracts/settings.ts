@@ -85,7 +85,18 @@ export type WebhookName = z.output<typeof webhookQuery>["of"];
 export const unreadableDocument = z.object({ url: z.string(), cause: z.string(), until: timestamp });
 export type UnreadableDocument = z.output<typeof unreadableDocument>;
 
+const registryUrl = httpUrl
+  .refine((url) => !/[?#]|^[^/]*\/\/[^/]*@/.test(url), "Give the registry's address without a password or a query.")
+  .overwrite((url) => url.replace(/(\/v0(\.1)?(\/servers)?)?\/*$/, ""));
+
+const registries = z
+  .array(z.strictObject({ url: registryUrl }))
+  .max(20)
+  .overwrite((all) => all.filter(({ url }, at) => all.findIndex((one) => one.url === url) === at))
+  .describe("What Discover searches. An edit replaces them all.");
+
 export const settingsView = z.object({
+  registries,
   alerts: alertSettings,
   approvals: approvalSettings,
   retention,
@@ -113,6 +124,7 @@ const webhookPatch = z.strictObject({ url: httpUrl, secret: z.string().nullable(
 export const settingsPatch = z
   .strictObject({
     retention: retention.partial(),
+    registries,
     alerts: alertSettings.extend({ webhook: webhookPatch }).partial(),
     approvals: approvalSettings.extend({ webhook: webhookPatch }).partial(),
     oauth: oauthSettings.extend(readOnly("hasRegistrationToken", "unreadableDocument")).partial(),

@@ -5,6 +5,7 @@ import { isOnlyPersonal } from "@/lib/contracts/personal-text";
 import type { ServerAuth } from "@/lib/contracts/server-auth";
 import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
 import { isSpecUrl } from "@/lib/contracts/spec-text";
+import { namedCheck, type Check } from "./checks";
 import { groupSettings } from "./groups";
 import {
   isOpenApi,
@@ -113,7 +114,7 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
   };
 }
 
-export function exportConfig(snapshot: Snapshot): ExportView {
+export function exportConfig(snapshot: Snapshot, checks: Check[] = []): ExportView {
   return {
     mcpServers: Object.fromEntries(
       [...snapshot.servers.values()]
@@ -126,5 +127,6 @@ export function exportConfig(snapshot: Snapshot): ExportView {
     ...(snapshot.groups.size > 0 && {
       groups: Object.fromEntries([...snapshot.groups.values()].map((one) => [one.name, groupSettings(one, snapshot)])),
     }),
+    ...(checks.length > 0 && { checks: checks.map((check) => namedCheck(check, snapshot)) }),
   };
 }

@@ -3,6 +3,7 @@ import type { ImportOptions, ImportResult } from "@/lib/contracts/import";
 import { explainLimit, parsingPool, type ParseLimits } from "@/lib/workers/parsing-pool";
 import { pack, unpack } from "@/lib/workers/slices";
 import type { WorkerPool } from "@/lib/workers/worker-pool";
+import { listChecks, type Check } from "./checks";
 import { applyImport } from "./import";
 import type { ImportPlan } from "./import-plan";
 import type * as Worker from "./import.worker";
@@ -11,11 +12,12 @@ import type { Snapshot } from "./snapshot";
 
 type OnClash = ImportOptions["onClash"];
 
-async function savedIn({ servers, routes, groups, policy }: Snapshot): Promise<Worker.Saved> {
+async function savedIn({ servers, routes, groups, policy }: Snapshot, checks: Check[]): Promise<Worker.Saved> {
   return {
     servers: await pack([...servers.values()]),
     routes: await pack([...routes.values()]),
     groups: await pack([...groups.values()]),
+    checks: await pack(checks),
     policy,
   };
 }
@@ -35,6 +37,7 @@ export class ImportExport {
 
   constructor(
     private readonly inventory: Inventory,
+    private readonly listChecks: () => Promise<Check[]>,
     limits: ParseLimits,
   ) {
     this.#pool = parsingPool("import", limits);
@@ -42,32 +45,33 @@ export class ImportExport {
 
   /** An `ImportResult` as JSON. */
   async preview(upload: Upload, onClash: OnClash): Promise<string> {
-    return this.#pool.run("preview", upload, onClash, await savedIn(this.inventory.snapshot)).catch(refuse);
+    return this.#pool.run("preview", upload, onClash, await savedIn(this.inventory.snapshot, await this.listChecks())).catch(refuse);
   }
 
   async import(upload: Upload, onClash: OnClash): Promise<ImportResult> {
     // Planned ahead of the write, which other writes wait for.
     const { snapshot } = this.inventory;
-    const plan = await this.#plan(upload, onClash, snapshot);
+    const plan = await this.#plan(upload, onClash, snapshot, await this.listChecks());
     return this.inventory.write(async (writer) => {
       const { before } = writer;
       const holds = (["servers", "routes", "groups"] as const).every((part) => isSame(snapshot[part], before[part]));
-      return applyImport(writer, holds ? plan : await this.#plan(upload, onClash, before));
+      return applyImport(writer, holds ? plan : await this.#plan(upload, onClash, before, await listChecks(writer)));
     });
   }
 
   /** An `ExportView` as JSON. */
   async export(): Promise<string> {
-    return this.#pool.run("export", await savedIn(this.inventory.snapshot)).catch(refuse);
+    return this.#pool.run("export", await savedIn(this.inventory.snapshot, await this.listChecks())).catch(refuse);
   }
 
-  async #plan(upload: Upload, onClash: OnClash, snapshot: Snapshot): Promise<ImportPlan> {
-    const plan = await this.#pool.run("plan", upload, onClash, await savedIn(snapshot)).catch(refuse);
+  async #plan(upload: Upload, onClash: OnClash, snapshot: Snapshot, checks: Check[]): Promise<ImportPlan> {
+    const plan = await this.#pool.run("plan", upload, onClash, await savedIn(snapshot, checks)).catch(refuse);
     const result = JSON.parse(plan.result) as ImportResult;
     return {
       servers: await unpack(plan.servers),
       routes: await unpack(plan.routes),
       groups: await unpack(plan.groups),
+      checks: await unpack(plan.checks),
       result,
     };
   }

@@ -5,6 +5,7 @@ import { takeEntry, type Config, type ConfigEntry } from "@/lib/client-config/co
 import { unreadable } from "@/lib/client-config/decode";
 import { freeName } from "@/lib/client-config/read-config";
 import { FOLDER, isAnchored } from "@/lib/client-config/relative-paths";
+import { checkInput, type CheckInput } from "@/lib/contracts/check";
 import { groupInput, type GroupInput } from "@/lib/contracts/group";
 import type { ImportAction, ImportChoice, ImportOptions, ImportResult } from "@/lib/contracts/import";
 import { isSpecUrl } from "@/lib/contracts/spec-text";
@@ -13,9 +14,10 @@ import { routeInput, type RouteInput } from "@/lib/contracts/route";
 import { serverInput, type ServerInput } from "@/lib/contracts/server";
 import { toSlug } from "@/lib/contracts/slug";
 import { isObject } from "@/lib/protocol/json";
+import { namedCheck, settleCheck, type Check } from "./checks";
 import { groupSettings } from "./groups";
 import { FilledEntry, isSecretInput } from "./import-values";
-import type { ServerSettings } from "./records";
+import { sandboxOf, type ServerSettings } from "./records";
 import { replacingRoute, replacingServer, savedSecretsFor } from "./replacing";
 import { settleRoute } from "./route-settings";
 import { maskTarget } from "./secret-masks";
@@ -32,6 +34,7 @@ export interface ImportPlan {
   servers: Array<Step<Marked<ServerInput>>>;
   routes: Array<Step<RouteInput>>;
   groups: Array<Step<GroupInput>>;
+  checks: Array<Step<CheckInput> & { savedId?: string }>;
   result: ImportResult;
 }
 
@@ -66,9 +69,10 @@ class Planner {
     private readonly config: Config,
     private readonly snapshot: Snapshot,
     private readonly options: ImportOptions,
+    private readonly savedChecks: Check[],
   ) {
     const result = { servers: [], routes: [], placeholders: [], warnings: [...config.warnings], obstacles: [] };
-    this.plan = { servers: [], routes: [], groups: [], result };
+    this.plan = { servers: [], routes: [], groups: [], checks: [], result };
     this.#usedNames = new Set([...snapshot.serversByName.keys(), ...config.servers.map(({ name }) => name)]);
     this.#usedSlugs = new Set([...snapshot.routesBySlug.keys(), ...config.routes.map(({ name }) => name)]);
     this.#serverIds = new Map(snapshot.serversByName);
@@ -76,6 +80,7 @@ class Planner {
     for (const entry of config.servers) takeEntry(config, () => atLine(entry, () => this.#addServer(entry)));
     for (const entry of config.routes) takeEntry(config, () => atLine(entry, () => this.#addRoute(entry)));
     for (const entry of config.groups) takeEntry(config, () => atLine(entry, () => this.#addGroup(entry)));
+    for (const entry of config.checks) takeEntry(config, () => atLine(entry, () => this.#addCheck(entry)));
     this.plan.result.invalid = config.invalid;
     this.plan.result.placeholders.push(...this.#placeholders.values());
     this.#checkFolder();
@@ -181,6 +186,7 @@ class Planner {
       type,
       enabled,
       ...shown,
+      sandbox: sandboxOf(target),
       ...(url && { url: maskSlot({ field: "url", text: url }, filled.marksIn({ url })) }),
       ...(shown.spec && !isSpecUrl(shown.spec) && { spec: undefined }),
     });
@@ -238,8 +244,37 @@ class Planner {
     plan.groups.push({ action: decision.action, input: { name, ...settings } });
     (plan.result.groups ??= []).push({ ...decision, name, routes: here });
   }
+
+  /** A check is known by its name and the server or route that it calls. */
+  #addCheck({ fields }: ConfigEntry): void {
+    const { plan, snapshot } = this;
+    const given = parseInput(checkInput, fields);
+    const server = given.server && (this.#serverNames.get(given.server) ?? given.server);
+    const route = given.route && (this.#routeSlugs.get(given.route) ?? given.route);
+    const input = { ...given, server, route };
+    const routesBySlug = new Map<string, { id: string }>(snapshot.routesBySlug);
+    for (const slug of this.#routeSlugs.values()) if (!routesBySlug.has(slug)) routesBySlug.set(slug, { id: slug });
+    const places = { serversByName: this.#serverIds, routesBySlug };
+    const isLeftOut = Boolean(
+      (server && !this.#serverIds.has(server) && this.config.servers.some(({ name }) => name === given.server)) ||
+        (route && !routesBySlug.has(route) && this.config.routes.some(({ name }) => name === given.route)),
+    );
+    if (isLeftOut) return;
+
+    const fresh = settleCheck(input, places);
+    const siblings = this.savedChecks.filter((one) => one.serverId === fresh.serverId && one.routeId === fresh.routeId);
+    const saved = siblings.find(({ id, name }) => name === fresh.name && !plan.checks.some((one) => one.savedId === id));
+    const settings = saved && this.options.merges ? settleCheck(input, places, saved) : fresh;
+    const isSame = isDeepStrictEqual(saved, { ...saved, ...settings });
+    const decision = this.#decide(`check ${server ?? route}/${given.name}`, Boolean(saved), isSame);
+    const isTaken = (one: string): boolean => siblings.some(({ name }) => name === one);
+    const name = decision.action === "rename" ? freeName(given.name, isTaken) : given.name;
+    const whole = { ...namedCheck(settings, snapshot), name, server, route };
+    plan.checks.push({ action: decision.action, input: whole, savedId: saved?.id });
+    (plan.result.checks ??= []).push({ ...decision, name, tool: settings.tool });
+  }
 }
 
-export function planImport(config: Config, snapshot: Snapshot, options: ImportOptions): ImportPlan {
-  return new Planner(config, snapshot, options).plan;
+export function planImport(config: Config, snapshot: Snapshot, options: ImportOptions, checks: Check[] = []): ImportPlan {
+  return new Planner(config, snapshot, options, checks).plan;
 }

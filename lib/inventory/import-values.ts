@@ -9,7 +9,7 @@ const LAUNCH_FIELDS = ["command", "args", "env", "cwd", "sandbox", "url", "heade
 const AUTH_URLS = ["issuer", "authorizationUrl", "tokenUrl", "clientMetadataUrl", "proxy"];
 const STAND_IN_URL = "http://unfilled.invalid/";
 
-export function isSecretInput({ inputs, isExport }: Config, name: string): boolean {
+export function isSecretInput({ inputs, isExport }: Pick<Config, "inputs" | "isExport">, name: string): boolean {
   // An export has placeholders only for secrets, and two underscores in each.
   return inputs.get(name)?.isSecret === true || suggestsSecret(name) || (isExport && name.includes("__"));
 }
@@ -34,8 +34,8 @@ export class FilledEntry {
 
   /** `saved` holds what the placeholders of our own export stand for. */
   constructor(
-    { fields, offer }: ConfigEntry,
-    private readonly config: Config,
+    { fields, offer }: Pick<ConfigEntry, "fields" | "offer">,
+    private readonly config: Pick<Config, "inputs" | "isExport">,
     private readonly values: Record<string, string>,
     private readonly saved: ReadonlyMap<string, string>,
   ) {

@@ -5,6 +5,7 @@ import { importOptions, type ImportOptions } from "@/lib/contracts/import";
 import { parseInput } from "@/lib/contracts/problem";
 import { serveJobs } from "@/lib/workers/jobs";
 import { pack, unpack, type Packed } from "@/lib/workers/slices";
+import type { Check } from "./checks";
 import { exportConfig } from "./export";
 import { planImport, type ImportPlan } from "./import-plan";
 import type { Group, Policy, Route, Server } from "./records";
@@ -15,6 +16,7 @@ export interface Saved {
   servers: Packed<Server>;
   routes: Packed<Route>;
   groups: Packed<Group>;
+  checks: Packed<Check>;
   policy: Policy;
 }
 
@@ -35,19 +37,20 @@ async function snapshotOf({ servers, routes, groups, policy }: Saved): Promise<S
 async function plan(upload: Upload, onClash: ImportOptions["onClash"], saved: Saved): Promise<ImportPlan> {
   const { bytes, options } = await readUpload(upload);
   const given = parseInput(importOptions, options);
-  return planImport(readConfig(bytes, given), await snapshotOf(saved), { ...given, onClash });
+  return planImport(readConfig(bytes, given), await snapshotOf(saved), { ...given, onClash }, await unpack(saved.checks));
 }
 
 export default serveJobs({
   preview: async (...args: Parameters<typeof plan>) => JSON.stringify((await plan(...args)).result),
   async plan(...args: Parameters<typeof plan>) {
-    const { servers, routes, groups, result } = await plan(...args);
+    const { servers, routes, groups, checks, result } = await plan(...args);
     return {
       servers: await pack(servers),
       routes: await pack(routes),
       groups: await pack(groups),
+      checks: await pack(checks),
       result: JSON.stringify(result),
     };
   },
-  export: async (saved: Saved) => JSON.stringify(exportConfig(await snapshotOf(saved))),
+  export: async (saved: Saved) => JSON.stringify(exportConfig(await snapshotOf(saved), await unpack(saved.checks))),
 });

@@ -19,6 +19,8 @@ const TRANSACTION_TIMES = { maxWait: 30_000, timeout: 30_000 };
 // Sees one moment without the lock.
 const READING = { ...TRANSACTION_TIMES, isolationLevel: "Serializable" } as const;
 
+export type InventoryReader = Pick<Inventory, "snapshot">;
+
 /** The saved servers, routes, keys, users and issuers. Readers use `snapshot` and never touch the database. */
 export class Inventory {
   readonly #writes = new PQueue({ concurrency: 1 });

@@ -36,6 +36,7 @@ const DEFAULTS: Policy = {
     metadataDocuments: "auto",
     allowedHosts: [],
   },
+  registries: [{ url: "https://registry.modelcontextprotocol.io" }],
   registrationTokenHash: null,
   sso: null,
   unreadableDocument: null,
@@ -89,6 +90,7 @@ export async function changePolicy(writer: PolicyWriter, patch: SettingsPatch): 
     // An admin who saves the choice may have mended the network.
     ...(oauth?.metadataDocuments && { unreadableDocument: null }),
     sso: next.sso,
+    registries: patch.registries ?? saved.registries,
     ...parseInput(z.object({ alerts: alertSettings, approvals: approvalSettings }), {
       alerts: mergeWebhook("alerts", saved, patch),
       approvals: mergeWebhook("approvals", saved, patch),

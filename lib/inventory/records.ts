@@ -238,6 +238,7 @@ export interface Policy {
   alerts: AlertSettings;
   approvals: ApprovalSettings;
   oauth: OAuthSettings;
+  registries: Array<{ url: string }>;
   registrationTokenHash: string | null;
   sso: SsoSettings | null;
   unreadableDocument: UnreadableDocument | null;

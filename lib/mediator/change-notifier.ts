@@ -1,8 +1,8 @@
 import { CHANGE_TOPICS, listChangedMethod } from "@/lib/protocol/catalog";
 import type { Peer } from "@/lib/protocol/exchange";
-import type { Inventory } from "@/lib/inventory/inventory";
+import type { InventoryReader } from "@/lib/inventory/inventory";
 import type { EventBus } from "@/lib/store/event-bus";
-import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { RunningServers } from "@/lib/upstream/supervisor";
 import { mapInSlices } from "@/lib/workers/slices";
 import type { Listing } from "./catalog/listing";
 import type { RouteCatalogs } from "./catalog/route-catalogs";
@@ -17,8 +17,8 @@ export class ChangeNotifier {
   #isDue = false;
 
   constructor(
-    private readonly inventory: Inventory,
-    private readonly supervisor: Supervisor,
+    private readonly inventory: InventoryReader,
+    private readonly supervisor: RunningServers,
     private readonly routeCatalogs: RouteCatalogs,
     private readonly subscriptions: Subscriptions,
     events: EventBus,

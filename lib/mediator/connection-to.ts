@@ -5,10 +5,10 @@ import type { Caller, Peer } from "@/lib/protocol/exchange";
 import type { Failure } from "@/lib/protocol/messages";
 import type { Connection } from "@/lib/upstream/connections/connection";
 import { explainToClient } from "@/lib/upstream/fault";
-import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { RunningServers } from "@/lib/upstream/supervisor";
 
 export function connectionTo(
-  supervisor: Supervisor,
+  supervisor: RunningServers,
   server: Server,
   peer: Peer,
   profile: ClientProfile,

@@ -3,7 +3,7 @@ import { stringOf } from "@/lib/protocol/json";
 import type { Failure, Outcome } from "@/lib/protocol/messages";
 import { toolError } from "@/lib/protocol/tool-results";
 import { explainToClient } from "@/lib/upstream/fault";
-import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { RunningServers } from "@/lib/upstream/supervisor";
 import { invalidParams, type Call, type Target } from "./call";
 import type { EntryKind } from "./catalog/entry";
 import type { RouteCatalog } from "./catalog/route-catalog";
@@ -25,7 +25,7 @@ export function refuseName({ isFromSearch }: Call, refusal: Failure): Outcome {
 }
 
 /** A server that has never answered has no catalog, which is a better reason to give than "unknown". */
-function explainUnknown(supervisor: Supervisor, routeCatalog: RouteCatalog, kind: EntryKind, name: string): Finding {
+function explainUnknown(supervisor: RunningServers, routeCatalog: RouteCatalog, kind: EntryKind, name: string): Finding {
   const held = routeCatalog[`${kind}s`].getWithheld(name);
   if (held?.enabled) return { target: { server: held.server, ownName: held.ownName }, refusal: withheld(kind, name) };
   const server = routeCatalog.sources.find((one) => !one.catalog && name.startsWith(`${one.server.name}__`))?.server;
@@ -39,7 +39,7 @@ function explainUnknown(supervisor: Supervisor, routeCatalog: RouteCatalog, kind
 
 /** The server behind a tool's or a prompt's name. */
 export function findNamed(
-  supervisor: Supervisor,
+  supervisor: RunningServers,
   routeCatalog: RouteCatalog,
   kind: EntryKind,
   given: unknown,

@@ -1,12 +1,13 @@
 import type { Logger } from "pino";
 import type { CallLog } from "@/lib/activity/call-log";
 import type { Guards } from "@/lib/guards/guards";
+import type { ReviewReader } from "@/lib/guards/review/review";
 import type { CatalogStore } from "@/lib/inventory/catalog-store";
-import type { Inventory } from "@/lib/inventory/inventory";
+import type { InventoryReader } from "@/lib/inventory/inventory";
 import type { Search } from "@/lib/search/search";
 import type { EventBus } from "@/lib/store/event-bus";
 import type { ServerLogs } from "@/lib/upstream/server-logs";
-import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { RunningServers } from "@/lib/upstream/supervisor";
 import type { CallWatcher } from "./call";
 import type { RouteCatalogs } from "./catalog/route-catalogs";
 import type { Resources } from "./resources";
@@ -14,14 +15,14 @@ import type { Subscriptions } from "./subscriptions";
 import type { Tasks } from "./tasks";
 
 export interface MediatorParts {
-  inventory: Inventory;
-  catalogs: CatalogStore;
-  supervisor: Supervisor;
+  inventory: InventoryReader;
+  catalogs: Pick<CatalogStore, "get">;
+  supervisor: RunningServers;
   logs: ServerLogs;
   search: Search;
   callLog: CallLog;
   watcher: CallWatcher;
-  guards: Guards;
+  guards: Omit<Guards, "review"> & { review: ReviewReader };
   events: EventBus;
   logger: Logger;
 }

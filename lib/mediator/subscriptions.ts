@@ -4,7 +4,7 @@ import type { CallContext, Peer } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 import { Connection } from "@/lib/upstream/connections/connection";
-import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { RunningServers } from "@/lib/upstream/supervisor";
 import type { Call } from "./call";
 import { connectionTo } from "./connection-to";
 import type { RouteCatalog } from "./catalog/route-catalog";
@@ -28,7 +28,7 @@ export class Subscriptions {
   readonly #ofPeer = new WeakMap<Peer, Map<string, Placement>>();
 
   constructor(
-    private readonly supervisor: Supervisor,
+    private readonly supervisor: RunningServers,
     private readonly resources: Resources,
   ) {}
 

@@ -6,7 +6,7 @@ import { listOf, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json
 import type { Outcome } from "@/lib/protocol/messages";
 import { taskIdIn } from "@/lib/protocol/tasks";
 import type { Server } from "@/lib/inventory/records";
-import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { RunningServers } from "@/lib/upstream/supervisor";
 import { invalidParams, resolvedTo, type Call, type Forward } from "./call";
 
 interface Ownership {
@@ -28,7 +28,7 @@ function keyOf({ caller, routeId }: Peer, taskId: string): string {
 export class Tasks {
   readonly #owned = new LRUCache<string, Ownership>({ max: LIMITS.tasks });
 
-  constructor(private readonly supervisor: Supervisor) {}
+  constructor(private readonly supervisor: RunningServers) {}
 
   note({ context: { peer }, notes }: Call, server: Server, result: JsonObject): Outcome {
     const taskId = taskIdIn(result);

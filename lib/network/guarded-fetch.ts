@@ -110,11 +110,24 @@ export class Outbound {
     return this.#dispatcherTo(url, reach).catch((error: unknown) => Promise.reject(explain(url, error)));
   }
 
+  /** For a URL that is connected to by other means, after an admin has seen it. */
+  async refusePrivateHost(url: URL): Promise<void> {
+    const host = url.hostname.replace(/^\[|\]$/g, "");
+    try {
+      if (!this.#isAllowed(url)) refusePrivate(isIP(host) ? [{ address: host }] : await this.resolve(host));
+    } catch (error) {
+      throw explain(url, error);
+    }
+  }
+
+  #isAllowed(url: URL): boolean {
+    const hostAndPort = `${url.hostname}:${url.port || (url.protocol === "https:" ? 443 : 80)}`;
+    return this.allowedHosts().some((host) => host === url.hostname || host === hostAndPort);
+  }
+
   async #dispatcherTo(url: URL, { trusted = [], proxy }: Reach): Promise<Dispatcher> {
     if (!/^https?:$/.test(url.protocol)) throw new Error("it is not an HTTP URL");
-    const hostAndPort = `${url.hostname}:${url.port || (url.protocol === "https:" ? 443 : 80)}`;
-    const isAllowed = this.allowedHosts().some((host) => host === url.hostname || host === hostAndPort);
-    if (isAllowed || trusted.some((one) => one && new URL(one).origin === url.origin)) return dispatcherFor(url, proxy);
+    if (this.#isAllowed(url) || trusted.some((one) => one && new URL(one).origin === url.origin)) return dispatcherFor(url, proxy);
 
     const host = url.hostname.replace(/^\[|\]$/g, "");
     const isProxied = proxyFor(url, proxy) !== undefined;

@@ -47,6 +47,7 @@ import { ServerLogs } from "@/lib/upstream/server-logs";
 import { Supervisor } from "@/lib/upstream/supervisor";
 import { assembleAccess } from "./assemble-access";
 import { assembleGuards } from "./assemble-guards";
+import { assembleRegistry } from "./assemble-registry";
 import { applyConfigFile } from "./config-file";
 import { disconnectOnRevocation } from "./disconnect-on-revocation";
 import { joinCluster } from "./join-cluster";
@@ -107,18 +108,13 @@ export async function assemble(
   const healthWatch = new HealthWatch({ ...base, supervisor, statusHistory, webhooks });
   const guards = await assembleGuards({ ...base, catalogs, webhooks });
   const searchIndex = new Search();
-  const mediator = telemetry.createMediator({
-    search: searchIndex,
-    inventory,
-    catalogs,
-    supervisor,
-    logs,
-    callLog,
-    watcher,
-    guards,
-    events,
-    logger,
-  });
+  const mediatorParts = { search: searchIndex, inventory, catalogs, supervisor, logs, callLog, watcher, guards, events, logger };
+  const mediator = telemetry.createMediator(mediatorParts);
+  const playground = new Playground(inventory, mediator, settings.inputTimeoutMs);
+  const registry = assembleRegistry(
+    { ...base, catalogs, supervisor, sandboxes, playground, guards, webhooks, outbound: upstreamAuth.parts.outbound },
+    mediatorParts,
+  );
   const keyUsage = new KeyUsage(database, events);
   const store = new SessionStore(database, logger);
   const endpoint = new Endpoint({ ...base, admission, tokens, mediator, store, keyUsage, cluster, adoptTrace });
@@ -141,13 +137,14 @@ export async function assemble(
     peers,
     cluster,
     database,
+    vault,
     inventory,
     catalogs,
     supervisor,
     sandboxes,
     plugins,
     apis,
-    configs: new ImportExport(inventory, settings),
+    configs: new ImportExport(inventory, () => registry.parts.checks.list(), settings),
     mediator,
     guards,
     keyUsage,
@@ -169,7 +166,8 @@ export async function assemble(
     traffic: new Traffic(database, allLogs),
     search: new CatalogSearch(inventory, catalogs, searchIndex, events),
     searchIndex,
-    playground: new Playground(inventory, mediator, settings.inputTimeoutMs),
+    playground,
+    ...registry.parts,
     assistant: new Assistant(
       new ModelProviders(database, vault, events),
       new Decisions(settings.inputTimeoutMs),
@@ -189,6 +187,7 @@ export async function assemble(
         () => auditRetention.prune(),
         () => callLog.rollups.prune(),
         () => access.oauth.upkeep(),
+        () => parts.discover.upkeep(),
         ...(cluster ? [() => store.pruneIdle(settings.sessionIdleMs)] : []),
       ],
     },
@@ -209,6 +208,7 @@ export async function assemble(
       inventory.onChange((snapshot) => supervisor.apply(snapshot));
       watcher.open();
       healthWatch.start();
+      registry.start();
       const reaped = await launcher.reapLeftovers();
       if (reaped > 0) logger.warn({ processes: reaped }, "Killed processes that an earlier run left behind");
       const stopContainers = async (): Promise<void> => {
@@ -220,6 +220,7 @@ export async function assemble(
     async close() {
       stopUpkeep();
       healthWatch.stop();
+      await registry.close();
       guards.approvals.close();
       await endpoint.close(settings.shutdownGraceMs);
       await supervisor.close();

@@ -5,6 +5,7 @@ import { OPERATOR, type AuditTrail } from "@/lib/activity/audit-trail";
 import { fillPlaceholders } from "@/lib/client-config/placeholders";
 import { readConfig } from "@/lib/client-config/read-config";
 import { messageOf } from "@/lib/contracts/problem";
+import { listChecks } from "@/lib/inventory/checks";
 import { applyImport } from "@/lib/inventory/import";
 import { planImport } from "@/lib/inventory/import-plan";
 import type { Inventory } from "@/lib/inventory/inventory";
@@ -29,7 +30,7 @@ export async function applyConfigFile(
       ({ isFilled, isRequired }) => isRequired && !isFilled,
     );
     if (unset.length > 0) throw new Error(`set ${unset.map(({ name }) => name).join(", ")} in the environment.`);
-    const result = await inventory.write((writer) => applyImport(writer, planImport(config, writer.before, options)));
+    const result = await inventory.write(async (writer) => applyImport(writer, planImport(config, writer.before, options, await listChecks(writer))));
     for (const warning of result.warnings) logger.warn({ file }, warning);
     await audit.record({ actor: OPERATOR, action: "config.apply", target: file, details: describeImport(result) });
   } catch (error) {

@@ -20,7 +20,7 @@ import { backoffMs, within } from "./waiting";
 
 export interface Supervision {
   connector: Connector;
-  catalogs: CatalogStore;
+  catalogs: Pick<CatalogStore, "get" | "save" | "observer">;
   logs: ServerLogs;
   events: EventBus;
   logger: Logger;
@@ -79,7 +79,9 @@ export class SupervisedServer {
       ownCredentials: connector.sources.ownCredentials,
       log: this.#log,
       catalog: () => catalogs.get(server.id),
-      listed: (owner, before, after) => catalogs.observer?.connectionListed(server.id, owner, before, after),
+      listed: (owner, before, after) => {
+        if (!this.#stopped.cancelled) catalogs.observer?.connectionListed(server.id, owner, before, after);
+      },
       listsChanged: () => events.emit("catalogs"),
       drifted: () => this.#readSoon(),
       opened: () => (this.fault ? this.#readSoon() : events.emit("servers")),
@@ -131,10 +133,15 @@ export class SupervisedServer {
     for (const connection of [this.#watcher, ...this.pool.connections]) void connection?.checkHealth();
   }
 
-  async stop(reason: string): Promise<void> {
+  /** It goes on serving, but leaves the catalog to the version that replaces it. */
+  retire(reason: string): void {
     this.#stopped.cancel(reason);
     this.#reading?.cancel(reason);
     clearTimeout(this.#timer);
+  }
+
+  async stop(reason: string): Promise<void> {
+    this.retire(reason);
     await Promise.all([
       this.#watcher?.close(reason),
       ...this.pool.connections.map((one) => this.pool.remove(one, reason)),

@@ -7,7 +7,8 @@ import type { Cancellation } from "@/lib/protocol/cancellation";
 import { keyOf } from "@/lib/protocol/catalog";
 import type { Peer } from "@/lib/protocol/exchange";
 
-import { isOpenApi, isStdio, personalFieldsOf, type Server, type ServerSettings } from "@/lib/inventory/records";
+import { isOpenApi, isStdio, personalFieldsOf, sourceOf, type Server, type ServerSettings } from "@/lib/inventory/records";
+import type { CatalogStore } from "@/lib/inventory/catalog-store";
 import { changesIn } from "@/lib/inventory/changes";
 import { CATALOG_HOLDER } from "@/lib/inventory/personal/values";
 import type { Snapshot } from "@/lib/inventory/snapshot";
@@ -18,8 +19,10 @@ import { Connector, type ConnectorSettings, type Sources } from "./connector";
 import { diagnose } from "./diagnosis/diagnose";
 import { explainToAdmin, faultOf } from "./fault";
 import type { Launcher } from "./processes/launcher";
+import { Replacements } from "./replacements";
 import type { ServerLogs } from "./server-logs";
 import { SupervisedServer, type Supervision } from "./supervised-server";
+import { Trial } from "./trial";
 
 export interface SupervisorSettings extends ConnectorSettings {
   pollMs: number;
@@ -44,10 +47,14 @@ function connectionSettings({
   return { name, type, target, protocol, isolation, forwardRoots, timeoutMs, startTimeoutMs, idleMs };
 }
 
+/** What calls need of the supervisor. */
+export type RunningServers = Pick<Supervisor, "get" | "serversWithOwnLists" | "connectionsUsedBy" | "closeConnectionsOf">;
+
 /** Keeps what is running in line with the inventory. */
 export class Supervisor {
   readonly #running = new Map<string, SupervisedServer>();
-  readonly #supervision: Supervision;
+  readonly #replacements = new Replacements();
+  readonly #supervision: Supervision & { catalogs: CatalogStore };
   readonly #timers: NodeJS.Timeout[];
   #known: Snapshot | undefined;
   #closed = false;
@@ -56,7 +63,7 @@ export class Supervisor {
     private readonly launcher: Launcher,
     private readonly sources: Sources,
     readonly logs: ServerLogs,
-    surroundings: Pick<Supervision, "catalogs" | "events" | "logger" | "peers">,
+    surroundings: Pick<Supervision, "events" | "logger" | "peers"> & { catalogs: CatalogStore },
     settings: SupervisorSettings,
   ) {
     const queues = { local: new PQueue({ concurrency: 4 }), remote: new PQueue({ concurrency: 16 }) };
@@ -65,13 +72,21 @@ export class Supervisor {
     launcher.makeRoom = (callerId) => this.#closeLeastUsedProcess(callerId);
     this.#timers = [
       setInterval(() => this.#running.forEach(({ pool }) => pool.closeIdle(Date.now())), IDLE_CHECK_MS),
+      setInterval(() => this.#replacements.closeDrained(), IDLE_CHECK_MS),
       setInterval(() => void this.#checkAll(settings.pollMs), settings.pollMs),
     ];
+    const { events } = surroundings;
+    events.subscribe((topic) => topic === "servers" && this.#replacements.promote(this.#running) && events.emit("catalogs"));
+  }
+
+  /** Also those that were replaced and still finish their calls. */
+  get #serving(): SupervisedServer[] {
+    return [...this.#running.values(), ...this.#replacements.draining];
   }
 
   /** Those who own a connection. */
   get callerIds(): string[] {
-    return [...this.#running.values()].flatMap(({ pool }) =>
+    return this.#serving.flatMap(({ pool }) =>
       pool.connections.flatMap(({ owner }) => owner.caller?.id ?? []),
     );
   }
@@ -87,16 +102,39 @@ export class Supervisor {
     return this.#running.get(serverId);
   }
 
+  /** The one with the saved settings, which during a change of version is not yet the one that serves. */
+  newest(serverId: string): SupervisedServer | undefined {
+    return this.#replacements.successorOf(serverId) ?? this.#running.get(serverId);
+  }
+
+  /** Resolves once the saved settings have started or failed to, on this node. */
+  whenTried(serverId: string): Promise<void> {
+    return new Promise((resolve) => {
+      const look = (): void => {
+        if (this.newest(serverId)?.status === "starting") return;
+        stopLooking();
+        resolve();
+      };
+      const stopLooking = this.#supervision.events.subscribe(look);
+      look();
+    });
+  }
+
+  /** Whoever asks stops it. */
+  startTrial(server: Server): Trial {
+    return new Trial(server, this.#supervision);
+  }
+
   apply(snapshot: Snapshot): void {
     const before = this.#known;
     this.#known = snapshot;
     const changes = changesIn(before?.servers ?? new Map<string, Server>(), snapshot.servers);
     for (const { id, after } of changes) {
-      const running = this.#running.get(id)?.server;
+      const running = this.newest(id)?.server;
       if (!after) void this.#stop(id, "It was removed.").then(() => this.#removeFolders(id));
       else if (!after.enabled) void this.#stop(id, "It was disabled.");
       else if (running && !isDeepStrictEqual(connectionSettings(after), connectionSettings(running)))
-        void this.#stop(id, "Its settings changed.");
+        this.#change(running, after);
       if (after) continue;
       this.#supervision.catalogs.forget(id);
       this.logs.forget(id);
@@ -130,17 +168,17 @@ export class Supervisor {
   }
 
   connectionsUsedBy(peer: Peer): Connection[] {
-    return [...this.#running.values()].flatMap(({ pool }) => pool.usedBy(peer));
+    return this.#serving.flatMap(({ pool }) => pool.usedBy(peer));
   }
 
   closeConnectionsOf(ownerId: string, reason: string): void {
-    for (const { pool } of this.#running.values())
+    for (const { pool } of this.#serving)
       for (const one of pool.ofOwner(ownerId)) void pool.remove(one, reason);
   }
 
   /** For a user whose access or account has changed: on one server, or on all. */
   closeConnectionsOfUser(userId: string, reason: string, serverId?: string): void {
-    for (const { pool, server } of this.#running.values()) {
+    for (const { pool, server } of this.#serving) {
       const own =
         serverId && server.id !== serverId
           ? []
@@ -152,9 +190,10 @@ export class Supervisor {
   async close(): Promise<void> {
     this.#closed = true;
     this.#timers.forEach(clearInterval);
-    const stopping = [...this.#running.values()].map((running) => running.stop("MCP Fleet is shutting down."));
+    const reason = "MCP Fleet is shutting down.";
+    const stopping = [...this.#running.values()].map((running) => running.stop(reason));
     this.#running.clear();
-    await Promise.all([...stopping, this.launcher.close()]);
+    await Promise.all([...stopping, this.#replacements.stop(reason), this.launcher.close()]);
   }
 
   #applyValues(before: Snapshot, snapshot: Snapshot): void {
@@ -184,6 +223,14 @@ export class Supervisor {
     }
   }
 
+  /** Any other edit stops the server at once, since it may be meant to take something away. */
+  #change(before: Server, after: Server): void {
+    const [serving, from, to] = [this.#running.get(after.id)!, sourceOf(before.target), sourceOf(after.target)];
+    if (from && to && from.version !== to.version && serving.status === "ready" && !this.#closed)
+      this.#replacements.begin(serving, new SupervisedServer(after, true, this.#supervision));
+    else void this.#stop(after.id, "Its settings changed.");
+  }
+
   #start(server: Server, isNew: boolean): void {
     if (server.enabled && !this.#closed)
       this.#running.set(server.id, new SupervisedServer(server, isNew, this.#supervision));
@@ -192,7 +239,7 @@ export class Supervisor {
   async #stop(serverId: string, reason: string): Promise<void> {
     const stopping = this.#running.get(serverId)?.stop(reason);
     this.#running.delete(serverId);
-    await stopping;
+    await Promise.all([stopping, this.#replacements.stop(reason, serverId)]);
   }
 
   #removeFolders(serverId: string): Promise<void> {

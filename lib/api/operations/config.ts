@@ -15,11 +15,12 @@ export const configOperations = [
       "The file's bytes; or multipart/form-data with `file`, and `options` as JSON: `{values, choices, skipInvalid}`.",
     query: importQuery,
     response: importResult,
-    async run({ fleet: { configs }, query: { dryRun, onClash }, request, audit }) {
+    async run({ fleet: { configs, events }, query: { dryRun, onClash }, request, audit }) {
       if (dryRun) audit.skip();
       const upload = { body: await readBytes(request), contentType: request.headers.get("content-type") ?? "" };
       if (dryRun) return jsonResponse(await configs.preview(upload, onClash));
       const result = await configs.import(upload, onClash);
+      if (result.checks) events.emit("checks");
       audit.note({ details: describeImport(result) });
       return result;
     },

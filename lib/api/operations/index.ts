@@ -9,8 +9,10 @@ import { assistantOperations } from "./assistant";
 import { auditOperations } from "./audit";
 import { catalogOperations } from "./catalog";
 import { changeOperations } from "./changes";
+import { checkOperations } from "./checks";
 import { configOperations } from "./config";
 import { connectedAccountOperations } from "./connected-accounts";
+import { discoverOperations } from "./discover";
 import { groupOperations } from "./groups";
 import { healthOperations } from "./health";
 import { issuerOperations } from "./issuers";
@@ -25,12 +27,16 @@ import { sandboxOperations } from "./sandboxes";
 import { serverOperations } from "./servers";
 import { settingsOperations } from "./settings";
 import { statusOperations } from "./status";
+import { upgradeOperations } from "./upgrades";
 import { usageOperations } from "./usage";
 import { userOperations } from "./users";
 
 export const OPERATIONS: Operation[] = [
   ...serverOperations,
   ...sandboxOperations,
+  ...discoverOperations,
+  ...upgradeOperations,
+  ...checkOperations,
   ...healthOperations,
   ...changeOperations,
   ...routeOperations,

@@ -1,69 +1,16 @@
 import { pageOf } from "@/lib/contracts/fields";
 import { openApiPreview } from "@/lib/contracts/openapi";
-import { isSpecUrl } from "@/lib/contracts/spec-text";
 import { fieldProblem, messageOf, Problem } from "@/lib/contracts/problem";
 import * as contract from "@/lib/contracts/server";
 import { Cancellation } from "@/lib/protocol/cancellation";
-import { stringOf } from "@/lib/protocol/json";
-import { sandboxOf, sourceOf, type OpenApiTarget, type Server } from "@/lib/inventory/records";
-import { maskTarget } from "@/lib/inventory/secret-masks";
+import type { OpenApiTarget } from "@/lib/inventory/records";
 import { settleServer } from "@/lib/inventory/server-settings";
 import { createServer, deleteServer, updateServer } from "@/lib/inventory/servers";
 import { explainToAdmin } from "@/lib/upstream/fault";
-import type { ServerState } from "../cluster-queries";
-import type { Fleet } from "../fleet";
 import { operation } from "../operation";
 import { paginate, streamPage } from "../paging";
-import { statesOfAll, worstOf } from "../server-states";
-
-/** `states` has the server on each node. */
-function viewServer(
-  { inventory, catalogs, guards }: Fleet,
-  server: Server,
-  states: ServerState[],
-): contract.ServerView {
-  const { id, target, type, createdAt, updatedAt, ...settings } = server;
-  const catalog = catalogs.get(id);
-  const { status, error, diagnosis } = worstOf(server, states);
-  return {
-    ...settings,
-    type: type ?? (catalog?.transport === "sse" ? "sse" : "http"),
-    ...maskTarget(target),
-    sandbox: sandboxOf(target) ?? null,
-    source: sourceOf(target) ?? null,
-    status,
-    error,
-    diagnosis,
-    installing: states.some(({ isInstalling }) => isInstalling),
-    era: catalog?.era ?? null,
-    serverInfo: catalog
-      ? {
-          name: stringOf(catalog.serverInfo.name) ?? "",
-          version: stringOf(catalog.serverInfo.version) ?? "",
-          revision: catalog.revision,
-        }
-      : null,
-    counts: {
-      tools: catalog?.lists.tools.length ?? 0,
-      prompts: catalog?.lists.prompts.length ?? 0,
-      resources: catalog ? catalog.lists.resources.length + catalog.lists.resourceTemplates.length : 0,
-      connections: states.reduce((sum, { connections }) => sum + connections, 0),
-      pendingChanges: guards.review.pendingCounts.get(id) ?? 0,
-    },
-    routes: inventory.snapshot.routesWith(server).map(({ slug }) => slug),
-    createdAt: createdAt.toISOString(),
-    updatedAt: updatedAt.toISOString(),
-  };
-}
-
-function withoutPastedText(view: contract.ServerView): contract.ServerView {
-  return view.spec && !isSpecUrl(view.spec) ? { ...view, spec: undefined } : view;
-}
-
-async function viewNamed(fleet: Fleet, name: string): Promise<contract.ServerView> {
-  const server = fleet.inventory.snapshot.serverNamed(name);
-  return viewServer(fleet, server, (await fleet.allNodes.serverStates([server.id])).flat());
-}
+import { statesOfAll } from "../server-states";
+import { extrasOf, viewServer, viewServerNamed, withoutPastedText } from "../server-view";
 
 export const serverOperations = [
   operation({
@@ -77,10 +24,9 @@ export const serverOperations = [
       const states = await statesOfAll(fleet);
       const servers = [...fleet.inventory.snapshot.servers.values()];
       const wanted = servers.filter(({ tags }) => query.tag === undefined || tags.includes(query.tag));
-      return streamPage(
-        paginate(wanted, query, ({ name }) => name),
-        (server) => withoutPastedText(viewServer(fleet, server, states.get(server.id) ?? [])),
-      );
+      const page = paginate(wanted, query, ({ name }) => name);
+      const extras = await extrasOf(fleet, page.items);
+      return streamPage(page, (server) => withoutPastedText(viewServer(fleet, server, states.get(server.id) ?? [], extras)));
     },
   }),
   operation({
@@ -93,7 +39,7 @@ export const serverOperations = [
     status: 201,
     async run({ fleet, body }) {
       await fleet.inventory.write((writer) => createServer(writer, body));
-      return viewNamed(fleet, body.name);
+      return viewServerNamed(fleet, body.name);
     },
   }),
   operation({
@@ -102,7 +48,7 @@ export const serverOperations = [
     summary: "Get a server",
     permission: "viewer",
     response: contract.serverView,
-    run: ({ fleet, params }) => viewNamed(fleet, params.name),
+    run: ({ fleet, params }) => viewServerNamed(fleet, params.name),
   }),
   operation({
     method: "PATCH",
@@ -113,7 +59,7 @@ export const serverOperations = [
     response: contract.serverView,
     async run({ fleet, params, body }) {
       await fleet.inventory.write((writer) => updateServer(writer, params.name, body));
-      return viewNamed(fleet, body.name ?? params.name);
+      return viewServerNamed(fleet, body.name ?? params.name);
     },
   }),
   operation({
@@ -138,7 +84,7 @@ export const serverOperations = [
     response: contract.serverView,
     async run({ fleet, params }) {
       await fleet.allNodes.restartServer(fleet.inventory.snapshot.serverNamed(params.name).id);
-      return viewNamed(fleet, params.name);
+      return viewServerNamed(fleet, params.name);
     },
   }),
   operation({

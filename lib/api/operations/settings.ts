@@ -22,9 +22,10 @@ function viewWebhook(webhook: WebhookSettings | null): WebhookSettings | null {
 
 async function viewSettings({ retention, inventory }: Fleet): Promise<SettingsView> {
   const { policy } = inventory.snapshot;
-  const { oauth, sso, alerts, approvals, registrationTokenHash } = policy;
+  const { oauth, sso, alerts, approvals, registries, registrationTokenHash } = policy;
   return {
     retention: await retention.read(),
+    registries,
     oauth: {
       ...oauth,
       hasRegistrationToken: registrationTokenHash !== null,
@@ -67,8 +68,9 @@ export const settingsOperations = [
     body: settingsPatch,
     response: settingsView,
     async run({ fleet, body }) {
-      if (body.oauth || body.alerts || body.approvals || body.sso !== undefined)
+      if (body.oauth || body.alerts || body.approvals || body.registries || body.sso !== undefined)
         await fleet.inventory.write((writer) => changePolicy(writer, body));
+      if (body.registries) await fleet.discover.forgetOthers();
       if (body.retention) await fleet.retention.change(body.retention);
       return viewSettings(fleet);
     },

@@ -14,7 +14,7 @@ import { taskIdIn } from "@/lib/protocol/tasks";
 import { valuesFor } from "@/lib/inventory/personal/values";
 import type { Route } from "@/lib/inventory/records";
 import { redactorFor, redactValue } from "@/lib/inventory/redaction";
-import type { Inventory } from "@/lib/inventory/inventory";
+import type { InventoryReader } from "@/lib/inventory/inventory";
 import { ROUTE_DEFAULTS } from "@/lib/inventory/route-settings";
 import { newToken } from "@/lib/store/tokens";
 import { confineToApp } from "./app-requests";
@@ -23,7 +23,7 @@ import { confineToApp } from "./app-requests";
 export type Watcher = ((event: PlaygroundEvent) => void) | undefined;
 
 /** Names the client in the log. */
-type Surface = "console" | "assistant";
+type Surface = "console" | "assistant" | "check";
 
 // The console answers questions, but runs no tasks on a server's behalf.
 const PROFILE = profileOf({ ...declare(FEATURES), tasks: {} });
@@ -39,7 +39,7 @@ export class Playground {
   readonly #questions = new Map<string, { callerId: string; settle: (outcome: Outcome) => void }>();
 
   constructor(
-    private readonly inventory: Inventory,
+    private readonly inventory: InventoryReader,
     private readonly mediator: Mediator,
     private readonly inputTimeoutMs: number,
   ) {}
@@ -51,7 +51,7 @@ export class Playground {
   }
 
   catalogOf(route: Route, caller: Caller, surface: Surface): RouteCatalog {
-    return this.mediator.routeCatalogs.forPeer(route, this.#peerFor(caller, route, surface), PROFILE);
+    return this.mediator.routeCatalogs.forPeer(route, this.peerOf(caller, route, surface), PROFILE);
   }
 
   async run(
@@ -70,7 +70,7 @@ export class Playground {
       );
     const show: Watcher = watcher && ((event) => watcher(redactValue(event, redactors)));
     const context: CallContext = {
-      peer: this.#peerFor(caller, route, surface, request.app === undefined ? surface : "app"),
+      peer: this.peerOf(caller, route, surface, request.app === undefined ? surface : "app"),
       profile: PROFILE,
       cancellation,
       logLevel: "debug",
@@ -138,7 +138,7 @@ export class Playground {
   }
 
   /** An app has a name of its own in the log, but the session of the call that opened it, and so that call's connection. */
-  #peerFor(caller: Caller, route: Route, surface: Surface, name: Surface | "app" = surface): Peer {
+  peerOf(caller: Caller, route: Route, surface: Surface, name: Surface | "app" = surface): Peer {
     const id = `${surface}:${caller.id}:${route.id}`;
     const peer = this.#peers.get(`${name} ${id}`) ?? {
       id,

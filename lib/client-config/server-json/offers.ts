@@ -19,7 +19,7 @@ interface Way {
   build: (inputs: Inputs) => JsonObject;
 }
 
-const OFFICIAL = "io.modelcontextprotocol.registry/official";
+export const OFFICIAL = "io.modelcontextprotocol.registry/official";
 const FILLER = /^(mcp|server|com|io|ai|app|dev|org|github|api|www|sse|v\d+)$/;
 
 function isServerJson(value: unknown): value is JsonObject {

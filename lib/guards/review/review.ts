@@ -35,6 +35,8 @@ function readDefinition(row: { kind: string; after: string | null }): Definition
   return { kind: definitionKind.parse(row.kind), name: stringOf(objectOf(value).name) ?? "", value };
 }
 
+export type ReviewReader = Pick<Review, "trustOf" | "withholds">;
+
 /** Records how each server's definitions change, and knows which of them a server under review may offer. */
 export class Review implements CatalogObserver {
   /** By server id. */
@@ -164,6 +166,17 @@ export class Review implements CatalogObserver {
       this.parts.events.emit("catalogs");
       await this.recount();
       return decided;
+    });
+  }
+
+  /** For definitions that an admin has read before the server lists them. The ones it lists now stay approved. */
+  approveAhead(serverId: string, definitions: Definition[]): Promise<void> {
+    return this.#writes.after(async () => {
+      const held = this.#trust.get(serverId);
+      if (!held) return;
+      const trust = await this.#writes.transact((database) => this.#widen(database, serverId, held, definitions));
+      if (this.#trust.get(serverId) === held) this.#trust.set(serverId, trust);
+      this.parts.events.emit("catalogs");
     });
   }
 

@@ -1,5 +1,5 @@
 // What is known of a server's tools or prompts before any route has a say. It is worked out once for all routes.
-import type { Review } from "@/lib/guards/review/review";
+import type { ReviewReader } from "@/lib/guards/review/review";
 import { keyOf } from "@/lib/protocol/catalog";
 import type { JsonObject } from "@/lib/protocol/json";
 import { metaOf } from "@/lib/protocol/revisions";
@@ -24,7 +24,7 @@ export interface Candidates {
 const NONE: Candidates = { definitions: [], items: [], hasApps: false, hasWithheld: false };
 const known = new WeakMap<JsonObject[], Candidates & { serverName: string; trust: unknown }>();
 
-export function candidatesOf(kind: EntryKind, { server, lists }: Source, review: Review): Candidates {
+export function candidatesOf(kind: EntryKind, { server, lists }: Source, review: ReviewReader): Candidates {
   const [definitions, trust] = [lists[`${kind}s`], review.trustOf(server.id)];
   if (definitions.length === 0) return NONE;
   const last = known.get(definitions);

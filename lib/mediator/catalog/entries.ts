@@ -1,4 +1,4 @@
-import type { Review } from "@/lib/guards/review/review";
+import type { ReviewReader } from "@/lib/guards/review/review";
 import type { Route } from "@/lib/inventory/records";
 import { candidatesOf } from "./candidates";
 import type { Entry, EntryKind, Source } from "./entry";
@@ -10,7 +10,7 @@ import { Section } from "./section";
 export interface CatalogInput {
   route: Route;
   sources: Source[];
-  review: Review;
+  review: ReviewReader;
   scopes: string[] | undefined;
 }
 

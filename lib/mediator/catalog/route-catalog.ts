@@ -1,4 +1,4 @@
-import type { Review } from "@/lib/guards/review/review";
+import type { ReviewReader } from "@/lib/guards/review/review";
 import type { Route } from "@/lib/inventory/records";
 import { encodePart, withCachedJson } from "@/lib/protocol/cached-json";
 import type { ListKind } from "@/lib/protocol/catalog";
@@ -31,7 +31,7 @@ export class RouteCatalog {
   /** Set on a pure pass-through, which also forwards what it has not seen listed. */
   readonly passThrough: Source | undefined;
   readonly listing: Listing;
-  readonly #review: Review;
+  readonly #review: ReviewReader;
   readonly #lists: Partial<Record<ListKind, Promise<JsonObject[]>>> = {};
 
   /** It costs a little for each server, and beyond that only what differs from `previous`. */

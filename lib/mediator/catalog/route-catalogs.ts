@@ -1,25 +1,25 @@
 import { LRUCache } from "lru-cache";
-import type { Review } from "@/lib/guards/review/review";
+import type { ReviewReader } from "@/lib/guards/review/review";
 import { mostScopesOf } from "@/lib/inventory/caller-scopes";
 import type { CatalogStore } from "@/lib/inventory/catalog-store";
-import type { Inventory } from "@/lib/inventory/inventory";
+import type { InventoryReader } from "@/lib/inventory/inventory";
 import type { Route, Server } from "@/lib/inventory/records";
 import { scopesOf } from "@/lib/inventory/route-settings";
 import { FEATURES, type ClientProfile, type Feature } from "@/lib/protocol/capabilities";
 import { EMPTY_LISTS, listsFor, type Lists } from "@/lib/protocol/catalog";
 import type { Caller, Peer } from "@/lib/protocol/exchange";
 import type { EventBus } from "@/lib/store/event-bus";
-import type { Supervisor } from "@/lib/upstream/supervisor";
+import type { RunningServers } from "@/lib/upstream/supervisor";
 import { mapInSlices } from "@/lib/workers/slices";
 import { candidatesOf } from "./candidates";
 import type { Source } from "./entry";
 import { RouteCatalog } from "./route-catalog";
 
 interface Parts {
-  inventory: Inventory;
-  catalogs: CatalogStore;
-  supervisor: Supervisor;
-  review: Review;
+  inventory: InventoryReader;
+  catalogs: Pick<CatalogStore, "get">;
+  supervisor: RunningServers;
+  review: ReviewReader;
   events: EventBus;
 }
 
