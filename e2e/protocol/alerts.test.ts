@@ -1,23 +1,8 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
-import { json } from "node:stream/consumers";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { heldOn } from "../support/guards.mjs";
 import { Visitor } from "../support/visitor.mjs";
 import { clientOf, ownFleet, remoteFixture } from "../support/vitest.mjs";
-
-const PATH = "/services/T0000/B0000/aSecretOfTwentyFourChars";
-
-async function receiver() {
-  const events = [];
-  const server = createServer(async (request, response) => {
-    events.push({ ...(await json(request)), path: request.url });
-    response.end("ok");
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => void server.close().closeAllConnections());
-  return { events, url: `http://127.0.0.1:${server.address().port}${PATH}` };
-}
+import { PATH, receiver } from "../support/webhook-receiver.mjs";
 
 test("a failure and a recovery are each announced once, across a restart, and both are in the server's history", async () => {
   let [isDown, delayMs] = [false, 0];

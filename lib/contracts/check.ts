@@ -67,7 +67,7 @@ export const checkView = z
     expect: expectations.optional().describe("Left out for a viewer."),
     intervalSeconds: z.number().nullable(),
     unattended: z.boolean(),
-    owner: z.string().nullable().describe("Who saved it last. Scheduled runs are made as this person."),
+    owner: z.string().nullable().describe("Who chose its call. Scheduled runs are made as this person."),
     mayEdit: z.boolean(),
     lastRun: checkRun.nullable(),
     createdAt: timestamp,

@@ -62,7 +62,7 @@ function ungrantedPaths(values: string[], sandbox: Sandbox | null): string[] {
   if (!sandbox) return [];
   const granted = [...sandbox.read, ...sandbox.write];
   const paths = values.filter((value) => /^~?\/[^\n]+$/.test(value));
-  return [...new Set(paths)].filter((path) => !granted.some((folder) => isWithin(folder, path)));
+  return [...new Set(paths)].filter((path) => !granted.some((folder) => isWithin(path, folder)));
 }
 
 /** Gives what `make` gives, or notes why the settings are not valid. */

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Actor } from "@/lib/access/actor";
+import { unattendedCallerOf } from "@/lib/checks/check-caller";
 import * as contract from "@/lib/contracts/check";
 import { pageOf } from "@/lib/contracts/fields";
 import { fieldProblem, notFound, Problem } from "@/lib/contracts/problem";
@@ -47,8 +48,8 @@ function viewCheck({ inventory: { snapshot } }: Fleet, actor: Actor, check: Chec
   };
 }
 
-function callOf({ serverId, routeId, tool, arguments: given, intervalSeconds }: CheckSettings): unknown {
-  return [serverId, routeId, tool, given, intervalSeconds];
+function callOf({ serverId, routeId, tool, arguments: given }: CheckSettings): unknown {
+  return [serverId, routeId, tool, given];
 }
 
 /** An admin's consent to run unattended is for that call at that pace, and lapses when a member changes either. */
@@ -58,7 +59,7 @@ function confine(actor: Actor, settings: CheckSettings, saved?: Check): CheckSet
     throw fieldProblem("unattended", "Only an admin can allow this.", "forbidden");
   if (settings.intervalSeconds !== saved?.intervalSeconds && (settings.intervalSeconds ?? 60) < 60)
     throw fieldProblem("intervalSeconds", "Only an admin can run a check more than once a minute.", "forbidden");
-  const isSameCall = saved !== undefined && isDeepStrictEqual(callOf(saved), callOf(settings));
+  const isSameCall = saved?.intervalSeconds === settings.intervalSeconds && isDeepStrictEqual(callOf(saved), callOf(settings));
   return { ...settings, unattended: settings.unattended && isSameCall };
 }
 
@@ -115,15 +116,19 @@ export const checkOperations = [
   operation({
     method: "PATCH",
     path: "/checks/{id}",
-    summary: "Edit a check; you become its owner",
+    summary: "Edit a check; you become its owner if you change its call, or if its owner can no longer make it",
     permission: "member",
     body: contract.checkPatch,
     response: contract.checkView,
     async run({ fleet, actor, params, body }) {
       const saved = await checkFor(fleet, actor, params.id, true);
       refuseOthersPlaces(fleet, actor, body);
-      const settings = confine(actor, settleCheck(body, fleet.inventory.snapshot, saved), saved);
-      return viewCheck(fleet, actor, await fleet.checks.save(settings, actor.user?.id ?? null, saved.id));
+      const { snapshot } = fleet.inventory;
+      const settings = confine(actor, settleCheck(body, snapshot, saved), saved);
+      // Or an admin could make any call with its owner's accounts.
+      const isTakenOver = !isDeepStrictEqual(callOf(saved), callOf(settings)) || !unattendedCallerOf(saved, snapshot);
+      const ownerId = isTakenOver ? (actor.user?.id ?? null) : saved.ownerId;
+      return viewCheck(fleet, actor, await fleet.checks.save(settings, ownerId, saved.id));
     },
   }),
   operation({

@@ -1,4 +1,3 @@
-import type { Guards } from "@/lib/guards/guards";
 import { effectOf } from "@/lib/protocol/catalog";
 import { limitKeyOf, personOf } from "@/lib/protocol/exchange";
 import { stringOf } from "@/lib/protocol/json";
@@ -16,7 +15,7 @@ function identityOf({ context, routeCatalog, target, params }: ResolvedCall): un
 }
 
 async function hold(
-  guards: Guards,
+  guards: StepParts["guards"],
   call: ResolvedCall,
   entry: Entry,
   notice: WaitNotice,
@@ -47,7 +46,7 @@ async function hold(
   return refusal && approval?.ending !== "cancelled" ? deny(call, refusal) : refusal;
 }
 
-async function whenApproved(guards: Guards, call: ResolvedCall, entry: Entry, next: Forward): Promise<Outcome> {
+async function whenApproved(guards: StepParts["guards"], call: ResolvedCall, entry: Entry, next: Forward): Promise<Outcome> {
   const [{ continuations }, { params, context }] = [guards, call];
   const notice = new WaitNotice(context, params);
   const isRetry = params.requestState !== undefined || params.inputResponses !== undefined;
