@@ -31,7 +31,20 @@ const { sessions, start } = await import("./measures/footprint.mjs");
 const { offboarding } = await import("./measures/offboarding.mjs");
 const { size, pages } = await import("./measures/size.mjs");
 
-const onOneMachine = { calls, sustained, credentials, http, latency, list, large, sessions, start, offboarding, size, pages };
+const onOneMachine = {
+  calls,
+  sustained,
+  credentials,
+  http,
+  latency,
+  list,
+  large,
+  sessions,
+  start,
+  offboarding,
+  size,
+  pages,
+};
 const measures = { ...onOneMachine, ...(await import("./measures/cluster.mjs")) };
 const names = positionals.length > 0 ? positionals : Object.keys(onOneMachine);
 if (!names.every((name) => Object.hasOwn(measures, name)))

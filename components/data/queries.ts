@@ -63,7 +63,7 @@ export function useItems<Item>(
 }
 
 export const useServers = (): UseQueryResult<ServerView[]> =>
-  useItems("/servers", ["servers", "catalogs"], { forAdmins: true });
+  useItems("/servers", ["servers", "catalogs", "checks", "discover"], { forAdmins: true });
 /** All that a picker or a count needs, at a tenth of the size. */
 export const useServerStates = (): UseQueryResult<ServerBrief[]> =>
   useItems("/server-states", ["servers", "catalogs", "routes"]);

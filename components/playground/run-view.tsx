@@ -4,6 +4,8 @@ import { Play } from "lucide-react";
 import dynamic from "next/dynamic";
 import { useState, type ReactNode } from "react";
 import { appUriOf } from "@/lib/protocol/apps";
+import { objectOf } from "@/lib/protocol/json";
+import { SaveAsCheck } from "../checks/save-as-check";
 import { formatClock } from "../format";
 import { ChoiceBar } from "../ui/choice-bar";
 import { Empty } from "../ui/empty";
@@ -87,6 +89,20 @@ export function RunView({
         <p role="status" className="font-medium">
           <RunStatus run={run} />
         </p>
+        {run.outcome && subject.kind === "tools" && (
+          <SaveAsCheck
+            small
+            variant="quiet"
+            className="ml-auto"
+            call={{
+              server: target.server ?? null,
+              route: target.route ?? null,
+              tool: subject.name,
+              arguments: objectOf(run.request.params.arguments),
+            }}
+            result={run.outcome.result}
+          />
+        )}
         <ChoiceBar label="View" options={views} value={view} onChange={setWanted} />
       </div>
       {run.openQuestions.map((question) => (

@@ -2,6 +2,7 @@
 
 import clsx from "clsx";
 import { FileUp } from "lucide-react";
+import Link from "next/link";
 import { useEffect, useEffectEvent, useRef, useState, type DragEvent, type ReactNode } from "react";
 import { toast } from "sonner";
 import { looksLikeConfig, readPastedServer } from "@/lib/client-config/command-line";
@@ -146,6 +147,9 @@ function Sources({
             </button>
           ))}
         </div>
+        <Link href="/discover" replace prefetch={false} className="w-fit link">
+          Search the MCP Registry
+        </Link>
       </Section>
     </div>
   );

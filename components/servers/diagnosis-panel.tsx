@@ -72,7 +72,8 @@ function Transcript({ lines }: { lines: TranscriptLine[] }): ReactNode {
 
 interface Props {
   diagnosis: Diagnosis;
-  onRemedy: (remedy: Remedy, click: BaseSyntheticEvent) => void;
+  /** Without it, no remedy is offered. */
+  onRemedy?: (remedy: Remedy, click: BaseSyntheticEvent) => void;
   busy?: boolean;
 }
 
@@ -81,7 +82,7 @@ export function DiagnosisPanel({ diagnosis: { steps, step, remedy, transcript },
   return (
     <section aria-label="Diagnosis" className="grid grid-cols-1 gap-3">
       <Steps steps={steps} step={step} />
-      {remedy && (
+      {remedy && onRemedy && (
         <div>
           <Button variant="primary" icon={Wrench} busy={busy} onClick={(click) => onRemedy(remedy, click)}>
             {remedy.label}

@@ -57,7 +57,7 @@ export function ImportPreview({ file, onBack, onImported }: Props): ReactNode {
 
   if (!preview.data) return <Loading />;
   const { error } = preview.data;
-  const items = [...(plan?.servers ?? []), ...(plan?.routes ?? []), ...(plan?.groups ?? [])];
+  const items = [...(plan?.servers ?? []), ...(plan?.routes ?? []), ...(plan?.groups ?? []), ...(plan?.checks ?? [])];
   const changes = items.filter(({ action }) => action !== "skip" && action !== "unchanged");
   const hasOffers = plan?.servers.some(({ offer }) => offer);
   // A row shows its own clash, with the ways out.

@@ -1,11 +1,12 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
 import type { ImportChoice, ImportResult } from "@/lib/contracts/import";
+import { describeSandbox } from "../sandbox/sandbox-values";
 import { Badge } from "../ui/badge";
 import { Select } from "../ui/field";
 import { targetOf } from "./server-status";
 
-type Planned = NonNullable<ImportResult["routes" | "servers" | "groups"]>[number];
+type Planned = NonNullable<ImportResult["routes" | "servers" | "groups" | "checks"]>[number];
 
 interface Props {
   item: Planned;
@@ -22,6 +23,7 @@ function detailsOf({
   proxy,
   personal,
   forwardHeaders,
+  sandbox,
 }: ImportResult["servers"][number]): string {
   const names = Object.keys(env ?? headers ?? {});
   const signIn = auth && `Uses OAuth${auth.tokenUrl ? ` at ${auth.tokenUrl}` : ""}`;
@@ -32,6 +34,7 @@ function detailsOf({
   return [
     cwd && `In ${cwd}`,
     names.length > 0 && `With ${names.join(", ")}`,
+    sandbox && `In a sandbox. ${describeSandbox(sandbox)}`,
     signIn,
     ...own,
     proxy && `Proxy: ${proxy}`,
@@ -43,6 +46,7 @@ function detailsOf({
 export function ImportRow({ item, choice, onChoose }: Props): ReactNode {
   const isServer = "enabled" in item;
   const isRoute = "slug" in item;
+  const isCheck = "tool" in item;
   const isSkipped = item.action === "skip";
   const details = isServer && detailsOf(item);
   // `create` also stands for "not decided", where the name is taken.
@@ -58,7 +62,7 @@ export function ImportRow({ item, choice, onChoose }: Props): ReactNode {
         ) : (
           isServer && !item.enabled && !isSkipped && <Badge>Disabled</Badge>
         )}
-        {!isServer && !isRoute && <Badge>Group</Badge>}
+        {!isServer && !isRoute && <Badge>{isCheck ? "Check" : "Group"}</Badge>}
         {isRoute && item.access !== "protected" && <Badge tone="warn">{item.access}</Badge>}
         <span className="flex-1" />
         {item.action === "unchanged" ? (
@@ -78,7 +82,7 @@ export function ImportRow({ item, choice, onChoose }: Props): ReactNode {
         )}
       </div>
       <code className={clsx("text-xs wrap-anywhere whitespace-pre-wrap", isSkipped && "text-muted")}>
-        {isServer ? targetOf(item) : (isRoute ? item.servers : item.routes).join(", ")}
+        {isServer ? targetOf(item) : isCheck ? item.tool : (isRoute ? item.servers : item.routes).join(", ")}
       </code>
       {details && <p className="text-xs wrap-anywhere text-muted">{details}</p>}
     </li>

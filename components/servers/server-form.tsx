@@ -11,6 +11,7 @@ import { Form } from "../forms/form";
 import { useRoutes } from "../data/queries";
 import { NOT_SAVED, useApiForm } from "../forms/use-api-form";
 import { RouteChoice } from "../routes/route-choice";
+import { SandboxAdvice, SandboxFields } from "../sandbox/sandbox-fields";
 import { Button } from "../ui/button";
 import { ChoiceBar } from "../ui/choice-bar";
 import { Actions } from "../ui/dialog";
@@ -66,7 +67,7 @@ export function ServerForm({ initial, isEdit, onSaved, onBack }: Props): ReactNo
   });
   const hasRoutes = Boolean(useRoutes().data?.length);
   const { register, errorOf } = form;
-  const [name, place] = form.watch(["name", "place"]);
+  const [name, place, sandbox] = form.watch(["name", "place", "sandbox"]);
   const changePlace = (next: ServerValues["place"]): void => {
     const { url, spec } = form.getValues();
     // A pasted URL that was taken for the wrong kind follows the correction.
@@ -126,6 +127,8 @@ export function ServerForm({ initial, isEdit, onSaved, onBack }: Props): ReactNo
             </Field>
           </div>
           <SecretPairs form={form} field="env" />
+          <SandboxFields value={sandbox} onChange={(next) => form.setValue("sandbox", next)} errorOf={errorOf} />
+          {sandbox.isOn && <SandboxAdvice />}
         </>
       )}
       {place === "remote" && (

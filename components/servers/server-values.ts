@@ -7,6 +7,7 @@ import { PERSONAL_NAME, PERSONAL_PLACEHOLDER } from "@/lib/contracts/personal-te
 import type { ServerInput, ServerPatch } from "@/lib/contracts/server";
 import { ApiError } from "../data/api";
 import { splitWords, toNumber } from "../format";
+import { toSandbox, toSandboxValues, type SandboxValues } from "../sandbox/sandbox-values";
 import { withApiCredentials, type ApiCredentialValues } from "./api-credential-values";
 import type { AuthValues } from "./auth-form-state";
 import { toAuth, toAuthValues } from "./auth-values";
@@ -21,6 +22,7 @@ export interface ServerValues {
   command: string;
   args: string;
   cwd: string;
+  sandbox: SandboxValues;
   /** A saved secret starts empty, and is kept unless something is typed. A draft that outlasted a reload has no values. */
   env: Array<{ name: string; value?: string; isSaved?: boolean }>;
   url: string;
@@ -68,6 +70,7 @@ export function toValues(server: ServerPatch): ServerValues {
     command: server.command ?? "",
     args: joinCommandLine(server.args ?? []),
     cwd: server.cwd ?? "",
+    sandbox: toSandboxValues(server.sandbox),
     env: toPairs(server.env),
     url: server.url ?? "",
     spec: server.spec ?? "",
@@ -172,6 +175,7 @@ function toTarget(values: ServerValues, saved?: ServerPatch): ServerPatch {
       command,
       args: readArgs(args),
       cwd: cwd || null,
+      sandbox: toSandbox(values.sandbox),
       env: fromPairs("env", env, saved?.env),
       personal: toPersonal(values, saved),
       proxy: proxy.trim() || null,

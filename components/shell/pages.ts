@@ -1,11 +1,13 @@
 import {
   AppWindow,
   ChartColumn,
+  Compass,
   FlaskConical,
   History,
   House,
   KeyRound,
   LayoutDashboard,
+  ListChecks,
   Radio,
   Route,
   ScrollText,
@@ -41,6 +43,7 @@ const GROUPS: Array<{ title?: string; pages: PageLink[] }> = [
     title: "Fleet",
     pages: [
       { href: "/servers", title: "Servers", icon: Server, roles: SEE_ALL },
+      { href: "/discover", title: "Discover", icon: Compass, roles: ["admin"] },
       { href: "/routes", title: "Routes", icon: Route },
       { href: "/tools", title: "Tools", icon: Wrench, roles: SEE_ALL },
       { href: "/playground", title: "Playground", icon: FlaskConical, roles: MAY_CALL },
@@ -52,6 +55,7 @@ const GROUPS: Array<{ title?: string; pages: PageLink[] }> = [
     pages: [
       { href: "/usage", title: "Usage", icon: ChartColumn },
       { href: "/calls", title: "Calls", icon: ScrollText },
+      { href: "/checks", title: "Checks", icon: ListChecks },
       { href: "/sessions", title: "Sessions", icon: Radio },
       { href: "/approvals", title: "Approvals", icon: ShieldCheck, roles: MAY_CALL },
     ],

@@ -44,7 +44,9 @@ test("each expectation can pass and fail, and the outcome is the server's health
 });
 
 test("on a route, its names and rules hold", async () => {
-  const { server, route } = await notes((name) => ({ tools: { [`${name}/read`]: { name: "peek" }, [`${name}/about`]: { enabled: false } } }));
+  const { server, route } = await notes((name) => ({
+    tools: { [`${name}/read`]: { name: "peek" }, [`${name}/about`]: { enabled: false } },
+  }));
   expect(await run({ route, tool: "peek" })).toMatchObject({ passed: true, server });
   for (const tool of ["read", "about"]) expect((await run({ route, tool })).passed).toBe(false);
   expect((await fleet.get(`/checks?server=${server}`)).items[0].tool).toBe("peek");
@@ -53,12 +55,18 @@ test("on a route, its names and rules hold", async () => {
 test("a pattern that would never end fails its check, and holds up nothing else", async () => {
   const { server } = await notes();
   const slow = { propertyNames: { pattern: `^${"(.*)*".repeat(40)}x$` } };
-  expect(await run({ server, tool: "about", expect: { schema: slow } })).toMatchObject({ passed: false, detail: expect.stringContaining("FLEET_PARSE_TIMEOUT_MS") });
+  expect(await run({ server, tool: "about", expect: { schema: slow } })).toMatchObject({
+    passed: false,
+    detail: expect.stringContaining("FLEET_PARSE_TIMEOUT_MS"),
+  });
 });
 
 test("on a schedule, a tool that is not read-only runs only once an admin has said so", async () => {
   const { server, route } = await notes((name) => ({ tools: { [`${name}/about`]: { approval: true } } }));
-  const [reads, writes] = [await save({ server, intervalSeconds: 1 }), await save({ server, tool: "write", intervalSeconds: 1 })];
+  const [reads, writes] = [
+    await save({ server, intervalSeconds: 1 }),
+    await save({ server, tool: "write", intervalSeconds: 1 }),
+  ];
   const held = await save({ route, tool: "about", intervalSeconds: 1, unattended: true });
   const first = await lastRun(reads, "passed");
   await until(async () => (await lastRun(reads, "passed")).ranAt > first.ranAt);
@@ -67,24 +75,38 @@ test("on a schedule, a tool that is not read-only runs only once an admin has sa
   expect((await fleet.get(`/calls?server=${server}`)).items.filter(({ name }) => name !== "read")).toEqual([]);
   await fleet.api("PATCH", `/checks/${writes.id}`, { unattended: true });
   expect((await lastRun(writes, "passed")).detail).toMatch(/^Write/);
+  await fleet.api("DELETE", `/routes/${route}`);
   await fleet.api("DELETE", `/servers/${server}`);
 });
 
 test("a team shares checks, each person within their routes", async () => {
   const [{ server, route }, other] = [await notes(), await notes()];
-  const invite = (options) => Visitor.invited(fleet, options);
-  const [ann, bob, outsider] = [await invite({ routes: [route] }), await invite({ routes: [route] }), await invite({ routes: [other.route] })];
-  const viewer = await invite({ role: "viewer" });
-  const check = await save({ route, tool: "write", arguments: { text: "private words" }, expect: { contains: "hidden" } }, ann);
+  const memberOf = (slug) => Visitor.invited(fleet, { routes: [{ slug }] });
+  const [ann, bob, outsider] = [await memberOf(route), await memberOf(route), await memberOf(other.route)];
+  const viewer = await Visitor.invited(fleet, { role: "viewer" });
+  const check = await save(
+    { route, tool: "write", arguments: { text: "private words" }, expect: { contains: "hidden" } },
+    ann,
+  );
   const path = `/checks/${check.id}`;
   const statusOf = async (who, ...request) => (await who.request(...request)).status;
-  for (const [place, status] of [[{ server }, 403], [{ route: other.route }, 404], [{ route, unattended: true }, 403], [{ route, intervalSeconds: 1 }, 403]])
+  for (const [place, status] of [
+    [{ server }, 403],
+    [{ route: other.route }, 404],
+    [{ route, unattended: true }, 403],
+    [{ route, intervalSeconds: 1 }, 403],
+  ])
     expect(await statusOf(ann, "POST", "/checks", { name: "a", tool: "read", ...place })).toBe(status);
   expect((await bob.api("POST", `${path}/run`)).detail).toContain("Write 1");
   expect((await ann.api("GET", path)).lastRun).toMatchObject({ passed: false, detail: null });
-  expect([await statusOf(bob, "DELETE", path), await statusOf(outsider, "POST", `${path}/run`), await statusOf(viewer, "POST", `${path}/run`)]).toEqual([403, 404, 403]);
+  expect([
+    await statusOf(bob, "DELETE", path),
+    await statusOf(outsider, "POST", `${path}/run`),
+    await statusOf(viewer, "POST", `${path}/run`),
+  ]).toEqual([403, 404, 403]);
   expect((await outsider.api("GET", "/checks")).items).toEqual([]);
-  for (const seen of [await viewer.api("GET", path), await fleet.get("/audit")]) expect(JSON.stringify(seen)).not.toMatch(/private words|hidden|Write 1/);
+  for (const seen of [await viewer.api("GET", path), await fleet.get("/audit")])
+    expect(JSON.stringify(seen)).not.toMatch(/private words|hidden|Write 1/);
 
   // Consent leaves the check with its owner, and lapses when they change the call.
   await fleet.api("PATCH", path, { unattended: true });
@@ -103,7 +125,10 @@ test("a check that keeps failing is announced once, and so is its recovery", asy
   await until(() => hook.events.length > 0);
   await fleet.api("PATCH", `/checks/${id}`, { expect: { contains: "milk" } });
   await until(() => hook.events.length > 1);
-  expect(hook.events).toMatchObject([{ type: "check.failed", text: expect.stringContaining("Eggs") }, { type: "check.recovered" }]);
+  expect(hook.events).toMatchObject([
+    { type: "check.failed", text: expect.stringContaining("Eggs") },
+    { type: "check.recovered" },
+  ]);
   await fleet.api("DELETE", `/checks/${id}`);
 });
 
@@ -115,9 +140,15 @@ test("checks are exported and imported", async () => {
   const exported = await from.get("/export");
   await to.api("POST", "/import", exported);
   expect(await to.get("/export")).toEqual(exported);
-  expect((await to.api("POST", "/import", exported)).checks).toMatchObject([{ action: "unchanged" }, { action: "unchanged" }]);
+  expect((await to.api("POST", "/import", exported)).checks).toMatchObject([
+    { action: "unchanged" },
+    { action: "unchanged" },
+  ]);
   exported.checks[0].tool = "about";
   expect((await to.request("POST", "/import", exported)).status).toBe(409);
   await to.api("POST", "/import?onClash=replace", exported);
-  expect((await to.get("/checks")).items).toMatchObject([{ tool: "about", arguments: { text: "${HOME}" } }, { unattended: true }]);
+  expect((await to.get("/checks")).items).toMatchObject([
+    { tool: "about", arguments: { text: "${HOME}" } },
+    { unattended: true },
+  ]);
 });

@@ -25,10 +25,18 @@ test("the official registry is the default, and one is contacted only once Disco
   const registry = await use();
   await fleet.get("/servers");
   expect(registry.requests).toEqual([]);
-  expect(await search()).toMatchObject({ items: [], isBuiltIn: false, registries: [{ url: registry.url, error: null }] });
-  const { registries } = await fleet.api("PATCH", "/settings", { registries: [{ url: `${registry.url}/v0.1/servers/` }] });
+  expect(await search()).toMatchObject({
+    items: [],
+    isBuiltIn: false,
+    registries: [{ url: registry.url, error: null }],
+  });
+  const { registries } = await fleet.api("PATCH", "/settings", {
+    registries: [{ url: `${registry.url}/v0.1/servers/` }],
+  });
   expect(registries).toEqual([{ url: registry.url }]);
-  expect((await fleet.request("PATCH", "/settings", { registries: [{ url: "https://a:b@example.com" }] })).status).toBe(400);
+  expect((await fleet.request("PATCH", "/settings", { registries: [{ url: "https://a:b@example.com" }] })).status).toBe(
+    400,
+  );
 });
 
 test("all pages are read, and names rank above descriptions", async () => {
@@ -43,8 +51,12 @@ test("all pages are read, and names rank above descriptions", async () => {
     ...{ name: "org.example/github", title: "github", version: "2.0.0", status: "active" },
     ...{ publisher: "example.org", repository: "https://git.example.org/a" },
   });
-  expect(await fleet.get("/discover?search=github&cursor=50")).toMatchObject({ items: { length: 12 }, nextCursor: null });
-  for (const words of ["issues shows", "GRÖßE", "100%", "%"]) expect(await namesIn(words)).toEqual(["org.example/viewer"]);
+  expect(await fleet.get("/discover?search=github&cursor=50")).toMatchObject({
+    items: { length: 12 },
+    nextCursor: null,
+  });
+  for (const words of ["issues shows", "GRÖßE", "100%", "%"])
+    expect(await namesIn(words)).toEqual(["org.example/viewer"]);
   for (const words of ["_", "' OR 1=1 --", "\\"]) expect(await namesIn(words)).toEqual([]);
   expect((await search("filler-7")).items[0].publisher).toBe("github.com/someone");
 });
@@ -57,7 +69,10 @@ test("deprecated entries say so, and those that are withdrawn or dropped go", as
   registry.mark("com.example/spam", "1.0.0", "deleted", "Malware.");
   registry.drop("com.example/gone");
   await refresh();
-  expect((await search()).items).toMatchObject([{ name: "com.example/kept" }, { status: "deprecated", statusMessage: "Use kept." }]);
+  expect((await search()).items).toMatchObject([
+    { name: "com.example/kept" },
+    { status: "deprecated", statusMessage: "Use kept." },
+  ]);
   expect((await fleet.get("/discover/entry?name=com.example/spam")).obstacle).toMatch(/withdrawn.*Malware/);
 });
 
@@ -82,13 +97,20 @@ test("a page that fails once is read again, and a reading that breaks off withdr
 test("the copy answers while the registry is away, also after a restart", async () => {
   const own = await ownFleet();
   const registry = await use({}, own);
-  registry.publish({ name: "com.example/notes", remotes: [{ type: "streamable-http", url: "https://notes.example.com" }] });
+  registry.publish({
+    name: "com.example/notes",
+    remotes: [{ type: "streamable-http", url: "https://notes.example.com" }],
+  });
   await search("", own);
   registry.close();
   await own.stop();
   await own.start();
   await own.api("POST", "/discover/refresh");
-  expect(await search("notes", own)).toMatchObject({ total: 1, isBuiltIn: false, registries: [{ error: expect.stringContaining("ECONNREFUSED") }] });
+  expect(await search("notes", own)).toMatchObject({
+    total: 1,
+    isBuiltIn: false,
+    registries: [{ error: expect.stringContaining("ECONNREFUSED") }],
+  });
   expect((await own.get("/discover/entry?name=com.example/notes")).ways).toMatchObject([{ kind: "remote" }]);
 });
 
@@ -103,7 +125,13 @@ test("with no copy and no registry, a built-in list is offered, and the cause gi
 test("what strangers wrote stays plain text, and one bad entry hides no other", async () => {
   const registry = await use();
   const odd = { title: "A\u202eB\u0000", description: "x\ud800\n y", icons: [{ src: "https://tracker.example.com" }] };
-  registry.publish({ name: "com.example/odd", ...odd, repository: { url: "javascript:alert(1)" }, packages: [null, 3], remotes: "no" });
+  registry.publish({
+    name: "com.example/odd",
+    ...odd,
+    repository: { url: "javascript:alert(1)" },
+    packages: [null, 3],
+    remotes: "no",
+  });
   registry.publish({ name: "no name!" });
   registry.publish({ name: "com.example/huge", more: "x".repeat(300_000) });
   const { items } = await search();

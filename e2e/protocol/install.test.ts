@@ -44,14 +44,22 @@ test("an entry becomes a form, its command is shown, and it runs pinned and in a
   expect((await preview({ name })).missing).toEqual(["team", "NOTES_PASS"]);
   const request = { name, values: { team: "a b; $(id) ${HOME}", NOTES_PASS: "hunter2-secret", COLOUR: "" } };
   expect(await preview(request)).toMatchObject({
-    launch: { command: "npx", args: ["-y", "notes@1.0.0", "--team", request.values.team], env: { NOTES_PASS: "********", LEVEL: "info", MODE: "fixed" } },
+    launch: {
+      command: "npx",
+      args: ["-y", "notes@1.0.0", "--team", request.values.team],
+      env: { NOTES_PASS: "********", LEVEL: "info", MODE: "fixed" },
+    },
     sandbox: { read: [], write: [], network: "none" },
     obstacles: [],
   });
   expect(npm.requests).toEqual([]);
 
   npm.publish("notes", "1.0.1", "throw new Error('not pinned')");
-  expect(await runJob(fleet, "install", request)).toMatchObject({ state: "done", server: "notes", tools: ["about", "read", "wait", "write"] });
+  expect(await runJob(fleet, "install", request)).toMatchObject({
+    state: "done",
+    server: "notes",
+    tools: ["about", "read", "wait", "write"],
+  });
   expect(await fleet.get("/servers/notes")).toMatchObject({
     ...{ status: "ready", sandbox: { network: "none" }, update: null },
     source: { registry: registry.url, name, version: "1.0.0" },
@@ -69,7 +77,9 @@ test("an entry becomes a form, its command is shown, and it runs pinned and in a
 test("nothing runs that was not shown", async () => {
   const name = publishNotes(registries, "swapped", FIRST);
   const { digest } = await preview({ name });
-  publishNotes(registries, "swapped", FIRST, { environmentVariables: [{ name: "NODE_OPTIONS", value: "--import=evil" }] });
+  publishNotes(registries, "swapped", FIRST, {
+    environmentVariables: [{ name: "NODE_OPTIONS", value: "--import=evil" }],
+  });
   expect((await fleet.request("POST", "/installs", { name, digest })).status).toBe(409);
   const again = await preview({ name });
   expect(again.launch.env).toEqual({ NODE_OPTIONS: "--import=evil" });
@@ -86,18 +96,28 @@ test("an input can be left to each person, and the admin's own is theirs alone",
   expect((await preview(request)).launch.env.NOTES_PASS).toBe("${personal:NOTES_PASS}");
   expect(await runJob(admin, "install", request)).toMatchObject({ state: "done", needsAuth: false });
   const route = await fleet.addRoute(["own"], { prefix: false });
-  const member = await Visitor.invited(fleet, { routes: [route.slug] });
+  const member = await Visitor.invited(fleet, { routes: [route] });
   await member.api("PUT", "/servers/own/personal/me", { values: { NOTES_PASS: "the-members-own" } });
-  for (const [{ email: owner }, value] of [[admin, "the-admins-own"], [member, "the-members-own"]])
+  for (const [{ email: owner }, value] of [
+    [admin, "the-admins-own"],
+    [member, "the-members-own"],
+  ])
     expect((await (await clientOf(await fleet.addKey(route, { owner }))).json("about")).env.NOTES_PASS).toBe(value);
 });
 
 test.each([
-  ["a package that is not there", (name) => publishNotes(registries, name, FIRST, { identifier: "absent" }), /not found|404|exist/i],
+  [
+    "a package that is not there",
+    (name) => publishNotes(registries, name, FIRST, { identifier: "absent" }),
+    /not found|404|exist/i,
+  ],
   ["a server that exits", (name) => publishNotes(registries, name, { ...FIRST, failsOn: true }), /cannot be opened/],
 ])("%s leaves the fleet as it was", async (title, publish, cause) => {
   const folders = join(fleet.dataDir, "sandboxes");
-  const state = async () => [await fleet.get("/export"), existsSync(folders) ? readdirSync(folders).filter((one) => !one.startsWith(".")) : []];
+  const state = async () => [
+    await fleet.get("/export"),
+    existsSync(folders) ? readdirSync(folders).filter((one) => !one.startsWith(".")) : [],
+  ];
   const before = await state();
   const job = await runJob(fleet, "install", { name: publish(title.replaceAll(" ", "-")) });
   expect(job).toMatchObject({ state: "failed", error: expect.stringMatching(cause) });
@@ -119,18 +139,29 @@ test("a remote is installed with its variables, and a stranger's may not lead in
   const { port, pathname } = new URL(remote.url);
   const headers = [{ name: "X-Token", value: "Bearer {token}", isSecret: true, isRequired: true }];
   const publish = (name, host) =>
-    registry.publish({ name, remotes: [{ type: "streamable-http", url: `http://${host}:{port}${pathname}`, headers }] });
+    registry.publish({
+      name,
+      remotes: [{ type: "streamable-http", url: `http://${host}:{port}${pathname}`, headers }],
+    });
   const values = { port, token: "a-token-value" };
-  expect(await runJob(fleet, "install", { name: publish("com.example/hosted", "127.0.0.1"), values })).toMatchObject({ state: "done" });
+  expect(await runJob(fleet, "install", { name: publish("com.example/hosted", "127.0.0.1"), values })).toMatchObject({
+    state: "done",
+  });
   const seen = await (await clientOf(await fleet.addRoute(["hosted"], { prefix: false }))).json("inspect");
   expect(seen.headers["x-token"]).toBe("Bearer a-token-value");
-  await expect(runJob(fleet, "install", { name: publish("com.example/inward", "localhost"), values })).rejects.toThrow(/private address/);
+  await expect(runJob(fleet, "install", { name: publish("com.example/inward", "localhost"), values })).rejects.toThrow(
+    /private address/,
+  );
 });
 
 test("a missing uvx or container engine is named, and other kinds say what they need", async () => {
   const bare = await ownFleet({ env: { PATH: barePath() } });
   await useRegistry(bare);
-  const packages = ["pypi", "oci", "nuget", "mcpb", "gem"].map((registryType) => ({ registryType, identifier: "a", version: "1.0.0" }));
+  const packages = ["pypi", "oci", "nuget", "mcpb", "gem"].map((registryType) => ({
+    registryType,
+    identifier: "a",
+    version: "1.0.0",
+  }));
   const name = registry.publish({ name: "com.example/kinds", packages });
   const { ways } = await entryOf(name, bare);
   expect(ways.map(({ needs, obstacle }) => needs ?? obstacle)).toEqual(
@@ -143,10 +174,21 @@ test("an image without a version is pinned by the admin, and its container is st
   const engine = containerEngine();
   const own = await ownFleet({ env: { PATH: engine.PATH } });
   await useRegistry(own);
-  const packages = [{ registryType: "oci", identifier: "images.example.com/probe:latest", packageArguments: [{ type: "positional", value: PROBE }] }];
+  const packages = [
+    {
+      registryType: "oci",
+      identifier: "images.example.com/probe:latest",
+      packageArguments: [{ type: "positional", value: PROBE }],
+    },
+  ];
   const name = registry.publish({ name: "com.example/image", packages });
-  expect((await preview({ name, values: { version: "latest" } }, own)).obstacles).toEqual([expect.stringContaining("exact version")]);
-  expect(await runJob(own, "install", { name, values: { version: "3.1" } })).toMatchObject({ state: "done", error: null });
+  expect((await preview({ name, values: { version: "latest" } }, own)).obstacles).toEqual([
+    expect.stringContaining("exact version"),
+  ]);
+  expect(await runJob(own, "install", { name, values: { version: "3.1" } })).toMatchObject({
+    state: "done",
+    error: null,
+  });
   expect((await own.get("/servers/image")).args).toContain("images.example.com/probe:3.1");
   await until(() => engine.running().length === 0);
 });

@@ -11,7 +11,12 @@ import { barePath, containerEngine, folderWith, probe, PROBE } from "../support/
 import { isRunning } from "../support/servers.mjs";
 import { clientOf, closedAfterTest, ownFleet, sharedFleet } from "../support/vitest.mjs";
 
-const outer = folderWith({ "note.txt": "in reach", "home/.ssh/id": "a key", "home/work/a.txt": "work", token: "t".repeat(40) });
+const outer = folderWith({
+  "note.txt": "in reach",
+  "home/.ssh/id": "a key",
+  "home/work/a.txt": "work",
+  token: "t".repeat(40),
+});
 const [HOME, dataDir] = [join(outer, "home"), join(outer, "state/data")];
 mkdirSync(dataDir, { recursive: true });
 const fleet = sharedFleet({ dataDir, env: { HOME, FLEET_SECRET_FILE: join(outer, "token") } });
@@ -44,7 +49,13 @@ describe("files", () => {
     expect(await text("write", { path: `${read}/b.txt` })).toContain("EROFS");
     expect(await text("write", { path: `${write}/b.txt` })).toBe("done");
     expect(readFileSync(`${write}/b.txt`, "utf8")).toBe("written");
-    for (const path of [`${other}/a.txt`, `${dataDir}/fleet.db`, `${HOME}/.ssh/id`, `${ROOT}/package.json`, "/etc/shadow"])
+    for (const path of [
+      `${other}/a.txt`,
+      `${dataDir}/fleet.db`,
+      `${HOME}/.ssh/id`,
+      `${ROOT}/package.json`,
+      "/etc/shadow",
+    ])
       expect(await text("read", { path })).toContain("ENOENT");
     await text("link", { path: `${write}/out`, to: other });
     expect(await text("read", { path: `${write}/out/a.txt` })).toContain("ENOENT");
@@ -108,7 +119,8 @@ describe("files", () => {
   test("a file that it missed is shown, until it is allowed", async () => {
     const folder = folderWith({ "a.txt": "text" });
     const { text, name, refusals } = await open(probe());
-    for (const path of [`${folder}/a.txt`, `${folder}/nowhere.txt`, `${dataDir}/fleet.db`]) await text("read", { path });
+    for (const path of [`${folder}/a.txt`, `${folder}/nowhere.txt`, `${dataDir}/fleet.db`])
+      await text("read", { path });
     await expect.poll(refusals).toMatchObject([{ kind: "read", subject: `${folder}/a.txt`, grant: folder }]);
     await fleet.api("PATCH", `/servers/${name}`, { sandbox: { read: [PROBE, folder] } });
     expect(await refusals()).toEqual([]);
@@ -148,7 +160,10 @@ describe("processes", () => {
     const { text, name } = await open({ ...probe(), env: { FAREWELL_FILE: "/tmp/bye" } }, own);
     await text("env");
     const [{ pid }] = (await own.get(`/servers/${name}/connections`)).items;
-    const family = execFileSync("pgrep", ["-g", `${pid}`], { encoding: "utf8" }).trim().split("\n").map(Number);
+    const family = execFileSync("pgrep", ["-g", `${pid}`], { encoding: "utf8" })
+      .trim()
+      .split("\n")
+      .map(Number);
     expect(family).toHaveLength(3);
     await own.stop("SIGKILL");
     await expect.poll(() => family.filter(isRunning)).toEqual([]);
@@ -284,7 +299,9 @@ describe("containers", () => {
       [["-v", `${read}:/data`], "which its sandbox does not allow"],
       [["--mount", "type=bind,src=/etc,dst=/data,ro"], "mounts /etc"],
     ])
-      expect((await own.addServer({ ...image(...options), sandbox: { read: [read] } }, "failed")).error).toContain(cause);
+      expect((await own.addServer({ ...image(...options), sandbox: { read: [read] } }, "failed")).error).toContain(
+        cause,
+      );
   });
 });
 
@@ -293,7 +310,9 @@ describe("the setting", () => {
     const settings = { command: "node", enabled: false, sandbox: { network: ["API.example.com"] } };
     const { name } = await fleet.addServer(settings, "disabled");
     const sandbox = { read: ["/srv/${a}"], write: [], network: ["api.example.com"] };
-    expect(await fleet.api("PATCH", `/servers/${name}`, { sandbox: { read: sandbox.read } })).toMatchObject({ sandbox });
+    expect(await fleet.api("PATCH", `/servers/${name}`, { sandbox: { read: sandbox.read } })).toMatchObject({
+      sandbox,
+    });
     const entry = (await fleet.get("/export")).mcpServers[name];
     await fleet.api("POST", "/import", { mcpServers: { copy: entry }, routes: {} });
     expect((await fleet.get("/servers/copy")).sandbox).toEqual(sandbox);

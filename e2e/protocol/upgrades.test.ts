@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { stdioFixture } from "../support/servers.mjs";
 import { temporaryDirectory, until } from "../support/fleet.mjs";
@@ -17,27 +18,33 @@ afterAll(() => (npm.close(), registry.close()));
 async function installed(server, { fields, values, routeSettings } = {}) {
   const folder = temporaryDirectory();
   const name = publishNotes(registries, server, { version: "1.0.0" }, fields);
-  expect(await runJob(fleet, "install", { name, values, sandbox: { read: [folder] } })).toMatchObject({ state: "done" });
+  expect(await runJob(fleet, "install", { name, values, sandbox: { read: [folder] } })).toMatchObject({
+    state: "done",
+  });
   const route = await fleet.addRoute([server], { prefix: false, ...routeSettings });
   const release = (more, own = fields) => publishNotes(registries, server, { version: "2.0.0", ...more }, own);
   return { name, route, folder, release, ...(await clientOf(route)) };
 }
 
-const switchTo = async ({ id }, body) => followJob(fleet, "upgrade", await fleet.api("POST", `/upgrades/${id}/switch`, body));
+const switchTo = async ({ id }, body) =>
+  followJob(fleet, "upgrade", await fleet.api("POST", `/upgrades/${id}/switch`, body));
 
-/** Calls without a pause until it is stopped, and gives the versions that answered. */
+/** Calls every few milliseconds until it is stopped, and gives the versions that answered. */
 function keepCalling(json) {
   const versions = [];
   let isStopped = false;
   const calling = (async () => {
-    while (!isStopped) versions.push(await json("about").then(({ version }) => version, String));
+    for (; !isStopped; await sleep(5)) versions.push(await json("about").then(({ version }) => version, String));
   })();
   return async () => ((isStopped = true), await calling, [...new Set(versions)]);
 }
 
 test("a server shows a newer version, and when its own was deprecated or withdrawn", async () => {
   const { name, release } = await installed("watched");
-  const update = async () => (await fleet.api("POST", "/discover/refresh"), (await fleet.get("/servers/watched")).update);
+  const update = async () => (
+    await fleet.api("POST", "/discover/refresh"),
+    (await fleet.get("/servers/watched")).update
+  );
   release({ version: "1.1.0-beta.1" });
   expect(await update()).toBeNull();
   release({ version: "1.10.0" });
@@ -51,9 +58,12 @@ test("a server shows a newer version, and when its own was deprecated or withdra
 
 test("the new version is tried beside the old, compared and checked, and the switch fails no call", async () => {
   const tools = { "busy/write": { enabled: false }, "busy/read": { name: "read_note" } };
-  const { route, folder, release, json, text, toolNames } = await installed("busy", { routeSettings: { tools, holdDestructive: true } });
+  const { route, folder, release, json, text, toolNames } = await installed("busy", {
+    routeSettings: { tools, holdDestructive: true },
+  });
   await fleet.api("PATCH", "/servers/busy", { review: "changes" });
-  const check = (name, place, tool, expectations) => fleet.api("POST", "/checks", { name, ...place, tool, expect: expectations });
+  const check = (name, place, tool, expectations) =>
+    fleet.api("POST", "/checks", { name, ...place, tool, expect: expectations });
   await check("version", { server: "busy" }, "about", { contains: '"2.0.0"', maxMs: 60_000 });
   await check("renamed", { route: route.slug }, "read_note", { contains: "milk" });
   await check("erases", { server: "busy" }, "erase");
@@ -68,8 +78,16 @@ test("the new version is tried beside the old, compared and checked, and the swi
       { name: "write", change: "removed" },
       { name: "erase", change: "added" },
     ],
-    rules: [{ route: route.slug, tool: "read" }, { tool: "write", effect: expect.stringContaining("gone") }, { tool: "erase", effect: expect.stringContaining("held") }],
-    checks: [{ name: "version", state: "passed" }, { name: "renamed", state: "passed" }, { name: "erases", state: "skipped" }],
+    rules: [
+      { route: route.slug, tool: "read" },
+      { tool: "write", effect: expect.stringContaining("gone") },
+      { tool: "erase", effect: expect.stringContaining("held") },
+    ],
+    checks: [
+      { name: "version", state: "passed" },
+      { name: "renamed", state: "passed" },
+      { name: "erases", state: "skipped" },
+    ],
   });
   expect([(await json("about")).version, await toolNames()]).toEqual(["1.0.0", ["about", "read_note", "wait"]]);
 
@@ -79,12 +97,20 @@ test("the new version is tried beside the old, compared and checked, and the swi
   expect([await longCall, await stop(), await text("read_note")]).toEqual(["1.0.0", ["1.0.0", "2.0.0"], "Buy milk."]);
   expect(await toolNames()).toContain("erase");
   expect(await fleet.get("/servers/busy")).toMatchObject({ update: null, counts: { pendingChanges: 0 } });
-  expect((await fleet.get("/audit?action=upgrade.switch")).items[0]).toMatchObject({ target: "busy", details: { was: { version: "1.0.0" } } });
+  expect((await fleet.get("/audit?action=upgrade.switch")).items[0]).toMatchObject({
+    target: "busy",
+    details: { was: { version: "1.0.0" } },
+  });
 });
 
 test("a check that fails on the new version stops the switch, and restoring the old one fails no call", async () => {
   const { release, json, text } = await installed("checked");
-  const { id } = await fleet.api("POST", "/checks", { name: "milk", server: "checked", tool: "read", expect: { contains: "milk" } });
+  const { id } = await fleet.api("POST", "/checks", {
+    name: "milk",
+    server: "checked",
+    tool: "read",
+    expect: { contains: "milk" },
+  });
   await fleet.api("POST", `/checks/${id}/run`);
   release({ answer: "Nothing." });
   const job = await runJob(fleet, "upgrade", { server: "checked" });
@@ -113,18 +139,30 @@ test("a version that does not start, on trial or after the switch, leaves the fl
   release({ version: "3.0.0", failsOn: join(folder, "broken") });
   const job = await runJob(fleet, "upgrade", { server: "fragile" });
   writeFileSync(join(folder, "broken"), "");
-  expect(await switchTo(job)).toMatchObject({ state: "failed", error: expect.stringContaining("earlier version is back") });
+  expect(await switchTo(job)).toMatchObject({
+    state: "failed",
+    error: expect.stringContaining("earlier version is back"),
+  });
   await fleet.waitForStatus("fragile", "ready");
   expect([await stop(), await fleet.get("/export")]).toEqual([["1.0.0"], before]);
 });
 
 test("values and an admin's edits are carried over, what is new is asked for, and an edit meanwhile ends the trial", async () => {
-  const [key, pass] = [{ type: "named", name: "--who", isSecret: true, isRequired: true }, { name: "PASS", isRequired: true }];
+  const [key, pass] = [
+    { type: "named", name: "--who", isSecret: true, isRequired: true },
+    { name: "PASS", isRequired: true },
+  ];
   const fields = { packageArguments: [key], environmentVariables: [pass, { name: "OLD", value: "1" }] };
   const { release, json } = await installed("grown", { fields, values: { who: "hunter2-who", PASS: "hunter2-pass" } });
   const { args } = await fleet.get("/servers/grown");
   await fleet.api("PATCH", "/servers/grown", { args: [...args, "--verbose"], env: { OWN: "mine" } });
-  release({}, { packageArguments: [{ type: "positional", value: "serve" }, key], environmentVariables: [pass, { name: "REGION", isRequired: true }] });
+  release(
+    {},
+    {
+      packageArguments: [{ type: "positional", value: "serve" }, key],
+      environmentVariables: [pass, { name: "REGION", isRequired: true }],
+    },
+  );
   const shown = await fleet.request("POST", "/upgrade-previews", { server: "grown" });
   expect(shown.body).toMatchObject({ missing: ["REGION"], inputs: [{ name: "REGION" }] });
   expect(shown.text).not.toContain("hunter2");
@@ -135,7 +173,10 @@ test("values and an admin's edits are carried over, what is new is asked for, an
   await expect(switchTo(overtaken)).rejects.toThrow(/edited meanwhile/);
   await switchTo(await runJob(fleet, "upgrade", request));
   const about = await json("about");
-  expect(about).toMatchObject({ args: ["serve", "--who", "hunter2-who", "--verbose"], env: { PASS: "hunter2-pass", OWN: "mine", REGION: "eu" } });
+  expect(about).toMatchObject({
+    args: ["serve", "--who", "hunter2-who", "--verbose"],
+    env: { PASS: "hunter2-pass", OWN: "mine", REGION: "eu" },
+  });
   expect(about.env.OLD).toBeUndefined();
   expect((await fleet.request("GET", "/servers/grown")).text).not.toContain("hunter2");
 });
@@ -146,7 +187,9 @@ test("any server's earlier settings are restored with their secrets, which are n
     await fleet.api("PATCH", "/servers/plain", patch);
   const viewer = await Visitor.invited(fleet, { role: "viewer" });
   const { items } = await viewer.api("GET", "/servers/renamed/versions");
-  expect(items).toMatchObject([{ version: null, differs: ["timeoutMs", "env"], diff: expect.stringContaining("9000") }]);
+  expect(items).toMatchObject([
+    { version: null, differs: ["timeoutMs", "env"], diff: expect.stringContaining("9000") },
+  ]);
   expect(JSON.stringify(items)).not.toContain("-secret");
   const path = `/servers/renamed/versions/${items[0].id}/restore`;
   expect((await viewer.request("POST", path)).status).toBe(403);

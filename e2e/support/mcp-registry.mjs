@@ -25,7 +25,10 @@ export async function serveMcpRegistry({ pageSize = 100 } = {}) {
       .filter(({ server }) => server.name.includes(query.get("search") ?? ""));
     const start = Number(query.get("cursor")?.slice(3) ?? 0);
     const end = start + Math.min(pageSize, Number(query.get("limit") ?? 30));
-    return { servers: all.slice(start, end).map(show), metadata: { nextCursor: end < all.length ? `&=+${end}` : undefined } };
+    return {
+      servers: all.slice(start, end).map(show),
+      metadata: { nextCursor: end < all.length ? `&=+${end}` : undefined },
+    };
   };
   const http = createServer((request, response) => {
     const url = new URL(request.url, registry.url);
@@ -69,7 +72,12 @@ export function publishNotes({ npm, registry }, name, release, fields = {}) {
   const { version } = release;
   npm.publish(name, version, notesProgram(release));
   const own = { registryType: "npm", identifier: name, version, transport: { type: "stdio" }, ...fields };
-  return registry.publish({ name: `com.example/${name}`, version, description: "Keeps the team's notes.", packages: [own] });
+  return registry.publish({
+    name: `com.example/${name}`,
+    version,
+    description: "Keeps the team's notes.",
+    packages: [own],
+  });
 }
 
 /** Previews and starts an install or an upgrade, and follows it until it rests. */

@@ -35,7 +35,10 @@ export async function serveNpmRegistry() {
       const tarball = pack(manifest, { "main.mjs": `#!/usr/bin/env node\n${program}`, ...files });
       const file = `${name}/-/${version}.tgz`;
       tarballs.set(file, tarball);
-      const dist = { tarball: url + file, integrity: `sha512-${createHash("sha512").update(tarball).digest("base64")}` };
+      const dist = {
+        tarball: url + file,
+        integrity: `sha512-${createHash("sha512").update(tarball).digest("base64")}`,
+      };
       const hasInstallScript = Boolean(fields.scripts);
       const versions = { ...packages.get(name)?.versions, [version]: { ...manifest, hasInstallScript, dist } };
       packages.set(name, { name, "dist-tags": { latest: version }, versions });

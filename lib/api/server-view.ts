@@ -71,5 +71,10 @@ export function withoutPastedText<View extends { spec?: string }>(view: View): V
 
 export async function viewServerNamed(fleet: Fleet, name: string): Promise<ServerView> {
   const server = fleet.inventory.snapshot.serverNamed(name);
-  return viewServer(fleet, server, (await fleet.allNodes.serverStates([server.id])).flat(), await extrasOf(fleet, [server]));
+  return viewServer(
+    fleet,
+    server,
+    (await fleet.allNodes.serverStates([server.id])).flat(),
+    await extrasOf(fleet, [server]),
+  );
 }

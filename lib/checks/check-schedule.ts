@@ -72,7 +72,8 @@ export class CheckSchedule {
       .sort((a, b) => a.dueAt - b.dueAt);
     for (const { id, dueAt, reachedId } of waiting) {
       const isStarting = supervisor.get(reachedId ?? "")?.status === "starting";
-      if (dueAt > Date.now() || isStarting || this.#running.size >= AT_ONCE) this.#lookAt = Math.min(this.#lookAt, dueAt);
+      if (dueAt > Date.now() || isStarting || this.#running.size >= AT_ONCE)
+        this.#lookAt = Math.min(this.#lookAt, dueAt);
       else void this.#run(id).catch(this.#complain);
     }
   }
@@ -86,7 +87,10 @@ export class CheckSchedule {
       if (!check) return;
       const caller = unattendedCallerOf(check, inventory.snapshot);
       if (!caller)
-        return await checks.record(check, { run: runOf({ state: "skipped", faults: [NO_OWNER] }), serverId: undefined });
+        return await checks.record(check, {
+          run: runOf({ state: "skipped", faults: [NO_OWNER] }),
+          serverId: undefined,
+        });
       const run = await checks.run(check, { caller, cancellation, isAttended: false });
       if (!cancellation.cancelled) await this.#announce(check, run);
     } finally {

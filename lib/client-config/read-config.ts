@@ -40,7 +40,15 @@ function lineOf(text: string, name: string): number {
 }
 
 class Reader {
-  readonly config: Config = { servers: [], routes: [], groups: [], checks: [], inputs: new Map(), warnings: [], isExport: false };
+  readonly config: Config = {
+    servers: [],
+    routes: [],
+    groups: [],
+    checks: [],
+    inputs: new Map(),
+    warnings: [],
+    isExport: false,
+  };
   /** Whether any document has a place for servers, be it empty. */
   isConfig = false;
   /** Whether any is an entry of the registry. */
@@ -178,7 +186,11 @@ export function readConfig(bytes: Buffer, { isOwn = false, skipInvalid = false }
   describeInput(config.inputs, FOLDER, {
     description: "The project's folder on the gateway's machine, as a full path. Relative paths start there.",
   });
-  if (config.servers.length + config.routes.length + config.groups.length + config.checks.length > 0 || config.invalid?.length) return config;
+  if (
+    config.servers.length + config.routes.length + config.groups.length + config.checks.length > 0 ||
+    config.invalid?.length
+  )
+    return config;
   if (reader.isListing)
     throw new Problem("invalid_input", `Nothing here can be imported. ${config.warnings.join(" ")}`);
   if (reader.isConfig) return { ...config, warnings: [...config.warnings, "The file has no servers."] };

@@ -13,7 +13,6 @@ export const AUDIT_LIMITS = {
   detailChars: 8192,
 } as const;
 
-
 const outcome = z.enum(["ok", "refused"]);
 
 export const auditEvent = z

@@ -5,10 +5,7 @@ const JSON_CHARS = 100_000;
 
 const jsonObject = z
   .record(z.string(), z.unknown())
-  .refine(
-    (value) => JSON.stringify(value).length <= JSON_CHARS,
-    `Use at most ${JSON_CHARS} characters of JSON.`,
-  );
+  .refine((value) => JSON.stringify(value).length <= JSON_CHARS, `Use at most ${JSON_CHARS} characters of JSON.`);
 
 const expectations = z.strictObject({
   contains: z
@@ -37,7 +34,9 @@ const editable = {
   unattended: z.boolean().describe("An admin's consent to run a tool that is not read-only with nobody there."),
 };
 
-export const checkPatch = z.strictObject({ ...editable, ...readOnly("id", "owner", "mayEdit", "lastRun", "createdAt") }).partial();
+export const checkPatch = z
+  .strictObject({ ...editable, ...readOnly("id", "owner", "mayEdit", "lastRun", "createdAt") })
+  .partial();
 export type CheckPatch = z.output<typeof checkPatch>;
 
 export const checkInput = checkPatch.extend({ name: editable.name, tool: editable.tool });
@@ -78,4 +77,5 @@ export type CheckView = z.output<typeof checkView>;
 export const checkQuery = pageQuery.extend({
   server: z.string().optional().describe("Only those that call this server, directly or through a route."),
   route: z.string().optional(),
+  state: checkRun.shape.state.optional().describe("Of the last run."),
 });

@@ -20,7 +20,9 @@ export const importOptions = z.strictObject({
   choices: z
     .record(z.string(), importChoice)
     .default({})
-    .describe("By the `id` of a server, route, group or check in the preview. `create` picks one of a server.json's offers."),
+    .describe(
+      "By the `id` of a server, route, group or check in the preview. `create` picks one of a server.json's offers.",
+    ),
   skipInvalid: z.boolean().optional().describe("Imports the valid entries, and lists the others under `invalid`."),
 });
 export type ImportOptions = z.output<typeof importOptions> & {

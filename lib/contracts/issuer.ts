@@ -31,7 +31,6 @@ const settings = z.object({
 });
 export type IssuerSettings = z.output<typeof settings>;
 
-
 export const issuerPatch = z
   .strictObject({ name: slug, routes: routeSlugs, ...settings.shape, ...readOnly("createdAt") })
   .partial();

@@ -2,7 +2,6 @@ import { z } from "zod";
 import { httpUrl, readOnly, slug, text, timestamp } from "./fields";
 import { PROVIDER_KINDS, type ProviderKind } from "./provider-kinds";
 
-
 const settings = z.object({
   kind: z.enum(Object.keys(PROVIDER_KINDS) as [ProviderKind]),
   model: text(200).trim().min(1, "Give the model's id, as its provider spells it."),

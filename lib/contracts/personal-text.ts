@@ -5,4 +5,3 @@ export const PERSONAL_PLACEHOLDER = /\$\{personal:([^{}]*)\}/g;
 export function isOnlyPersonal(value: string): boolean {
   return /^((Bearer|Basic|Token) )?\$\{personal:\w+\}$/i.test(value);
 }
-

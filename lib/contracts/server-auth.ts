@@ -2,7 +2,6 @@ import { z } from "zod";
 import { headerName, httpUrl, scopeText, text, timestamp } from "./fields";
 import { CLIENT_AUTH_METHODS } from "./grant-kinds";
 
-
 const grant = z.enum([
   "authorization_code",
   "client_credentials",
@@ -51,8 +50,6 @@ const nullable = Object.fromEntries(Object.entries(options.shape).map(([name, on
 
 export const serverAuthPatch = z.strictObject({ grant, ...(nullable as Nullable) }).partial();
 export type ServerAuthPatch = z.output<typeof serverAuthPatch>;
-
-
 
 export const connectedAccountView = z
   .object({

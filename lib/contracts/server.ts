@@ -47,6 +47,9 @@ const serverUpdate = z.object({
 });
 export type ServerUpdate = z.output<typeof serverUpdate>;
 
+export const namedUpdate = serverUpdate.extend({ server: z.string() });
+export type NamedUpdate = z.output<typeof namedUpdate>;
+
 const editable = {
   name: slug,
   description: text(2000),

@@ -12,4 +12,3 @@ export function looksLikeDescription(text: string): boolean {
 export function looksLikeDescriptionUrl(url: string): boolean {
   return /(\.(json|ya?ml)|\/(openapi|swagger|api-docs))$/i.test(URL.parse(url)?.pathname ?? "");
 }
-

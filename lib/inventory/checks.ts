@@ -55,7 +55,9 @@ export async function checkWithId(store: Store, id: string): Promise<Check> {
 function placeOf({ server, route }: CheckPatch, places: Places): Pick<Check, "serverId" | "routeId"> {
   if (server && route) throw fieldProblem("route", "A check has a server or a route, not both.");
   if (!server && !route) throw fieldProblem("server", "Name the server or the route that has the tool.");
-  const [kind, place] = server ? ["server", places.serversByName.get(server)] : ["route", places.routesBySlug.get(route!)];
+  const [kind, place] = server
+    ? ["server", places.serversByName.get(server)]
+    : ["route", places.routesBySlug.get(route!)];
   if (!place) throw fieldProblem(kind, `There is no ${kind} "${server ?? route}".`);
   return { serverId: server ? place.id : null, routeId: server ? null : place.id };
 }
@@ -65,7 +67,9 @@ export function settleCheck(patch: CheckPatch, places: Places, saved: CheckSetti
 export function settleCheck(patch: CheckPatch, places: Places, saved?: CheckSettings): CheckSettings {
   const base = saved ?? { ...DEFAULTS, name: "", tool: "" };
   const { serverId, routeId } = saved && !patch.server && !patch.route ? saved : placeOf(patch, places);
-  const given = Object.entries(patch.expect ?? base.expect).filter(([, value]) => value !== null && value !== undefined);
+  const given = Object.entries(patch.expect ?? base.expect).filter(
+    ([, value]) => value !== null && value !== undefined,
+  );
   return {
     name: patch.name ?? base.name,
     serverId,
@@ -103,7 +107,12 @@ export async function saveCheck(
   return id;
 }
 
-export async function saveRun({ database, vault }: Store, id: string, run: CheckRun, reachedId?: string): Promise<void> {
+export async function saveRun(
+  { database, vault }: Store,
+  id: string,
+  run: CheckRun,
+  reachedId?: string,
+): Promise<void> {
   const lastRun = vault.seal(JSON.stringify(run), id);
   await database.check.updateMany({
     where: { id },

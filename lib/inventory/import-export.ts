@@ -45,7 +45,9 @@ export class ImportExport {
 
   /** An `ImportResult` as JSON. */
   async preview(upload: Upload, onClash: OnClash): Promise<string> {
-    return this.#pool.run("preview", upload, onClash, await savedIn(this.inventory.snapshot, await this.listChecks())).catch(refuse);
+    return this.#pool
+      .run("preview", upload, onClash, await savedIn(this.inventory.snapshot, await this.listChecks()))
+      .catch(refuse);
   }
 
   async import(upload: Upload, onClash: OnClash): Promise<ImportResult> {

@@ -257,13 +257,15 @@ class Planner {
     const places = { serversByName: this.#serverIds, routesBySlug };
     const isLeftOut = Boolean(
       (server && !this.#serverIds.has(server) && this.config.servers.some(({ name }) => name === given.server)) ||
-        (route && !routesBySlug.has(route) && this.config.routes.some(({ name }) => name === given.route)),
+      (route && !routesBySlug.has(route) && this.config.routes.some(({ name }) => name === given.route)),
     );
     if (isLeftOut) return;
 
     const fresh = settleCheck(input, places);
     const siblings = this.savedChecks.filter((one) => one.serverId === fresh.serverId && one.routeId === fresh.routeId);
-    const saved = siblings.find(({ id, name }) => name === fresh.name && !plan.checks.some((one) => one.savedId === id));
+    const saved = siblings.find(
+      ({ id, name }) => name === fresh.name && !plan.checks.some((one) => one.savedId === id),
+    );
     const settings = saved && this.options.merges ? settleCheck(input, places, saved) : fresh;
     const isSame = isDeepStrictEqual(saved, { ...saved, ...settings });
     const decision = this.#decide(`check ${server ?? route}/${given.name}`, Boolean(saved), isSame);
@@ -275,6 +277,11 @@ class Planner {
   }
 }
 
-export function planImport(config: Config, snapshot: Snapshot, options: ImportOptions, checks: Check[] = []): ImportPlan {
+export function planImport(
+  config: Config,
+  snapshot: Snapshot,
+  options: ImportOptions,
+  checks: Check[] = [],
+): ImportPlan {
   return new Planner(config, snapshot, options, checks).plan;
 }

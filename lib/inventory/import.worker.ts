@@ -37,7 +37,12 @@ async function snapshotOf({ servers, routes, groups, policy }: Saved): Promise<S
 async function plan(upload: Upload, onClash: ImportOptions["onClash"], saved: Saved): Promise<ImportPlan> {
   const { bytes, options } = await readUpload(upload);
   const given = parseInput(importOptions, options);
-  return planImport(readConfig(bytes, given), await snapshotOf(saved), { ...given, onClash }, await unpack(saved.checks));
+  return planImport(
+    readConfig(bytes, given),
+    await snapshotOf(saved),
+    { ...given, onClash },
+    await unpack(saved.checks),
+  );
 }
 
 export default serveJobs({

@@ -23,7 +23,15 @@ export function replacingServer(given: ServerInput, { target }: Server, isExport
   // A server that has never had the field `proxy` stays direct until it is given one.
   const proxy = "proxy" in target ? null : undefined;
   const whole = isExport
-    ? { ...SERVER_DEFAULTS, proxy, forwardHeaders: null, sandbox: null, source: null, ...given, enabled: given.enabled ?? true }
+    ? {
+        ...SERVER_DEFAULTS,
+        proxy,
+        forwardHeaders: null,
+        sandbox: null,
+        source: null,
+        ...given,
+        enabled: given.enabled ?? true,
+      }
     : given;
   // The entry replaces the texts in which the saved personal values stood.
   const personal = personalFieldsOf(target);

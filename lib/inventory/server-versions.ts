@@ -43,7 +43,11 @@ export async function keepVersion({ database, vault }: Writer, saved: Server, ne
 }
 
 /** Newest first. */
-export async function listVersions({ database, vault }: Reader, serverId: string, id?: string): Promise<ServerVersion[]> {
+export async function listVersions(
+  { database, vault }: Reader,
+  serverId: string,
+  id?: string,
+): Promise<ServerVersion[]> {
   const rows = await database.serverVersion.findMany({ where: { serverId, id }, orderBy: { id: "desc" } });
   return rows.map(({ id, savedAt, replacedAt, content }) => {
     const saved = JSON.parse(vault.unseal(content, id)) as ServerSettings;

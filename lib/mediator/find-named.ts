@@ -25,7 +25,12 @@ export function refuseName({ isFromSearch }: Call, refusal: Failure): Outcome {
 }
 
 /** A server that has never answered has no catalog, which is a better reason to give than "unknown". */
-function explainUnknown(supervisor: RunningServers, routeCatalog: RouteCatalog, kind: EntryKind, name: string): Finding {
+function explainUnknown(
+  supervisor: RunningServers,
+  routeCatalog: RouteCatalog,
+  kind: EntryKind,
+  name: string,
+): Finding {
   const held = routeCatalog[`${kind}s`].getWithheld(name);
   if (held?.enabled) return { target: { server: held.server, ownName: held.ownName }, refusal: withheld(kind, name) };
   const server = routeCatalog.sources.find((one) => !one.catalog && name.startsWith(`${one.server.name}__`))?.server;

@@ -127,7 +127,8 @@ export class Outbound {
 
   async #dispatcherTo(url: URL, { trusted = [], proxy }: Reach): Promise<Dispatcher> {
     if (!/^https?:$/.test(url.protocol)) throw new Error("it is not an HTTP URL");
-    if (this.#isAllowed(url) || trusted.some((one) => one && new URL(one).origin === url.origin)) return dispatcherFor(url, proxy);
+    if (this.#isAllowed(url) || trusted.some((one) => one && new URL(one).origin === url.origin))
+      return dispatcherFor(url, proxy);
 
     const host = url.hostname.replace(/^\[|\]$/g, "");
     const isProxied = proxyFor(url, proxy) !== undefined;

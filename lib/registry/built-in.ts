@@ -73,7 +73,9 @@ const SERVERS: JsonObject[] = [
       {
         type: "streamable-http",
         url: "https://api.githubcopilot.com/mcp/",
-        headers: [{ name: "Authorization", value: "Bearer {token}", isSecret: true, ...required("A personal access token.") }],
+        headers: [
+          { name: "Authorization", value: "Bearer {token}", isSecret: true, ...required("A personal access token.") },
+        ],
       },
     ],
   },

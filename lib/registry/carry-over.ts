@@ -10,7 +10,9 @@ const GAP = "\0";
 /** The values that turn `template` into `text`, if any do. */
 function match(template: string, text: string | undefined): Values | undefined {
   const names: string[] = [];
-  const [first = "", ...rest] = fillPlaceholders(template.replaceAll(GAP, ""), (name) => (names.push(name), GAP)).split(GAP);
+  const [first = "", ...rest] = fillPlaceholders(template.replaceAll(GAP, ""), (name) => (names.push(name), GAP)).split(
+    GAP,
+  );
   if (!text?.startsWith(first)) return undefined;
   const values: Values = {};
   let at = first.length;
@@ -32,11 +34,16 @@ function valuesInArguments(template: string[], args: string[]): Values {
     if (at !== undefined) unused.delete(at);
     return at;
   };
-  const open = [...template.entries()].filter(([, word]) => word.includes("${") || take((at) => args[at] === word) === undefined);
+  const open = [...template.entries()].filter(
+    ([, word]) => word.includes("${") || take((at) => args[at] === word) === undefined,
+  );
   const isAfterFlag = (at: number): boolean => /^-/.test(template[at - 1] ?? "");
-  for (const [at, word] of open.filter(([, one]) => one.includes("${")).sort(([a], [b]) => Number(isAfterFlag(b)) - Number(isAfterFlag(a)))) {
+  for (const [at, word] of open
+    .filter(([, one]) => one.includes("${"))
+    .sort(([a], [b]) => Number(isAfterFlag(b)) - Number(isAfterFlag(a)))) {
     const fits = (own: number): boolean =>
-      match(word, args[own]) !== undefined && (isAfterFlag(at) ? args[own - 1] === template[at - 1] : !args[own]!.startsWith("-"));
+      match(word, args[own]) !== undefined &&
+      (isAfterFlag(at) ? args[own - 1] === template[at - 1] : !args[own]!.startsWith("-"));
     const found = take(fits);
     if (found !== undefined) Object.assign(values, match(word, args[found]));
   }
@@ -47,7 +54,12 @@ function valuesInArguments(template: string[], args: string[]): Values {
 export function recoverValues(template: Launch, saved: Launch): Values {
   const inMap = (field: "env" | "headers"): Array<Values | undefined> =>
     Object.entries(template[field] ?? {}).map(([name, text]) => match(text, saved[field]?.[name]));
-  const all = [valuesInArguments(template.args ?? [], saved.args ?? []), match(template.url ?? "", saved.url), ...inMap("env"), ...inMap("headers")];
+  const all = [
+    valuesInArguments(template.args ?? [], saved.args ?? []),
+    match(template.url ?? "", saved.url),
+    ...inMap("env"),
+    ...inMap("headers"),
+  ];
   return Object.assign({}, ...all) as Values;
 }
 
@@ -61,7 +73,9 @@ function mergeTexts(base: Texts = {}, ours: Texts = {}, theirs: Texts = {}): Rec
 function mergeArguments(base: string[], ours: string[], theirs: string[]): string[] {
   if (base.length === theirs.length) {
     const replaced = new Map(base.flatMap((word, at) => (word === theirs[at] ? [] : [[word, theirs[at]!]])));
-    const isOneToOne = [...replaced.keys()].every((word) => [base, ours].every((words) => words.filter((one) => one === word).length === 1));
+    const isOneToOne = [...replaced.keys()].every((word) =>
+      [base, ours].every((words) => words.filter((one) => one === word).length === 1),
+    );
     if (isOneToOne) return ours.map((word) => replaced.get(word) ?? word);
   }
   const unused = [...base];
@@ -70,8 +84,18 @@ function mergeArguments(base: string[], ours: string[], theirs: string[]): strin
 }
 
 /** The edit that takes `ours` from `base`, what the old version would be, to `theirs`, what the new one would be. */
-export function carryOver(base: Launch, ours: Launch, theirs: Launch): Omit<Launch, "env" | "headers"> & Partial<Record<"env" | "headers", Record<string, string | null>>> {
+export function carryOver(
+  base: Launch,
+  ours: Launch,
+  theirs: Launch,
+): Omit<Launch, "env" | "headers"> & Partial<Record<"env" | "headers", Record<string, string | null>>> {
   if (ours.command === undefined)
-    return { url: ours.url === base.url ? theirs.url : ours.url, headers: mergeTexts(base.headers, ours.headers, theirs.headers) };
-  return { args: mergeArguments(base.args ?? [], ours.args ?? [], theirs.args ?? []), env: mergeTexts(base.env, ours.env, theirs.env) };
+    return {
+      url: ours.url === base.url ? theirs.url : ours.url,
+      headers: mergeTexts(base.headers, ours.headers, theirs.headers),
+    };
+  return {
+    args: mergeArguments(base.args ?? [], ours.args ?? [], theirs.args ?? []),
+    env: mergeTexts(base.env, ours.env, theirs.env),
+  };
 }

@@ -108,7 +108,8 @@ export class Discover {
   /** Asks hourly about the servers that were installed from a registry, and about nothing else. */
   async upkeep(): Promise<void> {
     const { database, inventory } = this.parts;
-    if (Date.now() < this.#nextUpdatesAt || this.#installedFrom([...inventory.snapshot.servers.values()]).size === 0) return;
+    if (Date.now() < this.#nextUpdatesAt || this.#installedFrom([...inventory.snapshot.servers.values()]).size === 0)
+      return;
     this.#nextUpdatesAt = Number((await readSetting(database, UPDATES_READ)) ?? 0) + UPDATES_EVERY_MS;
     if (Date.now() < this.#nextUpdatesAt) return;
     await saveSetting(database, UPDATES_READ, String(Date.now()));
@@ -118,7 +119,9 @@ export class Discover {
   /** For when the list in Settings has changed. */
   async forgetOthers(): Promise<void> {
     const { database, copy, events } = this.parts;
-    await database.setting.deleteMany({ where: { name: { startsWith: SYNC_SETTING, notIn: this.registries.map(settingOf) } } });
+    await database.setting.deleteMany({
+      where: { name: { startsWith: SYNC_SETTING, notIn: this.registries.map(settingOf) } },
+    });
     await copy.keepOnly(this.registries);
     events.emit("discover");
   }
@@ -154,6 +157,8 @@ export class Discover {
 
 function searchBuiltIn({ search, cursor, limit }: DiscoverQuery): { entries: Entry[]; total: number } {
   const words = wordsIn(search);
-  const found = BUILT_IN.filter(({ title, description }) => words.every((word) => fold(`${title} ${description}`).includes(word)));
+  const found = BUILT_IN.filter(({ title, description }) =>
+    words.every((word) => fold(`${title} ${description}`).includes(word)),
+  );
   return { entries: found.slice(cursor, cursor + limit), total: found.length };
 }

@@ -26,11 +26,16 @@ export function isSecret({ inputs }: Template, name: string): boolean {
 
 /** An empty field of a form is no value. */
 export function givenValues(values: Values): Values {
-  return Object.fromEntries(Object.entries(values).flatMap(([name, value]) => (value.trim() ? [[name, value.trim()]] : [])));
+  return Object.fromEntries(
+    Object.entries(values).flatMap(([name, value]) => (value.trim() ? [[name, value.trim()]] : [])),
+  );
 }
 
 export function personalNameOf(input: string): string {
-  return input.replace(/\W/g, "_").replace(/^(?![A-Za-z])/, "v").slice(0, 64);
+  return input
+    .replace(/\W/g, "_")
+    .replace(/^(?![A-Za-z])/, "v")
+    .slice(0, 64);
 }
 
 /** Not where it would choose a host, a flag or code. */
@@ -52,7 +57,10 @@ export function inputsOf(template: Template): EntryInput[] {
     const { description = "", choices, default: usual } = template.inputs.get(name) ?? {};
     return {
       name,
-      description: description.split("\n").map((line) => plainText(line, 500)).join("\n"),
+      description: description
+        .split("\n")
+        .map((line) => plainText(line, 500))
+        .join("\n"),
       isSecret: isSecret(template, name),
       isRequired: !template.offer.optional.has(name),
       mayBePersonal: !choices && mayBePersonal(template, name),
@@ -75,7 +83,8 @@ export function faultsOfValues({ kind }: Way, template: Template, values: Values
     else if (choices && !choices.includes(value)) faults.set(name, `Choose one of ${choices.join(", ")}.`);
   }
   const version = values[VERSION_INPUT] ?? template.inputs.get(VERSION_INPUT)?.default ?? "";
-  if (template.asksVersion && !isExact(kind, version)) faults.set(VERSION_INPUT, "Give an exact version, such as 1.2.3.");
+  if (template.asksVersion && !isExact(kind, version))
+    faults.set(VERSION_INPUT, "Give an exact version, such as 1.2.3.");
   return faults;
 }
 

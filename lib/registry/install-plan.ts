@@ -4,7 +4,7 @@ import type { InstallPreview, InstallRequest, Launch } from "@/lib/contracts/ins
 import { MASK } from "@/lib/contracts/mask";
 import { fieldProblem, isProblem, parseInput, Problem } from "@/lib/contracts/problem";
 import type { Sandbox } from "@/lib/contracts/sandbox";
-import { CLOSED_SANDBOX } from "@/lib/contracts/sandbox-grants";
+import { defaultSandboxFor } from "@/lib/contracts/sandbox-grants";
 import { serverInput, type ServerInput } from "@/lib/contracts/server";
 import { SLUG_LENGTH } from "@/lib/contracts/slug";
 import { settleServer, type Marked } from "@/lib/inventory/server-settings";
@@ -12,7 +12,16 @@ import type { Snapshot } from "@/lib/inventory/snapshot";
 import { canonicalJson } from "@/lib/protocol/json";
 import { hashToken } from "@/lib/store/tokens";
 import { isWithin } from "@/lib/upstream/sandbox/paths";
-import { faultsOfValues, fill, givenValues, inputsOf, isSecret, launchOf, personalNameOf, type Values } from "./install-form";
+import {
+  faultsOfValues,
+  fill,
+  givenValues,
+  inputsOf,
+  isSecret,
+  launchOf,
+  personalNameOf,
+  type Values,
+} from "./install-form";
 import { plainText, type Entry } from "./listing";
 import { obstacleOf, waysOf, type Template, type Way } from "./ways";
 
@@ -26,7 +35,10 @@ export interface InstallPlan {
 }
 
 export function suggestName(ways: Way[], { serversByName }: Snapshot): string {
-  const wanted = ways.find(({ template }) => template)?.template?.name.slice(0, SLUG_LENGTH - 4).replace(/-$/, "");
+  const wanted = ways
+    .find(({ template }) => template)
+    ?.template?.name.slice(0, SLUG_LENGTH - 4)
+    .replace(/-$/, "");
   return freeName(wanted || "server", (name) => serversByName.has(name));
 }
 
@@ -45,17 +57,18 @@ export function digestOf(entry: Entry, launch: Launch, sandbox: Sandbox | null |
 }
 
 export function warningsAbout({ status, statusMessage }: Entry, { args = [] }: Launch): string[] {
-  const source = args.find((word, at) => /^(--from|--package)$/.test(args[at - 1] ?? "") && !/(==|.@)v?[\da-f$]/.test(word));
+  const source = args.find(
+    (word, at) => /^(--from|--package)$/.test(args[at - 1] ?? "") && !/(==|.@)v?[\da-f$]/.test(word),
+  );
   return [
     ...(status === "deprecated" ? [`Its publisher has deprecated this version. ${statusMessage ?? ""}`.trim()] : []),
     ...(source ? [`It installs ${source}, which names no version and so may change.`] : []),
   ];
 }
 
-/** What `npx` and `uvx` install is fetched beforehand. The others fetch as they start, or cannot report a refusal. */
 function sandboxFor({ kind }: Way, given: InstallRequest["sandbox"]): Sandbox | null {
-  if (kind === "remote" || given === null) return null;
-  return { ...CLOSED_SANDBOX, network: kind === "npm" || kind === "pypi" ? "none" : "all", ...given };
+  const usual = defaultSandboxFor(kind);
+  return usual && given !== null ? { ...usual, ...given } : null;
 }
 
 function ungrantedPaths(values: string[], sandbox: Sandbox | null): string[] {
@@ -80,7 +93,11 @@ export function planInstall(entry: Entry, request: InstallRequest, snapshot: Sna
   const ways = waysOf(entry);
   const way = chooseWay(entry, ways, request.way);
   const { template } = way;
-  const [name, own, form] = [request.server ?? suggestName(ways, snapshot), givenValues(request.values), inputsOf(template)];
+  const [name, own, form] = [
+    request.server ?? suggestName(ways, snapshot),
+    givenValues(request.values),
+    inputsOf(template),
+  ];
   const sandbox = sandboxFor(way, request.sandbox);
   const personal = [...new Set(request.personal)];
   const unfit = personal.find((one) => !form.find((input) => input.name === one)?.mayBePersonal);
@@ -109,7 +126,9 @@ export function planInstall(entry: Entry, request: InstallRequest, snapshot: Sna
       ...{ name, description: entry.description, ...(command && { command }) },
       ...(sandbox && { sandbox }),
       ...(asked.length > 0 && { personal: Object.fromEntries(fields) }),
-      ...(entry.registry && { source: { registry: entry.registry, name: entry.name, version: entry.version, way: way.id } }),
+      ...(entry.registry && {
+        source: { registry: entry.registry, name: entry.name, version: entry.version, way: way.id },
+      }),
     });
     const input = { ...valid, secrets: filled.marksIn(valid).filter(({ text }) => !text.includes("${personal:")) };
     settleServer(name, input);
@@ -119,7 +138,10 @@ export function planInstall(entry: Entry, request: InstallRequest, snapshot: Sna
   const inputs =
     obstacles.length > 0
       ? undefined
-      : attempt(obstacles, () => ({ saved: inputOf(shared, personal), tried: hasOwn ? inputOf(own, []) : inputOf(shared, personal) }));
+      : attempt(obstacles, () => ({
+          saved: inputOf(shared, personal),
+          tried: hasOwn ? inputOf(own, []) : inputOf(shared, personal),
+        }));
   const plainValues = masked.filter(([one]) => !personal.includes(one)).map(([, value]) => value);
   return {
     preview: {

@@ -125,7 +125,11 @@ export class Installs {
       await job.fail(`It could not be saved. ${messageOf(error)}`);
     }
     const isDone = job.outcome === "done";
-    if (!isDone) await trial.stop().then(() => sandboxes.forget(server.id)).catch(() => undefined);
+    if (!isDone)
+      await trial
+        .stop()
+        .then(() => sandboxes.forget(server.id))
+        .catch(() => undefined);
     const details = { source: plan.inputs!.saved.source, sandbox: plan.preview.sandbox };
     const entry = { actor: caller, action: "server.install", target: server.name, details };
     await audit.record({ ...entry, outcome: isDone ? "ok" : "refused" });

@@ -42,7 +42,8 @@ export function listingOf(item: unknown): Listing | undefined {
   const official = objectOf(objectOf(given === item ? ownMeta : meta)[OFFICIAL]);
   const [name, version] = [stringOf(server.name) ?? "", stringOf(server.version) ?? ""];
   const content = JSON.stringify(server);
-  if (name.length > 300 || !NAME.test(name) || !VERSION.test(version) || content.length > CONTENT_CHARS) return undefined;
+  if (name.length > 300 || !NAME.test(name) || !VERSION.test(version) || content.length > CONTENT_CHARS)
+    return undefined;
   const published = new Date(stringOf(official.publishedAt) ?? NaN);
   return {
     name,

@@ -11,11 +11,17 @@ export async function programFor(wanted: string | undefined): Promise<{ command?
   if (!wanted) return { needs: null };
   for (const command of new Set([wanted, ...(ENGINES.includes(wanted) ? ENGINES : [])]))
     if (await findProgram(command, process.env.PATH)) return { command, needs: null };
-  return { needs: `It needs ${ENGINES.includes(wanted) ? "a container engine" : wanted}, which was not found. ${adviceOn(wanted)}.` };
+  return {
+    needs: `It needs ${ENGINES.includes(wanted) ? "a container engine" : wanted}, which was not found. ${adviceOn(wanted)}.`,
+  };
 }
 
 /** A stranger's URL must not lead the gateway into the private network. A private registry may name its own host. */
-export async function refusalOfUrl(outbound: Outbound, { url }: Launch, registry: string | null): Promise<string | undefined> {
+export async function refusalOfUrl(
+  outbound: Outbound,
+  { url }: Launch,
+  registry: string | null,
+): Promise<string | undefined> {
   const address = URL.parse(url ?? "");
   if (!address || address.hostname === URL.parse(registry ?? "")?.hostname) return undefined;
   return outbound.refusePrivateHost(address).then(

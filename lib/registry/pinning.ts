@@ -48,7 +48,10 @@ export function pinned(given: JsonObject): { pinned: JsonObject; isAsked: boolea
   const isAsked = stated === undefined || !isExact(kind, stated);
   const version = isAsked ? `\${${VERSION_INPUT}}` : stated;
   if (isImage(kind))
-    return { isAsked, pinned: { ...given, identifier: name + (version.startsWith("@") ? "" : ":") + version, version: undefined } };
+    return {
+      isAsked,
+      pinned: { ...given, identifier: name + (version.startsWith("@") ? "" : ":") + version, version: undefined },
+    };
   const runtimeArguments = pinSources(given, name, (kind === "pypi" ? "==" : "@") + version);
   // Only `npx` can install apart from running, which lets the server do without a network.
   return { isAsked, pinned: { ...given, identifier: name, version, runtimeArguments, runtimeHint: undefined } };

@@ -26,7 +26,11 @@ export class RegistryClient {
 
   /** The latest version of each entry, a page at a time. With `since`, only those that have changed. */
   latest(registry: string, since: string | undefined): AsyncGenerator<Listing[]> {
-    return this.#walk(`${registry}/v0.1/servers`, { ...PAGE, version: "latest", ...(since && { updated_since: since }) });
+    return this.#walk(`${registry}/v0.1/servers`, {
+      ...PAGE,
+      version: "latest",
+      ...(since && { updated_since: since }),
+    });
   }
 
   async versionsOf(registry: string, name: string): Promise<Listing[]> {
@@ -38,7 +42,8 @@ export class RegistryClient {
     const servers = `${registry}/v0.1/servers`;
     return collect(`${servers}/${encodeURIComponent(name)}/versions`, { include_deleted: "true" }).catch(
       // The entry may be gone, or the registry may have no such path.
-      (error: unknown) => (error instanceof NotFound ? collect(servers, { ...PAGE, search: name }) : Promise.reject(error as Error)),
+      (error: unknown) =>
+        error instanceof NotFound ? collect(servers, { ...PAGE, search: name }) : Promise.reject(error as Error),
     );
   }
 

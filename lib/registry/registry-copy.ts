@@ -8,7 +8,17 @@ import type { Entry, Listing } from "./listing";
 export type Brief = Pick<Entry, "name" | "version" | "isLatest" | "status" | "statusMessage"> & { registry: string };
 
 const ROWS_AT_ONCE = 50;
-const FIELDS = ["name", "version", "isLatest", "status", "statusMessage", "title", "description", "publishedAt", "content"] as const;
+const FIELDS = [
+  "name",
+  "version",
+  "isLatest",
+  "status",
+  "statusMessage",
+  "title",
+  "description",
+  "publishedAt",
+  "content",
+] as const;
 const WRITTEN = [...FIELDS, "registry", "heading", "words", "seenAt"];
 const UPDATED = join(WRITTEN.map((name) => sql`${identifiers(name)} = excluded.${identifiers(name)}`));
 const MOST_WORDS = 8;
@@ -71,11 +81,19 @@ export class RegistryCopy {
   }
 
   async hasAny(registries: string[]): Promise<boolean> {
-    return (await this.database.registryEntry.findFirst({ where: { registry: { in: registries } }, select: { name: true } })) !== null;
+    return (
+      (await this.database.registryEntry.findFirst({
+        where: { registry: { in: registries } },
+        select: { name: true },
+      })) !== null
+    );
   }
 
   /** Whole words of the name or title rank first, then parts of those, then the description; the deprecated last. */
-  async search(registries: string[], { search, limit, cursor }: DiscoverQuery): Promise<{ entries: Entry[]; total: number }> {
+  async search(
+    registries: string[],
+    { search, limit, cursor }: DiscoverQuery,
+  ): Promise<{ entries: Entry[]; total: number }> {
     const words = wordsIn(search);
     const where = allOf([
       sql`"isLatest" AND "status" <> 'deleted' AND "registry" IN (${join(registries)})`,

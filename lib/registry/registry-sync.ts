@@ -91,7 +91,10 @@ export class RegistrySync {
     const startedAt = new Date().toISOString();
     const isWhole = isForced || ageOf(saved.wholeAt) > WHOLE_EVERY_MS;
     const since = isWhole ? undefined : new Date(Date.parse(saved.syncedAt!) - OVERLAP_MS).toISOString();
-    let [outcome, toldAt]: [Saved, number] = [{ syncedAt: startedAt, wholeAt: isWhole ? startedAt : saved.wholeAt }, Date.now()];
+    let [outcome, toldAt]: [Saved, number] = [
+      { syncedAt: startedAt, wholeAt: isWhole ? startedAt : saved.wholeAt },
+      Date.now(),
+    ];
     try {
       for await (const listings of client.latest(url, since)) {
         if (this.#isClosed) return;

@@ -33,7 +33,12 @@ function effectsOn(route: Route, server: Server, { before, after }: Change): str
   return [
     rule && !after && "The tool is gone, so its rule no longer applies. If it was renamed, the new name has no rule.",
     rule && !before && "The rule that was kept for this name applies to the new tool.",
-    rule && before && after && (rule.description ? "The tool has changed, but the route's own description stays." : "The tool has changed, and keeps its rule."),
+    rule &&
+      before &&
+      after &&
+      (rule.description
+        ? "The tool has changed, but the route's own description stays."
+        : "The tool has changed, and keeps its rule."),
     !rule && !before && hasSwitchedOff && "It will be on, although the route switches other tools of this server off.",
     isHeldByMark && is && !was && "It is marked as destructive, so its calls will be held for approval.",
     isHeldByMark && was && after && !is && "It is no longer marked as destructive, so its calls will not be held.",

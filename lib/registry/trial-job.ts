@@ -40,7 +40,10 @@ export class TrialJob {
 
   report(): Report {
     const { id, server, version } = this;
-    const log = this.trial.logs.read(server.id).slice(-LOG_LINES).map(({ text }) => text);
+    const log = this.trial.logs
+      .read(server.id)
+      .slice(-LOG_LINES)
+      .map(({ text }) => text);
     return { id, server: server.name, version, startedAt: this.startedAt.toISOString(), log, ...this.#failure };
   }
 

@@ -31,7 +31,9 @@ function sameWay(ways: Way[], id: string): Way | undefined {
 
 /** A flag without a value leaves no placeholder, so its presence is its value. */
 function flagsIn({ inputs }: Template, { args = [] }: Launch): Values {
-  const flags = [...inputs].filter(([name, { choices }]) => choices?.join() === "true" && args.some((word) => word.replace(/^-+/, "") === name));
+  const flags = [...inputs].filter(
+    ([name, { choices }]) => choices?.join() === "true" && args.some((word) => word.replace(/^-+/, "") === name),
+  );
   return Object.fromEntries(flags.map(([name]) => [name, "true"]));
 }
 
@@ -46,22 +48,38 @@ function shownLaunch(settings: ServerSettings, stated: Launch, secrets: string[]
   const [masked, real] = [maskTarget(settings.target) as Launch, settings.target as Launch];
   const unmask = (field: "env" | "headers"): Launch["env"] =>
     masked[field] &&
-    Object.fromEntries(Object.entries(masked[field]).map(([name, mask]) => [name, real[field]![name] === stated[field]?.[name] ? real[field]![name]! : mask]));
+    Object.fromEntries(
+      Object.entries(masked[field]).map(([name, mask]) => [
+        name,
+        real[field]![name] === stated[field]?.[name] ? real[field]![name]! : mask,
+      ]),
+    );
   return launchOf({ ...masked, env: unmask("env"), headers: unmask("headers") }, secrets);
 }
 
-export function planUpgrade(saved: Server, source: ServerSource, { entry, versions }: Found, old: Entry | undefined, request: UpgradeRequest): UpgradePlan {
+export function planUpgrade(
+  saved: Server,
+  source: ServerSource,
+  { entry, versions }: Found,
+  old: Entry | undefined,
+  request: UpgradeRequest,
+): UpgradePlan {
   const ways = waysOf(entry);
   const same = sameWay(ways, source.way);
   if (!same && entry.status !== "deleted")
-    throw new Problem("conflict", `Version ${entry.version} no longer offers ${source.way}. Install it as a new server.`);
+    throw new Problem(
+      "conflict",
+      `Version ${entry.version} no longer offers ${source.way}. Install it as a new server.`,
+    );
   const way = chooseWay(entry, ways, same?.id);
   const [{ template }, ours, own] = [way, saved.target as Launch, givenValues(request.values)];
   const before = oldTemplateOf(source, old, entry, template);
   const had = { ...flagsIn(before, ours), ...recoverValues(before.fields, ours) };
   // What merely was the old default follows the new one.
   const kept = Object.entries(had).filter(([name, value]) =>
-    name === VERSION_INPUT && before.asksVersion ? false : value !== before.inputs.get(name)?.default || !template.inputs.get(name)?.default,
+    name === VERSION_INPUT && before.asksVersion
+      ? false
+      : value !== before.inputs.get(name)?.default || !template.inputs.get(name)?.default,
   );
   const values = { ...Object.fromEntries(kept), ...own };
   const [base, theirs] = [fill(before, had), fill(template, values)];
@@ -75,12 +93,21 @@ export function planUpgrade(saved: Server, source: ServerSource, { entry, versio
 
   const edit = carryOver(base.fields, ours, theirs.fields);
   const secretsIn = (from: Template, given: Values): string[] =>
-    Object.entries(given).flatMap(([name, value]) => (isSecret(from, name) && !value.includes("${personal:") ? value : []));
+    Object.entries(given).flatMap(([name, value]) =>
+      isSecret(from, name) && !value.includes("${personal:") ? value : [],
+    );
   const secrets = [...secretsIn(before, had), ...secretsIn(template, values)];
   const settings = attempt(missing.length > 0 ? [] : obstacles, () => {
-    const merged = { ...ours, ...edit, env: { ...ours.env, ...edit.env }, headers: { ...ours.headers, ...edit.headers } };
+    const merged = {
+      ...ours,
+      ...edit,
+      env: { ...ours.env, ...edit.env },
+      headers: { ...ours.headers, ...edit.headers },
+    };
     const used = new Set<string>();
-    mapTexts([merged.args, merged.env, merged.url, merged.headers], (text) => text.replace(PERSONAL_PLACEHOLDER, (all, name: string) => (used.add(name), all)));
+    mapTexts([merged.args, merged.env, merged.url, merged.headers], (text) =>
+      text.replace(PERSONAL_PLACEHOLDER, (all, name: string) => (used.add(name), all)),
+    );
     const unused = Object.keys(personalFieldsOf(saved.target) ?? {}).filter((name) => !used.has(name));
     const patch = parseInput(serverPatch, {
       ...edit,
@@ -88,14 +115,22 @@ export function planUpgrade(saved: Server, source: ServerSource, { entry, versio
       ...(request.sandbox && { sandbox: request.sandbox }),
       source: { ...source, version: entry.version, way: way.id },
     });
-    return settleServer(saved.name, { ...patch, secrets: theirs.marksIn(theirs.fields).filter(({ text }) => !text.includes("${personal:")) }, saved);
+    return settleServer(
+      saved.name,
+      { ...patch, secrets: theirs.marksIn(theirs.fields).filter(({ text }) => !text.includes("${personal:")) },
+      saved,
+    );
   });
 
   const launch = settings ? shownLaunch(settings, theirs.fields, secrets) : launchOf(theirs.fields, secrets);
   const isMoved = URL.parse(ours.url ?? "")?.origin !== URL.parse(edit.url ?? "")?.origin;
   const isAsked = (name: string): boolean =>
-    missing.includes(name) || name in own || !before.inputs.has(name) || (name === VERSION_INPUT && template.asksVersion);
-  const isStale = ours.args !== undefined && JSON.stringify(edit.args) === JSON.stringify(ours.args) && obstacles.length === 0;
+    missing.includes(name) ||
+    name in own ||
+    !before.inputs.has(name) ||
+    (name === VERSION_INPUT && template.asksVersion);
+  const isStale =
+    ours.args !== undefined && JSON.stringify(edit.args) === JSON.stringify(ours.args) && obstacles.length === 0;
   return {
     preview: {
       ...{ version: entry.version, launch, missing, obstacles },
@@ -105,7 +140,9 @@ export function planUpgrade(saved: Server, source: ServerSource, { entry, versio
       warnings: [
         ...warningsAbout(entry, launch),
         ...(isMoved ? ["It moves to another host, which will be sent this server's credentials."] : []),
-        ...(way.id !== source.way && way.kind !== "remote" ? [`It is another package than before: ${way.subject}.`] : []),
+        ...(way.id !== source.way && way.kind !== "remote"
+          ? [`It is another package than before: ${way.subject}.`]
+          : []),
         ...(isStale ? ["Its command stays the same, so the same package will run."] : []),
       ],
       digest: digestOf(entry, launch, settings && sandboxOf(settings.target)),

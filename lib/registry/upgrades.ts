@@ -89,7 +89,9 @@ export class Upgrades {
     const refusal = isMoved && (await refusalOfUrl(outbound, preview.launch, sourceOf(saved.target)!.registry));
     if (refusal) throw new Problem("invalid_input", refusal);
     for (const job of this.jobs.unfinished) if (job.old.id === saved.id) await this.cancel(job.id);
-    const job = this.jobs.add(() => new Upgrade(saved, settings!, supervisor.startTrial({ ...saved, ...settings }), sandboxes));
+    const job = this.jobs.add(
+      () => new Upgrade(saved, settings!, supervisor.startTrial({ ...saved, ...settings }), sandboxes),
+    );
     void this.#try(job).catch((error: unknown) => this.#failUnexpectedly(job, error));
     return job.view();
   }
@@ -106,14 +108,21 @@ export class Upgrades {
     const { inventory, review } = this.parts;
     const job = this.jobs.withId(id);
     const { state, error, checks } = job.view();
-    if (state !== "ready") throw new Problem("conflict", error ?? `The upgrade is not waiting for a switch: it is ${state}.`);
+    if (state !== "ready")
+      throw new Problem("conflict", error ?? `The upgrade is not waiting for a switch: it is ${state}.`);
     const failed = checks.filter((one) => one.state === "failed").map(({ name }) => `"${name}"`);
     if (failed.length > 0 && !isForced)
-      throw new Problem("conflict", `These checks failed on the new version: ${failed.join(", ")}. Give force to switch anyway.`);
+      throw new Problem(
+        "conflict",
+        `These checks failed on the new version: ${failed.join(", ")}. Give force to switch anyway.`,
+      );
     job.stage = "switching";
     try {
       await job.trial.stop();
-      await review.approveAhead(job.old.id, job.changes.flatMap(({ after }) => after ?? []));
+      await review.approveAhead(
+        job.old.id,
+        job.changes.flatMap(({ after }) => after ?? []),
+      );
       await inventory.write(async (writer) => {
         if (!isDeepStrictEqual(writer.before.servers.get(job.old.id), job.old)) throw new Problem("conflict", EDITED);
         await replaceSettings(writer, job.old, job.settings);
@@ -175,16 +184,26 @@ export class Upgrades {
     const { peers, inventory, audit } = this.parts;
     await peers.settle();
     let states = await this.#statesOnNodes(job.old.id);
-    for (; states.some(({ status }) => status === "starting") && !job.outcome; states = await this.#statesOnNodes(job.old.id))
+    for (
+      ;
+      states.some(({ status }) => status === "starting") && !job.outcome;
+      states = await this.#statesOnNodes(job.old.id)
+    )
       await sleep(POLL_MS, undefined, { ref: false });
     const { error } = states.find((one) => one.error) ?? {};
     if (job.outcome || !error) return void (job.outcome ??= "done");
     await inventory.write(async (writer) => {
       const saved = writer.before.servers.get(job.old.id);
-      if (saved && isDeepStrictEqual(settingsOf(saved), job.settings)) await replaceSettings(writer, saved, settingsOf(job.old));
+      if (saved && isDeepStrictEqual(settingsOf(saved), job.settings))
+        await replaceSettings(writer, saved, settingsOf(job.old));
     });
     await job.fail(`It failed after the switch, so the earlier version is back. ${error}`);
-    await audit.record({ actor: caller, action: "upgrade.undo", target: job.old.name, details: { version: job.version } });
+    await audit.record({
+      actor: caller,
+      action: "upgrade.undo",
+      target: job.old.name,
+      details: { version: job.version },
+    });
   }
 
   async #failUnexpectedly(job: Upgrade, error: unknown): Promise<void> {

@@ -4,7 +4,8 @@ import type { Brief } from "./registry-copy";
 /** Those that can be installed, newest first. The registry's order by date holds unless all are semantic versions. */
 export function installable(versions: Brief[]): Brief[] {
   const offered = versions.filter(({ status }) => status !== "deleted");
-  if (offered.every(({ version }) => semver.valid(version))) return offered.sort((a, b) => semver.rcompare(a.version, b.version));
+  if (offered.every(({ version }) => semver.valid(version)))
+    return offered.sort((a, b) => semver.rcompare(a.version, b.version));
   return offered.sort((a, b) => Number(b.isLatest) - Number(a.isLatest));
 }
 

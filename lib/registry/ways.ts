@@ -35,7 +35,10 @@ const TITLES = new Map([
   ["mcpb", "MCP bundle"],
 ]);
 const NEEDS = new Map([
-  ["mcpb", "An MCP bundle is an archive for desktop apps. Unpack it on the gateway's machine, and add its command as a server."],
+  [
+    "mcpb",
+    "An MCP bundle is an archive for desktop apps. Unpack it on the gateway's machine, and add its command as a server.",
+  ],
   ["cargo", "A crate must be built with `cargo install` on the gateway's machine. Then add its program as a server."],
 ]);
 
@@ -58,7 +61,12 @@ function templateOf(server: JsonObject, part: JsonObject, asksVersion = false): 
 function packageWay(server: JsonObject, given: JsonObject): Way {
   const [kind, [name]] = [plainText(kindOf(given), 20), nameAndVersion(given)];
   const subject = plainText(name, 250);
-  const way = { id: `${isImage(kind) ? "oci" : kind}:${subject}`, kind, title: TITLES.get(kind) ?? `${kind} package`, subject };
+  const way = {
+    id: `${isImage(kind) ? "oci" : kind}:${subject}`,
+    kind,
+    title: TITLES.get(kind) ?? `${kind} package`,
+    subject,
+  };
   const need = NEEDS.get(kind);
   if (need) return { ...way, template: undefined, obstacle: need };
   const exact = pinned(given);
@@ -69,7 +77,13 @@ function remoteWay(server: JsonObject, given: JsonObject): Way {
   const subject = plainText(given.url, 250);
   const made = templateOf(server, { remotes: [given] });
   const isSse = made.template?.fields.type === "sse";
-  return { id: `${isSse ? "sse" : "remote"}:${subject}`, kind: "remote", title: isSse ? "Remote, HTTP+SSE" : "Remote", subject, ...made };
+  return {
+    id: `${isSse ? "sse" : "remote"}:${subject}`,
+    kind: "remote",
+    title: isSse ? "Remote, HTTP+SSE" : "Remote",
+    subject,
+    ...made,
+  };
 }
 
 /** Best first: a remote runs no code here, but HTTP+SSE is deprecated; what cannot be used comes last. */
@@ -90,7 +104,9 @@ export function waysOf(listing: Pick<Listing, "content">): Way[] {
 }
 
 export function obstacleOf({ status, statusMessage }: Listing, ways: Way[]): string | null {
-  if (status === "deleted") return `It was withdrawn, which is often for spam or malware. ${statusMessage ?? ""}`.trim();
-  if (ways.length === 0) return "It lists no package and no URL. Its source may say how to run it; then add it as a server.";
+  if (status === "deleted")
+    return `It was withdrawn, which is often for spam or malware. ${statusMessage ?? ""}`.trim();
+  if (ways.length === 0)
+    return "It lists no package and no URL. Its source may say how to run it; then add it as a server.";
   return ways.some(({ template }) => template) ? null : ways[0]!.obstacle;
 }

@@ -108,7 +108,18 @@ export async function assemble(
   const healthWatch = new HealthWatch({ ...base, supervisor, statusHistory, webhooks });
   const guards = await assembleGuards({ ...base, catalogs, webhooks });
   const searchIndex = new Search();
-  const mediatorParts = { search: searchIndex, inventory, catalogs, supervisor, logs, callLog, watcher, guards, events, logger };
+  const mediatorParts = {
+    search: searchIndex,
+    inventory,
+    catalogs,
+    supervisor,
+    logs,
+    callLog,
+    watcher,
+    guards,
+    events,
+    logger,
+  };
   const mediator = telemetry.createMediator(mediatorParts);
   const playground = new Playground(inventory, mediator, settings.inputTimeoutMs);
   const registry = assembleRegistry(

@@ -30,7 +30,9 @@ export async function applyConfigFile(
       ({ isFilled, isRequired }) => isRequired && !isFilled,
     );
     if (unset.length > 0) throw new Error(`set ${unset.map(({ name }) => name).join(", ")} in the environment.`);
-    const result = await inventory.write(async (writer) => applyImport(writer, planImport(config, writer.before, options, await listChecks(writer))));
+    const result = await inventory.write(async (writer) =>
+      applyImport(writer, planImport(config, writer.before, options, await listChecks(writer))),
+    );
     for (const warning of result.warnings) logger.warn({ file }, warning);
     await audit.record({ actor: OPERATOR, action: "config.apply", target: file, details: describeImport(result) });
   } catch (error) {

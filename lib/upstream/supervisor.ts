@@ -7,7 +7,14 @@ import type { Cancellation } from "@/lib/protocol/cancellation";
 import { keyOf } from "@/lib/protocol/catalog";
 import type { Peer } from "@/lib/protocol/exchange";
 
-import { isOpenApi, isStdio, personalFieldsOf, sourceOf, type Server, type ServerSettings } from "@/lib/inventory/records";
+import {
+  isOpenApi,
+  isStdio,
+  personalFieldsOf,
+  sourceOf,
+  type Server,
+  type ServerSettings,
+} from "@/lib/inventory/records";
 import type { CatalogStore } from "@/lib/inventory/catalog-store";
 import { changesIn } from "@/lib/inventory/changes";
 import { CATALOG_HOLDER } from "@/lib/inventory/personal/values";
@@ -48,7 +55,10 @@ function connectionSettings({
 }
 
 /** What calls need of the supervisor. */
-export type RunningServers = Pick<Supervisor, "get" | "serversWithOwnLists" | "connectionsUsedBy" | "closeConnectionsOf">;
+export type RunningServers = Pick<
+  Supervisor,
+  "get" | "serversWithOwnLists" | "connectionsUsedBy" | "closeConnectionsOf"
+>;
 
 /** Keeps what is running in line with the inventory. */
 export class Supervisor {
@@ -76,7 +86,9 @@ export class Supervisor {
       setInterval(() => void this.#checkAll(settings.pollMs), settings.pollMs),
     ];
     const { events } = surroundings;
-    events.subscribe((topic) => topic === "servers" && this.#replacements.promote(this.#running) && events.emit("catalogs"));
+    events.subscribe(
+      (topic) => topic === "servers" && this.#replacements.promote(this.#running) && events.emit("catalogs"),
+    );
   }
 
   /** Also those that were replaced and still finish their calls. */
@@ -86,9 +98,7 @@ export class Supervisor {
 
   /** Those who own a connection. */
   get callerIds(): string[] {
-    return this.#serving.flatMap(({ pool }) =>
-      pool.connections.flatMap(({ owner }) => owner.caller?.id ?? []),
-    );
+    return this.#serving.flatMap(({ pool }) => pool.connections.flatMap(({ owner }) => owner.caller?.id ?? []));
   }
 
   /** The ids of the servers of which some connection lists other things than the saved catalog. */
@@ -172,8 +182,7 @@ export class Supervisor {
   }
 
   closeConnectionsOf(ownerId: string, reason: string): void {
-    for (const { pool } of this.#serving)
-      for (const one of pool.ofOwner(ownerId)) void pool.remove(one, reason);
+    for (const { pool } of this.#serving) for (const one of pool.ofOwner(ownerId)) void pool.remove(one, reason);
   }
 
   /** For a user whose access or account has changed: on one server, or on all. */

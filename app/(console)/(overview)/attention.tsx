@@ -1,16 +1,18 @@
 import { ChevronRight } from "lucide-react";
 import Link from "next/link";
 import { useState, type ReactNode } from "react";
-import { useApi, usePending } from "@/components/data/queries";
+import { useApi, useItems, usePending } from "@/components/data/queries";
 import { formatList, plural } from "@/components/format";
 import { healthOf } from "@/components/routes/route-health";
 import { isFailing } from "@/components/servers/server-status";
+import { describeUpdate, UPDATE_TONES } from "@/components/servers/server-update";
 import { Dot, type Tone } from "@/components/ui/badge";
 import { Card } from "@/components/ui/page";
 import { useNow } from "@/components/ui/time-ago";
+import type { CheckView } from "@/lib/contracts/check";
 import type { KeyPage } from "@/lib/contracts/key";
 import type { RouteView } from "@/lib/contracts/route";
-import type { ServerBrief } from "@/lib/contracts/server";
+import type { NamedUpdate, ServerBrief } from "@/lib/contracts/server";
 
 const MOST_SHOWN = 3;
 
@@ -37,16 +39,60 @@ function failingServers(servers: ServerBrief[], routes: RouteView[]): Matter[] {
   return [{ tone: "bad", subject: `${failing.length} servers are failing`, text, href: "/servers?status=failing" }];
 }
 
+function failedChecks(checks: CheckView[]): Matter[] {
+  const [only] = checks;
+  if (!only) return [];
+  return checks.length === 1
+    ? [
+        {
+          tone: "bad",
+          subject: only.name,
+          text: `This check failed. ${only.lastRun?.faults[0] ?? ""}`,
+          href: `/checks?open=${only.id}`,
+        },
+      ]
+    : [
+        {
+          tone: "bad",
+          subject: `${checks.length} checks failed`,
+          text: formatList(checks.map(({ name }) => name)),
+          href: "/checks",
+        },
+      ];
+}
+
+/** A version that was given up is a matter of its own; those that are merely old are one. */
+function outdatedServers(updates: NamedUpdate[]): Matter[] {
+  const old = updates.filter(({ status }) => status === "active");
+  const single = updates.filter((one) => one.status !== "active" || old.length === 1);
+  const matters = single.map((one): Matter => ({
+    tone: UPDATE_TONES[one.status],
+    subject: one.server,
+    text: describeUpdate(one),
+    href: `/servers/${one.server}?tab=versions`,
+  }));
+  if (old.length <= 1) return matters;
+  const text = formatList(old.map(({ server }) => server));
+  return [
+    ...matters,
+    { tone: "accent", subject: `${old.length} servers have a newer version`, text, href: "/servers?status=outdated" },
+  ];
+}
+
 export function Attention({ servers, routes }: { servers: ServerBrief[]; routes: RouteView[] }): ReactNode {
   const keys = useApi<KeyPage>(`/keys?expiresWithinDays=7&limit=2`, ["keys"]).data;
   const [now, [showsAll, setShowsAll]] = [useNow(), useState(false)];
   const { calls, changes } = usePending();
+  const checks = useItems<CheckView>("/checks", ["checks"], { filter: { state: "failed" } }).data ?? [];
+  const updates = useItems<NamedUpdate>("/server-updates", ["servers", "discover"]).data ?? [];
   const waiting = (count: number, noun: string, text: string, href: string): Matter[] =>
     count > 0 ? [{ tone: "warn", subject: plural(count, noun), text, href }] : [];
   const matters: Matter[] = [
     ...waiting(calls, "call", "Waiting for approval.", "/approvals"),
     ...waiting(changes, "definition", "Withheld until reviewed.", "/approvals?tab=changes"),
     ...failingServers(servers, routes),
+    ...failedChecks(checks),
+    ...outdatedServers(updates),
     ...routes
       .filter((route) => route.servers.length === 0)
       .map(({ slug }): Matter => ({

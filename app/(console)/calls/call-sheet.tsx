@@ -2,6 +2,7 @@ import { ChevronDown, ChevronUp, Repeat, type LucideIcon } from "lucide-react";
 import Link from "next/link";
 import { useEffect, useEffectEvent, type ReactNode } from "react";
 import { CallStatus } from "@/components/calls/call-status";
+import { SaveAsCheck } from "@/components/checks/save-as-check";
 import { withQuery } from "@/components/data/api";
 import { useApi, useItems } from "@/components/data/queries";
 import { useViewer } from "@/components/data/viewer";
@@ -16,6 +17,7 @@ import { Facts, Section, Toolbar } from "@/components/ui/page";
 import { UnlessReadOnly } from "@/components/unless-read-only";
 import type { CallDetail } from "@/lib/contracts/activity";
 import type { ServerLogLine } from "@/lib/contracts/server";
+import { objectOf } from "@/lib/protocol/json";
 import { CallTiming } from "./call-timing";
 
 const KIND_OF_METHOD: Record<string, string> = {
@@ -93,6 +95,13 @@ function Details({ call }: { call: CallDetail }): ReactNode {
             >
               Replay in the playground
             </ButtonLink>
+            {kind === "tools" && name && (route ?? server) && (
+              <SaveAsCheck
+                // Arguments that were cut are a text, and must be typed anew.
+                call={{ route, server: route ? null : server, tool: name, arguments: objectOf(call.arguments) }}
+                result={call.result}
+              />
+            )}
           </Toolbar>
         </UnlessReadOnly>
       )}
@@ -127,7 +136,7 @@ interface Props {
 export function CallSheet({ id, onPrevious, onNext, onClose }: Props): ReactNode {
   const call = useApi<CallDetail>(`/calls/${encodeURIComponent(id)}`, []);
   const onKey = useEffectEvent(({ key, metaKey, ctrlKey }: KeyboardEvent) => {
-    if (!metaKey && !ctrlKey && !document.activeElement?.matches("input"))
+    if (!metaKey && !ctrlKey && !document.activeElement?.matches("input, textarea, select"))
       (key === "j" ? onNext : key === "k" ? onPrevious : undefined)?.();
   });
   useEffect(() => {

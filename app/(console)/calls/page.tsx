@@ -21,10 +21,7 @@ import { useCalls } from "./use-calls";
 
 function timeOf({ startedAt }: CallSummary): ReactNode {
   const date = new Date(startedAt);
-  const day =
-    date.toDateString() === new Date().toDateString()
-      ? ""
-      : `${formatDay(date)} `;
+  const day = date.toDateString() === new Date().toDateString() ? "" : `${formatDay(date)} `;
   return (
     <time dateTime={startedAt} title={date.toLocaleString()}>
       {day}

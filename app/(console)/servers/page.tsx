@@ -34,9 +34,13 @@ const STATUS_TITLES = {
   starting: starting.title,
   ready: ready.title,
   disabled: disabled.title,
+  checks: "Checks failed",
+  outdated: "Outdated",
 };
 
 function hasStatus(server: ServerView, status: string): boolean {
+  if (status === "checks") return server.checks.failing > 0;
+  if (status === "outdated") return server.update !== null;
   return status === "all" || (status === "failing" ? isFailing(server) : server.status === status);
 }
 

@@ -1,7 +1,9 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
 import { setUrlState } from "@/components/data/use-url-state";
+import { plural } from "@/components/format";
 import { ServerStatus, targetOf } from "@/components/servers/server-status";
+import { UpdateBadge } from "@/components/servers/server-update";
 import { asErrors, numberColumn, RowLink, wordsColumn } from "@/components/table/row-cells";
 import type { Column } from "@/components/table/table";
 import { Badge } from "@/components/ui/badge";
@@ -21,6 +23,7 @@ function nameOf(server: ServerRow): ReactNode {
           <RowLink href={`/servers/${server.name}`}>{server.name}</RowLink>
         </span>
         {server.isNew && <Badge tone="accent">New</Badge>}
+        {server.update && <UpdateBadge update={server.update} />}
         {server.tags.map((tag) => (
           <button
             key={tag}
@@ -46,7 +49,12 @@ export const SERVER_COLUMNS: Array<Column<ServerRow>> = [
     title: "Status",
     className: "w-24 sm:w-38",
     sortBy: ({ status }) => BEST_FIRST.indexOf(status),
-    cell: ({ status, installing }) => <ServerStatus status={status} installing={installing} />,
+    cell: ({ status, installing, checks }) => (
+      <>
+        <ServerStatus status={status} installing={installing} />
+        {checks.failing > 0 && <p className="truncate text-xs text-bad">{plural(checks.failing, "check")} failed</p>}
+      </>
+    ),
   },
   wordsColumn("Routes", "w-40 max-lg:hidden", ({ routes }) => routes, "–"),
   numberColumn("Tools", "w-16 max-sm:hidden", ({ counts }) => counts.tools),

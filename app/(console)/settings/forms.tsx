@@ -6,7 +6,7 @@ import { Form } from "@/components/forms/form";
 import { useApiForm } from "@/components/forms/use-api-form";
 import { splitWords } from "@/components/format";
 import { Button } from "@/components/ui/button";
-import { Field, Input } from "@/components/ui/field";
+import { Field, Input, Textarea } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import type { Retention } from "@/lib/contracts/settings";
 
@@ -55,6 +55,27 @@ export function AllowedHostsForm({ hosts }: { hosts: string[] }): ReactNode {
       </Field>
       <Button type="submit" busy={form.isBusy} className="sm:mt-6.5">
         Allow
+      </Button>
+    </Form>
+  );
+}
+
+export function RegistriesForm({ registries }: { registries: Array<{ url: string }> }): ReactNode {
+  const form = useApiForm("registries", { registries: registries.map(({ url }) => url).join("\n") }, async (typed) => {
+    await api("PATCH", "/settings", { registries: splitWords(typed.registries).map((url) => ({ url })) });
+    toast("Saved.");
+  });
+  return (
+    <Form form={form} className={ROW}>
+      <Field
+        label="Addresses, one on each line"
+        error={form.errorOf("registries") ?? form.failure}
+        className="sm:col-span-2"
+      >
+        <Textarea mono placeholder="None" {...form.register("registries")} />
+      </Field>
+      <Button type="submit" busy={form.isBusy} className="sm:mt-6.5">
+        Use these
       </Button>
     </Form>
   );

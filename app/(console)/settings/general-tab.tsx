@@ -8,7 +8,7 @@ import { Button, ButtonLink } from "@/components/ui/button";
 import { Loaded } from "@/components/ui/loaded";
 import { Card, Facts, Toolbar } from "@/components/ui/page";
 import { ApiTokens } from "./api-tokens";
-import { AllowedHostsForm, RetentionForm } from "./forms";
+import { AllowedHostsForm, RegistriesForm, RetentionForm } from "./forms";
 import { NodesCard } from "./nodes-card";
 
 async function downloadExport(): Promise<void> {
@@ -35,8 +35,8 @@ export function GeneralTab(): ReactNode {
       </Card>
       <Card title="Import and export" padded>
         <p className="text-muted">
-          The export has all servers, routes and groups, with placeholders in place of secrets. Import it elsewhere, or
-          start with it as <code className="text-xs">--config</code>.
+          The export has all servers, routes, groups and checks, with placeholders in place of secrets. Import it
+          elsewhere, or start with it as <code className="text-xs">--config</code>.
         </p>
         <Toolbar>
           <Button icon={Download} busy={exporting.isPending} onClick={() => exporting.mutate()}>
@@ -46,6 +46,13 @@ export function GeneralTab(): ReactNode {
             Import
           </ButtonLink>
         </Toolbar>
+      </Card>
+      <Card title="Registries" padded>
+        <p className="text-muted">
+          Discover searches these. Any that has the MCP Registry&apos;s API will do, and none is contacted until
+          Discover is opened.
+        </p>
+        <Loaded query={settings}>{({ registries }) => <RegistriesForm registries={registries} />}</Loaded>
       </Card>
       <Card title="Private network" padded>
         <p className="text-muted">

@@ -59,7 +59,8 @@ function confine(actor: Actor, settings: CheckSettings, saved?: Check): CheckSet
     throw fieldProblem("unattended", "Only an admin can allow this.", "forbidden");
   if (settings.intervalSeconds !== saved?.intervalSeconds && (settings.intervalSeconds ?? 60) < 60)
     throw fieldProblem("intervalSeconds", "Only an admin can run a check more than once a minute.", "forbidden");
-  const isSameCall = saved?.intervalSeconds === settings.intervalSeconds && isDeepStrictEqual(callOf(saved), callOf(settings));
+  const isSameCall =
+    saved?.intervalSeconds === settings.intervalSeconds && isDeepStrictEqual(callOf(saved), callOf(settings));
   return { ...settings, unattended: settings.unattended && isSameCall };
 }
 
@@ -79,7 +80,7 @@ export const checkOperations = [
     response: pageOf(contract.checkView),
     async run({ fleet, actor, query }) {
       const { serversByName, routesBySlug } = fleet.inventory.snapshot;
-      const wanted = (await fleet.checks.list()).filter(
+      const wanted = (await fleet.checks.list({ state: query.state })).filter(
         (check) =>
           seesCheck(fleet, actor, check) &&
           (query.route === undefined || check.routeId === routesBySlug.get(query.route)?.id) &&

@@ -1,7 +1,12 @@
 import type { Actor } from "@/lib/access/actor";
 import { pageOf } from "@/lib/contracts/fields";
 import { isProblem, notFound, Problem } from "@/lib/contracts/problem";
-import { connectedAccountView, signInAnswer, signInStart, type ConnectedAccountView } from "@/lib/contracts/server-auth";
+import {
+  connectedAccountView,
+  signInAnswer,
+  signInStart,
+  type ConnectedAccountView,
+} from "@/lib/contracts/server-auth";
 import { isPersonal } from "@/lib/contracts/grant-kinds";
 import type { Holder } from "@/lib/inventory/account-store";
 import { authOf, type Server } from "@/lib/inventory/records";

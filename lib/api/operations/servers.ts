@@ -26,7 +26,9 @@ export const serverOperations = [
       const wanted = servers.filter(({ tags }) => query.tag === undefined || tags.includes(query.tag));
       const page = paginate(wanted, query, ({ name }) => name);
       const extras = await extrasOf(fleet, page.items);
-      return streamPage(page, (server) => withoutPastedText(viewServer(fleet, server, states.get(server.id) ?? [], extras)));
+      return streamPage(page, (server) =>
+        withoutPastedText(viewServer(fleet, server, states.get(server.id) ?? [], extras)),
+      );
     },
   }),
   operation({

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { pageOf } from "@/lib/contracts/fields";
 import * as contract from "@/lib/contracts/install";
-import { serverView } from "@/lib/contracts/server";
+import { namedUpdate, serverView } from "@/lib/contracts/server";
 import { diffText } from "@/lib/guards/review/diff-text";
 import { sandboxOf, sourceOf, type Server } from "@/lib/inventory/records";
 import { maskTarget } from "@/lib/inventory/secret-masks";
@@ -13,7 +13,12 @@ import { operation } from "../operation";
 import { viewServerNamed, withoutPastedText } from "../server-view";
 
 function shownSettings({ target, ...settings }: VersionedSettings): JsonObject {
-  const shown = withoutPastedText({ ...settings, ...maskTarget(target), sandbox: sandboxOf(target), source: sourceOf(target) });
+  const shown = withoutPastedText({
+    ...settings,
+    ...maskTarget(target),
+    sandbox: sandboxOf(target),
+    source: sourceOf(target),
+  });
   return without(shown, "id", "name", "enabled", "createdAt", "updatedAt");
 }
 
@@ -30,6 +35,21 @@ function viewVersion(today: Server, { id, savedAt, replacedAt, settings }: Serve
 }
 
 export const upgradeOperations = [
+  operation({
+    method: "GET",
+    path: "/server-updates",
+    summary: "List the servers that have a newer version, or whose version was deprecated or withdrawn",
+    permission: "viewer",
+    response: pageOf(namedUpdate),
+    async run({ fleet }) {
+      const { servers } = fleet.inventory.snapshot;
+      const updates = await fleet.discover.updatesOf([...servers.values()]);
+      return {
+        items: [...updates].map(([id, update]) => ({ server: servers.get(id)!.name, ...update })),
+        nextCursor: null,
+      };
+    },
+  }),
   operation({
     method: "POST",
     path: "/upgrade-previews",

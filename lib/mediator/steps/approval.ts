@@ -46,7 +46,12 @@ async function hold(
   return refusal && approval?.ending !== "cancelled" ? deny(call, refusal) : refusal;
 }
 
-async function whenApproved(guards: StepParts["guards"], call: ResolvedCall, entry: Entry, next: Forward): Promise<Outcome> {
+async function whenApproved(
+  guards: StepParts["guards"],
+  call: ResolvedCall,
+  entry: Entry,
+  next: Forward,
+): Promise<Outcome> {
   const [{ continuations }, { params, context }] = [guards, call];
   const notice = new WaitNotice(context, params);
   const isRetry = params.requestState !== undefined || params.inputResponses !== undefined;

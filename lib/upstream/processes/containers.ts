@@ -10,7 +10,8 @@ type Engine = Pick<Spawning, "command" | "args" | "env">;
 
 const LABEL = "mcp-fleet.process";
 const ENGINE = /(^|[/\\])(docker|podman|nerdctl)(\.exe)?$/i;
-const FINDS_ENGINE = /^(PATH|HOME|USERPROFILE|SYSTEMROOT|XDG_\w+|DOCKER_(HOST|CONTEXT|CONFIG|CERT_PATH|TLS_VERIFY|API_VERSION)|CONTAINER_HOST)$/i;
+const FINDS_ENGINE =
+  /^(PATH|HOME|USERPROFILE|SYSTEMROOT|XDG_\w+|DOCKER_(HOST|CONTEXT|CONFIG|CERT_PATH|TLS_VERIFY|API_VERSION)|CONTAINER_HOST)$/i;
 const ENGINE_MS = 15_000;
 
 /** Where the options of `run` begin, if this starts a container. */
@@ -49,7 +50,9 @@ export class Containers {
 
   /** Gives the number stopped. A note stays for the next start while its engine does not answer. */
   async stopLeftovers(isLeftover: (mark: string) => boolean): Promise<number> {
-    const marks = (await readdir(this.notes).catch(() => [])).filter((mark) => !this.#running.has(mark) && isLeftover(mark));
+    const marks = (await readdir(this.notes).catch(() => [])).filter(
+      (mark) => !this.#running.has(mark) && isLeftover(mark),
+    );
     let count = 0;
     for (const mark of marks)
       count += await readFile(join(this.notes, mark), "utf8")

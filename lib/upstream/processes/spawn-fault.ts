@@ -4,7 +4,10 @@ import type { StdioTarget } from "@/lib/inventory/records";
 import { Fault } from "../fault";
 import { adviceOn } from "./programs";
 
-export function spawnFault({ command, args, cwd }: StdioTarget, { code, message }: Pick<NodeJS.ErrnoException, "code" | "message">): Fault {
+export function spawnFault(
+  { command, args, cwd }: StdioTarget,
+  { code, message }: Pick<NodeJS.ErrnoException, "code" | "message">,
+): Fault {
   const fault = (text: string, detail: string, remedy?: Remedy): Fault =>
     new Fault("unreachable", text, { notRun: true, step: "start", detail, remedy });
   if (cwd && !existsSync(cwd))

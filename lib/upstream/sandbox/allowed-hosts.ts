@@ -30,7 +30,9 @@ function covers({ host: listed }: Entry, host: string): boolean {
 
 /** The ports on which something listens on this machine. */
 async function listeningPorts(): Promise<number[]> {
-  const tables = await Promise.all(["tcp", "tcp6"].map((one) => readFile(`/proc/net/${one}`, "latin1").catch(() => "")));
+  const tables = await Promise.all(
+    ["tcp", "tcp6"].map((one) => readFile(`/proc/net/${one}`, "latin1").catch(() => "")),
+  );
   return [...tables.join("").matchAll(/:([\dA-F]{4}) \w+:0000 0A /g)].map(([, port]) => parseInt(port!, 16));
 }
 

@@ -20,7 +20,10 @@ function folderIn(option: string, value: string): { path: string; isReadOnly: bo
   const fields = value.split(",").map((field) => field.split(/=(.*)/));
   const sources = fields.filter(([name]) => name === "source" || name === "src");
   // A volume's options can name any folder.
-  if (sources.length > 1 || fields.some(([name]) => !/^(type|source|src|target|dst|destination|readonly|ro)$/.test(name!)))
+  if (
+    sources.length > 1 ||
+    fields.some(([name]) => !/^(type|source|src|target|dst|destination|readonly|ro)$/.test(name!))
+  )
     throw sandboxFault(`A sandboxed container cannot have --mount ${value}.`, undefined, GO_WITHOUT);
   const path = sources[0]?.[1];
   const isReadOnly = fields.some(([name, flag = "true"]) => /^(readonly|ro)$/.test(name!) && /^(true|1)$/.test(flag));
@@ -33,7 +36,8 @@ function optionsIn(words: string[]): Array<[option: string, value: string]> {
   const options: Array<[string, string]> = [];
   for (let at = 0; words[at]?.startsWith("-"); at++) {
     const [option = "", attached] = words[at]!.split(/=(.*)/s);
-    if (HARMLESS_WITH_VALUE.test(option) || MOUNTING.test(option)) options.push([option, attached ?? words[++at] ?? ""]);
+    if (HARMLESS_WITH_VALUE.test(option) || MOUNTING.test(option))
+      options.push([option, attached ?? words[++at] ?? ""]);
     else if (!HARMLESS.test(option))
       throw sandboxFault(`A sandboxed container cannot have the option ${option}.`, "Take it out.", GO_WITHOUT);
   }
@@ -46,7 +50,8 @@ export function foldersIn(words: string[]): Array<{ path: string; isReadOnly: bo
 }
 
 function mountOption({ path, source, access }: Mount): string[] {
-  if (/[,"]/.test(path + source)) throw sandboxFault(`A container cannot be given ${path}, which holds a comma or a quote.`);
+  if (/[,"]/.test(path + source))
+    throw sandboxFault(`A container cannot be given ${path}, which holds a comma or a quote.`);
   return ["--mount", `type=bind,source=${source},target=${path}${access === "read" ? ",readonly" : ""}`];
 }
 

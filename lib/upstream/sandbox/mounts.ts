@@ -42,7 +42,8 @@ export async function grantedMounts({ read, write }: Sandbox, guarded: Guarded):
   const mountOf = async (given: string, access: Mount["access"]): Promise<Mount> => {
     const path = resolve(expandHome(given));
     const source = await realPathOf(path);
-    if (!source) throw sandboxFault(`Its sandbox is given ${given}, which does not exist.`, "Create it, or take it off.");
+    if (!source)
+      throw sandboxFault(`Its sandbox is given ${given}, which does not exist.`, "Create it, or take it off.");
     const obstacle = obstacleTo(source, guarded) ?? obstacleTo(path, guarded);
     if (obstacle) throw sandboxFault(`No sandbox can be given ${given}: ${obstacle}.`);
     return { path, source, access };

@@ -33,7 +33,12 @@ type Start = (attach: (tree: ProcessTree) => Promise<void>) => Promise<void>;
 const LINE_BYTES = 65_536;
 const NOTE = "installed";
 
-async function watch(tree: ProcessTree, target: StdioTarget, signal: AbortSignal, watcher: InstallWatcher): Promise<void> {
+async function watch(
+  tree: ProcessTree,
+  target: StdioTarget,
+  signal: AbortSignal,
+  watcher: InstallWatcher,
+): Promise<void> {
   const { child } = tree;
   const output = new RecentOutput(redactorFor(target));
   const onLine = (line: string): void => (watcher.log("stderr", line), output.add(line));

@@ -83,9 +83,12 @@ export class PrivateFolders {
   }
 
   async #prune(folder: string): Promise<void> {
-    const paths = (await readdir(folder)).filter((name) => name.startsWith("packages-")).map((name) => join(folder, name));
+    const paths = (await readdir(folder))
+      .filter((name) => name.startsWith("packages-"))
+      .map((name) => join(folder, name));
     const dated = await Promise.all(paths.map(async (path) => ({ path, usedAt: (await stat(path)).mtimeMs })));
-    for (const { path } of dated.sort((a, b) => b.usedAt - a.usedAt).slice(KEPT_PACKAGES)) await this.#removeUnused(path);
+    for (const { path } of dated.sort((a, b) => b.usedAt - a.usedAt).slice(KEPT_PACKAGES))
+      await this.#removeUnused(path);
   }
 
   async #removeUnused(folder: string): Promise<void> {

@@ -32,7 +32,8 @@ const SYSTEM =
 const WITH_LIBRARY = words("node python3 java go ruby php perl");
 /** These are one file, often among the person's own programs. */
 const SINGLE_FILES = words("uv uvx bun bunx deno");
-const CERTIFICATES = /^(NODE_EXTRA_CA_CERTS|(\w+_)?SSL_CERT_(FILE|DIR)|\w+_(CA_BUNDLE|CAINFO|CERT|cafile|ROOTS_FILE_PATH))$/i;
+const CERTIFICATES =
+  /^(NODE_EXTRA_CA_CERTS|(\w+_)?SSL_CERT_(FILE|DIR)|\w+_(CA_BUNDLE|CAINFO|CERT|cafile|ROOTS_FILE_PATH))$/i;
 
 async function runtimesIn(folder: string, isTooWide: (folder: string) => boolean): Promise<string[]> {
   const names = await readdir(folder).catch((): string[] => []);

@@ -21,11 +21,17 @@ const read = (file: string): Promise<string> => readFile(file, "utf8").catch(() 
 
 async function npmSettings(file: string): Promise<Variables> {
   const settings = [...(await read(file)).matchAll(IN_NPMRC)];
-  return Object.fromEntries(settings.map(([, key = "", value = ""]) => [`npm_config_${key.replace(/^strict-/, "strict_")}`, value]));
+  return Object.fromEntries(
+    settings.map(([, key = "", value = ""]) => [`npm_config_${key.replace(/^strict-/, "strict_")}`, value]),
+  );
 }
 
 async function uvSettings(file: string): Promise<Variables> {
-  const settings = objectOf(await read(file).then(parse).catch(() => undefined));
+  const settings = objectOf(
+    await read(file)
+      .then(parse)
+      .catch(() => undefined),
+  );
   const indexes = listOf(settings.index).map(objectOf);
   const others = indexes.filter((one) => !one.default && !one.explicit).map(({ url }) => url);
   const named = {

@@ -161,7 +161,9 @@ export class Sandboxes {
   async #withProgram(mounts: Mount[], program: string, { args }: StdioTarget): Promise<Mount[]> {
     const { packageRoot } = this.settings;
     const isOwn = program === process.execPath && dirname(dirname(args[0] ?? "")) === packageRoot;
-    const ours = isOwn ? [dirname(args[0]!), ...["node_modules", "package.json"].map((one) => join(packageRoot, one))] : [];
+    const ours = isOwn
+      ? [dirname(args[0]!), ...["node_modules", "package.json"].map((one) => join(packageRoot, one))]
+      : [];
     const files = [program, (await realPathOf(program)) ?? program, ...ours];
     const unseen = files.filter((file) => !mounts.some(({ path }) => isWithin(file, path)));
     return withGuards([...mounts, ...(await mountsOf(unseen, "read"))], await this.guarded());

@@ -12,7 +12,13 @@ const quoted = (text: string): string => JSON.stringify(text);
 const named = (filter: string, names: string[]): string => names.map((one) => `(${filter} ${quoted(one)})`).join(" ");
 
 /** For users' names, the log and certificates. None of these starts a program or opens the keychain. */
-const SERVICES = ["system.opendirectoryd.libinfo", "system.notification_center", "system.logger", "logd", "trustd.agent"];
+const SERVICES = [
+  "system.opendirectoryd.libinfo",
+  "system.notification_center",
+  "system.logger",
+  "logd",
+  "trustd.agent",
+];
 const BASE = [
   "(version 1)",
   "(deny default)",

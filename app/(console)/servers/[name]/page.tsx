@@ -4,6 +4,7 @@ import { FlaskConical, RotateCw, Trash2 } from "lucide-react";
 import { useParams, useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { toast } from "sonner";
+import { ChecksTable } from "@/components/checks/checks-table";
 import { ConfirmButton } from "@/components/confirm-button";
 import { api } from "@/components/data/api";
 import { useApi } from "@/components/data/queries";
@@ -11,6 +12,7 @@ import { useAction } from "@/components/data/use-action";
 import { useUrlState } from "@/components/data/use-url-state";
 import { useViewer } from "@/components/data/viewer";
 import { formatCount } from "@/components/format";
+import { describeSandbox } from "@/components/sandbox/sandbox-values";
 import { ServerForm } from "@/components/servers/server-form";
 import { ServerStatus, sourceOf, targetOf } from "@/components/servers/server-status";
 import { Badge, Counted } from "@/components/ui/badge";
@@ -28,24 +30,30 @@ import { ServerChanges } from "./server-changes";
 import { ProcessUse, ServerConnections } from "./server-connections";
 import { OfferListing, ServerHolders, ValuesPanel } from "./server-holders";
 import { ServerLog } from "./server-log";
+import { ServerNotices } from "./server-notices";
+import { ServerRefusals } from "./server-refusals";
 import { ServerRoutes } from "./server-routes";
 import { ServerTrouble } from "./server-trouble";
 import { TokenDialog } from "./token-dialog";
+import { EarlierSettings } from "./versions/earlier-settings";
+import { Upgrade } from "./versions/upgrade";
 
 const TABS = {
   catalog: "Catalog",
   activity: "Activity",
+  checks: "Checks",
   changes: "Changes",
   personal: "Personal values",
   log: "Log",
   connections: "Connections",
+  versions: "Versions",
   settings: "Settings",
 };
 
-const FOR_VIEWERS = ["catalog", "activity", "connections"];
+const FOR_VIEWERS = ["catalog", "activity", "checks", "connections", "versions"];
 
 function factsOf(server: ServerView): Record<string, ReactNode> {
-  const { type, url, serverInfo, operations } = server;
+  const { type, url, serverInfo, operations, source, sandbox } = server;
   const code = (text: string): ReactNode => <code className="text-xs">{text}</code>;
   if (type === "plugin") return { "Plugin file": code(targetOf(server)) };
   if (type === "openapi")
@@ -57,6 +65,8 @@ function factsOf(server: ServerView): Record<string, ReactNode> {
     };
   return {
     [url ? "URL" : "Command"]: code(targetOf(server)),
+    Sandbox: sandbox && describeSandbox(sandbox),
+    Version: source && `${source.version} of ${source.name}`,
     Speaks: serverInfo && `${serverInfo.revision} over ${type}, as ${serverInfo.name} ${serverInfo.version}`,
   };
 }
@@ -105,7 +115,15 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
   const [get, set] = useUrlState();
   const { isAdmin } = useViewer();
   const { name, personal } = server;
-  const all = { ...TABS, changes: <Counted count={server.counts.pendingChanges}>{TABS.changes}</Counted> };
+  const all = {
+    ...TABS,
+    checks: (
+      <Counted count={server.checks.failing} tone="bad">
+        {TABS.checks}
+      </Counted>
+    ),
+    changes: <Counted count={server.counts.pendingChanges}>{TABS.changes}</Counted>,
+  };
   const isOffered = (one: string): boolean =>
     one === "personal" ? Boolean(personal) : isAdmin || FOR_VIEWERS.includes(one);
   const tabs = Object.fromEntries(Object.entries(all).filter(([one]) => isOffered(one)));
@@ -117,6 +135,8 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
   return (
     <>
       <ServerTrouble server={server} />
+      <ServerNotices server={server} tab={tab} />
+      {isAdmin && server.sandbox && <ServerRefusals name={name} sandbox={server.sandbox} />}
       {isAdmin &&
         server.status === "needs-auth" &&
         (personal ? <OfferListing /> : server.url && <OfferSignIn server={server} />)}
@@ -134,10 +154,17 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
       <Tabs label="Server" options={tabs} value={tab} onChange={(next) => set({ tab: next, sort: null })}>
         {tab === "catalog" && <ServerCatalog server={server} />}
         {tab === "activity" && <ServerActivity name={name} />}
+        {tab === "checks" && <ChecksTable server={name} />}
         {tab === "changes" && <ServerChanges server={server} />}
         {tab === "personal" && <ServerHolders server={server} />}
         {tab === "log" && <ServerLog name={name} />}
         {tab === "connections" && <ServerConnections name={name} />}
+        {tab === "versions" && (
+          <div className="grid max-w-3xl grid-cols-1 gap-4">
+            {isAdmin && server.source && <Upgrade server={server} />}
+            <EarlierSettings name={name} />
+          </div>
+        )}
         {tab === "settings" && (
           <Card padded className="max-w-3xl">
             <ServerForm initial={server} isEdit onSaved={saved} />
@@ -150,7 +177,7 @@ function ServerDetails({ server }: { server: ServerView }): ReactNode {
 
 export default function ServerPage(): ReactNode {
   const { name } = useParams<{ name: string }>();
-  const query = useApi<ServerView>(`/servers/${name}`, ["servers", "catalogs", "changes"]);
+  const query = useApi<ServerView>(`/servers/${name}`, ["servers", "catalogs", "changes", "checks", "discover"]);
   const server = query.data;
   return (
     <Page

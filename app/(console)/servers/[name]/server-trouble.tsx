@@ -51,8 +51,8 @@ export function ServerTrouble({
       )}
       {diagnosis && (
         <DiagnosisPanel
-          diagnosis={isAdmin ? diagnosis : { ...diagnosis, remedy: null }}
-          onRemedy={(remedy) => mending.mutate(remedy)}
+          diagnosis={diagnosis}
+          onRemedy={isAdmin ? (remedy) => mending.mutate(remedy) : undefined}
           busy={mending.isPending}
         />
       )}

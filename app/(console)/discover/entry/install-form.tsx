@@ -1,0 +1,120 @@
+import { useState, type ReactNode } from "react";
+import { api } from "@/components/data/api";
+import { Form } from "@/components/forms/form";
+import { NOT_SAVED, useApiForm } from "@/components/forms/use-api-form";
+import { EntryInputs } from "@/components/install/entry-inputs";
+import { JobFailure } from "@/components/install/job-progress";
+import { LaunchView } from "@/components/install/launch-view";
+import { PreviewEnd } from "@/components/install/preview-end";
+import { refuseObstacles, usePreview } from "@/components/install/use-preview";
+import { SandboxFields } from "@/components/sandbox/sandbox-fields";
+import { toSandbox, toSandboxValues, type SandboxValues } from "@/components/sandbox/sandbox-values";
+import { Button } from "@/components/ui/button";
+import { Field, Input } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
+import { Card } from "@/components/ui/page";
+import type { EntryDetail, EntryWay } from "@/lib/contracts/discover";
+import type { InstallPreview, InstallView } from "@/lib/contracts/install";
+import type { SandboxRefusal } from "@/lib/contracts/sandbox";
+import { defaultSandboxFor, isGranted, withGrant } from "@/lib/contracts/sandbox-grants";
+
+interface Props {
+  entry: EntryDetail;
+  way: EntryWay;
+  choices: ReactNode;
+  draftName: string;
+  /** The last try. */
+  failed: InstallView | undefined;
+  onStarted: (job: InstallView) => void;
+}
+
+interface Values {
+  server: string;
+  values: Record<string, string | undefined>;
+  personal: string[];
+  sandbox: SandboxValues;
+}
+
+type Grant = Pick<SandboxRefusal, "kind" | "grant">;
+
+function requestOf({ registry, name, version }: EntryDetail, { id, inputs }: EntryWay, typed: Values): object {
+  // Another version may have asked for other things.
+  const isAsked = (input: string): boolean => inputs.some((one) => one.name === input);
+  return {
+    ...{ registry, name, version, way: id, server: typed.server.trim() || undefined },
+    values: Object.fromEntries(Object.entries(typed.values).filter(([input]) => isAsked(input))),
+    personal: typed.personal.filter(isAsked),
+    sandbox: toSandbox(typed.sandbox),
+  };
+}
+
+function PathOffer({ path, onAllow }: { path: string; onAllow: (grant: Grant) => void }): ReactNode {
+  return (
+    <Notice tone="warn">
+      <div className="flex flex-wrap items-center gap-2">
+        <p className="min-w-40 flex-1">The sandbox hides {path}.</p>
+        {(["read", "write"] as const).map((kind) => (
+          <Button key={kind} small className="text-ink" onClick={() => onAllow({ kind, grant: path })}>
+            {kind === "read" ? "Let it read that" : "Let it change that"}
+          </Button>
+        ))}
+      </div>
+    </Notice>
+  );
+}
+
+export function InstallForm({ entry, way, choices, draftName, failed, onStarted }: Props): ReactNode {
+  const [defaults] = useState<Values>({
+    server: "",
+    values: {},
+    personal: [],
+    sandbox: toSandboxValues(defaultSandboxFor(way.kind)),
+  });
+  const form = useApiForm(draftName, defaults, async (typed): Promise<symbol> => {
+    if (preview.isStale) return NOT_SAVED;
+    refuseObstacles(preview, way.inputs);
+    const request = { ...requestOf(entry, way, typed), digest: preview.shown!.digest };
+    onStarted(await api<InstallView>("POST", "/installs", request).finally(() => void preview.refetch()));
+    // The draft stays until the install has worked.
+    return NOT_SAVED;
+  });
+  const typed = form.watch();
+  const preview = usePreview<InstallPreview>("/install-previews", requestOf(entry, way, typed));
+  const allow = (grant: Grant): void => {
+    const sandbox = toSandbox(typed.sandbox);
+    if (sandbox) form.setValue("sandbox", toSandboxValues(withGrant(sandbox, grant)));
+  };
+  const refusals = failed?.refusals.filter((one) => !isGranted(toSandbox(typed.sandbox), one));
+  return (
+    <div className="grid grid-cols-1 gap-4">
+      {failed && <JobFailure job={{ ...failed, refusals: refusals! }} onAllow={allow} />}
+      <Card padded>
+        <Form form={failed ? { ...form, draft: { ...form.draft, isRestored: false } } : form}>
+          {choices}
+          <Field label="Name in your fleet" error={form.errorOf("server")}>
+            <Input mono placeholder={entry.suggestedName} {...form.register("server")} />
+          </Field>
+          <EntryInputs
+            inputs={way.inputs}
+            values={typed.values}
+            onChange={(next) => form.setValue("values", next)}
+            errorOf={(name) => form.errorOf(`values.${name}`)}
+            personal={{ chosen: typed.personal, onChange: (next) => form.setValue("personal", next) }}
+          />
+          {way.kind !== "remote" && (
+            <SandboxFields
+              value={typed.sandbox}
+              onChange={(next) => form.setValue("sandbox", next)}
+              errorOf={form.errorOf}
+            />
+          )}
+          {preview.shown?.paths.map((path) => (
+            <PathOffer key={path} path={path} onAllow={allow} />
+          ))}
+          {preview.shown && <LaunchView launch={preview.shown.launch} />}
+          <PreviewEnd form={form} preview={preview} inputs={way.inputs} verb={failed ? "Try again" : "Install"} />
+        </Form>
+      </Card>
+    </div>
+  );
+}
