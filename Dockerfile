@@ -14,7 +14,7 @@ RUN tar -xzf /tmp/mcp-fleet-*.tgz --strip-components=1 \
 FROM node:20-bookworm-slim
 COPY --from=build /opt/mcp-fleet /opt/mcp-fleet
 # Servers leave orphans, which only an init process reaps.
-RUN apt-get update && apt-get install -y --no-install-recommends tini && rm -rf /var/lib/apt/lists/* \
+RUN apt-get update && apt-get install -y --no-install-recommends tini bubblewrap && rm -rf /var/lib/apt/lists/* \
   && ln -s /opt/mcp-fleet/dist/cli.js /usr/local/bin/mcp-fleet \
   && install -d -o node -g node -m 700 /data
 USER node

@@ -1,4 +1,5 @@
 // Sets a checkout up, a browser included, then runs the unit, protocol and browser tests.
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { findChromium } from "./chromium.mjs";
@@ -6,18 +7,27 @@ import { install, installAndBuild, root, run, runNode } from "./prepare-checkout
 
 const PLAYWRIGHT = "node_modules/@playwright/test/cli.js";
 
+/** Says whether it could. */
+function installWithApt(name) {
+  if (process.getuid?.() !== 0 || !existsSync("/etc/debian_version")) return false;
+  run("apt-get", ["update", "-qq"]);
+  run("apt-get", ["install", "-y", "-qq", name], { env: { DEBIAN_FRONTEND: "noninteractive" } });
+  return true;
+}
+
 function installBrowser() {
-  if (findChromium()) return;
-  if (process.getuid?.() === 0 && existsSync("/etc/debian_version")) {
-    run("apt-get", ["update", "-qq"]);
-    run("apt-get", ["install", "-y", "-qq", "chromium"], { env: { DEBIAN_FRONTEND: "noninteractive" } });
-  } else {
-    runNode(PLAYWRIGHT, ["install", "chromium"]);
-  }
+  if (!findChromium() && !installWithApt("chromium")) runNode(PLAYWRIGHT, ["install", "chromium"]);
+}
+
+function installSandbox() {
+  if (process.platform !== "linux" || !spawnSync("bwrap", ["--version"]).error || installWithApt("bubblewrap")) return;
+  console.error("The tests of the sandbox need bubblewrap. Install it, and run them again.");
+  process.exit(1);
 }
 
 installAndBuild();
 install(join(root, "e2e/peers"));
 installBrowser();
+installSandbox();
 runNode("node_modules/vitest/vitest.mjs", ["run"]);
 runNode(PLAYWRIGHT, ["test"]);

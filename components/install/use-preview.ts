@@ -1,11 +1,6 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useId, useState } from "react";
-import { api, ApiError } from "../data/api";
-
-interface Previewed {
-  missing: string[];
-  obstacles: string[];
-}
+import { api, type ApiError } from "../data/api";
 
 export interface Preview<Shown> {
   /** The last that could be made, so that the page keeps its shape while a typed value is still invalid. */
@@ -17,7 +12,7 @@ export interface Preview<Shown> {
 }
 
 /** What a request would run, worked out anew whenever the request changes. */
-export function usePreview<Shown extends Previewed>(path: string, request: object): Preview<Shown> {
+export function usePreview<Shown>(path: string, request: object): Preview<Shown> {
   const query = useQuery({
     queryKey: [useId(), request],
     queryFn: ({ signal }) =>
@@ -38,20 +33,4 @@ export function usePreview<Shown extends Previewed>(path: string, request: objec
     isStale: query.isPending || query.isPlaceholderData,
     refetch: query.refetch,
   };
-}
-
-/** An obstacle that concerns one input begins with its name. */
-export function obstacleAt({ obstacles }: Previewed, input: string): string | undefined {
-  return obstacles.find((one) => one.startsWith(`${input}: `))?.slice(input.length + 2);
-}
-
-/** Throws what the form should show at its inputs, or else below them. */
-export function refuseObstacles({ shown, error }: Preview<Previewed>, inputs: Array<{ name: string }>): void {
-  if (error) throw error;
-  const [first] = shown?.obstacles ?? [];
-  if (!shown || first === undefined) return;
-  const faults = inputs.flatMap(({ name }) =>
-    obstacleAt(shown, name) ? [[`values.${name}`, obstacleAt(shown, name)!] as const] : [],
-  );
-  throw new ApiError(first, 400, Object.fromEntries(faults));
 }

@@ -1,11 +1,12 @@
 // An npm registry on loopback, from which the real npx installs.
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { create } from "tar";
-import { temporaryDirectory } from "./fleet.mjs";
+import { ROOT, temporaryDirectory } from "./fleet.mjs";
 
 function pack(manifest, files) {
   const cwd = temporaryDirectory();
@@ -26,22 +27,34 @@ export async function serveNpmRegistry() {
   });
   await once(http.listen(0, "127.0.0.1"), "listening");
   const url = `http://127.0.0.1:${http.address().port}/`;
+  const add = (manifest, tarball) => {
+    const { name, version, scripts } = manifest;
+    const file = `${name}/-/${version}.tgz`;
+    tarballs.set(file, tarball);
+    const dist = { tarball: url + file, integrity: `sha512-${createHash("sha512").update(tarball).digest("base64")}` };
+    const hasInstallScript = Boolean(scripts?.preinstall ?? scripts?.install ?? scripts?.postinstall);
+    const versions = { ...packages.get(name)?.versions, [version]: { ...manifest, hasInstallScript, dist } };
+    packages.set(name, { name, "dist-tags": { latest: version }, versions });
+  };
+  const mirror = (name, from = ROOT) => {
+    const places = createRequire(join(from, "index.js")).resolve.paths(`${name}/`);
+    const cwd = places.map((place) => join(place, name)).find((folder) => existsSync(folder));
+    const manifest = cwd && JSON.parse(readFileSync(join(cwd, "package.json"), "utf8"));
+    if (!cwd || packages.get(name)?.versions[manifest.version]) return manifest?.version;
+    const files = readdirSync(cwd).filter((file) => file !== "node_modules");
+    add(manifest, create({ cwd, prefix: "package", gzip: { level: 1 }, sync: true }, files).read());
+    for (const needed of Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })) mirror(needed, cwd);
+    return manifest.version;
+  };
   return {
     url,
     requests,
+    /** Publishes a package of this checkout's node_modules, with all that it needs. Gives its version. */
+    mirror,
     /** `program` is the text of a module, which becomes the package's command. */
     publish(name, version, program, fields = {}, files = {}) {
       const manifest = { name, version, bin: { [name.replace(/^@.*\//, "")]: "main.mjs" }, ...fields };
-      const tarball = pack(manifest, { "main.mjs": `#!/usr/bin/env node\n${program}`, ...files });
-      const file = `${name}/-/${version}.tgz`;
-      tarballs.set(file, tarball);
-      const dist = {
-        tarball: url + file,
-        integrity: `sha512-${createHash("sha512").update(tarball).digest("base64")}`,
-      };
-      const hasInstallScript = Boolean(fields.scripts);
-      const versions = { ...packages.get(name)?.versions, [version]: { ...manifest, hasInstallScript, dist } };
-      packages.set(name, { name, "dist-tags": { latest: version }, versions });
+      add(manifest, pack(manifest, { "main.mjs": `#!/usr/bin/env node\n${program}`, ...files }));
     },
     close: () => void http.close().closeAllConnections(),
   };

@@ -17,8 +17,9 @@ async function beginAsAdmin(page) {
 export const test = base.extend({
   hasAdmin: [true, { option: true }],
   expectsPolicyReports: [false, { option: true }],
-  fleet: async ({ hasAdmin }, provide) => {
-    const fleet = await Fleet.start({ env: hasAdmin ? ADMIN_ENV : {} });
+  fleetEnv: {},
+  fleet: async ({ hasAdmin, fleetEnv }, provide) => {
+    const fleet = await Fleet.start({ env: { ...(hasAdmin && ADMIN_ENV), ...fleetEnv } });
     await provide(fleet);
     await fleet.stop();
   },

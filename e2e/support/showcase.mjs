@@ -6,6 +6,7 @@ import { temporaryDirectory } from "./fleet.mjs";
 import { writeHistory } from "./history.mjs";
 import { stageModel } from "./showcase-extensions.mjs";
 import { stageGuards } from "./showcase-guards.mjs";
+import { serveRegistries, stageRegistry } from "./showcase-registry.mjs";
 import { stageTeam } from "./showcase-team.mjs";
 import { everything, exampleApp, filesystem, memory } from "./servers.mjs";
 
@@ -105,6 +106,8 @@ export async function stageFleet(fleet) {
   await stageServers(fleet, temporaryDirectory(), company.flows);
   // The running log must go on from the ids that were just written.
   await fleet.stop();
+  const registries = await serveRegistries();
+  fleet.env = { ...fleet.env, ...registries.env };
   await fleet.start();
   await fleet.waitForStatus("warehouse", "failed");
 
@@ -126,5 +129,9 @@ export async function stageFleet(fleet) {
   const team = await stageTeam(fleet);
   const model = await stageModel(fleet);
   peers.push(await stageGuards(fleet));
-  return { team, close: () => Promise.all([...peers, team, model].map((one) => one.close())).then(company.close) };
+  await stageRegistry(fleet, registries);
+  return {
+    team,
+    close: () => Promise.all([...peers, team, model, registries].map((one) => one.close())).then(company.close),
+  };
 }

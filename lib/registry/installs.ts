@@ -32,6 +32,7 @@ export interface InstallParts {
   outbound: Outbound;
   audit: AuditTrail;
   logger: Logger;
+  settings: { childEnv: Record<string, string> };
 }
 
 class Install extends TrialJob {
@@ -48,8 +49,8 @@ class Install extends TrialJob {
   }
 }
 
-async function viewWay({ template, ...way }: Way): Promise<EntryWay> {
-  const { needs } = await programFor(stringOf(template?.fields.command));
+async function viewWay({ template, ...way }: Way, path: string | undefined): Promise<EntryWay> {
+  const { needs } = await programFor(stringOf(template?.fields.command), path);
   return { ...way, needs, inputs: template ? inputsOf(template) : [] };
 }
 
@@ -62,7 +63,7 @@ export class Installs {
   async describe(query: EntryQuery): Promise<EntryDetail> {
     const { entry, versions } = await this.parts.discover.find(query, true);
     const [{ snapshot }, all] = [this.parts.inventory, waysOf(entry)];
-    const ways = await Promise.all(all.map(viewWay));
+    const ways = await Promise.all(all.map((way) => viewWay(way, this.parts.settings.childEnv.PATH)));
     return {
       ...summaryOf(entry, snapshot),
       website: linkOf(serverJsonOf(entry).websiteUrl),
@@ -102,7 +103,7 @@ export class Installs {
   async #plan(entry: Entry, request: InstallRequest): Promise<InstallPlan> {
     const { inventory, sandboxes } = this.parts;
     const { template } = chooseWay(entry, waysOf(entry), request.way);
-    const { command, needs } = await programFor(stringOf(template.fields.command));
+    const { command, needs } = await programFor(stringOf(template.fields.command), this.parts.settings.childEnv.PATH);
     const plan = planInstall(entry, request, inventory.snapshot, command);
     const isOurs = plan.preview.sandbox && !/^(docker|podman)$/.test(String(template.fields.command));
     const { advice } = isOurs ? await sandboxes.support() : { advice: null };

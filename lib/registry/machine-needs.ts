@@ -7,10 +7,13 @@ import { adviceOn, findProgram } from "@/lib/upstream/processes/programs";
 const ENGINES = ["docker", "podman"];
 
 /** The program to run in place of `wanted`, or what to install. An image runs on whichever engine there is. */
-export async function programFor(wanted: string | undefined): Promise<{ command?: string; needs: string | null }> {
+export async function programFor(
+  wanted: string | undefined,
+  path: string | undefined,
+): Promise<{ command?: string; needs: string | null }> {
   if (!wanted) return { needs: null };
   for (const command of new Set([wanted, ...(ENGINES.includes(wanted) ? ENGINES : [])]))
-    if (await findProgram(command, process.env.PATH)) return { command, needs: null };
+    if (await findProgram(command, path)) return { command, needs: null };
   return {
     needs: `It needs ${ENGINES.includes(wanted) ? "a container engine" : wanted}, which was not found. ${adviceOn(wanted)}.`,
   };

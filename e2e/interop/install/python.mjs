@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { installOnce, PROGRAMS, requirePrograms, run } from "../support/installing.mjs";
 
-export const neededBy = ["libraries", "servers", "uvx-server"];
+export const neededBy = ["libraries", "servers", "sandboxed-servers", "uvx-server"];
 
 export async function install() {
-  requirePrograms({ python3: "python3-venv", git: "git" });
+  requirePrograms({ python3: "python3-venv", git: "git", bwrap: "bubblewrap" });
   const [libraries, gitServer] = ["requirements.txt", "git-server-requirements.txt"].map((file) =>
     join(PROGRAMS, "python", file),
   );

@@ -1,12 +1,10 @@
-import { useState, type ReactNode } from "react";
-import { api } from "@/components/data/api";
+import type { ReactNode } from "react";
 import { Form } from "@/components/forms/form";
-import { NOT_SAVED, useApiForm } from "@/components/forms/use-api-form";
 import { EntryInputs } from "@/components/install/entry-inputs";
 import { JobFailure } from "@/components/install/job-progress";
 import { LaunchView } from "@/components/install/launch-view";
 import { PreviewEnd } from "@/components/install/preview-end";
-import { refuseObstacles, usePreview } from "@/components/install/use-preview";
+import { useJobForm } from "@/components/install/use-job-form";
 import { SandboxFields } from "@/components/sandbox/sandbox-fields";
 import { toSandbox, toSandboxValues, type SandboxValues } from "@/components/sandbox/sandbox-values";
 import { Button } from "@/components/ui/button";
@@ -64,22 +62,13 @@ function PathOffer({ path, onAllow }: { path: string; onAllow: (grant: Grant) =>
 }
 
 export function InstallForm({ entry, way, choices, draftName, failed, onStarted }: Props): ReactNode {
-  const [defaults] = useState<Values>({
-    server: "",
-    values: {},
-    personal: [],
-    sandbox: toSandboxValues(defaultSandboxFor(way.kind)),
-  });
-  const form = useApiForm(draftName, defaults, async (typed): Promise<symbol> => {
-    if (preview.isStale) return NOT_SAVED;
-    refuseObstacles(preview, way.inputs);
-    const request = { ...requestOf(entry, way, typed), digest: preview.shown!.digest };
-    onStarted(await api<InstallView>("POST", "/installs", request).finally(() => void preview.refetch()));
-    // The draft stays until the install has worked.
-    return NOT_SAVED;
+  const [form, preview] = useJobForm<Values, InstallPreview, InstallView>({
+    ...{ kind: "install", draftName, isRetry: failed !== undefined, onStarted },
+    defaults: { server: "", values: {}, personal: [], sandbox: toSandboxValues(defaultSandboxFor(way.kind)) },
+    requestOf: (values) => requestOf(entry, way, values),
+    inputsOf: () => way.inputs,
   });
   const typed = form.watch();
-  const preview = usePreview<InstallPreview>("/install-previews", requestOf(entry, way, typed));
   const allow = (grant: Grant): void => {
     const sandbox = toSandbox(typed.sandbox);
     if (sandbox) form.setValue("sandbox", toSandboxValues(withGrant(sandbox, grant)));
@@ -89,7 +78,7 @@ export function InstallForm({ entry, way, choices, draftName, failed, onStarted 
     <div className="grid grid-cols-1 gap-4">
       {failed && <JobFailure job={{ ...failed, refusals: refusals! }} onAllow={allow} />}
       <Card padded>
-        <Form form={failed ? { ...form, draft: { ...form.draft, isRestored: false } } : form}>
+        <Form form={form}>
           {choices}
           <Field label="Name in your fleet" error={form.errorOf("server")}>
             <Input mono placeholder={entry.suggestedName} {...form.register("server")} />

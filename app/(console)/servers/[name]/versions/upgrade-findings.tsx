@@ -27,7 +27,7 @@ export function UpgradeFindings({ job: { changes, rules, checks } }: { job: Upgr
   const row = "flex flex-wrap items-baseline gap-x-3 px-3 py-2 wrap-anywhere";
   return (
     <>
-      <Findings title="What it offers" none="The same tools, prompts and resources, word for word.">
+      <Findings title="What it offers" none="The same tools, prompts and instructions, word for word.">
         {changes.map(({ kind, name, change, diff }) => (
           <li key={`${kind} ${name}`}>
             <details open={change === "changed" && changes.length <= 5}>
@@ -36,7 +36,7 @@ export function UpgradeFindings({ job: { changes, rules, checks } }: { job: Upgr
                   <RevealedText text={name} />
                 </code>
                 <Badge tone={CHANGE_TONES[change]}>{change}</Badge>{" "}
-                {kind !== "tools" && <span className="text-xs text-muted">in {kind}</span>}
+                {kind === "prompt" && <span className="text-xs text-muted">a prompt</span>}
               </summary>
               <DiffView diff={diff} />
             </details>

@@ -1,13 +1,11 @@
 import type { ReactNode } from "react";
-import { api } from "@/components/data/api";
 import { Form } from "@/components/forms/form";
-import { NOT_SAVED, useApiForm } from "@/components/forms/use-api-form";
 import { DiffView } from "@/components/guards/diff-view";
 import { EntryInputs } from "@/components/install/entry-inputs";
 import { JobFailure } from "@/components/install/job-progress";
 import { commandOf, pairsOf } from "@/components/install/launch-view";
 import { PreviewEnd } from "@/components/install/preview-end";
-import { refuseObstacles, usePreview } from "@/components/install/use-preview";
+import { useJobForm } from "@/components/install/use-job-form";
 import { describeSandbox } from "@/components/sandbox/sandbox-values";
 import { Field, Select } from "@/components/ui/field";
 import { Section } from "@/components/ui/page";
@@ -49,16 +47,11 @@ export function UpgradeForm({ server, draftName, failed, onStarted }: Props): Re
     values: typed.values,
     sandbox: (typed.grants.length > 0 && sandboxOf(typed)) || undefined,
   });
-  const form = useApiForm(draftName, BLANK, async (typed): Promise<symbol> => {
-    if (preview.isStale) return NOT_SAVED;
-    refuseObstacles(preview, preview.shown?.inputs ?? []);
-    const request = { ...requestOf(typed), digest: preview.shown!.digest };
-    onStarted(await api<UpgradeView>("POST", "/upgrades", request).finally(() => void preview.refetch()));
-    // The draft stays until the switch.
-    return NOT_SAVED;
+  const [form, preview] = useJobForm<Values, UpgradePreview, UpgradeView>({
+    ...{ kind: "upgrade", draftName, defaults: BLANK, requestOf, isRetry: failed !== undefined, onStarted },
+    inputsOf: ({ inputs }) => inputs,
   });
   const typed = form.watch();
-  const preview = usePreview<UpgradePreview>("/upgrade-previews", requestOf(typed));
   const [{ shown }, sandbox, running] = [preview, sandboxOf(typed), server.source!.version];
   const wanted = typed.version || server.update?.version || running;
   const refusals = failed?.refusals.filter((one) => !isGranted(sandbox, one)) ?? [];
@@ -70,7 +63,7 @@ export function UpgradeForm({ server, draftName, failed, onStarted }: Props): Re
           onAllow={({ kind, grant }) => form.setValue("grants", [...typed.grants, { kind, grant }])}
         />
       )}
-      <Form form={failed ? { ...form, draft: { ...form.draft, isRestored: false } } : form}>
+      <Form form={form}>
         <Field
           label="Change to"
           className="max-w-md"
