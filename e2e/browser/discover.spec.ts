@@ -1,7 +1,7 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { publishNotes, runJob } from "../support/mcp-registry.mjs";
 import { button, expect, goTo, row, test as base } from "../support/playwright.mjs";
-import { folderWith, probe } from "../support/sandbox.mjs";
+import { folderWith, PROBE, probe } from "../support/sandbox.mjs";
 import { serveRegistries } from "../support/showcase-registry.mjs";
 
 const test = base.extend({
@@ -32,10 +32,10 @@ test("a server is found, its command is shown, and it is installed onto a route"
     { version: "1.0.0" },
     {
       environmentVariables: [
-        { name: "NOTES.PASS", isSecret: true, isRequired: true, description: MARKUP },
+        { name: "NOTES_PASS", isSecret: true, isRequired: true, description: MARKUP },
         { name: "LEVEL" },
       ],
-      packageArguments: [{ type: "named", name: "--folder", isRequired: true }],
+      packageArguments: [{ type: "named", name: "--notes.folder", isRequired: true }],
     },
   );
   registries.registry.publish({ name: "com.example/other", title: MARKUP, repository: { url: "javascript:alert(1)" } });
@@ -49,12 +49,12 @@ test("a server is found, its command is shown, and it is installed onto a route"
   await expect(page.getByText(MARKUP)).toBeVisible();
   await expect(page.getByLabel("LEVEL", { exact: true })).toBeHidden();
   await button(page, "Install").click();
-  await expect(page.getByLabel("folder", { exact: true })).toBeFocused();
-  await page.getByLabel("folder", { exact: true }).fill(folder);
-  await page.getByLabel("NOTES.PASS", { exact: true }).fill("hunter2-secret");
+  await expect(page.getByLabel("notes.folder", { exact: true })).toBeFocused();
+  await page.getByLabel("notes.folder", { exact: true }).fill(folder);
+  await page.getByLabel("NOTES_PASS", { exact: true }).fill("hunter2-secret");
   await button(page, "Let it read that").click();
-  await expect(shown(page, "command")).toHaveText(`npx -y notes@1.0.0 --folder ${folder}`);
-  await expect(shown(page, "environment")).toHaveText("NOTES.PASS=********");
+  await expect(shown(page, "command")).toHaveText(`npx -y notes@1.0.0 --notes.folder ${folder}`);
+  await expect(shown(page, "environment")).toHaveText("NOTES_PASS=********");
   expect(await page.evaluate(() => JSON.stringify(sessionStorage))).not.toContain("hunter2");
   expect(registries.npm.requests).toEqual([]);
 
@@ -66,7 +66,7 @@ test("a server is found, its command is shown, and it is installed onto a route"
   await expect(page).toHaveURL(/routes\/notes\?tab=connect/);
   expect((await fleet.get("/servers/notes")).sandbox).toEqual({ read: [folder], write: [], network: "none" });
   const { json } = await connect(await fleet.addKey(await fleet.get("/routes/notes")));
-  expect((await json("notes__about")).env["NOTES.PASS"]).toBe("hunter2-secret");
+  expect((await json("notes__about")).env.NOTES_PASS).toBe("hunter2-secret");
 });
 
 test("a failed install leads back to the form as it was filled in", async ({ page, fleet, registries }) => {
@@ -105,7 +105,7 @@ test("what the sandbox refused is allowed in one click", async ({ page, fleet, c
   expect(await text("read", { path })).toContain("ENOENT");
   await page.getByRole("list", { name: "Refusals" }).getByRole("button", { name: "Allow" }).click();
   await expect(page.getByRole("list", { name: "Refusals" })).toBeHidden();
-  await expect(page.getByLabel("Folders to read", { exact: true })).toHaveValue(/june\.csv/);
+  await expect(page.getByLabel("Folders to read", { exact: true })).toHaveValue(`${PROBE}\n${dirname(path)}`);
   expect(await text("read", { path })).toBe("12,34");
 });
 
