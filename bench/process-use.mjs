@@ -19,7 +19,7 @@ export function residentMb(pid) {
   return (Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) * 1024) / 1e6;
 }
 
-export function childCount(pid) {
+function childrenOf(pid) {
   const isChild = (other) => {
     try {
       return Number(statOf(other)[1]) === pid;
@@ -28,5 +28,13 @@ export function childCount(pid) {
       return false;
     }
   };
-  return readdirSync("/proc").filter((name) => /^\d+$/.test(name) && isChild(name)).length;
+  return readdirSync("/proc").map(Number).filter((other) => other > 0 && isChild(other));
+}
+
+export const childCount = (pid) => childrenOf(pid).length;
+
+/** Without the pages of programs, which all their processes share. */
+export function descendantsMb(pid) {
+  const ownMb = (child) => (Number(/RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${child}/status`, "utf8"))[1]) * 1024) / 1e6;
+  return childrenOf(pid).reduce((sum, child) => sum + ownMb(child) + descendantsMb(child), 0);
 }

@@ -29,6 +29,8 @@ const { calls, sustained, http, credentials } = await import("./measures/through
 const { latency, list, large } = await import("./measures/latency.mjs");
 const { sessions, start } = await import("./measures/footprint.mjs");
 const { offboarding } = await import("./measures/offboarding.mjs");
+const { sandbox } = await import("./measures/sandbox.mjs");
+const { discover } = await import("./measures/discover.mjs");
 const { size, pages } = await import("./measures/size.mjs");
 
 const onOneMachine = {
@@ -42,6 +44,8 @@ const onOneMachine = {
   sessions,
   start,
   offboarding,
+  sandbox,
+  discover,
   size,
   pages,
 };

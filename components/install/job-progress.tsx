@@ -47,9 +47,13 @@ export function JobProgress({
 }
 
 export function JobFailure({ job, onAllow }: { job: Report; onAllow: (refusal: SandboxRefusal) => void }): ReactNode {
+  const [cause, ...output] = (job.error ?? "").trim().split("\n");
   return (
     <>
-      <Notice tone="bad">{`${job.error?.trim()}\nThe fleet is as it was.`}</Notice>
+      <Notice tone="bad">
+        {cause} The fleet is as it was.
+        {output.length > 0 && <code className="mt-1 block text-xs">{output.join("\n")}</code>}
+      </Notice>
       <RefusalList refusals={job.refusals} onAllow={onAllow} />
       {job.diagnosis && <DiagnosisPanel diagnosis={job.diagnosis} />}
       {job.log.length > 0 && (

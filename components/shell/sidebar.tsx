@@ -63,7 +63,7 @@ export function Sidebar({ onSearch }: { onSearch: () => void }): ReactNode {
           Search
           <kbd className="ml-auto font-sans text-xs">⌘K</kbd>
         </button>
-        <nav aria-label="Pages" className="grid gap-2.5">
+        <nav aria-label="Pages" className="grid gap-2">
           {groupsFor(viewer).map(({ title: group, pages }) => (
             <div key={pages[0]!.href} role={group && "group"} aria-label={group} className="grid gap-px">
               {group && (
@@ -78,7 +78,7 @@ export function Sidebar({ onSearch }: { onSearch: () => void }): ReactNode {
                   prefetch={false}
                   aria-current={href === section ? "page" : undefined}
                   onClick={() => setOpen(false)}
-                  className="flex h-8 items-center gap-2.5 rounded-md px-2.25 font-medium text-ink/80 hover:bg-hover hover:text-ink aria-[current]:bg-hover aria-[current]:text-ink md:h-7"
+                  className="flex h-8 items-center gap-2.5 rounded-md px-2.25 font-medium text-ink/80 hover:bg-hover hover:text-ink aria-[current]:bg-hover aria-[current]:text-ink md:h-6.5"
                 >
                   <Icon
                     aria-hidden

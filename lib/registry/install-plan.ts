@@ -2,7 +2,7 @@
 import { freeName } from "@/lib/client-config/read-config";
 import type { InstallPreview, InstallRequest, Launch } from "@/lib/contracts/install";
 import { MASK } from "@/lib/contracts/mask";
-import { fieldProblem, isProblem, parseInput, Problem } from "@/lib/contracts/problem";
+import { fieldProblem, isProblem, messageOf, parseInput, Problem } from "@/lib/contracts/problem";
 import type { Sandbox } from "@/lib/contracts/sandbox";
 import { defaultSandboxFor } from "@/lib/contracts/sandbox-grants";
 import { serverInput, type ServerInput } from "@/lib/contracts/server";
@@ -24,6 +24,8 @@ import {
 } from "./install-form";
 import { plainText, type Entry } from "./listing";
 import { obstacleOf, waysOf, type Template, type Way } from "./ways";
+import { runOptionsAt } from "@/lib/upstream/processes/containers";
+import { foldersIn } from "@/lib/upstream/sandbox/container-options";
 
 export interface InstallPlan {
   preview: InstallPreview;
@@ -33,6 +35,8 @@ export interface InstallPlan {
   ownValues: Values;
   hasSecrets: boolean;
 }
+
+const NO_SCHEME = 'Authorization is sent as you typed it. Most servers want "Bearer" and a space before a token.';
 
 export function suggestName(ways: Way[], { serversByName }: Snapshot): string {
   const wanted = ways
@@ -89,6 +93,16 @@ export function attempt<Made>(obstacles: string[], make: () => Made): Made | und
   }
 }
 
+/** The folders that a container's command mounts. It throws for an option that no sandboxed container may have. */
+function mountedBy({ command = "", args = [] }: Launch): string[] {
+  const at = runOptionsAt({ command, args });
+  try {
+    return at === undefined ? [] : foldersIn(args.slice(at)).map(({ path }) => path);
+  } catch (error) {
+    throw new Problem("invalid_input", `${messageOf(error)} To run it as it is, go without the sandbox.`);
+  }
+}
+
 export function planInstall(entry: Entry, request: InstallRequest, snapshot: Snapshot, command?: string): InstallPlan {
   const ways = waysOf(entry);
   const way = chooseWay(entry, ways, request.way);
@@ -114,6 +128,7 @@ export function planInstall(entry: Entry, request: InstallRequest, snapshot: Sna
     ...[...faultsOfValues(way, template, own)].map(([one, fault]) => `${one}: ${fault}`),
     ...(snapshot.serversByName.has(name) ? [`A server named "${name}" already exists.`] : []),
   ];
+  const mounted = (sandbox && attempt(obstacles, () => mountedBy(launch))) ?? [];
 
   const inputOf = (values: Values, asked: string[]): Marked<ServerInput> => {
     const filled = fill(template, values);
@@ -146,8 +161,8 @@ export function planInstall(entry: Entry, request: InstallRequest, snapshot: Sna
   return {
     preview: {
       ...{ server: name, launch, sandbox, missing, obstacles },
-      warnings: warningsAbout(entry, launch),
-      paths: ungrantedPaths(plainValues, sandbox),
+      warnings: [...warningsAbout(entry, launch), ...(/^\S+$/.test(own.Authorization ?? "") && launch.headers?.Authorization === MASK ? [NO_SCHEME] : [])],
+      paths: ungrantedPaths([...plainValues, ...mounted], sandbox),
       digest: digestOf(entry, launch, sandbox),
     },
     inputs,

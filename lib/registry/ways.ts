@@ -5,7 +5,7 @@ import { offersOf } from "@/lib/client-config/server-json/offers";
 import { kindOf } from "@/lib/client-config/server-json/packages";
 import { isObject, listOf, type JsonObject } from "@/lib/protocol/json";
 import { plainText, serverJsonOf, type Listing } from "./listing";
-import { isImage, nameAndVersion, pinned, VERSION_INPUT } from "./pinning";
+import { isExact, isImage, nameAndVersion, pinned, VERSION_INPUT } from "./pinning";
 
 export interface Template extends Pick<ConfigEntry, "name" | "fields"> {
   offer: NonNullable<ConfigEntry["offer"]>;
@@ -52,7 +52,7 @@ function templateOf(server: JsonObject, part: JsonObject, asksVersion = false): 
   }
   if (asksVersion) {
     const description = "The entry names no exact version of its package. Give the one to pin.";
-    config.inputs.set(VERSION_INPUT, { description, default: String(server.version) });
+    config.inputs.set(VERSION_INPUT, { description, default: isExact("npm", String(server.version)) ? String(server.version) : undefined });
     offered.offer.optional.delete(VERSION_INPUT);
   }
   return { template: { ...offered, inputs: config.inputs, asksVersion }, obstacle: null };
