@@ -28,13 +28,16 @@ function childrenOf(pid) {
       return false;
     }
   };
-  return readdirSync("/proc").map(Number).filter((other) => other > 0 && isChild(other));
+  return readdirSync("/proc")
+    .map(Number)
+    .filter((other) => other > 0 && isChild(other));
 }
 
 export const childCount = (pid) => childrenOf(pid).length;
 
 /** Without the pages of programs, which all their processes share. */
 export function descendantsMb(pid) {
-  const ownMb = (child) => (Number(/RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${child}/status`, "utf8"))[1]) * 1024) / 1e6;
+  const ownMb = (child) =>
+    (Number(/RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${child}/status`, "utf8"))[1]) * 1024) / 1e6;
   return childrenOf(pid).reduce((sum, child) => sum + ownMb(child) + descendantsMb(child), 0);
 }

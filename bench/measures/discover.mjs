@@ -7,13 +7,19 @@ import { startBystander } from "../size/bystander.mjs";
 import { median } from "../statistics.mjs";
 
 const ENTRIES = 20_000;
-const WORDS = "search files database issues weather payments calendar browser query records cloud images mail notes maps logs builds".split(" ");
+const WORDS =
+  "search files database issues weather payments calendar browser query records cloud images mail notes maps logs builds".split(
+    " ",
+  );
 const TYPED = ["weather payments", "no such thing"];
 
 function entryAt(at) {
   const word = (step) => WORDS[Math.floor(at / step) % WORDS.length];
   const name = `${word(1)}-${word(17)}-${at}`;
-  const environmentVariables = ["TOKEN", "REGION", "LEVEL"].map((one) => ({ name: one, description: `The ${one} of your ${word(3)} account.` }));
+  const environmentVariables = ["TOKEN", "REGION", "LEVEL"].map((one) => ({
+    name: one,
+    description: `The ${one} of your ${word(3)} account.`,
+  }));
   return {
     name: `io.github.owner${at % 5000}/${name}`,
     description: `Gives an agent your ${word(1)}, ${word(7)} and ${word(289)}, with tools to read and change them.`,
@@ -54,6 +60,12 @@ export async function discover() {
   }
   await bystander.stop();
   registry.close();
-  const answers = table(["", "Median, ms", "Worst, ms"], [["The answer to a key", figure(median(keys)), figure(Math.max(...keys))]]);
-  return { title: "Discover", table: `${table(["With 20,000 entries", "Takes, ms", "Another client's longest call, ms"], rows)}\n\n${answers}` };
+  const answers = table(
+    ["", "Median, ms", "Worst, ms"],
+    [["The answer to a key", figure(median(keys)), figure(Math.max(...keys))]],
+  );
+  return {
+    title: "Discover",
+    table: `${table(["With 20,000 entries", "Takes, ms", "Another client's longest call, ms"], rows)}\n\n${answers}`,
+  };
 }

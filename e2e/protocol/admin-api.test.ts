@@ -3,7 +3,8 @@ import { heldOn } from "../support/guards.mjs";
 import { follow, openSession } from "../support/raw.mjs";
 import { ADMIN_TOKEN } from "../support/fleet.mjs";
 import { stdioFixture } from "../support/servers.mjs";
-import { clientOf, ownFleet, sharedFleet } from "../support/vitest.mjs";
+import { clientOf, ownFleet, remoteFixture, sharedFleet } from "../support/vitest.mjs";
+import { runJob, serveMcpRegistry } from "../support/mcp-registry.mjs";
 
 const fleet = sharedFleet();
 const parked = (name, more) => fleet.api("POST", "/servers", { name, command: "unused", enabled: false, ...more });
@@ -34,7 +35,17 @@ test("responses match the schemas of the OpenAPI document", async () => {
   const held = holder.call(`${route.servers[0]}__echo`);
   onTestFinished(() => Promise.all([holder.end(), held]));
   const url = "http://127.0.0.1:9";
+  const [registry, remote] = [await serveMcpRegistry(), await remoteFixture()];
+  onTestFinished(registry.close);
+  await fleet.api("PATCH", "/settings", { registries: [{ url: registry.url }] });
+  const publish = (version) =>
+    registry.publish({ name: "rich", version, remotes: [{ type: "streamable-http", url: remote.url }] });
+  const install = await runJob(fleet, "install", { name: publish("1.0.0"), server: "installed" });
+  publish("2.0.0");
   const examples = {
+    installs: install.id,
+    upgrades: (await runJob(fleet, "upgrade", { server: "installed" })).id,
+    checks: (await fleet.api("POST", "/checks", { name: "example", route: route.slug, tool: "echo" })).id,
     servers: route.servers[0],
     routes: route.slug,
     keys: route.keyId,

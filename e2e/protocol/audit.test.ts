@@ -23,9 +23,17 @@ const trail = async (filter = {}, of = fleet) =>
   (await of.get(`/audit?${new URLSearchParams({ limit: 1000, ...filter })}`)).items.reverse();
 const brief = (events) => events.map(({ action, actor, details }) => [action, actor.name, details.reason ?? "ok"]);
 
-test("only what is recorded elsewhere opts out", () => {
+test("only what changes nothing, or is recorded elsewhere, opts out", () => {
   const unrecorded = OPERATIONS.filter((one) => one.method !== "GET" && !actionOf(one));
-  expect(unrecorded.map(({ path }) => path)).toEqual(["/playground", "/playground/answers/{id}", "/assistant"]);
+  expect(unrecorded.map(({ path }) => path)).toEqual([
+    "/discover/refresh",
+    "/install-previews",
+    "/upgrade-previews",
+    "/checks/{id}/run",
+    "/playground",
+    "/playground/answers/{id}",
+    "/assistant",
+  ]);
 });
 
 test("a change says who, from where, and which fields went from what to what", async () => {

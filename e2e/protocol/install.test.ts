@@ -171,13 +171,26 @@ test("a missing uvx or container engine is named, and other kinds say what they 
 });
 
 test("what a sandboxed container may not have, and a token without its scheme, are named before anything runs", async () => {
-  const image = (flag, value) => ({ registryType: "oci", identifier: `a/b${flag}:1.0`, runtimeArguments: [{ type: "named", name: flag, value }] });
-  const remotes = [{ type: "streamable-http", url: "https://example.com/mcp", headers: [{ name: "Authorization", isSecret: true }] }];
-  const name = registry.publish({ name: "com.example/open", remotes, packages: [image("-p", "80:80"), image("-v", "/srv/data:/data")] });
+  const image = (flag, value) => ({
+    registryType: "oci",
+    identifier: `a/b${flag}:1.0`,
+    runtimeArguments: [{ type: "named", name: flag, value }],
+  });
+  const remotes = [
+    { type: "streamable-http", url: "https://example.com/mcp", headers: [{ name: "Authorization", isSecret: true }] },
+  ];
+  const name = registry.publish({
+    name: "com.example/open",
+    remotes,
+    packages: [image("-p", "80:80"), image("-v", "/srv/data:/data")],
+  });
   expect((await preview({ name, way: "oci:a/b-p" })).obstacles).toContainEqual(expect.stringContaining("option -p"));
   expect((await preview({ name, way: "oci:a/b-p", sandbox: null })).obstacles.join()).not.toContain("option -p");
   expect((await preview({ name, way: "oci:a/b-v" })).paths).toEqual(["/srv/data"]);
-  for (const [Authorization, warnings] of [["a-token", 1], ["Bearer a-token", 0]])
+  for (const [Authorization, warnings] of [
+    ["a-token", 1],
+    ["Bearer a-token", 0],
+  ])
     expect((await preview({ name, values: { Authorization } })).warnings).toHaveLength(warnings);
 });
 

@@ -21,21 +21,23 @@ const READ_BY_MEMBERS = listed(
   GET /routes/{slug}/tool-summary, GET /routes/{slug}/tools, GET /routes/{slug}/catalog, GET /keys, GET /keys/{id},
   GET /grants, GET /consents/{id}, GET /connected-accounts, GET /assistant/models, GET /sessions, GET /sessions/{id},
   GET /calls, GET /calls/{id}, GET /calls.csv, GET /approvals, GET /approvals/{id}, GET /pending, GET /usage,
-  GET /usage.csv, GET /server-states, GET /route-totals, GET /routes/{slug}/refusals, GET /personal-values`,
+  GET /usage.csv, GET /server-states, GET /route-totals, GET /routes/{slug}/refusals, GET /personal-values,
+  GET /checks, GET /checks/{id}`,
 );
 const DONE_BY_MEMBERS = listed(
   `POST /keys, PATCH /keys/{id}, POST /keys/{id}/rotate, DELETE /keys/{id}, DELETE /grants/{id}, POST /consents/{id},
   POST /connected-accounts, POST /connected-accounts/{server}/sign-in, DELETE /connected-accounts/{server},
   POST /playground, POST /playground/answers/{id}, POST /assistant, POST /assistant/decisions/{id},
   DELETE /sessions/{id}, PATCH /approvals/{id}, PUT /servers/{name}/personal/{holder},
-  DELETE /servers/{name}/personal/{holder}`,
+  DELETE /servers/{name}/personal/{holder}, POST /checks, PATCH /checks/{id}, DELETE /checks/{id}, POST /checks/{id}/run`,
 );
 const READ_BY_VIEWERS = listed(
   `GET /audit, GET /audit.csv, GET /tools, GET /tools/entry, GET /servers/{name}/catalog, GET /changes,
   GET /servers/{name}/changes, GET /groups, GET /groups/{name}, GET /servers/{name}/status-changes,
   GET /servers/{name}/connections, GET /servers/{name}/personal, GET /servers, GET /servers/{name}, GET /nodes,
   GET /usage/unused, GET /traffic, GET /traffic/rankings, GET /traffic/tool, GET /traffic/map,
-  GET /traffic/totals, GET /servers/{name}/traffic, GET /users, GET /users/{id}, GET /users/{id}/access`,
+  GET /traffic/totals, GET /servers/{name}/traffic, GET /users, GET /users/{id}, GET /users/{id}/access,
+  GET /sandbox-support, GET /server-updates, GET /servers/{name}/versions`,
 );
 
 const tokenFor = (role, more, maker = fleet) => maker.api("POST", "/api-tokens", { name: role, role, ...more });
@@ -50,6 +52,8 @@ function holderOf(token) {
 const statusOf = async ({ token }, path = "/servers") => (await holderOf(token).request("GET", path)).status;
 
 test("every operation of the API lets in exactly whom it should", async () => {
+  // Or Discover would ask the official one.
+  await fleet.api("PATCH", "/settings", { registries: [] });
   const all = Object.entries((await fleet.get("/openapi.json")).paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
   );

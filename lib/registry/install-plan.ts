@@ -161,7 +161,10 @@ export function planInstall(entry: Entry, request: InstallRequest, snapshot: Sna
   return {
     preview: {
       ...{ server: name, launch, sandbox, missing, obstacles },
-      warnings: [...warningsAbout(entry, launch), ...(/^\S+$/.test(own.Authorization ?? "") && launch.headers?.Authorization === MASK ? [NO_SCHEME] : [])],
+      warnings: [
+        ...warningsAbout(entry, launch),
+        ...(/^\S+$/.test(own.Authorization ?? "") && launch.headers?.Authorization === MASK ? [NO_SCHEME] : []),
+      ],
       paths: ungrantedPaths([...plainValues, ...mounted], sandbox),
       digest: digestOf(entry, launch, sandbox),
     },

@@ -52,7 +52,10 @@ function templateOf(server: JsonObject, part: JsonObject, asksVersion = false): 
   }
   if (asksVersion) {
     const description = "The entry names no exact version of its package. Give the one to pin.";
-    config.inputs.set(VERSION_INPUT, { description, default: isExact("npm", String(server.version)) ? String(server.version) : undefined });
+    config.inputs.set(VERSION_INPUT, {
+      description,
+      default: isExact("npm", String(server.version)) ? String(server.version) : undefined,
+    });
     offered.offer.optional.delete(VERSION_INPUT);
   }
   return { template: { ...offered, inputs: config.inputs, asksVersion }, obstacle: null };
