@@ -3,7 +3,7 @@ import type { InstallPreview } from "@/lib/contracts/install";
 import { Button } from "../ui/button";
 import { Actions } from "../ui/dialog";
 import { Notice } from "../ui/notice";
-import type { Preview } from "./use-preview";
+import type { Preview } from "../data/use-preview";
 
 interface Props {
   form: { failure: string | undefined; isBusy: boolean };

@@ -2,7 +2,7 @@ import { useLayoutEffect, useRef } from "react";
 import type { FieldValues } from "react-hook-form";
 import { api, ApiError } from "../data/api";
 import { NOT_SAVED, useApiForm, type ApiForm } from "../forms/use-api-form";
-import { usePreview, type Preview } from "./use-preview";
+import { usePreview, type Preview } from "../data/use-preview";
 
 interface Previewed {
   obstacles: string[];

@@ -34,7 +34,8 @@ export function Button(props: ComponentProps<"button"> & Look & { busy?: boolean
       aria-label={label}
       title={label}
       aria-disabled={busy || undefined}
-      onClick={busy ? (event) => event.preventDefault() : onClick}
+      // The second half of a double click may come before `busy` shows.
+      onClick={(event) => (busy || (busy === false && event.detail > 1) ? event.preventDefault() : onClick?.(event))}
       className={clsx(buttonClass({ variant, small }, Boolean(children)), className)}
       {...rest}
     >

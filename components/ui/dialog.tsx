@@ -11,7 +11,7 @@ interface Props {
   description?: ReactNode;
   onClose: () => void;
   /** A sheet is for looking at a row; the others hold forms, so a stray click outside does not close them. */
-  shape?: "narrow" | "wide" | "sheet";
+  shape?: "narrow" | "wide" | "widest" | "sheet";
   /** For what cannot be shown again. */
   ignoresEscape?: boolean;
   /** Beside the button that closes it. */
@@ -49,6 +49,7 @@ export function Dialog({
               : "top-[6dvh] left-1/2 max-h-[88dvh] w-[calc(100%-1.5rem)] -translate-x-1/2 rounded-xl border",
             shape === "narrow" && "max-w-md",
             shape === "wide" && "max-w-2xl",
+            shape === "widest" && "max-w-5xl",
           )}
         >
           <Primitive.Title

@@ -52,6 +52,13 @@ test("on a route, its names and rules hold", async () => {
   expect((await fleet.get(`/checks?server=${server}`)).items[0].tool).toBe("peek");
 });
 
+test("a check follows its server's new name", async () => {
+  const { server, route } = await notes(() => ({ prefix: true }));
+  const { id } = await save({ route, tool: `${server}__read` });
+  await fleet.api("PATCH", `/servers/${server}`, { name: "jots" });
+  expect(await fleet.api("POST", `/checks/${id}/run`)).toMatchObject({ passed: true, server: "jots" });
+});
+
 test("a pattern that would never end fails its check, and holds up nothing else", async () => {
   const { server } = await notes();
   const slow = { propertyNames: { pattern: `^${"(.*)*".repeat(40)}x$` } };

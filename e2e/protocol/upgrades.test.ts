@@ -7,7 +7,7 @@ import { temporaryDirectory, until } from "../support/fleet.mjs";
 import { followJob, publishNotes, runJob, serveMcpRegistry } from "../support/mcp-registry.mjs";
 import { serveNpmRegistry } from "../support/npm-registry.mjs";
 import { Visitor } from "../support/visitor.mjs";
-import { clientOf, sharedFleet } from "../support/vitest.mjs";
+import { clientOf, remoteFixture, sharedFleet } from "../support/vitest.mjs";
 
 const registries = { npm: await serveNpmRegistry(), registry: await serveMcpRegistry() };
 const { npm, registry } = registries;
@@ -179,6 +179,36 @@ test("values and an admin's edits are carried over, what is new is asked for, an
   });
   expect(about.env.OLD).toBeUndefined();
   expect((await fleet.request("GET", "/servers/grown")).text).not.toContain("hunter2");
+});
+
+test("a gateway that is killed during the switch still takes back a version that does not start", async () => {
+  const { release, folder } = await installed("interrupted");
+  release({ failsOn: join(folder, "broken") });
+  const { id } = await runJob(fleet, "upgrade", { server: "interrupted" });
+  writeFileSync(join(folder, "broken"), "");
+  await fleet.api("POST", `/upgrades/${id}/switch`);
+  await fleet.stop("SIGKILL");
+  await fleet.start();
+  await expect.poll(() => fleet.get("/servers/interrupted")).toMatchObject({ status: "ready", source: { version: "1.0.0" } });
+});
+
+test("an upgrade starts from a version that an edit has pinned, and asks again for a choice that is gone", async () => {
+  const mode = (...choices) => ({ environmentVariables: [{ name: "MODE", choices }] });
+  const { release } = await installed("pinned", { fields: mode("a", "b"), values: { MODE: "a" } });
+  release();
+  release({ version: "3.0.0" }, mode("c"));
+  expect((await fleet.api("PATCH", "/servers/pinned", { args: ["-y", "pinned@2.0.0"] })).source.version).toBe("2.0.0");
+  const preview = (values) => fleet.api("POST", "/upgrade-previews", { server: "pinned", values });
+  expect(await preview({})).toMatchObject({ missing: ["MODE"], inputs: [{ name: "MODE" }] });
+  expect(await preview({ MODE: "c" })).toMatchObject({ launch: { args: ["-y", "pinned@3.0.0"] }, obstacles: [] });
+});
+
+test("a remote with people's own values is not moved to another host", async () => {
+  const headers = [{ name: "X-Token", isSecret: true, isRequired: true }];
+  const publish = (version, { url }) => registry.publish({ name: "com.example/moved", version, remotes: [{ type: "streamable-http", url, headers }] });
+  await runJob(fleet, "install", { name: publish("1.0.0", await remoteFixture()), personal: ["X-Token"], values: { "X-Token": "mine" } });
+  publish("2.0.0", await remoteFixture());
+  await expect(runJob(fleet, "upgrade", { server: "moved" })).rejects.toThrow(/Install it as a new server/);
 });
 
 test("any server's earlier settings are restored with their secrets, which are never shown", async () => {

@@ -11,10 +11,10 @@ const PLAIN_FIELDS = new Set(
   isolation review approval access auth mode keyHeader grant account clientAuth verification registration decision
   grant_types response_types token_endpoint_auth_method expiresAt allowedHosts signUpDomains
   tags metadataDocuments audienceClaim scopeClaims advertisedScopes emailClaim groupsClaim groups providerGroups
-  forwardHeaders read write network version way tool personal`.split(/\s+/),
+  forwardHeaders read write network version way tool personal redact embeddings`.split(/\s+/),
 );
 /** Their keys are the user's own, so a key such as `name` says nothing about its value. */
-const SECRET_MAPS = new Set(["env", "headers", "tokenParams", "extra_claims", "jwks", "values", "arguments", "expect"]);
+const SECRET_MAPS = new Set(["env", "headers", "tokenParams", "extra_claims", "jwks", "values", "arguments", "expect", "approvalWhen"]);
 const LIST_ITEMS = 25;
 // `set` and `was` share an entry's room with a few small fields.
 const ROOM = AUDIT_LIMITS.detailChars - 1024;

@@ -146,9 +146,9 @@ export class CallHistory {
       result,
       truncated,
     } = view.hidesPayloads ? { arguments: null, result: null, truncated: false } : row;
-    const { timing = { pluginsMs: 0, queuedMs: 0, connectMs: 0 }, approval = null } = detailsIn(row);
+    const { timing = { pluginsMs: 0, queuedMs: 0, connectMs: 0 }, approval = null, rules = {} } = detailsIn(row);
     const payloads = { arguments: parseJson(sent ?? "null"), result: parseJson(result ?? "null") };
-    return { ...summarize(row, view), timing, approval, ...payloads, truncated: Boolean(truncated) };
+    return { ...summarize(row, view), timing, approval, rules, ...payloads, truncated: Boolean(truncated) };
   }
 
   /** The end of the server's log, which a failed call takes along. */

@@ -1,9 +1,11 @@
 import type { CallApproval, CallStatus, CallTiming } from "@/lib/contracts/activity";
+import type { RuleEffects } from "@/lib/contracts/rules";
 import type { ServerLogLine } from "@/lib/contracts/server";
 
 export interface CallDetails {
   timing?: CallTiming;
   approval?: CallApproval;
+  rules?: RuleEffects;
   log?: Array<Omit<ServerLogLine, "node">>;
 }
 

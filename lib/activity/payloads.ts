@@ -69,13 +69,3 @@ export function capturePayload(value: unknown, redactor: Redactor): Payload {
   const excerpt = new Excerpt(redactor, LIMITS.payloadChars);
   return { json: stringifyJson(excerpt.copy(value ?? null)), truncated: excerpt.truncated, masked: excerpt.masked };
 }
-
-/** In bytes, not counting escapes. It builds no text, so a large result is not copied. */
-export function sizeAsJson(value: unknown): number {
-  if (typeof value === "string") return Buffer.byteLength(value) + 2;
-  let size = 1;
-  if (Array.isArray(value)) for (const item of value) size += sizeAsJson(item) + 1;
-  else if (!isObject(value)) return stringifyJson(value ?? null).length;
-  else for (const key in value) if (value[key] !== undefined) size += key.length + sizeAsJson(value[key]) + 4;
-  return Math.max(size, 2);
-}

@@ -6,7 +6,7 @@ import { identifiers } from "@/lib/store/sql";
 import { CallBlocks } from "./call-blocks";
 import { CallHistory } from "./call-history";
 import { CallLog } from "./call-log";
-import { sizeAsJson } from "./payloads";
+import { sizeAsJson } from "@/lib/protocol/json";
 import { LogRetention } from "./retention";
 import { Usage } from "./usage";
 import { UsageSums } from "./usage-sums";

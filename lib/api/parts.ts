@@ -39,6 +39,8 @@ import type { OpenApiServers } from "@/lib/upstream/openapi/openapi-servers";
 import type { Sandboxes } from "@/lib/upstream/sandbox/sandboxes";
 import type { Supervisor } from "@/lib/upstream/supervisor";
 import type { Playground } from "./playground/playground";
+import type { ArgumentJudge } from "@/lib/argument-rules/argument-judge";
+import type { Embeddings } from "@/lib/embeddings/embeddings";
 
 /** The running parts of this node. */
 export interface Parts {
@@ -48,6 +50,8 @@ export interface Parts {
   catalogs: CatalogStore;
   search: CatalogSearch;
   searchIndex: Search;
+  embeddings: Embeddings;
+  argumentJudge: ArgumentJudge;
   supervisor: Supervisor;
   sandboxes: Sandboxes;
   discover: Discover;

@@ -35,6 +35,7 @@ function viewEntry(entry: Entry): RouteTool {
     approval: entry.needsApproval,
     effect: effectOf(entry.definition),
     withheld: entry.isWithheld,
+    ruleFault: entry.argumentRules?.fault,
     ...measure(entry.definition),
   };
   views.set(entry, view);
@@ -90,13 +91,13 @@ function enabledIn(section: Section): RouteTool[] {
 export async function routeTotalsOf({ route, tools, listing }: RouteCatalog): Promise<RouteTotals> {
   const parts = await mapInSlices(tools.sections, (section) => totalsOf(enabledIn(section)));
   const sum = (field: "tools" | "tokens"): number => parts.reduce((all, part) => all + part[field], 0);
-  const tokens = route.mode === "search" ? totalsOf(listing.searchTools.map(measure)).tokens : sum("tokens");
+  const tokens = totalsOf(listing.ownTools.map(measure)).tokens + (route.mode === "search" ? 0 : sum("tokens"));
   return { slug: route.slug, tools: sum("tools"), tokens };
 }
 
 export async function summarizeTools({ route, tools, listing }: RouteCatalog, seesAll: boolean): Promise<ToolSummary> {
   const enabled = ([] as RouteTool[]).concat(...(await mapInSlices(tools.sections, enabledIn)));
-  const listed = route.mode === "search" ? listing.searchTools.map(measure) : enabled;
+  const listed = (route.mode === "search" ? [] as ListedTool[] : enabled).concat(listing.ownTools.map(measure));
   const warnings = await mapInSlices(CLIENTS, (one) => [one.id, limitWarnings(one, route.slug, listed)] as const);
   const idleRules = seesAll ? (await mapInSlices(tools.sections, idleRulesIn)).flat() : [];
   return {

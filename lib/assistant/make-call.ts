@@ -10,7 +10,7 @@ import { toolError } from "@/lib/protocol/tool-results";
 import { newToken } from "@/lib/store/tokens";
 import type { WantedCall } from "./model-step";
 import { resultText, shorten } from "./result-text";
-import type { ModelTool, Toolbox } from "./toolbox";
+import { RESULT_READER, type ModelTool, type Toolbox } from "./toolbox";
 
 export interface CallParts {
   toolbox: Toolbox;
@@ -72,7 +72,7 @@ export async function makeCall(parts: CallParts, wanted: WantedCall, tool?: Mode
   if (entry) toolbox.keep(entry);
   const watch = (event: PlaygroundEvent): void => send({ type: "call-event", id, event });
   const outcome =
-    entry && !fault
+    (entry ?? tool === RESULT_READER) && !fault
       ? await parts.call({ name, arguments: args }, watch)
       : { result: fault ? toolError(fault) : await search(toolbox, args), durationMs: 0 };
   watch({ type: "outcome", ...outcome });

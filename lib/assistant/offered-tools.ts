@@ -11,6 +11,8 @@ export interface OfferedTools {
   /** Those of these names that are offered, in the route's order. */
   named(names: ReadonlySet<string>): Entry[];
   find(query: string, limit: number): Promise<Entry[]>;
+  /** Whether the route cuts long results, and so has `read_result`. */
+  cutsResults(): boolean;
 }
 
 export function offeredTools(search: Search, catalogNow: () => RouteCatalog, caller: Caller): OfferedTools {
@@ -29,6 +31,7 @@ export function offeredTools(search: Search, catalogNow: () => RouteCatalog, cal
       const sections = tools.sections.filter(({ input }) => servers.has(input.server));
       return sections.flatMap(({ listed }) => listed.filter(({ name }) => names.has(name)));
     },
+    cutsResults: () => Boolean(catalogNow().route.results?.maxTokens),
     find: (query, limit) => findTools(search, catalogNow(), caller, query, limit),
   };
 }

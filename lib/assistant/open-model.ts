@@ -13,8 +13,12 @@ const fetch = ((url: string, init: object) =>
   })) as unknown as typeof globalThis.fetch;
 
 /** The URL and the key are always given, or the packages would take them from the environment. */
-export async function openModel({ kind, model, baseUrl, apiKey }: ModelSettings): Promise<LanguageModel> {
-  const options = { baseURL: baseUrl ?? PROVIDER_KINDS[kind].baseUrl!, apiKey: apiKey ?? undefined, fetch };
+export function providerOptions({ kind, baseUrl, apiKey }: ModelSettings): { baseURL: string; apiKey?: string; fetch: typeof fetch } {
+  return { baseURL: baseUrl ?? PROVIDER_KINDS[kind].baseUrl!, apiKey: apiKey ?? undefined, fetch };
+}
+
+export async function openModel(settings: ModelSettings): Promise<LanguageModel> {
+  const [{ kind, model }, options] = [settings, providerOptions(settings)];
   switch (kind) {
     case "openai-compatible":
       return (await import("@ai-sdk/openai-compatible")).createOpenAICompatible({ name: "compatible", ...options })(

@@ -1,19 +1,13 @@
 import { LIMITS } from "@/lib/contracts/limits";
 import type { PlaygroundOutcome } from "@/lib/contracts/playground";
 import { listOf, objectOf, stringifyJson, stringOf } from "@/lib/protocol/json";
+import { isRepeated } from "@/lib/protocol/tool-results";
 
 function textOf(block: unknown): string {
   const { type, text, resource, uri, mimeType } = objectOf(block);
   const embedded = objectOf(resource);
   const what = [type, mimeType ?? embedded.mimeType, uri ?? embedded.uri].map(stringOf).filter(Boolean).join(" ");
   return stringOf(text) ?? stringOf(embedded.text) ?? `[${what}: shown to the user, not to you]`;
-}
-
-/** As JSON, or as the one text that the structure only wraps. */
-function isRepeated(data: unknown, blocks: string[]): boolean {
-  const squeeze = (text: string): string => text.replace(/\s/g, "");
-  const [whole, values] = [squeeze(stringifyJson(data)), Object.values(objectOf(data))];
-  return blocks.some((text) => squeeze(text) === whole || (values.length === 1 && values[0] === text));
 }
 
 export function shorten(text: string, length: number): string {

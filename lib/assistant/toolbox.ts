@@ -8,11 +8,12 @@ import type { OfferedTools } from "./offered-tools";
 import type { Dialect } from "./schemas/dialects";
 import { fitSchema, type FittedSchema } from "./schemas/fit-schema";
 import { UnfitSchema } from "./schemas/source-schema";
+import { READ_DEFINITION } from "@/lib/mediator/results/read-result";
 
 export interface ModelTool extends FittedSchema {
   name: string;
   description: string;
-  /** Missing for the assistant's own search. */
+  /** Missing for the assistant's own search, and for `read_result`. */
   entry?: Entry;
 }
 
@@ -24,6 +25,12 @@ const FIND_TOOLS: ModelTool = {
     properties: { query: { type: "string", description: "One task in a few words, such as: write file" } },
     required: ["query"],
   },
+  toArguments: (input) => input,
+};
+export const RESULT_READER: ModelTool = {
+  name: READ_DEFINITION.name,
+  description: READ_DEFINITION.description,
+  schema: READ_DEFINITION.inputSchema,
   toArguments: (input) => input,
 };
 const [FOUND_FOR_MESSAGE, FOUND_FOR_QUERY] = [12, 8];
@@ -60,8 +67,9 @@ export class Toolbox {
 
   current(): ModelTool[] {
     const all = this.offered.all(LIMITS.assistantTools);
-    if (all) return this.#describe(all.filter(isForModels));
-    return [FIND_TOOLS, ...this.#describe(this.offered.named(this.#loaded).filter(isForModels))];
+    const reader = this.offered.cutsResults() ? [RESULT_READER] : [];
+    if (all) return [...this.#describe(all.filter(isForModels)), ...reader];
+    return [FIND_TOOLS, ...reader, ...this.#describe(this.offered.named(this.#loaded).filter(isForModels))];
   }
 
   async prepareFor(message: string): Promise<void> {

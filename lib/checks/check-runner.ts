@@ -14,6 +14,7 @@ import { explainLimit, parsingPool, type ParseLimits } from "@/lib/workers/parsi
 import type { WorkerPool } from "@/lib/workers/worker-pool";
 import { jsonOf, missingTexts, textOf } from "./answers";
 import type * as Worker from "./schema.worker";
+import type { ArgumentJudge } from "@/lib/argument-rules/argument-judge";
 
 /** A way through a mediator: the fleet's, or one with a version on trial. */
 export interface ToolCaller {
@@ -59,6 +60,7 @@ export class CheckRunner {
 
   constructor(
     private readonly inventory: InventoryReader,
+    private readonly argumentJudge: ArgumentJudge,
     limits: ParseLimits,
   ) {
     this.#schemas = parsingPool("schema", limits);
@@ -78,7 +80,9 @@ export class CheckRunner {
     if (server?.enabled === false) return found({ state: "skipped", faults: ["Its server is disabled."] });
     // Without a definition, nothing says that the tool is read-only.
     if (!route || !entry) return found({ state: "failed", faults: [`No tool "${check.tool}" is listed.`] });
-    const reason = isAttended ? undefined : reasonToSkip(check, entry);
+    const verdict = !isAttended && entry.argumentRules && (await this.argumentJudge.judge(entry.argumentRules, check.arguments, caller.email));
+    const needsApproval = entry.needsApproval || Boolean(verdict && "isHeld" in verdict && verdict.isHeld);
+    const reason = isAttended ? undefined : reasonToSkip(check, { ...entry, needsApproval });
     if (reason) return found({ state: "skipped", faults: [reason] });
 
     // A start is no part of the time that a call takes.

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { pageQuery, person, timeRange, timestamp } from "./fields";
+import { ruleEffects } from "./rules";
 
 export const callStatus = z.enum(["ok", "error", "cancelled", "input-required"]);
 export type CallStatus = z.output<typeof callStatus>;
@@ -71,6 +72,7 @@ export type CallApproval = z.output<typeof callApproval>;
 export const callDetail = callSummary.extend({
   timing: callTiming.describe("The parts of its duration that went neither to a hold nor to the server's work."),
   approval: callApproval.nullable().describe("Null unless it was held."),
+  rules: ruleEffects.describe("What the route's rules did to the arguments and the result."),
   arguments: z.unknown().describe("Null when the route keeps no payloads."),
   result: z.unknown(),
   truncated: z.boolean().describe("Whether arguments or result were cut to the size limit."),

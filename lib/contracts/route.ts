@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { headerName, readOnly, scopeList, slug, text, timestamp } from "./fields";
+import { argumentRule, argumentRulesPatch, resultRules } from "./rules";
 
 const PROTOCOL_HEADERS = /^(host|origin|cookie|accept|connection|content-.*|transfer-encoding|last-event-id|mcp-.*)$/i;
 
@@ -26,6 +27,7 @@ const rulePatch = z
       .boolean()
       .nullable()
       .describe("True holds each call for a person. False exempts it from `holdDestructive`."),
+    ...argumentRulesPatch,
   })
   .partial();
 export type ToolRulePatch = z.output<typeof rulePatch>;
@@ -37,6 +39,8 @@ const toolRule = z
     description: z.string(),
     scopes: z.array(z.string()),
     approval: z.boolean(),
+    arguments: z.record(z.string(), argumentRule),
+    approvalWhen: z.record(z.string(), z.unknown()),
   })
   .partial();
 export type ToolRule = z.output<typeof toolRule>;
@@ -58,6 +62,7 @@ export const routePatch = z
     logPayloads: z.boolean().describe("Whether the call log keeps arguments and results."),
     holdDestructive: z.boolean().describe("Whether every tool that is marked destructive needs approval."),
     rateLimit: rateLimit.nullable().describe("Tool calls, resource reads and prompt requests, for each caller."),
+    results: resultRules.extend({ redact: resultRules.shape.redact.nullable() }).partial().nullable().describe("An edit merges."),
     tools: z
       .record(ruleKey, rulePatch.nullable())
       .nullable()
@@ -86,6 +91,7 @@ export const routeView = z
     logPayloads: z.boolean(),
     holdDestructive: z.boolean(),
     rateLimit: rateLimit.nullable(),
+    results: resultRules.nullable(),
     tools: z.record(z.string(), toolRule),
     createdAt: timestamp,
     updatedAt: timestamp,
@@ -119,6 +125,7 @@ export const routeTool = listedTool.extend({
   approval: z.boolean().describe("Whether its calls are held, by its rule or by `holdDestructive`."),
   effect: z.enum(["read-only", "destructive"]).nullable(),
   withheld: z.boolean().describe("Whether its definition waits for review."),
+  ruleFault: z.string().optional().describe("Why its rules on arguments cannot be applied, so that its calls are refused."),
 });
 export type RouteTool = z.output<typeof routeTool>;
 

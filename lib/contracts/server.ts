@@ -37,6 +37,7 @@ const serverSource = z.strictObject({
   name: text(300).min(1),
   version: text(255).min(1),
   way: text(300).describe("Which of the entry's packages or remotes it runs."),
+  isEdited: z.boolean().optional().describe("The version is the one that an edit of the command has named."),
 });
 export type ServerSource = z.output<typeof serverSource>;
 

@@ -95,7 +95,26 @@ const registries = z
   .overwrite((all) => all.filter(({ url }, at) => all.findIndex((one) => one.url === url) === at))
   .describe("What Discover searches. An edit replaces them all.");
 
+const searchSettings = z.strictObject({
+  embeddings: z.string().max(64).describe("`off`, `local`, or the name of a model provider."),
+  model: text(1000)
+    .trim()
+    .min(1)
+    .nullable()
+    .describe("For `local`: a name on Hugging Face, or a folder's full path. For a provider: a model's id in place of its own."),
+});
+export type SearchSettings = z.output<typeof searchSettings>;
+
+export const searchStatus = z.object({
+  state: z.enum(["off", "preparing", "indexing", "ready", "failed"]).describe("Of this node. Words alone answer for what has no vector."),
+  ready: z.number().describe("The tools that have their vector."),
+  pending: z.number(),
+  error: z.string().nullable(),
+});
+export type SearchStatus = z.output<typeof searchStatus>;
+
 export const settingsView = z.object({
+  search: searchSettings,
   registries,
   alerts: alertSettings,
   approvals: approvalSettings,
@@ -124,6 +143,7 @@ const webhookPatch = z.strictObject({ url: httpUrl, secret: z.string().nullable(
 export const settingsPatch = z
   .strictObject({
     retention: retention.partial(),
+    search: searchSettings.partial().describe("Another `embeddings` resets `model`, unless that is given too."),
     registries,
     alerts: alertSettings.extend({ webhook: webhookPatch }).partial(),
     approvals: approvalSettings.extend({ webhook: webhookPatch }).partial(),

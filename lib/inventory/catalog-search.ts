@@ -44,7 +44,9 @@ export class CatalogSearch {
   async find(filter: EntryFilter, limit: number, offset = 0): Promise<{ items: EntrySummary[]; total: number }> {
     const corpora = this.#corpora(filter);
     if (filter.search?.trim() && corpora.length > 0) {
-      const { hits, total } = await this.search.find(corpora, filter.search, limit, offset);
+      // That is mostly the start of a name, as it is typed.
+      const isOneWord = !/\S\s+\S/.test(filter.search);
+      const { hits, total } = await this.search.find(corpora, filter.search, limit, offset, isOneWord);
       const items = hits.map(([at, item]) => {
         const { server, kind, definitions } = corpora[at]!;
         return summarize(server, kind, definitions[item]!);
@@ -59,6 +61,12 @@ export class CatalogSearch {
       passed += definitions.length;
     }
     return { items, total: passed };
+  }
+
+  /** Vectors take long, so with a model they are made ahead whatever the fleet's size. */
+  async prepare(): Promise<void> {
+    const corpora = this.#corpora({});
+    if (this.search.hasMeaning || sizeOf(corpora) >= KEPT_INDEXED_FROM) await this.search.prepare(corpora);
   }
 
   #corpora({ server, kind }: EntryFilter): Corpus[] {
@@ -76,8 +84,7 @@ export class CatalogSearch {
     this.#isDue = true;
     setTimeout(() => {
       this.#isDue = false;
-      const corpora = this.#corpora({});
-      if (sizeOf(corpora) >= KEPT_INDEXED_FROM) void this.search.prepare(corpora);
+      void this.prepare();
     }, INDEX_AFTER_MS).unref();
   }
 }

@@ -7,6 +7,7 @@ import type { Prisma } from "@/lib/store/generated/client";
 import { newSortedId } from "@/lib/store/tokens";
 import type { Snapshot } from "./snapshot";
 import type { Writer } from "./writer";
+import type { Server } from "./records";
 
 export interface CheckSettings {
   name: string;
@@ -118,4 +119,12 @@ export async function saveRun(
     where: { id },
     data: { ranAt: new Date(run.ranAt), state: run.state, lastRun, reachedId },
   });
+}
+
+/** A check on a route names its tool with the server's prefix. */
+export async function followRename({ database, before }: Writer, server: Server, name: string): Promise<void> {
+  const [prefix, routeIds] = [`${server.name}__`, before.routesWith(server).map(({ id }) => id)];
+  const checks = await database.check.findMany({ where: { routeId: { in: routeIds } }, select: { id: true, tool: true } });
+  for (const { id, tool } of checks.filter((one) => one.tool.startsWith(prefix)))
+    await database.check.update({ where: { id }, data: { tool: `${name}__${tool.slice(prefix.length)}` } });
 }

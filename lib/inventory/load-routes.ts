@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { credentialKinds, rateLimit, routeAccess, routeMode, type ToolRule } from "@/lib/contracts/route";
+import { resultRules } from "@/lib/contracts/rules";
 import { splitScopes } from "@/lib/contracts/scopes";
 import type { Route as RouteRow, ToolRule as RuleRow } from "@/lib/store/generated/client";
 import type { ChangedRows } from "./changed-rows";
@@ -12,13 +13,15 @@ const SERVERS_AT_ONCE = 10;
 
 type Rules = Route["rules"];
 
-function addRule(rules: Rules, { serverId, tool, enabled, name, description, scopes, approval }: RuleRow): void {
+function addRule(rules: Rules, { serverId, tool, enabled, name, description, scopes, approval, ...json }: RuleRow): void {
   const rule: ToolRule = {
     ...(enabled !== null && { enabled }),
     ...(name !== null && { name }),
     ...(description !== null && { description }),
     ...(scopes !== null && { scopes: splitScopes(scopes) }),
     ...(approval !== null && { approval }),
+    ...(json.arguments !== null && { arguments: JSON.parse(json.arguments) as ToolRule["arguments"] }),
+    ...(json.approvalWhen !== null && { approvalWhen: JSON.parse(json.approvalWhen) as ToolRule["approvalWhen"] }),
   };
   rules.set(serverId, (rules.get(serverId) ?? new Map<string, ToolRule>()).set(tool, rule));
 }
@@ -91,6 +94,7 @@ export class RouteLoader {
       mode: routeMode.parse(row.mode),
       auth: credentialKinds.parse(JSON.parse(row.auth)),
       rateLimit: row.rateLimit === null ? null : rateLimit.parse(JSON.parse(row.rateLimit)),
+      results: row.results === null ? null : resultRules.parse(JSON.parse(row.results)),
       serverIds: keepsServers ? old.serverIds : await loadServerIds(database, row.id, old?.serverIds),
       rules: await loadRules(database, row.id, old?.rules ?? (new Map() as Rules), ruledServers),
     };

@@ -38,6 +38,7 @@ const DEFAULTS: Policy = {
   },
   registries: [{ url: "https://registry.modelcontextprotocol.io" }],
   registrationTokenHash: null,
+  search: { embeddings: "off", model: null },
   sso: null,
   unreadableDocument: null,
 };
@@ -62,6 +63,11 @@ function mergeWebhook<Name extends WebhookName>(name: Name, policy: Policy, patc
     secret: secret === undefined || secret === MASK ? saved.webhook?.secret : secret,
   };
   return { ...saved, ...patch, ...(webhook && { webhook }) };
+}
+
+export function mergeSearch(saved: Policy["search"], patch: SettingsPatch["search"]): Policy["search"] {
+  const { embeddings = saved.embeddings } = patch ?? {};
+  return { model: embeddings === saved.embeddings ? saved.model : null, ...patch, embeddings };
 }
 
 export async function changePolicy(writer: PolicyWriter, patch: SettingsPatch): Promise<void> {
@@ -90,6 +96,7 @@ export async function changePolicy(writer: PolicyWriter, patch: SettingsPatch): 
     // An admin who saves the choice may have mended the network.
     ...(oauth?.metadataDocuments && { unreadableDocument: null }),
     sso: next.sso,
+    search: mergeSearch(saved.search, patch.search),
     registries: patch.registries ?? saved.registries,
     ...parseInput(z.object({ alerts: alertSettings, approvals: approvalSettings }), {
       alerts: mergeWebhook("alerts", saved, patch),

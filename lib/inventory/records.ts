@@ -11,7 +11,7 @@ import type { ServerAuth } from "@/lib/contracts/server-auth";
 import type {
   AlertSettings,
   ApprovalSettings,
-  OAuthSettings,
+  OAuthSettings, SearchSettings,
   SsoSettings,
   UnreadableDocument,
 } from "@/lib/contracts/settings";
@@ -142,6 +142,7 @@ export interface RouteSettings extends Pick<
   | "logPayloads"
   | "holdDestructive"
   | "rateLimit"
+  | "results"
 > {
   serverIds: string[];
   /** By server id, then by the server's name for the tool. */
@@ -240,6 +241,7 @@ export interface Policy {
   oauth: OAuthSettings;
   registries: Array<{ url: string }>;
   registrationTokenHash: string | null;
+  search: SearchSettings;
   sso: SsoSettings | null;
   unreadableDocument: UnreadableDocument | null;
 }

@@ -1,4 +1,5 @@
 // An edit keeps what it leaves out, but an imported entry stands for the whole. These turn the one into the other.
+import { replacingArguments } from "@/lib/contracts/argument-edits";
 import type { RouteInput } from "@/lib/contracts/route";
 import { CLOSED_SANDBOX } from "@/lib/contracts/sandbox-grants";
 import type { ServerInput } from "@/lib/contracts/server";
@@ -57,12 +58,14 @@ export function replacingServer(given: ServerInput, { target }: Server, isExport
 }
 
 export function replacingRoute(given: RouteInput, saved: Route, snapshot: Snapshot): RouteInput {
-  if (!given.tools) return given;
-  const rules = Object.entries(given.tools).map(
-    ([key, rule]) =>
-      [key, rule && { enabled: null, name: null, description: null, scopes: null, approval: null, ...rule }] as const,
-  );
-  return { ...given, tools: { ...cleared(namedRules(saved, snapshot)), ...Object.fromEntries(rules) } };
+  const route = { ...given, results: given.results && { maxTokens: null, redact: null, ...given.results } };
+  if (!given.tools) return route;
+  const old = namedRules(saved, snapshot);
+  const rules = Object.entries(given.tools).map(([key, rule]) => {
+    const unset = { enabled: null, name: null, description: null, scopes: null, approval: null, approvalWhen: null };
+    return [key, rule && { ...unset, ...rule, arguments: replacingArguments(old[key]?.arguments, rule.arguments) }] as const;
+  });
+  return { ...route, tools: { ...cleared(old), ...Object.fromEntries(rules) } };
 }
 
 /** What the placeholders in our export of a saved server stand for. Nothing, if the entry would send them elsewhere. */

@@ -1,3 +1,4 @@
+import { settleArgumentRules } from "@/lib/argument-rules/settle";
 import { fieldProblem } from "@/lib/contracts/problem";
 import type { RoutePatch, RouteView, ToolRule, ToolRulePatch } from "@/lib/contracts/route";
 import { mapInSlices } from "@/lib/workers/slices";
@@ -20,6 +21,7 @@ export const ROUTE_DEFAULTS: Omit<RouteSettings, "slug"> = {
   logPayloads: true,
   holdDestructive: false,
   rateLimit: null,
+  results: null,
   serverIds: [],
   rules: new Map(),
 };
@@ -30,8 +32,13 @@ function idOf(servers: ServerIds, name: string, field: string): string {
   return server.id;
 }
 
-function mergeRule(saved: ToolRule | undefined, patch: ToolRulePatch | null): ToolRule | undefined {
-  const fields = Object.entries(patch ? { ...saved, ...patch } : {}).filter(([, value]) =>
+function mergeResults(saved: RouteSettings["results"], patch: RoutePatch["results"]): RouteSettings["results"] {
+  const { maxTokens = null, redact } = patch === null ? {} : { ...saved, ...patch };
+  return maxTokens || redact?.length ? { maxTokens, redact: [...new Set(redact)] } : null;
+}
+
+function mergeRule(saved: ToolRule | undefined, patch: ToolRulePatch | null, field: string): ToolRule | undefined {
+  const fields = Object.entries(patch ? { ...saved, ...patch, ...settleArgumentRules(saved, patch, field) } : {}).filter(([, value]) =>
     Array.isArray(value) ? value.length > 0 : value != null,
   );
   return fields.length > 0 ? Object.fromEntries(fields) : undefined;
@@ -43,7 +50,7 @@ function applyRule(rules: Rules, saved: Rules, key: string, change: ToolRulePatc
   const [serverId, tool] = [idOf(servers, key.slice(0, slash), `tools.${key}`), key.slice(slash + 1)];
   const known = rules.get(serverId);
   const tools = known && known !== saved.get(serverId) ? known : new Map(known);
-  const rule = mergeRule(tools.get(tool), change);
+  const rule = mergeRule(tools.get(tool), change, `tools.${key}.`);
   if (rule) tools.set(tool, rule);
   else tools.delete(tool);
   if (tools.size > 0) rules.set(serverId, tools);
@@ -87,6 +94,7 @@ export function settleRoute(slug: string, patch: RoutePatch, servers: ServerIds,
     logPayloads: patch.logPayloads ?? base.logPayloads,
     holdDestructive: patch.holdDestructive ?? base.holdDestructive,
     rateLimit: patch.rateLimit === undefined ? base.rateLimit : patch.rateLimit,
+    results: mergeResults(base.results, patch.results),
     serverIds: patch.servers
       ? [...new Set(patch.servers)].map((name) => idOf(servers, name, "servers"))
       : base.serverIds,
@@ -173,6 +181,7 @@ export function namedSettings(
     logPayloads,
     holdDestructive,
     rateLimit,
+    results: route.results,
     tools: namedRules(route, snapshot),
   };
 }

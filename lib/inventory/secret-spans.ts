@@ -12,9 +12,9 @@ export interface Span {
 const SECRET_NAME =
   /(pass(word|wd|phrase)?|secret|token|(api|access|private|secret)[-_]?key|authorization|credentials?|cookie)$/i;
 const SHORT_SECRET_NAME = /(^|[-_:.])(key|pat|auth|dsn|pwd?)$/i;
-/** The prefixes of GitHub's, GitLab's, OpenAI's and Anthropic's, Stripe's, Slack's and Firecrawl's tokens, and of a JWT. */
-const TOKEN =
-  /(?<![\w-])(?:gh[opsu]_|github_pat_|glpat-|sk-|[sr]k_(?:live|test)_|xox[abp]-|fc-|eyJ)(?=[\w.-]{0,60}\d)[\w.-]{24,}/dg;
+/** The prefixes of GitHub's, GitLab's, OpenAI's and Anthropic's, Stripe's, Slack's, Google's and Firecrawl's tokens, and of a JWT. */
+export const TOKEN =
+  /(?<![\w-])(?:gh[opsu]_|github_pat_|glpat-|sk-|[sr]k_(?:live|test)_|xox[abp]-|fc-|AIza|eyJ)(?=[\w.-]{0,60}\d)[\w.-]{24,}/dg;
 /** Each finds a name and its value inside an argument. */
 const NAMED_VALUES = [
   /[?&](?<name>[\w-]+)=(?<value>[^&\s'"]+)/dg,

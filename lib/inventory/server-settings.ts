@@ -25,6 +25,7 @@ import {
 } from "./records";
 import { unmaskTexts, withMarks } from "./secret-marks";
 import { unmaskProxy, unmaskUrl } from "./secret-masks";
+import { sourceAfterEdit } from "./edited-source";
 
 /** An import also says which of the texts hold a secret. */
 export type Marked<Patch> = Patch & { secrets?: MarkedText[] };
@@ -199,7 +200,7 @@ function chooseTarget(patch: ServerPatch, saved?: Target): StdioTarget | RemoteT
 function settleTarget(given: Marked<ServerPatch>, saved?: Target): Target {
   const texts = saved && !isPlugin(saved) ? saved : undefined;
   const patch = unmaskTexts(given, texts);
-  const source = patch.source === undefined ? texts?.source : patch.source;
+  const source = patch.source === undefined ? sourceAfterEdit(texts, patch.args) : patch.source;
   const target = { ...chooseTarget(patch, saved), ...(source && { source }) };
   return withPersonal(withMarks(target, patch.secrets, texts), patch, texts?.personal);
 }

@@ -6,6 +6,7 @@ import type { Writer } from "./writer";
 import { isPlugin, personalFieldsOf, type Server, type ServerSettings } from "./records";
 import { settleServer } from "./server-settings";
 import { keepVersion, versionWithId } from "./server-versions";
+import { followRename } from "./checks";
 
 function refuseTakenName({ before }: Writer, name: string): void {
   if (before.serversByName.has(name))
@@ -38,6 +39,7 @@ export async function updateServer(writer: Writer, name: string, patch: ServerPa
   const saved = writer.before.serverNamed(name);
   if (patch.name && patch.name !== name) refuseTakenName(writer, patch.name);
   await replaceSettings(writer, saved, settleServer(patch.name ?? name, patch, saved));
+  if (patch.name && patch.name !== name) await followRename(writer, saved, patch.name);
 }
 
 export async function restoreServer(writer: Writer, name: string, versionId: string): Promise<void> {

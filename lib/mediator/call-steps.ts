@@ -4,6 +4,7 @@ import { Steps, type Next } from "@/lib/protocol/steps";
 import type { AnswerStep, Call } from "./call";
 import type { StepParts } from "./parts";
 import { approval } from "./steps/approval";
+import { argumentRules } from "./steps/argument-rules";
 import { authorize } from "./steps/authorize";
 import { capacity } from "./steps/capacity";
 import { mapResult } from "./steps/map-result";
@@ -13,6 +14,7 @@ import { recheck } from "./steps/recheck";
 import { record } from "./steps/record";
 import { report } from "./steps/report";
 import { resolve } from "./steps/resolve";
+import { resultRules } from "./steps/result-rules";
 import { review } from "./steps/review";
 import { search } from "./steps/search";
 import { send } from "./steps/send";
@@ -22,9 +24,11 @@ import { workspace } from "./steps/workspace";
 export function requestSteps(parts: StepParts): Next<Call, Outcome> {
   return Steps.begin<Call, Outcome>()
     .use(rateLimit(parts))
+    .use(resultRules(parts))
     .use(search(parts))
     .use(resolve(parts))
     .use(authorize)
+    .use(argumentRules(parts))
     .use(workspace)
     .use(plugins(parts))
     .use(approval(parts))

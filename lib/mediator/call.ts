@@ -9,6 +9,7 @@ import type { Failure, Outcome } from "@/lib/protocol/messages";
 import type { Next, Step } from "@/lib/protocol/steps";
 import type { Entry } from "./catalog/entry";
 import type { RouteCatalog } from "./catalog/route-catalog";
+import type { RuleEffects } from "@/lib/contracts/rules";
 
 export interface Target {
   server: Server;
@@ -32,6 +33,9 @@ export interface CallNotes extends CallTiming {
   readonly caller: Caller;
   /** The caller's own values and headers that it was sent with. */
   secrets: string[] | undefined;
+  rules: RuleEffects | undefined;
+  /** What the server is sent, where rules on arguments have had a say. */
+  sentArguments: JsonObject | undefined;
 }
 
 export interface Call {
@@ -88,6 +92,8 @@ export function newNotes(caller: Caller): CallNotes {
     workspace,
     caller,
     secrets,
+    rules: undefined,
+    sentArguments: undefined,
   };
 }
 

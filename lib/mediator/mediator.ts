@@ -16,6 +16,8 @@ import type { MediatorParts } from "./parts";
 import { Resources } from "./resources";
 import { Subscriptions } from "./subscriptions";
 import { Tasks } from "./tasks";
+import { ResultStore } from "./results/result-store";
+import { Skills } from "./skills";
 
 const FAILED = failure(ErrorCode.internal, "MCP Fleet failed to handle this request; its log has the cause.");
 
@@ -33,7 +35,8 @@ export class Mediator {
     const routeCatalogs = (this.routeCatalogs = new RouteCatalogs({ ...parts, review: guards.review }));
     const resources = new Resources();
     const subscriptions = (this.#subscriptions = new Subscriptions(supervisor, resources));
-    const stepParts = { ...parts, routeCatalogs, resources, subscriptions, tasks: new Tasks(supervisor) };
+    const own = { results: new ResultStore(), skills: new Skills(resources), tasks: new Tasks(supervisor) };
+    const stepParts = { ...parts, ...own, routeCatalogs, resources, subscriptions };
     this.#request = requestSteps(stepParts);
     this.#answerSteps = answerSteps(stepParts);
     this.#notifier = new ChangeNotifier(inventory, supervisor, routeCatalogs, subscriptions, events);

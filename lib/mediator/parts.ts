@@ -13,6 +13,10 @@ import type { RouteCatalogs } from "./catalog/route-catalogs";
 import type { Resources } from "./resources";
 import type { Subscriptions } from "./subscriptions";
 import type { Tasks } from "./tasks";
+import type { ArgumentJudge } from "@/lib/argument-rules/argument-judge";
+import type { ResultFilter } from "./results/result-filter";
+import type { ResultStore } from "./results/result-store";
+import type { Skills } from "./skills";
 
 export interface MediatorParts {
   inventory: InventoryReader;
@@ -20,6 +24,8 @@ export interface MediatorParts {
   supervisor: RunningServers;
   logs: ServerLogs;
   search: Search;
+  argumentJudge: ArgumentJudge;
+  resultFilter: ResultFilter;
   callLog: CallLog;
   watcher: CallWatcher;
   guards: Omit<Guards, "review"> & { review: ReviewReader };
@@ -31,6 +37,8 @@ export interface MediatorParts {
 export interface StepParts extends MediatorParts {
   routeCatalogs: RouteCatalogs;
   resources: Resources;
+  results: ResultStore;
+  skills: Skills;
   subscriptions: Subscriptions;
   tasks: Tasks;
 }

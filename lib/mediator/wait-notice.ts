@@ -1,6 +1,7 @@
 import type { CallContext } from "@/lib/protocol/exchange";
 import type { JsonObject } from "@/lib/protocol/json";
 import { metaOf } from "@/lib/protocol/revisions";
+import { withNotify } from "./call-context";
 
 const PROGRESS = "notifications/progress";
 const EVERY_MS = 5000;
@@ -36,20 +37,10 @@ export class WaitNotice {
   onward(): CallContext {
     const { context } = this;
     if (this.#steps === 0) return context;
-    const { peer, profile, cancellation, logLevel, retriesWithInput, trace } = context;
-    return {
-      peer,
-      profile,
-      cancellation,
-      logLevel,
-      retriesWithInput,
-      trace,
-      ask: (method, params, withdrawn) => context.ask(method, params, withdrawn),
-      notify: (method, params) => {
-        const isBehind = method === PROGRESS && Number(params?.progress) <= this.#steps / STEPS_IN_ONE;
-        context.notify(method, isBehind ? { ...params, progress: this.#next() } : params);
-      },
-    };
+    return withNotify(context, (method, params) => {
+      const isBehind = method === PROGRESS && Number(params?.progress) <= this.#steps / STEPS_IN_ONE;
+      context.notify(method, isBehind ? { ...params, progress: this.#next() } : params);
+    });
   }
 
   #next(): number {

@@ -22,7 +22,7 @@ function eventOf({ method, params, routeCatalog, notes, context }: Call): CallEv
     server: server.name,
     tool: ownName ?? name,
     name,
-    arguments: objectOf(params.arguments),
+    arguments: notes.sentArguments ?? objectOf(params.arguments),
     caller: describeCaller(context.peer.caller),
   };
 }

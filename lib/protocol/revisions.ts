@@ -19,6 +19,7 @@ export const META = {
 } as const;
 
 export const TASKS_EXTENSION = "io.modelcontextprotocol/tasks";
+export const SKILLS_EXTENSION = "io.modelcontextprotocol/skills";
 export const APPS_EXTENSION = "io.modelcontextprotocol/ui";
 
 /** The requests that make a server work. Limits count these, and a server may interrupt them to ask for input. */

@@ -5,6 +5,7 @@ import { diffText } from "@/lib/guards/review/diff-text";
 import type { Route, Server } from "@/lib/inventory/records";
 import { effectOf } from "@/lib/protocol/catalog";
 import { objectOf, stringifyJson } from "@/lib/protocol/json";
+import { ArgumentRules } from "@/lib/argument-rules/argument-rules";
 
 export interface Change {
   before: Definition | undefined;
@@ -30,6 +31,8 @@ function effectsOn(route: Route, server: Server, { before, after }: Change): str
   const [was, is] = [before, after].map((one) => one !== undefined && effectOf(objectOf(one.value)) === "destructive");
   const isHeldByMark = route.holdDestructive && rule?.approval === undefined && rule?.enabled !== false;
   const hasSwitchedOff = [...(rules?.values() ?? [])].some(({ enabled }) => enabled === false);
+  const fault = rule && after && new ArgumentRules(rule, objectOf(objectOf(after.value).inputSchema)).fault;
+  if (fault) return [`${fault} Its calls will be refused until the rule is mended.`];
   return [
     rule && !after && "The tool is gone, so its rule no longer applies. If it was renamed, the new name has no rule.",
     rule && !before && "The rule that was kept for this name applies to the new tool.",

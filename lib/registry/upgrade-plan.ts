@@ -14,12 +14,15 @@ import { attempt, chooseWay, digestOf, warningsAbout } from "./install-plan";
 import type { Entry } from "./listing";
 import { VERSION_INPUT } from "./pinning";
 import { waysOf, type Template, type Way } from "./ways";
+import { without } from "@/lib/protocol/json";
 
 export interface UpgradePlan {
   preview: UpgradePreview;
   /** Undefined while there is an obstacle. */
   settings: ServerSettings | undefined;
 }
+
+const PERSONAL_STAYS = "It moves to another host, and people's own values are not sent to a new one. Install it as a new server.";
 
 const kindIn = (id: string): string => id.slice(0, id.indexOf(":"));
 
@@ -81,10 +84,11 @@ export function planUpgrade(
       ? false
       : value !== before.inputs.get(name)?.default || !template.inputs.get(name)?.default,
   );
-  const values = { ...Object.fromEntries(kept), ...own };
+  const outmoded = kept.flatMap(([name, value]) => (template.inputs.get(name)?.choices?.includes(value) === false ? name : []));
+  const values = { ...without(Object.fromEntries(kept), ...outmoded), ...own } as Values;
   const [base, theirs] = [fill(before, had), fill(template, values)];
   // What the admin has taken out of the old command is not asked for again.
-  const missing = theirs.missing.filter((name) => !base.missing.includes(name));
+  const missing = [...new Set([...theirs.missing.filter((name) => !base.missing.includes(name)), ...outmoded.filter((name) => !(name in own))])];
   const obstacles = [
     ...missing.map((name) => `${name}: Give a value.`),
     ...[...faultsOfValues(way, template, own)].map(([name, fault]) => `${name}: ${fault}`),
@@ -92,6 +96,8 @@ export function planUpgrade(
   ];
 
   const edit = carryOver(base.fields, ours, theirs.fields);
+  const isMoved = URL.parse(ours.url ?? "")?.origin !== URL.parse(edit.url ?? "")?.origin;
+  if (isMoved && personalFieldsOf(saved.target)) obstacles.push(PERSONAL_STAYS);
   const secretsIn = (from: Template, given: Values): string[] =>
     Object.entries(given).flatMap(([name, value]) =>
       isSecret(from, name) && !value.includes("${personal:") ? value : [],
@@ -113,7 +119,7 @@ export function planUpgrade(
       ...edit,
       ...(unused.length > 0 && { personal: Object.fromEntries(unused.map((name) => [name, null])) }),
       ...(request.sandbox && { sandbox: request.sandbox }),
-      source: { ...source, version: entry.version, way: way.id },
+      source: { registry: source.registry, name: source.name, version: entry.version, way: way.id },
     });
     return settleServer(
       saved.name,
@@ -123,7 +129,6 @@ export function planUpgrade(
   });
 
   const launch = settings ? shownLaunch(settings, theirs.fields, secrets) : launchOf(theirs.fields, secrets);
-  const isMoved = URL.parse(ours.url ?? "")?.origin !== URL.parse(edit.url ?? "")?.origin;
   const isAsked = (name: string): boolean =>
     missing.includes(name) ||
     name in own ||
@@ -139,7 +144,7 @@ export function planUpgrade(
       inputs: inputsOf(template).filter(({ name }) => isAsked(name)),
       warnings: [
         ...warningsAbout(entry, launch),
-        ...(isMoved ? ["It moves to another host, which will be sent this server's credentials."] : []),
+        ...(isMoved && !personalFieldsOf(saved.target) ? ["It moves to another host, which will be sent this server's credentials."] : []),
         ...(way.id !== source.way && way.kind !== "remote"
           ? [`It is another package than before: ${way.subject}.`]
           : []),

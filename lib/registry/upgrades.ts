@@ -1,11 +1,9 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { NO_OWNER, unattendedCallerOf } from "@/lib/checks/check-caller";
 import { runOf, type ToolCaller } from "@/lib/checks/check-runner";
 import type { Checks } from "@/lib/checks/checks";
 import type { UpgradePreview, UpgradeRequest, UpgradeView } from "@/lib/contracts/install";
 import { fieldProblem, isProblem, messageOf, Problem } from "@/lib/contracts/problem";
-import type { ServerStatus } from "@/lib/contracts/server";
 import type { Review } from "@/lib/guards/review/review";
 import type { CatalogStore } from "@/lib/inventory/catalog-store";
 import type { Check } from "@/lib/inventory/checks";
@@ -13,8 +11,6 @@ import { sourceOf, type Server, type ServerSettings } from "@/lib/inventory/reco
 import { replaceSettings } from "@/lib/inventory/servers";
 import { EMPTY_LISTS } from "@/lib/protocol/catalog";
 import type { Caller } from "@/lib/protocol/exchange";
-import type { Peers } from "@/lib/store/peers";
-import { explainToAdmin } from "@/lib/upstream/fault";
 import type { Sandboxes } from "@/lib/upstream/sandbox/sandboxes";
 import type { Trial } from "@/lib/upstream/trial";
 import { mapInSlices } from "@/lib/workers/slices";
@@ -23,23 +19,18 @@ import { refusalOfUrl } from "./machine-needs";
 import { affectedRules, changesBetween, viewChange, type Change } from "./tool-changes";
 import { refuseUnseen, TrialJob, TrialJobs } from "./trial-job";
 import { planUpgrade, type UpgradePlan } from "./upgrade-plan";
+import { Switches, type Switch, type SwitchParts } from "./switches";
 
-interface Parts extends InstallParts {
+interface Parts extends InstallParts, SwitchParts {
   catalogs: CatalogStore;
   review: Review;
   checks: Checks;
-  peers: Peers;
   callerOnTrial(trial: Trial): ToolCaller;
 }
 
 type Findings = Pick<UpgradeView, "changes" | "rules" | "checks">;
 
-const POLL_MS = 250;
 const EDITED = "The server was edited meanwhile. Start the upgrade again.";
-
-function settingsOf({ id: _id, createdAt: _createdAt, updatedAt: _updatedAt, ...settings }: Server): ServerSettings {
-  return settings;
-}
 
 class Upgrade extends TrialJob {
   stage: "checking" | "ready" | "switching" | undefined;
@@ -64,13 +55,10 @@ class Upgrade extends TrialJob {
 /** Tries another version beside the one that serves, and switches when an admin says so. */
 export class Upgrades {
   readonly jobs = new TrialJobs<Upgrade>("upgrade");
-  readonly #statesOnNodes: (serverId: string) => Promise<Array<{ status?: ServerStatus; error?: string }>>;
+  readonly switches: Switches;
 
   constructor(private readonly parts: Parts) {
-    this.#statesOnNodes = parts.peers.share("state of an upgrade", (serverId: string) => {
-      const newest = parts.supervisor.newest(serverId);
-      return { status: newest?.status, error: newest?.fault && explainToAdmin(newest.server, newest.fault) };
-    });
+    this.switches = new Switches(parts);
     parts.inventory.onChange(({ servers }) => {
       for (const job of this.jobs.unfinished)
         if (job.stage !== "switching" && !isDeepStrictEqual(servers.get(job.old.id), job.old)) void job.fail(EDITED);
@@ -123,15 +111,16 @@ export class Upgrades {
         job.old.id,
         job.changes.flatMap(({ after }) => after ?? []),
       );
-      await inventory.write(async (writer) => {
+      const noted = await inventory.write(async (writer) => {
         if (!isDeepStrictEqual(writer.before.servers.get(job.old.id), job.old)) throw new Problem("conflict", EDITED);
         await replaceSettings(writer, job.old, job.settings);
+        return this.switches.note(writer, job.old, job.version, caller);
       });
+      void this.#finish(job, noted).catch((failure: unknown) => this.#failUnexpectedly(job, failure));
     } catch (failure) {
       await job.fail(messageOf(failure));
       throw failure;
     }
-    void this.#finish(job, caller).catch((failure: unknown) => this.#failUnexpectedly(job, failure));
     return job.view();
   }
 
@@ -179,31 +168,10 @@ export class Upgrades {
     }
   }
 
-  /** The old version serves on each node until the new one is ready there, so taking it back fails no call either. */
-  async #finish(job: Upgrade, caller: Caller): Promise<void> {
-    const { peers, inventory, audit } = this.parts;
-    await peers.settle();
-    let states = await this.#statesOnNodes(job.old.id);
-    for (
-      ;
-      states.some(({ status }) => status === "starting") && !job.outcome;
-      states = await this.#statesOnNodes(job.old.id)
-    )
-      await sleep(POLL_MS, undefined, { ref: false });
-    const { error } = states.find((one) => one.error) ?? {};
-    if (job.outcome || !error) return void (job.outcome ??= "done");
-    await inventory.write(async (writer) => {
-      const saved = writer.before.servers.get(job.old.id);
-      if (saved && isDeepStrictEqual(settingsOf(saved), job.settings))
-        await replaceSettings(writer, saved, settingsOf(job.old));
-    });
-    await job.fail(`It failed after the switch, so the earlier version is back. ${error}`);
-    await audit.record({
-      actor: caller,
-      action: "upgrade.undo",
-      target: job.old.name,
-      details: { version: job.version },
-    });
+  async #finish(job: Upgrade, noted: Switch): Promise<void> {
+    const error = await this.switches.watch(noted);
+    if (error) await job.fail(`It failed after the switch, so the earlier version is back. ${error}`);
+    job.outcome ??= "done";
   }
 
   async #failUnexpectedly(job: Upgrade, error: unknown): Promise<void> {

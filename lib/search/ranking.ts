@@ -12,6 +12,14 @@ export interface Searched {
 
 export type Hit = [segment: number, item: number];
 
+/** By a document's position among all that are searched. */
+export interface WordScores {
+  scores: Float32Array;
+  best: number;
+  /** Those whose name is the query. */
+  exact: Set<number>;
+}
+
 const SATURATION = 1.2;
 const LENGTH_EFFECT = 0.6;
 const FIELD_WEIGHTS = [2, 1, 1, 0.3];
@@ -20,7 +28,7 @@ const WEIGHTS = { synonym: 0.5, completion: 0.5, typo: 0.5, joined: 0.7 };
 const QUERY_WORDS = 64;
 const WIDENINGS_PER_WORD = 30;
 /** Results that score less than this share of the best are noise. */
-const FLOOR = 0.15;
+export const FLOOR = 0.15;
 
 /** One query. A word's rarity and a field's usual length are those among the segments that it searches. */
 export class Ranking {
@@ -45,8 +53,8 @@ export class Ranking {
 
   /** Best first. */
   find(query: string): Hit[] {
-    const scores = this.#score(toWords(query).slice(0, QUERY_WORDS));
-    const floor = FLOOR * scores.reduce((a, b) => Math.max(a, b), 0);
+    const { scores, best } = this.score(query);
+    const floor = FLOOR * best;
     const found: Array<{ hit: Hit; score: number }> = [];
     this.searched.forEach(({ segment }, at) => {
       for (let item = 0; item < segment.size; item++) {
@@ -57,7 +65,8 @@ export class Ranking {
     return found.sort((a, b) => b.score - a.score).map(({ hit }) => hit);
   }
 
-  #score(words: string[]): Float32Array {
+  score(query: string): WordScores {
+    const words = toWords(query).slice(0, QUERY_WORDS);
     const [scores, ofWord] = [new Float32Array(this.#size), new Float32Array(this.#size)];
     const meaningful = words.filter((word) => !isStopWord(word));
     for (const word of new Set(meaningful.length > 0 ? meaningful : words)) {
@@ -73,12 +82,13 @@ export class Ranking {
       for (let position = 0; position < scores.length; position++) scores[position]! += ofWord[position]!;
       ofWord.fill(0);
     }
-    const [best, name] = [scores.reduce((a, b) => Math.max(a, b), 0), words.join(" ")];
+    const highest = (): number => scores.reduce((a, b) => Math.max(a, b), 0);
+    const [bonus, name, exact] = [highest() + 1, words.join(" "), new Set<number>()];
     this.searched.forEach(({ segment, hidden }, at) => {
-      for (const item of segment.byName.get(name) ?? [])
-        if (!hidden?.has(item)) scores[this.#starts[at]! + item]! += best + 1;
+      for (const item of segment.byName.get(name) ?? []) if (!hidden?.has(item)) exact.add(this.#starts[at]! + item);
     });
-    return scores;
+    for (const position of exact) scores[position]! += bonus;
+    return { scores, best: highest(), exact };
   }
 
   #eachWith(term: string, visit: (segment: number, item: number, counts: number) => void): void {

@@ -5,6 +5,7 @@ import { stringOf, type JsonObject } from "@/lib/protocol/json";
 import { WorkerEnded, WorkerPool } from "@/lib/workers/worker-pool";
 import { documentOf, type SearchDocument } from "./document";
 import type { Hit } from "./ranking";
+import type { WantedVector } from "./vectors";
 
 /** One of a server's lists, to be searched. */
 export interface Corpus {
@@ -15,6 +16,14 @@ export interface Corpus {
   rules?: ReadonlyMap<string, ToolRule>;
   /** The positions of the definitions to leave out. */
   hidden?: number[];
+}
+
+/** A model's side of the search. */
+export interface Meaning {
+  /** Undefined if the model cannot answer now. */
+  vectorOf(query: string): Promise<Int8Array | undefined>;
+  /** The index may want vectors. */
+  wake(): void;
 }
 
 /** It stands for a segment in the worker, which is dropped when this is collected. */
@@ -53,7 +62,8 @@ function wordingOf(rules: Corpus["rules"]): string {
 /** The one search behind `search_tools`, the assistant and the console. Its index lives on a thread of its own. */
 export class Search {
   readonly #worker = new WorkerPool<typeof import("./search.worker")>("search", { threads: 1, heapMb: HEAP_MB });
-  readonly #handles = new WeakMap<JsonObject[], LRUCache<string, Handle>>();
+  #meaning: Meaning | undefined;
+  #handles = new WeakMap<JsonObject[], LRUCache<string, Handle>>();
   readonly #unused = new FinalizationRegistry<number>((id) => {
     if (!this.#isClosed) this.#worker.run("drop", id).catch(() => undefined);
   });
@@ -61,7 +71,10 @@ export class Search {
   #isClosed = false;
 
   /** Best first. A hit gives the positions of the corpus and of the definition in it. */
-  async find(corpora: Corpus[], text: string, limit: number, offset = 0): Promise<{ hits: Hit[]; total: number }> {
+  async find(corpora: Corpus[], text: string, limit: number, offset = 0, isByWords = false): Promise<{ hits: Hit[]; total: number }> {
+    const meaning = isByWords ? undefined : this.#meaning;
+    const given = await meaning?.vectorOf(text);
+    const vector = meaning === this.#meaning ? given : undefined;
     const handles = corpora.map((corpus) => this.#handleOf(corpus));
     const hidden = new Map(corpora.flatMap((one, at) => (one.hidden?.length ? [[at, one.hidden] as const] : [])));
     for (let tries = 1; tries <= TRIES; tries++) {
@@ -69,6 +82,7 @@ export class Search {
         await this.#index(corpora, handles);
         const found = await this.#worker.run("find", {
           text,
+          vector,
           segments: handles.map(({ id }) => id),
           hidden,
           offset,
@@ -83,6 +97,21 @@ export class Search {
       }
     }
     throw new Error("The search worker keeps ending.");
+  }
+
+  get hasMeaning(): boolean {
+    return this.#meaning !== undefined;
+  }
+
+  /** Begins the index anew, since one model's vectors mean nothing to another. */
+  useMeaning(meaning: Meaning | undefined): void {
+    if (meaning === this.#meaning) return;
+    [this.#meaning, this.#handles] = [meaning, new WeakMap()];
+    this.#worker.run("clear").catch(() => undefined);
+  }
+
+  exchangeVectors(vectors: Array<[string, Int8Array]>, limit: number): Promise<{ ready: number; pending: number; wanted: WantedVector[] }> {
+    return this.#worker.run("exchange", vectors, limit);
   }
 
   /** Indexes ahead of the first search. */
@@ -124,10 +153,12 @@ export class Search {
         id: handles[one]!.id,
         server: corpora[one]!.server,
         documents: documentsOf(corpora[one]!),
+        hasVectors: this.hasMeaning && corpora[one]!.kind === "tools",
       }));
       for (const one of batch) handles[one]!.isSent = true;
       // After a failure, the search itself finds what is missing.
       await this.#worker.run("add", segments).catch(() => undefined);
+      this.#meaning?.wake();
     }
   }
 }

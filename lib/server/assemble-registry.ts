@@ -33,7 +33,7 @@ interface Registry {
 /** Wires Discover, installs and upgrades, and the checks that upgrades run. */
 export function assembleRegistry(needs: Needs, mediatorParts: MediatorParts): Registry {
   const { database, inventory, supervisor, playground, outbound, settings } = needs;
-  const runner = new CheckRunner(inventory, settings);
+  const runner = new CheckRunner(inventory, mediatorParts.argumentJudge, settings);
   const checks = new Checks({ ...needs, runner, via: toolCallerOf(playground, supervisor) });
   const schedule = new CheckSchedule({ ...needs, checks });
   const copy = new RegistryCopy(database);
@@ -46,10 +46,14 @@ export function assembleRegistry(needs: Needs, mediatorParts: MediatorParts): Re
   });
   return {
     parts: { discover, installs, upgrades, checks },
-    start: () => schedule.start(),
+    start() {
+      schedule.start();
+      upgrades.switches.resume().catch((error: unknown) => needs.logger.error({ err: error }, "An upgrade could not be finished"));
+    },
     async close() {
       schedule.stop();
       sync.close();
+      upgrades.switches.close();
       await Promise.all([installs.jobs.close(), upgrades.jobs.close()]);
     },
   };

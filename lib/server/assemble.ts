@@ -55,6 +55,9 @@ import { openStore } from "./open-store";
 import type { Settings } from "./settings";
 import { handleStrayErrors } from "./stray-errors";
 import { runJobs, scheduleUpkeep } from "./upkeep";
+import { ArgumentJudge } from "@/lib/argument-rules/argument-judge";
+import { Embeddings } from "@/lib/embeddings/embeddings";
+import { ResultFilter } from "@/lib/mediator/results/result-filter";
 
 export interface Assembly {
   fleet: Fleet;
@@ -110,6 +113,8 @@ export async function assemble(
   const searchIndex = new Search();
   const mediatorParts = {
     search: searchIndex,
+    argumentJudge: new ArgumentJudge(settings),
+    resultFilter: new ResultFilter(settings),
     inventory,
     catalogs,
     supervisor,
@@ -144,6 +149,8 @@ export async function assemble(
 
   const allLogs = { flush: peers.share("flush call log", () => callLog.flush()) };
   const allTrails = { whenWritten: peers.share("await audit trail", () => audit.whenWritten()) };
+  const [search, providers] = [new CatalogSearch(inventory, catalogs, searchIndex, events), new ModelProviders(database, vault, events)];
+  const embeddings = new Embeddings({ ...base, search, searchIndex, providers, settings: { ...settings, dataDir: data.path } });
   const parts: Parts = {
     peers,
     cluster,
@@ -175,12 +182,14 @@ export async function assemble(
     audit,
     auditHistory: new AuditHistory(database, allTrails),
     traffic: new Traffic(database, allLogs),
-    search: new CatalogSearch(inventory, catalogs, searchIndex, events),
+    search,
     searchIndex,
+    embeddings,
+    argumentJudge: mediatorParts.argumentJudge,
     playground,
     ...registry.parts,
     assistant: new Assistant(
-      new ModelProviders(database, vault, events),
+      providers,
       new Decisions(settings.inputTimeoutMs),
       vault,
       logger,
@@ -220,6 +229,7 @@ export async function assemble(
       watcher.open();
       healthWatch.start();
       registry.start();
+      embeddings.start();
       const reaped = await launcher.reapLeftovers();
       if (reaped > 0) logger.warn({ processes: reaped }, "Killed processes that an earlier run left behind");
       const stopContainers = async (): Promise<void> => {
@@ -231,6 +241,7 @@ export async function assemble(
     async close() {
       stopUpkeep();
       healthWatch.stop();
+      embeddings.stop();
       await registry.close();
       guards.approvals.close();
       await endpoint.close(settings.shutdownGraceMs);

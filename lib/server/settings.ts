@@ -80,6 +80,7 @@ const variables = z.object({
   FLEET_CONNECT_TIMEOUT_MS: whole(1).default(30_000),
   FLEET_PARSE_TIMEOUT_MS: whole(1).default(30_000),
   FLEET_PARSE_MEMORY_MB: whole(32, 65_536).default(512),
+  HF_ENDPOINT: z.string().default("https://huggingface.co"),
   FLEET_PLUGIN_TIMEOUT_MS: whole(1).default(10_000),
   FLEET_KILL_TIMEOUT_MS: whole(0, 10_000).default(2000),
   FLEET_POLL_MS: whole(10).default(30_000),
@@ -163,6 +164,7 @@ export interface Settings extends StoreSettings {
   connectTimeoutMs: number;
   parseTimeoutMs: number;
   parseMemoryMb: number;
+  modelHubUrl: string;
   pluginTimeoutMs: number;
   killTimeoutMs: number;
   pollMs: number;
@@ -255,6 +257,7 @@ export function readSettings(flags: Flags, given: Environment = process.env): Se
     connectTimeoutMs: read.FLEET_CONNECT_TIMEOUT_MS,
     parseTimeoutMs: read.FLEET_PARSE_TIMEOUT_MS,
     parseMemoryMb: read.FLEET_PARSE_MEMORY_MB,
+    modelHubUrl: read.HF_ENDPOINT.replace(/\/+$/, ""),
     pluginTimeoutMs: read.FLEET_PLUGIN_TIMEOUT_MS,
     killTimeoutMs: read.FLEET_KILL_TIMEOUT_MS,
     pollMs: read.FLEET_POLL_MS,

@@ -13,7 +13,6 @@ import {
 } from "@opentelemetry/api";
 import { W3CTraceContextPropagator } from "@opentelemetry/core";
 import type { Call } from "@/lib/mediator/call";
-import { SEARCH_TOOL } from "@/lib/mediator/catalog/search-mode";
 import type { Greeting } from "@/lib/protocol/catalog";
 import type { Peer } from "@/lib/protocol/exchange";
 import { stringOf, type JsonObject } from "@/lib/protocol/json";
@@ -58,7 +57,7 @@ function isListed({ method, params, routeCatalog }: Call): boolean {
   if (method === "prompts/get") return routeCatalog.prompts.get(name) !== undefined;
   return (
     method === "tools/call" &&
-    (routeCatalog.tools.get(name) !== undefined || (routeCatalog.route.mode === "search" && name === SEARCH_TOOL))
+    (routeCatalog.tools.get(name) !== undefined || routeCatalog.listing.ownTools.some((one) => one.name === name))
   );
 }
 

@@ -235,7 +235,7 @@ export class Supervisor {
   /** Any other edit stops the server at once, since it may be meant to take something away. */
   #change(before: Server, after: Server): void {
     const [serving, from, to] = [this.#running.get(after.id)!, sourceOf(before.target), sourceOf(after.target)];
-    if (from && to && from.version !== to.version && serving.status === "ready" && !this.#closed)
+    if (from && to && from.version !== to.version && !to.isEdited && serving.status === "ready" && !this.#closed)
       this.#replacements.begin(serving, new SupervisedServer(after, true, this.#supervision));
     else void this.#stop(after.id, "Its settings changed.");
   }

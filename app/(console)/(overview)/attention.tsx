@@ -1,6 +1,7 @@
 import { ChevronRight } from "lucide-react";
 import Link from "next/link";
 import { useState, type ReactNode } from "react";
+import { withQuery } from "@/components/data/api";
 import { useApi, useItems, usePending } from "@/components/data/queries";
 import { formatList, plural } from "@/components/format";
 import { healthOf } from "@/components/routes/route-health";
@@ -13,6 +14,7 @@ import type { CheckView } from "@/lib/contracts/check";
 import type { KeyPage } from "@/lib/contracts/key";
 import type { RouteView } from "@/lib/contracts/route";
 import type { NamedUpdate, ServerBrief } from "@/lib/contracts/server";
+import type { RuleFault } from "@/lib/contracts/rules";
 
 const MOST_SHOWN = 3;
 
@@ -84,6 +86,7 @@ export function Attention({ servers, routes }: { servers: ServerBrief[]; routes:
   const [now, [showsAll, setShowsAll]] = [useNow(), useState(false)];
   const { calls, changes } = usePending();
   const checks = useItems<CheckView>("/checks", ["checks"], { filter: { state: "failed" } }).data ?? [];
+  const ruleFaults = useItems<RuleFault>("/rule-faults", ["routes", "catalogs"]).data ?? [];
   const updates = useItems<NamedUpdate>("/server-updates", ["servers", "discover"]).data ?? [];
   const waiting = (count: number, noun: string, text: string, href: string): Matter[] =>
     count > 0 ? [{ tone: "warn", subject: plural(count, noun), text, href }] : [];
@@ -91,6 +94,12 @@ export function Attention({ servers, routes }: { servers: ServerBrief[]; routes:
     ...waiting(calls, "call", "Waiting for approval.", "/approvals"),
     ...waiting(changes, "definition", "Withheld until reviewed.", "/approvals?tab=changes"),
     ...failingServers(servers, routes),
+    ...ruleFaults.map(({ route, server, tool, fault }): Matter => ({
+      tone: "bad",
+      subject: `${server}/${tool} on ${route}`,
+      text: `Its calls are refused. ${fault}`,
+      href: withQuery(`/routes/${route}`, { edit: `${server}/${tool}` }),
+    })),
     ...failedChecks(checks),
     ...outdatedServers(updates),
     ...routes

@@ -6,7 +6,7 @@ import { SaveAsCheck } from "@/components/checks/save-as-check";
 import { withQuery } from "@/components/data/api";
 import { useApi, useItems } from "@/components/data/queries";
 import { useViewer } from "@/components/data/viewer";
-import { formatBytes, formatMs } from "@/components/format";
+import { formatBytes, formatCount, formatMs, plural } from "@/components/format";
 import { LogLines } from "@/components/servers/log-lines";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
@@ -29,6 +29,16 @@ const KIND_OF_METHOD: Record<string, string> = {
 function approvalOf({ approval, heldMs }: CallDetail): string | undefined {
   if (!approval) return undefined;
   return `Held for ${formatMs(heldMs)}, then ${approval.ending}${approval.by ? ` by ${approval.by}` : ""}`;
+}
+
+const MASKED_NOUNS: Record<string, string> = { secrets: "secret", emails: "email", cards: "card number" };
+
+function effectsOf({ rules: { setArguments, masked, cut } }: CallDetail): Record<string, ReactNode> {
+  return {
+    "Set by rules": setArguments?.join(", "),
+    Masked: Object.entries(masked ?? {}).map(([kind, count]) => plural(count, MASKED_NOUNS[kind]!)).join(", "),
+    Cut: cut && `From about ${formatCount(cut.tokens)} tokens to ${formatCount(cut.keptTokens)}`,
+  };
 }
 
 function ServerLog({ call: { id, server, status } }: { call: CallDetail }): ReactNode {
@@ -77,6 +87,7 @@ function Details({ call }: { call: CallDetail }): ReactNode {
               server
             ),
           Size: call.resultBytes !== null && formatBytes(call.resultBytes),
+          ...effectsOf(call),
         }}
       />
       {call.error && (

@@ -26,6 +26,12 @@ const MODE_HINTS = {
   search: "Clients load only search_tools and call_tool.",
 };
 
+const MASKED = [
+  { value: "secrets", label: "Secrets" },
+  { value: "emails", label: "Email addresses" },
+  { value: "cards", label: "Card numbers" },
+];
+
 export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
   const { data: all = [], isPending } = useServerStates();
   const defaults = {
@@ -40,6 +46,7 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
     prefix: saved?.prefix ?? true,
     logPayloads: saved?.logPayloads ?? true,
     holdDestructive: saved?.holdDestructive ?? false,
+    results: { maxTokens: String(saved?.results?.maxTokens ?? ""), redact: (saved?.results?.redact ?? []) as string[] },
     rateLimit: { requests: String(saved?.rateLimit?.requests ?? ""), seconds: String(saved?.rateLimit?.seconds ?? 60) },
   };
   const form = useApiForm(
@@ -48,7 +55,9 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
     async (values) => {
       const { requests, seconds } = values.rateLimit;
       const rateLimit = requests.trim() ? { requests: toNumber(requests), seconds: toNumber(seconds) } : null;
-      const body = { ...values, rateLimit, auth: values.auth.split(" "), keyHeader: values.keyHeader.trim() || null };
+      const { maxTokens, redact } = values.results;
+      const results = { maxTokens: maxTokens.trim() ? toNumber(maxTokens) : null, redact };
+      const body = { ...values, rateLimit, results, auth: values.auth.split(" "), keyHeader: values.keyHeader.trim() || null };
       onSaved(
         await (saved
           ? api<RouteView>("PATCH", `/routes/${saved.slug}`, body)
@@ -111,6 +120,16 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
       </div>
       {access === "public" && (
         <Notice tone="warn">Anyone who can reach this gateway will be able to call these tools.</Notice>
+      )}
+      {saved && (
+        <div className="grid gap-4 sm:grid-cols-2">
+          <Field label="Longest result, in tokens" error={errorOf("results.maxTokens")} hint="A longer one is cut. The model reads on with read_result.">
+            <Input inputMode="numeric" placeholder="No limit" {...register("results.maxTokens")} />
+          </Field>
+          <FieldGroup label="Mask in results">
+            <CheckList options={MASKED} chosen={form.watch("results.redact")} onChange={(next) => form.setValue("results.redact", next)} />
+          </FieldGroup>
+        </div>
       )}
       <Advanced isOpen={["keyHeader", "rateLimit"].some(errorOf)}>
         <Field label="Authentication method">

@@ -17,6 +17,7 @@ import { Table, type Bulk, type Column } from "@/components/table/table";
 import type { ModelCheck, ModelProviderView } from "@/lib/contracts/model-provider";
 import { PROVIDER_KINDS } from "@/lib/contracts/provider-kinds";
 import { ModelForm } from "./model-form";
+import { SearchCard } from "./search-card";
 
 function Actions({ name }: { name: string }): ReactNode {
   const check = useAction(async () => {
@@ -86,6 +87,7 @@ export function ModelsTab(): ReactNode {
     </Empty>
   );
   return (
+    <>
     <Card title="Models for the assistant" actions={add}>
       <Loaded query={providers} empty={empty}>
         {(all) => <Table label="Models" rows={all} columns={columns} keyOf={({ name }) => name} bulk={BULK} />}
@@ -96,5 +98,7 @@ export function ModelsTab(): ReactNode {
         </Dialog>
       )}
     </Card>
+<SearchCard providers={providers.data?.map(({ name }) => name) ?? []} />
+</>
   );
 }

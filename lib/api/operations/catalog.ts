@@ -18,7 +18,7 @@ import { streamPage } from "../paging";
 const COMPARED_TOOLS = 50;
 
 function* withFindableTools(routeCatalog: RouteCatalog, kind: ListKind): Iterable<JsonObject[]> {
-  if (kind === "tools" && routeCatalog.route.mode === "search") yield routeCatalog.listing.searchTools;
+  if (kind === "tools") yield routeCatalog.listing.ownTools;
   if (kind === "tools" || kind === "prompts") for (const one of routeCatalog[kind].sections) yield one.definitions;
   else yield* routeCatalog.resources.exposed(kind);
 }

@@ -30,6 +30,7 @@ import { statusOperations } from "./status";
 import { upgradeOperations } from "./upgrades";
 import { usageOperations } from "./usage";
 import { userOperations } from "./users";
+import { ruleOperations } from "./rules";
 
 export const OPERATIONS: Operation[] = [
   ...serverOperations,
@@ -40,6 +41,7 @@ export const OPERATIONS: Operation[] = [
   ...healthOperations,
   ...changeOperations,
   ...routeOperations,
+  ...ruleOperations,
   ...approvalOperations,
   ...keyOperations,
   ...oauthClientOperations,

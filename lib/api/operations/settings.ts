@@ -3,6 +3,7 @@ import { MASK } from "@/lib/contracts/mask";
 import { Problem } from "@/lib/contracts/problem";
 import {
   aboutView,
+  searchStatus,
   settingsPatch,
   settingsView,
   webhookQuery,
@@ -11,7 +12,7 @@ import {
 } from "@/lib/contracts/settings";
 import { appsOriginFor } from "@/lib/network/apps-origin";
 import { GATEWAY_INFO } from "@/lib/protocol/identity";
-import { changePolicy, renewRegistrationToken, unreadableDocumentOf } from "@/lib/inventory/policy";
+import { changePolicy, mergeSearch, renewRegistrationToken, unreadableDocumentOf } from "@/lib/inventory/policy";
 import { maskWebhookUrl } from "@/lib/inventory/webhook-urls";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
@@ -26,6 +27,7 @@ async function viewSettings({ retention, inventory }: Fleet): Promise<SettingsVi
   return {
     retention: await retention.read(),
     registries,
+    search: policy.search,
     oauth: {
       ...oauth,
       hasRegistrationToken: registrationTokenHash !== null,
@@ -68,12 +70,21 @@ export const settingsOperations = [
     body: settingsPatch,
     response: settingsView,
     async run({ fleet, body }) {
-      if (body.oauth || body.alerts || body.approvals || body.registries || body.sso !== undefined)
+      if (body.search) await fleet.embeddings.refuseUnusable(mergeSearch(fleet.inventory.snapshot.policy.search, body.search));
+      if (body.oauth || body.search || body.alerts || body.approvals || body.registries || body.sso !== undefined)
         await fleet.inventory.write((writer) => changePolicy(writer, body));
       if (body.registries) await fleet.discover.forgetOthers();
       if (body.retention) await fleet.retention.change(body.retention);
       return viewSettings(fleet);
     },
+  }),
+  operation({
+    method: "GET",
+    path: "/search-status",
+    summary: "Tell how far the search by meaning is",
+    permission: "admin",
+    response: searchStatus,
+    run: ({ fleet }) => fleet.embeddings.status,
   }),
   operation({
     method: "POST",

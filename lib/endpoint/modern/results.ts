@@ -18,6 +18,8 @@ const CACHEABLE = new Set([
   "resources/list",
   "resources/templates/list",
   "resources/read",
+  "skills/list",
+  "skills/get",
 ]);
 const VISIT_KEY = "fleet-visit-";
 

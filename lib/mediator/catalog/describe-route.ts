@@ -2,6 +2,7 @@ import { GATEWAY_INFO } from "@/lib/protocol/identity";
 import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
 import { APPS_EXTENSION, TASKS_EXTENSION } from "@/lib/protocol/revisions";
 import type { RouteCatalog } from "./route-catalog";
+import { skillCapabilities } from "./skill-sources";
 
 export interface RouteDescription {
   serverInfo: JsonObject;
@@ -59,7 +60,7 @@ export function describeRoute(routeCatalog: RouteCatalog): RouteDescription {
   });
   return {
     serverInfo: { ...GATEWAY_INFO, title: `${route.slug} (${GATEWAY_INFO.title})` },
-    capabilities: enabled.map(({ catalog }) => routable(catalog?.capabilities ?? {})).reduce(merge, ROUTE_CAPABILITIES),
+    capabilities: enabled.map(({ catalog }) => routable(catalog?.capabilities ?? {})).reduce(merge, { ...ROUTE_CAPABILITIES, ...skillCapabilities(sources) }),
     instructions:
       route.mode === "search" ? SEARCH_INSTRUCTIONS : instructions.length > 0 ? instructions.join("\n\n") : undefined,
   };

@@ -6,6 +6,8 @@ import { Naming } from "./naming";
 import type { ResourceMap } from "./resource-map";
 import { CALL_TOOL, SEARCH_TOOL } from "./search-mode";
 import { Section } from "./section";
+import { outputSchemasUnder } from "./output-schemas";
+import { READ_RESULT } from "../results/read-result";
 
 export interface CatalogInput {
   route: Route;
@@ -14,7 +16,9 @@ export interface CatalogInput {
   scopes: string[] | undefined;
 }
 
+// The same list each time, since names are worked out anew for another.
 const RESERVED = { search: [SEARCH_TOOL, CALL_TOOL], all: [] };
+const RESERVED_WITH_READER = { search: [...RESERVED.search, READ_RESULT], all: [READ_RESULT] };
 
 /** A route's tools or prompts, with one section for each server. Whatever still holds is taken from `previous`. */
 export class Entries {
@@ -33,7 +37,7 @@ export class Entries {
       candidates: candidatesOf(kind, source, review),
       rules: isTool ? route.rules.get(source.server.id) : undefined,
     }));
-    const reserved = RESERVED[isTool ? route.mode : "all"];
+    const reserved = (isTool && route.results?.maxTokens ? RESERVED_WITH_READER : RESERVED)[isTool ? route.mode : "all"];
     this.#naming = new Naming(inputs, route.prefix, reserved, previous && previous.#naming);
 
     let byServer: Map<string, Section> | undefined;
@@ -42,11 +46,12 @@ export class Entries {
         ? previous.sections[at]
         : (byServer ??= new Map(previous?.sections.map((one) => [one.input.server.id, one]))).get(id);
     const holdDestructive = isTool && route.holdDestructive;
+    const outputSchemas = outputSchemasUnder(isTool ? route.results : null);
     this.sections = inputs.map(({ candidates, rules }, at) => {
       const [{ server }, naming] = [sources[at]!, this.#naming.sources[at]!];
       const before = sectionBefore(server.id, at);
       const resources = candidates.hasApps ? resourceMap : undefined;
-      const input = { kind, server, candidates, naming, rules, holdDestructive, scopes, resources };
+      const input = { kind, server, candidates, naming, rules, holdDestructive, outputSchemas, scopes, resources };
       return before?.takeOver(input) ?? new Section(input);
     });
   }

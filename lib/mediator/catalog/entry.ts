@@ -1,3 +1,4 @@
+import type { ArgumentRules } from "@/lib/argument-rules/argument-rules";
 import type { Server } from "@/lib/inventory/records";
 import type { Catalog, Lists } from "@/lib/protocol/catalog";
 import type { JsonObject } from "@/lib/protocol/json";
@@ -18,6 +19,9 @@ export interface Entry {
   ownName: string;
   name: string;
   definition: JsonObject;
+  /** As its server lists it. */
+  ownDefinition: JsonObject;
+  argumentRules: ArgumentRules | undefined;
   /** Off by the route's rule. A disabled server's entries are not listed either. */
   enabled: boolean;
   /** It waits for review, so it is neither listed nor found. */

@@ -6,6 +6,7 @@ import type { Source } from "./entry";
 import type { ResourceMap } from "./resource-map";
 import { CALL_DEFINITION, searchDefinition } from "./search-mode";
 import type { Section } from "./section";
+import { READ_DEFINITION } from "../results/read-result";
 
 function areAlike<Item>(a: Item[], b: Item[], isAlike: (one: Item, other: Item) => boolean): boolean {
   return a.length === b.length && a.every((one, at) => one === b[at] || isAlike(one, b[at]!));
@@ -23,22 +24,23 @@ function partsAlike(a: JsonObject[][], b: JsonObject[][]): boolean {
 /** What a client has been listed, in the form that is cheapest to keep and to compare with a later one. */
 export class Listing {
   readonly #changes = new WeakMap<Listing, ChangeTopic[]>();
-  #searchTools: JsonObject[] | undefined;
+  #ownTools: JsonObject[] | undefined;
   #reaches: string[] | undefined;
 
   constructor(
-    private readonly mode: Route["mode"],
+    private readonly route: Pick<Route, "mode" | "results">,
     private readonly sources: Source[],
     private readonly tools: Section[],
     private readonly prompts: Section[],
     private readonly resources: ResourceMap,
   ) {}
 
-  /** The two that are listed in `search` mode. */
-  get searchTools(): JsonObject[] {
-    return (this.#searchTools ??= [
-      searchDefinition(this.tools.filter(({ listsAny }) => listsAny).map(({ input }) => input.server.name)),
-      CALL_DEFINITION,
+  /** Those that the gateway answers itself. In `search` mode they are all that is listed. */
+  get ownTools(): JsonObject[] {
+    const servers = (): string[] => this.tools.filter(({ listsAny }) => listsAny).map(({ input }) => input.server.name);
+    return (this.#ownTools ??= [
+      ...(this.route.mode === "search" ? [searchDefinition(servers()), CALL_DEFINITION] : []),
+      ...(this.route.results?.maxTokens ? [READ_DEFINITION] : []),
     ]);
   }
 
@@ -63,9 +65,8 @@ export class Listing {
         (kind) =>
           this.resources === other.resources || partsAlike(this.resources.exposed(kind), other.resources.exposed(kind)),
       );
-    if (this.mode !== other.mode || !areAlike(this.reaches, other.reaches, () => false)) return false;
-    return this.mode === "search"
-      ? partsAlike([this.searchTools], [other.searchTools])
-      : sectionsAlike(this.tools, other.tools);
+    if (this.route.mode !== other.route.mode || !areAlike(this.reaches, other.reaches, () => false)) return false;
+    if (!partsAlike([this.ownTools], [other.ownTools])) return false;
+    return this.route.mode === "search" || sectionsAlike(this.tools, other.tools);
   }
 }

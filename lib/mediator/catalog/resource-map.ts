@@ -32,6 +32,10 @@ export function schemeOf(uri: string): string {
   return SCHEME.exec(uri)?.[0] ?? "";
 }
 
+export function tagged(server: Server, uri: string): string {
+  return `${schemeOf(uri)}fleet--${server.name}/${uri.slice(schemeOf(uri).length)}`;
+}
+
 function claimsOf(server: Server, { tools, resources, resourceTemplates }: Lists): Claims {
   const templates = resourceTemplates.map((template) => keyOf("resourceTemplates", template));
   const listed = resources.map((resource) => keyOf("resources", resource));
@@ -103,15 +107,13 @@ export class ResourceMap {
     const own = this.isTrivial ? undefined : this.#indexed.byName.get(server.name);
     if (own?.server !== server) return uri;
     const isClash = (own.uris.has(uri) || matches(own, uri)) && this.#ownerOf(uri) !== server;
-    return isClash || this.#untag(uri)
-      ? `${schemeOf(uri)}fleet--${server.name}/${uri.slice(schemeOf(uri).length)}`
-      : uri;
+    return isClash || this.untag(uri) ? tagged(server, uri) : uri;
   }
 
   resolve(uri: string): ResourceTarget | undefined {
     if (this.isTrivial) return this.sources[0] && { server: this.sources[0].server, uri };
     const server = this.#ownerOf(uri);
-    return this.#untag(uri) ?? (server && { server, uri });
+    return this.untag(uri) ?? (server && { server, uri });
   }
 
   /** For a URI that nobody lists: the servers that use its scheme. */
@@ -131,7 +133,8 @@ export class ResourceMap {
     return owners.get(uri) ?? withTemplates.find((claims) => matches(claims, uri))?.server;
   }
 
-  #untag(uri: string): ResourceTarget | undefined {
+  untag(uri: string): ResourceTarget | undefined {
+    if (this.isTrivial) return undefined;
     const [, scheme, name, rest] = TAGGED.exec(uri) ?? [];
     const server = name && this.#indexed.byName.get(name)?.server;
     return server ? { server, uri: `${scheme}${rest}` } : undefined;

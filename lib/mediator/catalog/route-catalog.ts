@@ -16,9 +16,9 @@ function offersResources({ server, catalog }: Source): boolean {
 }
 
 /** The sections' definitions as one list, whose JSON is ready. */
-export async function definitionsIn(sections: Section[]): Promise<JsonObject[]> {
+export async function definitionsIn(sections: Section[], more: JsonObject[] = []): Promise<JsonObject[]> {
   const parts = await mapInSlices(sections, ({ definitions }) => (encodePart(definitions), definitions));
-  return withCachedJson(...parts);
+  return withCachedJson(...parts, more);
 }
 
 /** What a route offers one kind of caller. The same object decides what is listed and what may be called. */
@@ -39,7 +39,7 @@ export class RouteCatalog {
     const { route, sources, review } = input;
     [this.route, this.sources, this.#review] = [route, sources, review];
     const [only] = sources;
-    const isPlain = !route.prefix && route.mode === "all" && !route.holdDestructive;
+    const isPlain = !route.prefix && route.mode === "all" && !route.holdDestructive && !route.results;
     this.passThrough =
       sources.length === 1 && isPlain && !route.rules.has(only!.server.id) && only!.server.review === "off"
         ? only
@@ -48,7 +48,7 @@ export class RouteCatalog {
     this.resources = previous?.resources.holdsFor(withResources) ? previous.resources : new ResourceMap(withResources);
     this.tools = new Entries("tool", input, this.resources, previous?.tools);
     this.prompts = new Entries("prompt", input, this.resources, previous?.prompts);
-    this.listing = new Listing(route.mode, sources, this.tools.sections, this.prompts.sections, this.resources);
+    this.listing = new Listing(route, sources, this.tools.sections, this.prompts.sections, this.resources);
   }
 
   /** What a client is sent. */
@@ -73,8 +73,8 @@ export class RouteCatalog {
   }
 
   async #build(kind: ListKind): Promise<JsonObject[]> {
-    if (kind === "tools" && this.route.mode === "search") return withCachedJson(this.listing.searchTools);
-    if (kind === "tools" || kind === "prompts") return definitionsIn(this[kind].sections);
+    if (kind === "tools") return definitionsIn(this.route.mode === "search" ? [] : this.tools.sections, this.listing.ownTools);
+    if (kind === "prompts") return definitionsIn(this.prompts.sections);
     return withCachedJson(...this.resources.exposed(kind));
   }
 }

@@ -1,14 +1,17 @@
+import { ArgumentRules } from "@/lib/argument-rules/argument-rules";
+import { listedSchema } from "@/lib/argument-rules/listed-schema";
 import type { Server } from "@/lib/inventory/records";
 import { encodePart } from "@/lib/protocol/cached-json";
 import { effectOf } from "@/lib/protocol/catalog";
 import { missingScopes } from "@/lib/protocol/exchange";
-import type { JsonObject } from "@/lib/protocol/json";
+import { objectOf, type JsonObject } from "@/lib/protocol/json";
 import type { Candidates } from "./candidates";
 import type { Entry, EntryKind } from "./entry";
 import { rewriteAppUri } from "./mentions";
 import type { Rules } from "./name-group";
 import type { NameSource } from "./naming";
 import type { ResourceMap } from "./resource-map";
+import { withOutputSchema, type OutputSchemas } from "./output-schemas";
 
 /** All that a section depends on. Records are replaced, never changed, so the same objects give the same section. */
 export interface SectionInput {
@@ -18,6 +21,7 @@ export interface SectionInput {
   naming: NameSource;
   rules: Rules;
   holdDestructive: boolean;
+  outputSchemas: OutputSchemas;
   /** Of a caller who cannot ask for more. Others are listed what they could be granted, or they never would ask. */
   scopes: string[] | undefined;
   /** Left out where no definition can name a resource. */
@@ -37,6 +41,7 @@ function listAlike(a: SectionInput, b: SectionInput): boolean {
     a.server === b.server &&
     a.candidates === b.candidates &&
     a.rules === b.rules &&
+    a.outputSchemas === b.outputSchemas &&
     a.resources === b.resources &&
     (!a.rules || areSame(a.scopes, b.scopes)) &&
     (a.naming.group === b.naming.group || areSame(namesIn(a), namesIn(b)))
@@ -96,16 +101,23 @@ export class Section {
   }
 
   #entryAt(at: number, name: string): Entry {
-    const { kind, server, candidates, rules, holdDestructive, resources } = this.input;
+    const { kind, server, candidates, rules, holdDestructive, outputSchemas, resources } = this.input;
     const [given, { name: ownName, isWithheld }] = [candidates.definitions[at]!, candidates.items[at]!];
-    const { description, enabled = true, scopes, approval } = rules?.get(ownName) ?? {};
-    const shown = { ...given, name, ...(description !== undefined && { description }) };
+    const { description, enabled = true, scopes, approval, arguments: byArgument, approvalWhen } = rules?.get(ownName) ?? {};
+    const shown = {
+      ...withOutputSchema(given, outputSchemas),
+      name,
+      ...(description !== undefined && { description }),
+      ...(byArgument && { inputSchema: listedSchema(objectOf(given.inputSchema), byArgument) }),
+    };
     return {
       kind,
       server,
       ownName,
       name,
       definition: resources ? rewriteAppUri(shown, (uri) => resources.expose(server, uri)) : shown,
+      ownDefinition: given,
+      argumentRules: (byArgument ?? approvalWhen) && new ArgumentRules({ arguments: byArgument, approvalWhen }, objectOf(given.inputSchema)),
       enabled,
       isWithheld,
       scopes,

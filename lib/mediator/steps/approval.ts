@@ -10,8 +10,8 @@ import { WaitNotice } from "../wait-notice";
 const SHOWN_CHARS = 2000;
 
 /** What makes two requests the same call. */
-function identityOf({ context, routeCatalog, target, params }: ResolvedCall): unknown {
-  return [context.peer.caller.id, routeCatalog.route.id, target.server.id, target.ownName, params.arguments ?? {}];
+function identityOf({ context, routeCatalog, target, serverParams }: ResolvedCall): unknown {
+  return [context.peer.caller.id, routeCatalog.route.id, target.server.id, target.ownName, serverParams.arguments ?? {}];
 }
 
 async function hold(
@@ -20,7 +20,7 @@ async function hold(
   entry: Entry,
   notice: WaitNotice,
 ): Promise<Outcome | undefined> {
-  const { params, routeCatalog, context } = call;
+  const { serverParams, routeCatalog, context } = call;
   const { caller, clientInfo } = context.peer;
   const subject = {
     route: routeCatalog.route.slug,
@@ -29,7 +29,7 @@ async function hold(
     name: entry.name,
     description: stringOf(entry.definition.description)?.slice(0, SHOWN_CHARS) ?? "",
     effect: effectOf(entry.definition),
-    arguments: params.arguments ?? {},
+    arguments: serverParams.arguments ?? {},
     caller: { id: caller.id, name: caller.name },
     user: personOf(caller),
     client: stringOf(clientInfo.name)?.slice(0, 300) ?? "unknown",

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { mostScopesOf } from "@/lib/inventory/caller-scopes";
 import { CANCELLED, ErrorCode, failure } from "@/lib/protocol/errors";
 import { missingScopes } from "@/lib/protocol/exchange";
@@ -5,6 +6,7 @@ import { deny, type CallStep } from "../call";
 import { findNamed } from "../find-named";
 import type { StepParts } from "../parts";
 import { refusalOf } from "./authorize";
+import type { Entry } from "../catalog/entry";
 
 const CHANGED = failure(
   ErrorCode.serverUnavailable,
@@ -32,6 +34,8 @@ export function recheck({ inventory, routeCatalogs, supervisor }: StepParts): Ca
     if (forbidden) return deny(call, forbidden);
     if (missingScopes({ scopes: mostScopesOf(snapshot, caller) }, entry?.scopes).length > 0) return deny(call, CHANGED);
     const isElsewhere = target.server.id !== before.server.id || target.ownName !== before.ownName;
+    const rulesOf = (one: Entry | undefined): unknown => [one?.argumentRules?.given, one?.argumentRules?.fault];
+    if (!isDeepStrictEqual(rulesOf(entry), rulesOf(before.entry))) return deny(call, CHANGED);
     if (isElsewhere || (entry?.needsApproval && !before.entry?.needsApproval)) return deny(call, CHANGED);
     return next({ ...call, target: { ...before, entry } });
   };

@@ -1,7 +1,7 @@
 import type { CallDetails, CallRecord } from "@/lib/activity/call-record";
-import { capturePayload, sizeAsJson } from "@/lib/activity/payloads";
+import { capturePayload } from "@/lib/activity/payloads";
 import { personOf } from "@/lib/protocol/exchange";
-import { listOf, objectOf, stringOf, without } from "@/lib/protocol/json";
+import { listOf, objectOf, sizeAsJson, stringOf, without } from "@/lib/protocol/json";
 import type { Outcome } from "@/lib/protocol/messages";
 import { redactorFor } from "@/lib/inventory/redaction";
 import type { ServerLogs } from "@/lib/upstream/server-logs";
@@ -29,12 +29,12 @@ function detailsOf(
   hasFailed: boolean,
   logs: ServerLogs,
 ): string | null {
-  const { pluginsMs, queuedMs, connectMs, approval, target } = notes;
+  const { pluginsMs, queuedMs, connectMs, approval, rules, target } = notes;
   const since = Date.now() - durationMs - LOG_BEFORE_MS;
   const log = hasFailed && target && routeCatalog.route.logPayloads ? logs.excerpt(target.server.id, since) : undefined;
-  if (pluginsMs + queuedMs + connectMs === 0 && !approval && !log?.length) return null;
+  if (pluginsMs + queuedMs + connectMs === 0 && !approval && !rules && !log?.length) return null;
   const timing = { pluginsMs: rounded(pluginsMs), queuedMs: rounded(queuedMs), connectMs: rounded(connectMs) };
-  return JSON.stringify({ timing, approval, log } satisfies CallDetails);
+  return JSON.stringify({ timing, approval, rules, log } satisfies CallDetails);
 }
 
 function recordOf(call: AnsweredCall, logs: ServerLogs): CallRecord {

@@ -9,7 +9,7 @@ import type { StepParts } from "../parts";
 export function send({ supervisor }: Pick<StepParts, "supervisor">): Next<ReviewedCall, Outcome> {
   return ({ method, serverParams: params, context, target: { server, entry }, notes, checkLists }) => {
     const connection = connectionTo(supervisor, server, context.peer, context.profile, notes.workspace, notes.caller);
-    const tool = entry?.kind === "tool" ? entry.definition : undefined;
+    const tool = entry?.kind === "tool" ? entry.ownDefinition : undefined;
     if (!(connection instanceof Connection)) return connection;
     notes.secrets = connection.secrets;
     if (connection.isOpen) return connection.request({ method, params, tool }, context, checkLists);

@@ -38,9 +38,11 @@ type Grant = Pick<SandboxRefusal, "kind" | "grant">;
 function requestOf({ registry, name, version }: EntryDetail, { id, inputs }: EntryWay, typed: Values): object {
   // Another version may have asked for other things.
   const isAsked = (input: string): boolean => inputs.some((one) => one.name === input);
+  const isOffered = ([input, value = ""]: [string, string | undefined]): boolean =>
+    inputs.some(({ name, choices }) => name === input && (choices?.includes(value) ?? true));
   return {
     ...{ registry, name, version, way: id, server: typed.server.trim() || undefined },
-    values: Object.fromEntries(Object.entries(typed.values).filter(([input]) => isAsked(input))),
+    values: Object.fromEntries(Object.entries(typed.values).filter(isOffered)),
     personal: typed.personal.filter(isAsked),
     sandbox: toSandbox(typed.sandbox),
   };

@@ -1,5 +1,6 @@
 import { useQueryClient } from "@tanstack/react-query";
 import { Wrench } from "lucide-react";
+import dynamic from "next/dynamic";
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { api, withQuery } from "@/components/data/api";
@@ -21,12 +22,18 @@ import { Card, Toolbar } from "@/components/ui/page";
 import { SearchInput } from "@/components/ui/search-input";
 import { Switch } from "@/components/ui/switch";
 import { Table, type Column } from "@/components/table/table";
-import type { RouteTool, RouteToolPage, RouteView, ToolRulePatch } from "@/lib/contracts/route";
+import type { RouteTool, RouteToolPage, RouteView, ToolRule, ToolRulePatch } from "@/lib/contracts/route";
 import { splitScopes } from "@/lib/contracts/scopes";
 import { InlineEdit } from "./inline-edit";
 import { changeRules, holdRule, keyOf, TOOL_NAMES, toolActions } from "./tool-actions";
 import { ToolNotices } from "./tool-notices";
 import { useRouteTools, useToolFilter } from "./use-route-tools";
+
+const RulesDialog = dynamic(() => import("./rules/rules-dialog"));
+
+function countRules({ arguments: byArgument = {}, approvalWhen }: ToolRule = {}): number {
+  return Object.keys(byArgument).length + (approvalWhen ? 1 : 0);
+}
 
 function ToolsTable({ route, page, paging }: { route: RouteView; page: RouteToolPage; paging: Paging }): ReactNode {
   const filter = useToolFilter();
@@ -69,7 +76,7 @@ function ToolsTable({ route, page, paging }: { route: RouteView; page: RouteTool
     },
     {
       title: "Name that clients see",
-      className: "lg:w-68",
+      className: "lg:w-62",
       sortBy: ({ name }) => name,
       cell: (tool) => (
         <InlineEdit
@@ -133,6 +140,19 @@ function ToolsTable({ route, page, paging }: { route: RouteView; page: RouteTool
         />
       ),
     },
+    {
+      title: "Arguments",
+      sortBy: (tool) => countRules(route.tools[keyOf(tool)]),
+      className: "w-26",
+      cell(tool) {
+        const count = countRules(route.tools[keyOf(tool)]);
+        return (
+          <Button small variant="quiet" className="-ml-2" aria-label={`Rules for ${keyOf(tool)}`} onClick={() => set({ edit: keyOf(tool) })}>
+            {tool.ruleFault ? <Badge tone="bad">Broken</Badge> : count > 0 ? <Badge tone="accent">{plural(count, "rule")}</Badge> : "Add a rule"}
+          </Button>
+        );
+      },
+    },
     numberColumn("Tokens", "w-20 text-muted max-sm:hidden", ({ tokens }) => tokens),
   ];
   return (
@@ -187,6 +207,7 @@ function ToolsTable({ route, page, paging }: { route: RouteView; page: RouteTool
         )}
       </Card>
       {bulkDialog}
+      {get("edit") && <RulesDialog key={get("edit")} route={route} ruleKey={get("edit")} />}
     </>
   );
 }

@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useId, useState } from "react";
-import { api, type ApiError } from "../data/api";
+import { api, type ApiError } from "./api";
 
 export interface Preview<Shown> {
   /** The last that could be made, so that the page keeps its shape while a typed value is still invalid. */
@@ -11,7 +11,7 @@ export interface Preview<Shown> {
   refetch: () => Promise<unknown>;
 }
 
-/** What a request would run, worked out anew whenever the request changes. */
+/** What a request would do, worked out anew whenever the request changes. */
 export function usePreview<Shown>(path: string, request: object): Preview<Shown> {
   const query = useQuery({
     queryKey: [useId(), request],
