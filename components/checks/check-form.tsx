@@ -90,7 +90,9 @@ export function CheckForm({ basis, example, onSaved, children }: Props): ReactNo
         />
       ) : (
         <p className="text-xs text-muted">
-          {basis.unattended ? "An admin has allowed it to run unattended. That ends if you change its call or its schedule." : "A schedule runs a tool that is not read-only only once an admin has allowed that."}
+          {basis.unattended
+            ? "An admin has allowed it to run unattended. That ends if you change its call or its schedule."
+            : "A schedule runs a tool that is not read-only only once an admin has allowed that."}
         </p>
       )}
       <FormEnd form={form} verb={id ? "Save" : "Save check"}>

@@ -189,7 +189,9 @@ test("a gateway that is killed during the switch still takes back a version that
   await fleet.api("POST", `/upgrades/${id}/switch`);
   await fleet.stop("SIGKILL");
   await fleet.start();
-  await expect.poll(() => fleet.get("/servers/interrupted")).toMatchObject({ status: "ready", source: { version: "1.0.0" } });
+  await expect
+    .poll(() => fleet.get("/servers/interrupted"))
+    .toMatchObject({ status: "ready", source: { version: "1.0.0" } });
 });
 
 test("an upgrade starts from a version that an edit has pinned, and asks again for a choice that is gone", async () => {
@@ -205,8 +207,13 @@ test("an upgrade starts from a version that an edit has pinned, and asks again f
 
 test("a remote with people's own values is not moved to another host", async () => {
   const headers = [{ name: "X-Token", isSecret: true, isRequired: true }];
-  const publish = (version, { url }) => registry.publish({ name: "com.example/moved", version, remotes: [{ type: "streamable-http", url, headers }] });
-  await runJob(fleet, "install", { name: publish("1.0.0", await remoteFixture()), personal: ["X-Token"], values: { "X-Token": "mine" } });
+  const publish = (version, { url }) =>
+    registry.publish({ name: "com.example/moved", version, remotes: [{ type: "streamable-http", url, headers }] });
+  await runJob(fleet, "install", {
+    name: publish("1.0.0", await remoteFixture()),
+    personal: ["X-Token"],
+    values: { "X-Token": "mine" },
+  });
   publish("2.0.0", await remoteFixture());
   await expect(runJob(fleet, "upgrade", { server: "moved" })).rejects.toThrow(/Install it as a new server/);
 });

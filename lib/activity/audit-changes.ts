@@ -14,7 +14,17 @@ const PLAIN_FIELDS = new Set(
   forwardHeaders read write network version way tool personal redact embeddings`.split(/\s+/),
 );
 /** Their keys are the user's own, so a key such as `name` says nothing about its value. */
-const SECRET_MAPS = new Set(["env", "headers", "tokenParams", "extra_claims", "jwks", "values", "arguments", "expect", "approvalWhen"]);
+const SECRET_MAPS = new Set([
+  "env",
+  "headers",
+  "tokenParams",
+  "extra_claims",
+  "jwks",
+  "values",
+  "arguments",
+  "expect",
+  "approvalWhen",
+]);
 const LIST_ITEMS = 25;
 // `set` and `was` share an entry's room with a few small fields.
 const ROOM = AUDIT_LIMITS.detailChars - 1024;

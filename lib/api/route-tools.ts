@@ -97,7 +97,7 @@ export async function routeTotalsOf({ route, tools, listing }: RouteCatalog): Pr
 
 export async function summarizeTools({ route, tools, listing }: RouteCatalog, seesAll: boolean): Promise<ToolSummary> {
   const enabled = ([] as RouteTool[]).concat(...(await mapInSlices(tools.sections, enabledIn)));
-  const listed = (route.mode === "search" ? [] as ListedTool[] : enabled).concat(listing.ownTools.map(measure));
+  const listed = (route.mode === "search" ? ([] as ListedTool[]) : enabled).concat(listing.ownTools.map(measure));
   const warnings = await mapInSlices(CLIENTS, (one) => [one.id, limitWarnings(one, route.slug, listed)] as const);
   const idleRules = seesAll ? (await mapInSlices(tools.sections, idleRulesIn)).flat() : [];
   return {

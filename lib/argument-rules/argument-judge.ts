@@ -18,9 +18,11 @@ export class ArgumentJudge {
 
   judge(rules: ArgumentRules, given: unknown, email: string | undefined): Verdict | Promise<Verdict> {
     if (sizeAsJson(given) * rules.weight <= MOST_STEPS_HERE) return rules.judge(given, email);
-    return this.#workers.run("judge", stringifyJson([rules.given, rules.inputSchema]), stringifyJson(given), email).then(
-      (json) => parseJson(json) as Verdict,
-      (error: unknown) => ({ refusal: messageOf(explainLimit("This call", error)) }),
-    );
+    return this.#workers
+      .run("judge", stringifyJson([rules.given, rules.inputSchema]), stringifyJson(given), email)
+      .then(
+        (json) => parseJson(json) as Verdict,
+        (error: unknown) => ({ refusal: messageOf(explainLimit("This call", error)) }),
+      );
   }
 }

@@ -10,14 +10,16 @@ import { compileValidator, type Validator } from "./validator";
 export type RuleSet = Pick<ToolRule, "arguments" | "approvalWhen">;
 
 /** `set` names the arguments that are not as the caller gave them. */
-export type Verdict = { refusal: string } | { refusal?: undefined; arguments: JsonObject; set: string[]; isHeld: boolean };
+export type Verdict =
+  { refusal: string } | { refusal?: undefined; arguments: JsonObject; set: string[]; isHeld: boolean };
 
 interface Compiled {
   place: Place;
   validator: Validator;
 }
 
-const NO_PERSON = "This tool acts for a person, and these credentials belong to nobody. Use a sign-in, or a key that has an owner.";
+const NO_PERSON =
+  "This tool acts for a person, and these credentials belong to nobody. Use a sign-in, or a key that has an owner.";
 
 /** As a server would parse it: a long integer is a number. */
 const plain = (value: unknown): unknown => (typeof value === "object" ? JSON.parse(JSON.stringify(value)) : value);
@@ -103,7 +105,8 @@ export class ArgumentRules {
   #constrained(name: string, value: unknown, { schema, within }: ArgumentRule): unknown {
     const confine = (path: unknown): string => {
       const inside = typeof path === "string" && confinedPath(path, within!);
-      if (!inside) throw new Refusal(`${name} must be a path that begins with ${within!.join(" or ")}, and stays in there.`);
+      if (!inside)
+        throw new Refusal(`${name} must be a path that begins with ${within!.join(" or ")}, and stays in there.`);
       return inside;
     };
     const paths = within && (Array.isArray(value) ? value : [value]).map(confine);
@@ -134,7 +137,8 @@ export class ArgumentRules {
   }
 
   #compile(schema: JsonObject): Compiled {
-    if (!this.#compiled.has(schema)) this.#compiled.set(schema, { place: new Place([schema]), validator: compileValidator(schema) });
+    if (!this.#compiled.has(schema))
+      this.#compiled.set(schema, { place: new Place([schema]), validator: compileValidator(schema) });
     return this.#compiled.get(schema)!;
   }
 }

@@ -13,13 +13,18 @@ function percentDecoded(text: string): string {
 
 function isUnder(path: string, folder: string): boolean {
   const isWindows = OF_WINDOWS.test(folder);
-  const plain = (text: string): string => posix.normalize(`${isWindows ? text.toLowerCase().replaceAll("\\", "/") : text}/`);
+  const plain = (text: string): string =>
+    posix.normalize(`${isWindows ? text.toLowerCase().replaceAll("\\", "/") : text}/`);
   // After a link, `..` leads elsewhere than its text says, so none may be left.
-  return !DOT_SEGMENT.test(path) && !ODD_DOTS.test(path) && !/\p{Cc}/u.test(path) && plain(path).startsWith(plain(folder));
+  return (
+    !DOT_SEGMENT.test(path) && !ODD_DOTS.test(path) && !/\p{Cc}/u.test(path) && plain(path).startsWith(plain(folder))
+  );
 }
 
 export function obstacleToFolder(folder: string): string | undefined {
-  return DOT_SEGMENT.test(folder) || /\p{Cc}/u.test(folder) ? `Give ${folder} without . and .. among its parts.` : undefined;
+  return DOT_SEGMENT.test(folder) || /\p{Cc}/u.test(folder)
+    ? `Give ${folder} without . and .. among its parts.`
+    : undefined;
 }
 
 /** The path to send, with `.` and `..` worked out. Undefined if it, or what a server might decode it to, lies outside. */

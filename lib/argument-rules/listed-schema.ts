@@ -12,15 +12,20 @@ function tighter(keyword: string, own: unknown, added: unknown): unknown {
   if (own === undefined || isDeepStrictEqual(own, added) || /^(description|title)$/.test(keyword)) return added;
   if (typeof own === "number" && typeof added === "number" && /^(exclusive)?(min|max)/i.test(keyword))
     return /^(exclusive)?min/i.test(keyword) ? Math.max(own, added) : Math.min(own, added);
-  if (keyword === "enum") return listOf(added).filter((one) => listOf(own).some((other) => isDeepStrictEqual(one, other)));
+  if (keyword === "enum")
+    return listOf(added).filter((one) => listOf(own).some((other) => isDeepStrictEqual(one, other)));
   return undefined;
 }
 
 function constrained(own: JsonObject, added: JsonObject): JsonObject {
-  const merged = Object.entries(without(added, "$schema")).map(([keyword, value]) => [keyword, tighter(keyword, own[keyword], value)] as const);
+  const merged = Object.entries(without(added, "$schema")).map(
+    ([keyword, value]) => [keyword, tighter(keyword, own[keyword], value)] as const,
+  );
   // These mean something else beside another schema's `properties` or `prefixItems`.
   const isSeparate = merged.some(([, value]) => value === undefined) || "additionalProperties" in added;
-  return isSeparate ? { ...own, allOf: [...listOf(own.allOf), without(added, "$schema")] } : { ...own, ...Object.fromEntries(merged) };
+  return isSeparate
+    ? { ...own, allOf: [...listOf(own.allOf), without(added, "$schema")] }
+    : { ...own, ...Object.fromEntries(merged) };
 }
 
 function propertyUnder(own: JsonObject, rule: ArgumentRule): JsonObject {
@@ -46,7 +51,8 @@ function under(schema: JsonObject, rules: Rules): JsonObject {
   if (Array.isArray(schema.required))
     shown.required = schema.required.filter((name) => (ruleOf(name).fixed ?? ruleOf(name).default) === undefined);
   for (const union of ["allOf", "anyOf", "oneOf"])
-    if (Array.isArray(schema[union])) shown[union] = schema[union].map((one: unknown) => (isObject(one) ? under(one, rules) : one));
+    if (Array.isArray(schema[union]))
+      shown[union] = schema[union].map((one: unknown) => (isObject(one) ? under(one, rules) : one));
   return shown;
 }
 
@@ -54,5 +60,8 @@ export function listedSchema(inputSchema: JsonObject, rules: Rules): JsonObject 
   const referenced = referencedBy(inputSchema, inputSchema);
   const own = referenced ? { ...referenced, ...without(inputSchema, "$ref") } : inputSchema;
   const isOpen = ["properties", "allOf", "anyOf", "oneOf"].every((keyword) => !(keyword in own));
-  return under(isOpen ? { ...own, properties: Object.fromEntries(Object.keys(rules).map((name) => [name, {}])) } : own, rules);
+  return under(
+    isOpen ? { ...own, properties: Object.fromEntries(Object.keys(rules).map((name) => [name, {}])) } : own,
+    rules,
+  );
 }

@@ -71,7 +71,9 @@ export class Place {
   get judgedTypes(): string[] {
     const ofKeywords = (schema: JsonObject): string[] => [
       ...(this.#tests.has(schema) ? [] : typesNamedBy(schema)),
-      ...Object.entries(TYPES_BY_KEYWORDS).flatMap(([type, keywords]) => (keywords.some((one) => one in schema) ? type : [])),
+      ...Object.entries(TYPES_BY_KEYWORDS).flatMap(([type, keywords]) =>
+        keywords.some((one) => one in schema) ? type : [],
+      ),
     ];
     return [...new Set([...[...this.#schemas].flatMap(ofKeywords), ...this.constants.map(typeOf)])];
   }
@@ -91,7 +93,10 @@ export class Place {
         : [ownIn(one.properties, step) ?? one.additionalProperties];
     if (!this.#children.has(key)) {
       const of = (areTests: boolean): unknown[] =>
-        [...this.#schemas].filter((one) => this.#tests.has(one) === areTests).flatMap(inside).filter(isObject);
+        [...this.#schemas]
+          .filter((one) => this.#tests.has(one) === areTests)
+          .flatMap(inside)
+          .filter(isObject);
       this.#children.set(key, new Place(of(false), this.root, of(true)));
     }
     return this.#children.get(key)!;
@@ -101,7 +106,8 @@ export class Place {
     if (!isObject(schema) || this.#schemas.has(schema)) return;
     this.#schemas.add(schema);
     if (isTest) this.#tests.add(schema);
-    for (const name of [...Object.keys(objectOf(schema.properties)), ...listOf(schema.required)]) this.names.add(String(name));
+    for (const name of [...Object.keys(objectOf(schema.properties)), ...listOf(schema.required)])
+      this.names.add(String(name));
     for (const one of "const" in schema ? [schema.const] : listOf(schema.enum)) this.constants.push(one);
     const alongside = [...UNIONS.flatMap((union) => listOf(schema[union])), schema.then, schema.else];
     for (const one of [...alongside, referencedBy(schema, this.root)]) this.#add(one, isTest);

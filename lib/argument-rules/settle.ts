@@ -30,7 +30,11 @@ function obstaclesIn(name: string, rule: ArgumentRule): Record<string, string | 
 }
 
 /** `field` begins the paths in an error. */
-export function settleArgumentRules(saved: RuleSet | undefined, patch: Pick<ToolRulePatch, keyof RuleSet>, field: string): RuleSet {
+export function settleArgumentRules(
+  saved: RuleSet | undefined,
+  patch: Pick<ToolRulePatch, keyof RuleSet>,
+  field: string,
+): RuleSet {
   const { approvalWhen = saved?.approvalWhen } = patch;
   const obstacle = patch.approvalWhen && (obstacleInText(approvalWhen, false) ?? obstacleIn(patch.approvalWhen));
   if (obstacle) throw fieldProblem(`${field}approvalWhen`, obstacle);
@@ -44,6 +48,7 @@ export function settleArgumentRules(saved: RuleSet | undefined, patch: Pick<Tool
     if (fields.length > 0) rules.set(name, rule);
     else rules.delete(name);
   }
-  if (rules.size > MOST_ARGUMENTS) throw fieldProblem(`${field}arguments`, `At most ${MOST_ARGUMENTS} arguments can have a rule.`);
+  if (rules.size > MOST_ARGUMENTS)
+    throw fieldProblem(`${field}arguments`, `At most ${MOST_ARGUMENTS} arguments can have a rule.`);
   return { arguments: rules.size > 0 ? Object.fromEntries(rules) : undefined, approvalWhen: approvalWhen ?? undefined };
 }

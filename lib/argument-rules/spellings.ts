@@ -10,7 +10,12 @@ export interface Doubt {
 }
 
 /** `declared` are the names that the tool knows as others. */
-export function misspeltName(value: object, ruled: Iterable<string>, declared: ReadonlySet<string>, path = ""): string | undefined {
+export function misspeltName(
+  value: object,
+  ruled: Iterable<string>,
+  declared: ReadonlySet<string>,
+  path = "",
+): string | undefined {
   const names = new Set(ruled);
   let byFold: Map<string, string> | undefined;
   for (const key of Object.keys(value)) {
@@ -33,7 +38,9 @@ function ownDoubt(value: unknown, rule: Place, tool: Place, path: string): Doubt
   const plain = (text: string): string => text.normalize("NFKC").trim().toLowerCase();
   const given = plain(value);
   const near = rule.constants.find((one) => typeof one === "string" && plain(one) === given);
-  return near === undefined ? undefined : { text: `${path} is another spelling of ${JSON.stringify(near)}.`, isValidForTool: true };
+  return near === undefined
+    ? undefined
+    : { text: `${path} is another spelling of ${JSON.stringify(near)}.`, isValidForTool: true };
 }
 
 /** Looks only as deep as the rule does. */

@@ -16,7 +16,8 @@ export interface Validator {
 
 // Loaded by the first rule that needs them, so that a gateway without rules does not carry them.
 const load = createRequire(import.meta.url);
-const newAjv = (options: Options): Ajv2020 => new (load("ajv/dist/2020.js") as { Ajv2020: typeof Ajv2020 }).Ajv2020(options);
+const newAjv = (options: Options): Ajv2020 =>
+  new (load("ajv/dist/2020.js") as { Ajv2020: typeof Ajv2020 }).Ajv2020(options);
 let metaValidator: Ajv2020 | undefined;
 
 const FORMATS = "date time date-time duration email hostname ipv4 ipv6 uri uuid".split(" ");
@@ -69,7 +70,9 @@ export function compileValidator(schema: JsonObject): Validator {
 
 /** Why a schema cannot be a rule, if that is so. */
 export function obstacleIn(schema: JsonObject): string | undefined {
-  const reference = keywordsOf(schema).find(({ keyword }) => /^\$(ref|dynamic|recursive|async|id|anchor)/.test(keyword));
+  const reference = keywordsOf(schema).find(({ keyword }) =>
+    /^\$(ref|dynamic|recursive|async|id|anchor)/.test(keyword),
+  );
   if (reference) return `A rule cannot use ${reference.keyword}. Write the schema out in its place.`;
   metaValidator ??= newAjv({ logger: false });
   if (!metaValidator.validate("https://json-schema.org/draft/2020-12/schema", schema))

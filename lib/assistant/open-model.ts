@@ -13,7 +13,11 @@ const fetch = ((url: string, init: object) =>
   })) as unknown as typeof globalThis.fetch;
 
 /** The URL and the key are always given, or the packages would take them from the environment. */
-export function providerOptions({ kind, baseUrl, apiKey }: ModelSettings): { baseURL: string; apiKey?: string; fetch: typeof fetch } {
+export function providerOptions({ kind, baseUrl, apiKey }: ModelSettings): {
+  baseURL: string;
+  apiKey?: string;
+  fetch: typeof fetch;
+} {
   return { baseURL: baseUrl ?? PROVIDER_KINDS[kind].baseUrl!, apiKey: apiKey ?? undefined, fetch };
 }
 

@@ -80,7 +80,10 @@ export class CheckRunner {
     if (server?.enabled === false) return found({ state: "skipped", faults: ["Its server is disabled."] });
     // Without a definition, nothing says that the tool is read-only.
     if (!route || !entry) return found({ state: "failed", faults: [`No tool "${check.tool}" is listed.`] });
-    const verdict = !isAttended && entry.argumentRules && (await this.argumentJudge.judge(entry.argumentRules, check.arguments, caller.email));
+    const verdict =
+      !isAttended &&
+      entry.argumentRules &&
+      (await this.argumentJudge.judge(entry.argumentRules, check.arguments, caller.email));
     const needsApproval = entry.needsApproval || Boolean(verdict && "isHeld" in verdict && verdict.isHeld);
     const reason = isAttended ? undefined : reasonToSkip(check, { ...entry, needsApproval });
     if (reason) return found({ state: "skipped", faults: [reason] });

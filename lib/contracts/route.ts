@@ -62,7 +62,11 @@ export const routePatch = z
     logPayloads: z.boolean().describe("Whether the call log keeps arguments and results."),
     holdDestructive: z.boolean().describe("Whether every tool that is marked destructive needs approval."),
     rateLimit: rateLimit.nullable().describe("Tool calls, resource reads and prompt requests, for each caller."),
-    results: resultRules.extend({ redact: resultRules.shape.redact.nullable() }).partial().nullable().describe("An edit merges."),
+    results: resultRules
+      .extend({ redact: resultRules.shape.redact.nullable() })
+      .partial()
+      .nullable()
+      .describe("An edit merges."),
     tools: z
       .record(ruleKey, rulePatch.nullable())
       .nullable()
@@ -125,7 +129,10 @@ export const routeTool = listedTool.extend({
   approval: z.boolean().describe("Whether its calls are held, by its rule or by `holdDestructive`."),
   effect: z.enum(["read-only", "destructive"]).nullable(),
   withheld: z.boolean().describe("Whether its definition waits for review."),
-  ruleFault: z.string().optional().describe("Why its rules on arguments cannot be applied, so that its calls are refused."),
+  ruleFault: z
+    .string()
+    .optional()
+    .describe("Why its rules on arguments cannot be applied, so that its calls are refused."),
 });
 export type RouteTool = z.output<typeof routeTool>;
 

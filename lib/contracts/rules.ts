@@ -10,7 +10,12 @@ const schema = z.record(z.string(), z.unknown()).refine(fitsIn, TOO_LONG);
 const folders = z.array(text(4096).min(1, "Name a folder.")).min(1, "Name a folder, or give null.").max(100);
 
 export const argumentRule = z
-  .object({ fixed: z.unknown(), default: z.unknown(), schema: z.record(z.string(), z.unknown()), within: z.array(z.string()) })
+  .object({
+    fixed: z.unknown(),
+    default: z.unknown(),
+    schema: z.record(z.string(), z.unknown()),
+    within: z.array(z.string()),
+  })
   .partial();
 export type ArgumentRule = z.output<typeof argumentRule>;
 
@@ -35,7 +40,13 @@ export const redaction = z.enum(["secrets", "emails", "cards"]);
 export type Redaction = z.output<typeof redaction>;
 
 export const resultRules = z.strictObject({
-  maxTokens: z.number().int().min(1).max(10_000_000).nullable().describe("A longer result is cut, and `read_result` gives the rest."),
+  maxTokens: z
+    .number()
+    .int()
+    .min(1)
+    .max(10_000_000)
+    .nullable()
+    .describe("A longer result is cut, and `read_result` gives the rest."),
   redact: z.array(redaction).max(20).describe("What is masked in results."),
 });
 export type ResultRules = z.output<typeof resultRules>;
@@ -63,9 +74,7 @@ export const ruleTrial = z.object({
   tried: z.number().describe("Of the tool's last 200 calls on this route, those whose arguments the log has whole."),
   skipped: z.number(),
   items: z
-    .array(
-      effect.extend({ id: z.string(), startedAt: timestamp, caller: z.string() }),
-    )
+    .array(effect.extend({ id: z.string(), startedAt: timestamp, caller: z.string() }))
     .describe("The calls that the rules would have had an effect on."),
   example: effect.nullable().describe("Null if it would be sent as it is."),
   isDestructive: z.boolean(),

@@ -101,12 +101,16 @@ const searchSettings = z.strictObject({
     .trim()
     .min(1)
     .nullable()
-    .describe("For `local`: a name on Hugging Face, or a folder's full path. For a provider: a model's id in place of its own."),
+    .describe(
+      "For `local`: a name on Hugging Face, or a folder's full path. For a provider: a model's id in place of its own.",
+    ),
 });
 export type SearchSettings = z.output<typeof searchSettings>;
 
 export const searchStatus = z.object({
-  state: z.enum(["off", "preparing", "indexing", "ready", "failed"]).describe("Of this node. Words alone answer for what has no vector."),
+  state: z
+    .enum(["off", "preparing", "indexing", "ready", "failed"])
+    .describe("Of this node. Words alone answer for what has no vector."),
   ready: z.number().describe("The tools that have their vector."),
   pending: z.number(),
   error: z.string().nullable(),

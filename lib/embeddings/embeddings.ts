@@ -43,7 +43,10 @@ export class Embeddings {
   start(): void {
     const { inventory, events } = this.parts;
     inventory.onChange(() => this.#follow());
-    events.watch((topic) => void (topic === "models" && inventory.snapshot.policy.search.embeddings !== "local" && this.#follow(true)));
+    events.watch(
+      (topic) =>
+        void (topic === "models" && inventory.snapshot.policy.search.embeddings !== "local" && this.#follow(true)),
+    );
     this.#follow();
   }
 
@@ -66,7 +69,10 @@ export class Embeddings {
     if (this.#isStopped || (wanted === this.#applied && !hasProviderChanged)) return;
     this.#applied = wanted;
     this.#supply?.stop();
-    const supply = settings.embeddings === "off" ? undefined : new VectorSupply(this.parts, (stopped) => this.#open(settings, stopped));
+    const supply =
+      settings.embeddings === "off"
+        ? undefined
+        : new VectorSupply(this.parts, (stopped) => this.#open(settings, stopped));
     searchIndex.useMeaning((this.#supply = supply));
     if (supply) void search.prepare().then(() => supply.run());
   }
@@ -78,7 +84,11 @@ export class Embeddings {
 
   async #providerFor({ embeddings, model }: SearchSettings): Promise<ModelSettings> {
     const [provider] = await this.parts.providers.list(embeddings);
-    if (!provider) throw fieldProblem("search.embeddings", `There is no model provider "${embeddings}". Use one's name, "local" or "off".`);
+    if (!provider)
+      throw fieldProblem(
+        "search.embeddings",
+        `There is no model provider "${embeddings}". Use one's name, "local" or "off".`,
+      );
     if (!KINDS_WITH_EMBEDDINGS.includes(provider.settings.kind))
       throw fieldProblem("search.embeddings", `A provider of the kind ${provider.settings.kind} has no embeddings.`);
     return { ...provider.settings, model: model ?? provider.settings.model };

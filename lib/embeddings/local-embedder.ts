@@ -14,7 +14,11 @@ export interface LocalSettings {
 }
 
 /** `stopped` ends the process, also while it is still being set up. */
-export async function openLocalEmbedder(model: string | null, settings: LocalSettings, stopped: AbortSignal): Promise<Embedder> {
+export async function openLocalEmbedder(
+  model: string | null,
+  settings: LocalSettings,
+  stopped: AbortSignal,
+): Promise<Embedder> {
   const root = join(settings.dataDir, "embeddings");
   const { id, folder, weights } = await findModel(model ?? DEFAULT_MODEL, root, settings.modelHubUrl, stopped);
   const child = fork(fileURLToPath(workerFile("local-model")), [root, folder, weights, POOLING], {

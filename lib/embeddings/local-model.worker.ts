@@ -16,14 +16,21 @@ interface Tensor {
 interface Runtime {
   Tensor: new (type: "int64", data: BigInt64Array, dims: number[]) => unknown;
   InferenceSession: {
-    create(file: string, options: object): Promise<{ inputNames: string[]; outputNames: string[]; run(feeds: object): Promise<Record<string, Tensor>> }>;
+    create(
+      file: string,
+      options: object,
+    ): Promise<{ inputNames: string[]; outputNames: string[]; run(feeds: object): Promise<Record<string, Tensor>> }>;
   };
-  Tokenizer: new (definition: unknown, config: unknown) => { encode(text: string): { ids: number[]; tokens: string[] } };
+  Tokenizer: new (
+    definition: unknown,
+    config: unknown,
+  ) => { encode(text: string): { ids: number[]; tokens: string[] } };
 }
 
 const MOST_TOKENS = 128;
 
-const readJson = async (file: string): Promise<Record<string, unknown>> => JSON.parse(await readFile(file, "utf8")) as Record<string, unknown>;
+const readJson = async (file: string): Promise<Record<string, unknown>> =>
+  JSON.parse(await readFile(file, "utf8")) as Record<string, unknown>;
 
 function pooled({ data, dims }: Tensor, takesFirst: boolean): Float32Array {
   const width = dims.at(-1)!;
@@ -32,9 +39,17 @@ function pooled({ data, dims }: Tensor, takesFirst: boolean): Float32Array {
   return sum;
 }
 
-async function openModel(root: string, folder: string, weights: string, pooling: string): Promise<(text: string) => Promise<Float32Array>> {
+async function openModel(
+  root: string,
+  folder: string,
+  weights: string,
+  pooling: string,
+): Promise<(text: string) => Promise<Float32Array>> {
   const load = createRequire(join(await installRuntime(root), "index.js"));
-  const [{ Tensor, InferenceSession }, { Tokenizer }] = [load("onnxruntime-node"), load("@huggingface/tokenizers")] as [Runtime, Runtime];
+  const [{ Tensor, InferenceSession }, { Tokenizer }] = [load("onnxruntime-node"), load("@huggingface/tokenizers")] as [
+    Runtime,
+    Runtime,
+  ];
   const config = await readJson(join(folder, "tokenizer_config.json"));
   const tokenizer = new Tokenizer(await readJson(join(folder, "tokenizer.json")), config);
   const takesFirst = (await readJson(join(folder, pooling)).catch(() => undefined))?.pooling_mode_cls_token === true;
@@ -46,7 +61,9 @@ async function openModel(root: string, folder: string, weights: string, pooling:
     const known = all.filter((_id, at) => tokens[at] !== config.unk_token);
     const ids = known.length > MOST_TOKENS ? [...known.slice(0, MOST_TOKENS - 1), known.at(-1)!] : known;
     const feed = (name: string): unknown => {
-      const values = BigInt64Array.from(ids, (id) => BigInt(name === "input_ids" ? id : name === "attention_mask" ? 1 : 0));
+      const values = BigInt64Array.from(ids, (id) =>
+        BigInt(name === "input_ids" ? id : name === "attention_mask" ? 1 : 0),
+      );
       return new Tensor("int64", values, [1, ids.length]);
     };
     const outputs = await session.run(Object.fromEntries(session.inputNames.map((name) => [name, feed(name)])));

@@ -37,7 +37,8 @@ async function download(url: string, file: string, signal: AbortSignal): Promise
 
 async function fetchModel(name: string, folder: string, hubUrl: string, signal: AbortSignal): Promise<void> {
   const [partial, revision] = [`${folder}.partial`, name === DEFAULT_MODEL ? DEFAULT_REVISION : "main"];
-  const get = (file: string): Promise<boolean> => download(`${hubUrl}/${name}/resolve/${revision}/${file}`, join(partial, file), signal);
+  const get = (file: string): Promise<boolean> =>
+    download(`${hubUrl}/${name}/resolve/${revision}/${file}`, join(partial, file), signal);
   try {
     for (const file of NEEDED) if (!(await get(file))) throw new Error(`It has no such model, or that has no ${file}.`);
     await get(POOLING);

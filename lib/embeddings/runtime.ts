@@ -13,10 +13,15 @@ const OTHER_SYSTEMS = new RegExp(`^package/bin/[^/]+/(?!${process.platform}/${pr
 
 /** npm knows the company's registry, its credentials and its proxy. */
 async function download(spec: string, cwd: string): Promise<string> {
-  const npm = spawn("npm", ["pack", spec, "--ignore-scripts", "--loglevel=error"], { cwd, stdio: ["ignore", "ignore", "pipe"] });
+  const npm = spawn("npm", ["pack", spec, "--ignore-scripts", "--loglevel=error"], {
+    cwd,
+    stdio: ["ignore", "ignore", "pipe"],
+  });
   const stop = (): void => void npm.kill();
   process.once("exit", stop);
-  const [said, [code]] = await Promise.all([text(npm.stderr!), once(npm, "close") as Promise<[number]>]).finally(() => process.off("exit", stop));
+  const [said, [code]] = await Promise.all([text(npm.stderr!), once(npm, "close") as Promise<[number]>]).finally(() =>
+    process.off("exit", stop),
+  );
   if (code !== 0) throw new Error(`npm could not fetch ${spec}. ${said.trim().split("\n").slice(0, 3).join(" ")}`);
   return join(cwd, (await readdir(cwd))[0]!);
 }
@@ -32,7 +37,8 @@ export async function installRuntime(root: string): Promise<string> {
     try {
       const [file, hash] = [await download(`${name}@${version}`, scratch), createHash("sha512")];
       for await (const chunk of createReadStream(file)) hash.update(chunk as Buffer);
-      if (`sha512-${hash.digest("base64")}` !== integrity) throw new Error(`The registry's ${name}@${version} is not the expected one.`);
+      if (`sha512-${hash.digest("base64")}` !== integrity)
+        throw new Error(`The registry's ${name}@${version} is not the expected one.`);
       await extract({ file, cwd: scratch, preserveOwner: false, filter: (path) => !OTHER_SYSTEMS.test(path) });
       await rename(join(scratch, "package"), target);
     } finally {

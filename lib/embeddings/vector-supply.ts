@@ -74,7 +74,10 @@ export class VectorSupply implements Meaning {
         for (; !signal.aborted; pauseMs = FIRST_PAUSE_MS) await this.#supplyWhenWanted(embedder, saved);
       } catch (error) {
         if (this.status.error !== messageOf(error) && !signal.aborted)
-          this.parts.logger.warn({ cause: messageOf(error) }, "Tools are searched by words alone, since the model has failed");
+          this.parts.logger.warn(
+            { cause: messageOf(error) },
+            "Tools are searched by words alone, since the model has failed",
+          );
         this.status = { ...this.status, state: "failed", error: messageOf(error) };
       }
       this.#embedder = undefined;
@@ -87,7 +90,7 @@ export class VectorSupply implements Meaning {
     if (!this.#isWanted) await new Promise<void>((resolve) => (this.#resume = resolve));
     this.#isWanted = false;
     const before = this.status.ready;
-    for (let vectors: Keyed = []; !this.#stopping.signal.aborted; ) {
+    for (let vectors: Keyed = []; !this.#stopping.signal.aborted;) {
       if (this.#queryFailure) throw this.#queryFailure as Error;
       const { wanted, ...counts } = await this.parts.searchIndex.exchangeVectors(vectors, AT_ONCE);
       this.status = { ...counts, state: wanted.length > 0 ? "indexing" : "ready", error: null };
@@ -103,7 +106,11 @@ export class VectorSupply implements Meaning {
     const [missing, made] = [wanted.filter(({ key }) => !known.has(key)), [] as Keyed];
     while (missing.length > 0) {
       const batch = missing.splice(0, embedder.batchSize);
-      const vectors = await this.#embed(embedder, batch.map(({ text }) => text), BATCH_MS);
+      const vectors = await this.#embed(
+        embedder,
+        batch.map(({ text }) => text),
+        BATCH_MS,
+      );
       batch.forEach(({ key }, at) => made.push([key, vectors[at]!]));
     }
     if (made.length > 0) await saved.save(made).catch(() => undefined);

@@ -124,7 +124,10 @@ export async function saveRun(
 /** A check on a route names its tool with the server's prefix. */
 export async function followRename({ database, before }: Writer, server: Server, name: string): Promise<void> {
   const [prefix, routeIds] = [`${server.name}__`, before.routesWith(server).map(({ id }) => id)];
-  const checks = await database.check.findMany({ where: { routeId: { in: routeIds } }, select: { id: true, tool: true } });
+  const checks = await database.check.findMany({
+    where: { routeId: { in: routeIds } },
+    select: { id: true, tool: true },
+  });
   for (const { id, tool } of checks.filter((one) => one.tool.startsWith(prefix)))
     await database.check.update({ where: { id }, data: { tool: `${name}__${tool.slice(prefix.length)}` } });
 }

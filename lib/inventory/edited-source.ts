@@ -7,7 +7,10 @@ function versionIn(args: string[] | undefined, { way }: ServerSource): string | 
 }
 
 /** An edit that pins another version changes what the server is said to run, and what its next upgrade starts from. */
-export function sourceAfterEdit(saved: { source?: ServerSource; args?: string[] } | undefined, args: string[] | undefined): ServerSource | undefined {
+export function sourceAfterEdit(
+  saved: { source?: ServerSource; args?: string[] } | undefined,
+  args: string[] | undefined,
+): ServerSource | undefined {
   const source = saved?.source;
   const version = source && versionIn(args, source);
   return version && version !== versionIn(saved?.args, source) ? { ...source, version, isEdited: true } : source;

@@ -13,7 +13,10 @@ const SERVERS_AT_ONCE = 10;
 
 type Rules = Route["rules"];
 
-function addRule(rules: Rules, { serverId, tool, enabled, name, description, scopes, approval, ...json }: RuleRow): void {
+function addRule(
+  rules: Rules,
+  { serverId, tool, enabled, name, description, scopes, approval, ...json }: RuleRow,
+): void {
   const rule: ToolRule = {
     ...(enabled !== null && { enabled }),
     ...(name !== null && { name }),

@@ -11,7 +11,8 @@ import type { ServerAuth } from "@/lib/contracts/server-auth";
 import type {
   AlertSettings,
   ApprovalSettings,
-  OAuthSettings, SearchSettings,
+  OAuthSettings,
+  SearchSettings,
   SsoSettings,
   UnreadableDocument,
 } from "@/lib/contracts/settings";

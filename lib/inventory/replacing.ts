@@ -63,7 +63,10 @@ export function replacingRoute(given: RouteInput, saved: Route, snapshot: Snapsh
   const old = namedRules(saved, snapshot);
   const rules = Object.entries(given.tools).map(([key, rule]) => {
     const unset = { enabled: null, name: null, description: null, scopes: null, approval: null, approvalWhen: null };
-    return [key, rule && { ...unset, ...rule, arguments: replacingArguments(old[key]?.arguments, rule.arguments) }] as const;
+    return [
+      key,
+      rule && { ...unset, ...rule, arguments: replacingArguments(old[key]?.arguments, rule.arguments) },
+    ] as const;
   });
   return { ...route, tools: { ...cleared(old), ...Object.fromEntries(rules) } };
 }

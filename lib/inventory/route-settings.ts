@@ -38,9 +38,9 @@ function mergeResults(saved: RouteSettings["results"], patch: RoutePatch["result
 }
 
 function mergeRule(saved: ToolRule | undefined, patch: ToolRulePatch | null, field: string): ToolRule | undefined {
-  const fields = Object.entries(patch ? { ...saved, ...patch, ...settleArgumentRules(saved, patch, field) } : {}).filter(([, value]) =>
-    Array.isArray(value) ? value.length > 0 : value != null,
-  );
+  const fields = Object.entries(
+    patch ? { ...saved, ...patch, ...settleArgumentRules(saved, patch, field) } : {},
+  ).filter(([, value]) => (Array.isArray(value) ? value.length > 0 : value != null));
   return fields.length > 0 ? Object.fromEntries(fields) : undefined;
 }
 

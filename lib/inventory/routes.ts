@@ -12,7 +12,18 @@ import { ROUTE_DEFAULTS, settleRouteInSlices, type ServerIds } from "./route-set
 type Rules = RouteSettings["rules"];
 
 const RULES_AT_ONCE = 200;
-const RULE_COLUMNS = identifiers("routeId", "serverId", "tool", "enabled", "name", "description", "scopes", "approval", "arguments", "approvalWhen");
+const RULE_COLUMNS = identifiers(
+  "routeId",
+  "serverId",
+  "tool",
+  "enabled",
+  "name",
+  "description",
+  "scopes",
+  "approval",
+  "arguments",
+  "approvalWhen",
+);
 
 function refuseTakenSlug({ before }: Writer, slug: string): void {
   if (before.routesBySlug.has(slug)) throw fieldProblem("slug", `A route named "${slug}" already exists.`, "conflict");
@@ -48,7 +59,17 @@ async function saveRules({ database }: Writer, routeId: string, rules: Rules, ol
       await database.toolRule.deleteMany({ where: { routeId, serverId, tool: { in: some } } });
     for (const [tool, { enabled, name, description, scopes, approval, ...rest }] of after ?? []) {
       if (isKept(tool)) continue;
-      const row = [routeId, serverId, tool, enabled, name, description, scopes?.join(" "), approval, ...[rest.arguments, rest.approvalWhen].map((one) => one && JSON.stringify(one))];
+      const row = [
+        routeId,
+        serverId,
+        tool,
+        enabled,
+        name,
+        description,
+        scopes?.join(" "),
+        approval,
+        ...[rest.arguments, rest.approvalWhen].map((one) => one && JSON.stringify(one)),
+      ];
       if (rows.push(row.map((value) => value ?? null)) === RULES_AT_ONCE) await insert();
     }
   }
@@ -57,7 +78,12 @@ async function saveRules({ database }: Writer, routeId: string, rules: Rules, ol
 
 async function saveRoute(writer: Writer, id: string, route: RouteSettings, saved?: RouteSettings): Promise<void> {
   const { serverIds, rules, auth, rateLimit, results, ...columns } = route;
-  const data = { ...columns, auth: JSON.stringify(auth), rateLimit: rateLimit && JSON.stringify(rateLimit), results: results && JSON.stringify(results) };
+  const data = {
+    ...columns,
+    auth: JSON.stringify(auth),
+    rateLimit: rateLimit && JSON.stringify(rateLimit),
+    results: results && JSON.stringify(results),
+  };
   await writer.database.route.upsert({ where: { id }, create: { id, ...data }, update: data, select: { id: true } });
   await saveServers(writer, id, serverIds, (saved ?? ROUTE_DEFAULTS).serverIds);
   await saveRules(writer, id, rules, (saved ?? ROUTE_DEFAULTS).rules);

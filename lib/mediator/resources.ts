@@ -35,7 +35,8 @@ export class Resources {
   /** Whether the call has read a file of a skill. */
   readsSkill({ method, params, notes, routeCatalog, context }: Call): boolean {
     const server = notes.target?.server;
-    if (method !== "resources/read" || !skillSources(routeCatalog.sources).some((one) => one.server === server)) return false;
+    if (method !== "resources/read" || !skillSources(routeCatalog.sources).some((one) => one.server === server))
+      return false;
     const uri = String(params.uri);
     return uri.startsWith("skill://") || this.#ownerOfSkill(routeCatalog, context.peer, uri) === server;
   }
@@ -50,7 +51,10 @@ export class Resources {
     const mentioner = this.#mentionedBy.get(`${peer.caller.id} ${uri}`);
     const server = sources.find((source) => source.server.id === mentioner)?.server;
     const withSkills = uri.startsWith("skill://") ? skillSources(sources).map((source) => source.server) : [];
-    return [...new Set(server ? [server] : [...withSkills, ...resources.likelyOwners(uri)])].map((one) => ({ server: one, uri }));
+    return [...new Set(server ? [server] : [...withSkills, ...resources.likelyOwners(uri)])].map((one) => ({
+      server: one,
+      uri,
+    }));
   }
 
   async read(call: Call, forward: Forward): Promise<Outcome> {

@@ -51,8 +51,11 @@ export class Skills {
     const skills = lists.flatMap((list, at) => {
       if (!Array.isArray(list)) return [];
       const followsFailure = lists.slice(0, at).some((one) => !Array.isArray(one));
-      const overlaps = (folder: string): boolean => above.has(folder) || foldersUpFrom(folder).some((one) => taken.has(one));
-      const shown = list.map((skill) => this.#expose(call, servers[at]!, skill, followsFailure || overlaps(folderOf(skill))));
+      const overlaps = (folder: string): boolean =>
+        above.has(folder) || foldersUpFrom(folder).some((one) => taken.has(one));
+      const shown = list.map((skill) =>
+        this.#expose(call, servers[at]!, skill, followsFailure || overlaps(folderOf(skill))),
+      );
       for (const folder of list.map(folderOf)) {
         taken.add(folder);
         for (const one of foldersUpFrom(folder)) above.add(one);
@@ -64,7 +67,11 @@ export class Skills {
 
   async #listOf(call: Call, server: Server, next: Forward): Promise<Skill[] | Outcome> {
     const skills: Skill[] = [];
-    for (let page = 0, bytes = 0, cursor: string | undefined; page < LIMITS.listPages && bytes < LIMITS.listBytes; page++) {
+    for (
+      let page = 0, bytes = 0, cursor: string | undefined;
+      page < LIMITS.listPages && bytes < LIMITS.listBytes;
+      page++
+    ) {
       const outcome = await next(resolvedTo(call, { server }, cursor ? { cursor } : {}));
       if (!outcome.result) return outcome;
       for (const skill of listOf(outcome.result.skills).filter(isSkill)) skills.push(skill);
@@ -79,14 +86,17 @@ export class Skills {
   async #find(call: Call, servers: Server[], next: Forward): Promise<Outcome> {
     const [{ routeCatalog, context, params }, uri] = [call, stringOf(call.params.uri)];
     if (uri === undefined) return NEEDS_URI;
-    const likely = this.resources.locate(routeCatalog, context.peer, uri).filter(({ server }) => servers.includes(server));
+    const likely = this.resources
+      .locate(routeCatalog, context.peer, uri)
+      .filter(({ server }) => servers.includes(server));
     const isTagged = routeCatalog.resources.untag(uri) !== undefined;
     let outcome: Outcome = invalidParams(`Unknown skill: ${uri}`);
     for (const target of likely.length > 0 || isTagged ? likely : servers.map((server) => ({ server, uri }))) {
       const { server } = target;
       outcome = await next(resolvedTo(call, { server, ownName: target.uri }, { ...params, uri: target.uri }));
       const { result } = outcome;
-      if (result && isSkill(result.skill)) return { result: { ...result, skill: this.#expose(call, server, result.skill, isTagged) } };
+      if (result && isSkill(result.skill))
+        return { result: { ...result, skill: this.#expose(call, server, result.skill, isTagged) } };
       if (result) return isTagged ? { result: withTag(server, without(result, "uri")) } : outcome;
     }
     return outcome;

@@ -45,7 +45,12 @@ export class Switches {
   }
 
   /** In the transaction that has saved the new version. */
-  async note(writer: Writer, { id: serverId }: Server, version: string, { kind, id, name, userId, email }: Caller): Promise<Switch> {
+  async note(
+    writer: Writer,
+    { id: serverId }: Server,
+    version: string,
+    { kind, id, name, userId, email }: Caller,
+  ): Promise<Switch> {
     const [earlier] = await listVersions(writer, serverId);
     const noted = { serverId, earlierId: earlier!.id, version, actor: { kind, id, name, userId, email } };
     await saveSetting(writer.database, SETTING + serverId, JSON.stringify(noted));
@@ -71,10 +76,13 @@ export class Switches {
     if (this.#isClosed) return undefined;
     const { error } = states.find((one) => one.error) ?? {};
     const undone = await inventory.write(async (writer) => {
-      const { count } = await writer.database.setting.deleteMany({ where: { name: SETTING + serverId, value: JSON.stringify(noted) } });
+      const { count } = await writer.database.setting.deleteMany({
+        where: { name: SETTING + serverId, value: JSON.stringify(noted) },
+      });
       const server = writer.before.servers.get(serverId);
       // An edit since then is not ours to undo.
-      if (!error || count === 0 || !server || (await listVersions(writer, serverId))[0]?.id !== earlierId) return undefined;
+      if (!error || count === 0 || !server || (await listVersions(writer, serverId))[0]?.id !== earlierId)
+        return undefined;
       await restoreServer(writer, server.name, earlierId);
       return server.name;
     });

@@ -22,7 +22,8 @@ export interface UpgradePlan {
   settings: ServerSettings | undefined;
 }
 
-const PERSONAL_STAYS = "It moves to another host, and people's own values are not sent to a new one. Install it as a new server.";
+const PERSONAL_STAYS =
+  "It moves to another host, and people's own values are not sent to a new one. Install it as a new server.";
 
 const kindIn = (id: string): string => id.slice(0, id.indexOf(":"));
 
@@ -84,11 +85,18 @@ export function planUpgrade(
       ? false
       : value !== before.inputs.get(name)?.default || !template.inputs.get(name)?.default,
   );
-  const outmoded = kept.flatMap(([name, value]) => (template.inputs.get(name)?.choices?.includes(value) === false ? name : []));
+  const outmoded = kept.flatMap(([name, value]) =>
+    template.inputs.get(name)?.choices?.includes(value) === false ? name : [],
+  );
   const values = { ...without(Object.fromEntries(kept), ...outmoded), ...own } as Values;
   const [base, theirs] = [fill(before, had), fill(template, values)];
   // What the admin has taken out of the old command is not asked for again.
-  const missing = [...new Set([...theirs.missing.filter((name) => !base.missing.includes(name)), ...outmoded.filter((name) => !(name in own))])];
+  const missing = [
+    ...new Set([
+      ...theirs.missing.filter((name) => !base.missing.includes(name)),
+      ...outmoded.filter((name) => !(name in own)),
+    ]),
+  ];
   const obstacles = [
     ...missing.map((name) => `${name}: Give a value.`),
     ...[...faultsOfValues(way, template, own)].map(([name, fault]) => `${name}: ${fault}`),
@@ -144,7 +152,9 @@ export function planUpgrade(
       inputs: inputsOf(template).filter(({ name }) => isAsked(name)),
       warnings: [
         ...warningsAbout(entry, launch),
-        ...(isMoved && !personalFieldsOf(saved.target) ? ["It moves to another host, which will be sent this server's credentials."] : []),
+        ...(isMoved && !personalFieldsOf(saved.target)
+          ? ["It moves to another host, which will be sent this server's credentials."]
+          : []),
         ...(way.id !== source.way && way.kind !== "remote"
           ? [`It is another package than before: ${way.subject}.`]
           : []),

@@ -30,7 +30,11 @@ export class SearchIndex {
     const segment = new Segment(server, documents);
     this.#segments.set(id, segment);
     this.#count(segment, 1);
-    if (hasVectors) this.#slots.set(id, documents.map((one) => this.vectors.take(server, one)));
+    if (hasVectors)
+      this.#slots.set(
+        id,
+        documents.map((one) => this.vectors.take(server, one)),
+      );
   }
 
   drop(id: number): void {

@@ -71,7 +71,13 @@ export class Search {
   #isClosed = false;
 
   /** Best first. A hit gives the positions of the corpus and of the definition in it. */
-  async find(corpora: Corpus[], text: string, limit: number, offset = 0, isByWords = false): Promise<{ hits: Hit[]; total: number }> {
+  async find(
+    corpora: Corpus[],
+    text: string,
+    limit: number,
+    offset = 0,
+    isByWords = false,
+  ): Promise<{ hits: Hit[]; total: number }> {
     const meaning = isByWords ? undefined : this.#meaning;
     const given = await meaning?.vectorOf(text);
     const vector = meaning === this.#meaning ? given : undefined;
@@ -110,7 +116,10 @@ export class Search {
     this.#worker.run("clear").catch(() => undefined);
   }
 
-  exchangeVectors(vectors: Array<[string, Int8Array]>, limit: number): Promise<{ ready: number; pending: number; wanted: WantedVector[] }> {
+  exchangeVectors(
+    vectors: Array<[string, Int8Array]>,
+    limit: number,
+  ): Promise<{ ready: number; pending: number; wanted: WantedVector[] }> {
     return this.#worker.run("exchange", vectors, limit);
   }
 

@@ -48,7 +48,9 @@ export function assembleRegistry(needs: Needs, mediatorParts: MediatorParts): Re
     parts: { discover, installs, upgrades, checks },
     start() {
       schedule.start();
-      upgrades.switches.resume().catch((error: unknown) => needs.logger.error({ err: error }, "An upgrade could not be finished"));
+      upgrades.switches
+        .resume()
+        .catch((error: unknown) => needs.logger.error({ err: error }, "An upgrade could not be finished"));
     },
     async close() {
       schedule.stop();

@@ -149,8 +149,17 @@ export async function assemble(
 
   const allLogs = { flush: peers.share("flush call log", () => callLog.flush()) };
   const allTrails = { whenWritten: peers.share("await audit trail", () => audit.whenWritten()) };
-  const [search, providers] = [new CatalogSearch(inventory, catalogs, searchIndex, events), new ModelProviders(database, vault, events)];
-  const embeddings = new Embeddings({ ...base, search, searchIndex, providers, settings: { ...settings, dataDir: data.path } });
+  const [search, providers] = [
+    new CatalogSearch(inventory, catalogs, searchIndex, events),
+    new ModelProviders(database, vault, events),
+  ];
+  const embeddings = new Embeddings({
+    ...base,
+    search,
+    searchIndex,
+    providers,
+    settings: { ...settings, dataDir: data.path },
+  });
   const parts: Parts = {
     peers,
     cluster,
@@ -188,12 +197,7 @@ export async function assemble(
     argumentJudge: mediatorParts.argumentJudge,
     playground,
     ...registry.parts,
-    assistant: new Assistant(
-      providers,
-      new Decisions(settings.inputTimeoutMs),
-      vault,
-      logger,
-    ),
+    assistant: new Assistant(providers, new Decisions(settings.inputTimeoutMs), vault, logger),
   };
   const fleet = { ...parts, allNodes: shareAcrossNodes(parts) };
   watchFleet(metrics, fleet);

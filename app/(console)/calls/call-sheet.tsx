@@ -36,7 +36,9 @@ const MASKED_NOUNS: Record<string, string> = { secrets: "secret", emails: "email
 function effectsOf({ rules: { setArguments, masked, cut } }: CallDetail): Record<string, ReactNode> {
   return {
     "Set by rules": setArguments?.join(", "),
-    Masked: Object.entries(masked ?? {}).map(([kind, count]) => plural(count, MASKED_NOUNS[kind]!)).join(", "),
+    Masked: Object.entries(masked ?? {})
+      .map(([kind, count]) => plural(count, MASKED_NOUNS[kind]!))
+      .join(", "),
     Cut: cut && `From about ${formatCount(cut.tokens)} tokens to ${formatCount(cut.keptTokens)}`,
   };
 }

@@ -57,7 +57,13 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
       const rateLimit = requests.trim() ? { requests: toNumber(requests), seconds: toNumber(seconds) } : null;
       const { maxTokens, redact } = values.results;
       const results = { maxTokens: maxTokens.trim() ? toNumber(maxTokens) : null, redact };
-      const body = { ...values, rateLimit, results, auth: values.auth.split(" "), keyHeader: values.keyHeader.trim() || null };
+      const body = {
+        ...values,
+        rateLimit,
+        results,
+        auth: values.auth.split(" "),
+        keyHeader: values.keyHeader.trim() || null,
+      };
       onSaved(
         await (saved
           ? api<RouteView>("PATCH", `/routes/${saved.slug}`, body)
@@ -123,11 +129,19 @@ export function RouteForm({ saved, servers = [], onSaved }: Props): ReactNode {
       )}
       {saved && (
         <div className="grid gap-4 sm:grid-cols-2">
-          <Field label="Longest result, in tokens" error={errorOf("results.maxTokens")} hint="A longer one is cut. The model reads on with read_result.">
+          <Field
+            label="Longest result, in tokens"
+            error={errorOf("results.maxTokens")}
+            hint="A longer one is cut. The model reads on with read_result."
+          >
             <Input inputMode="numeric" placeholder="No limit" {...register("results.maxTokens")} />
           </Field>
           <FieldGroup label="Mask in results">
-            <CheckList options={MASKED} chosen={form.watch("results.redact")} onChange={(next) => form.setValue("results.redact", next)} />
+            <CheckList
+              options={MASKED}
+              chosen={form.watch("results.redact")}
+              onChange={(next) => form.setValue("results.redact", next)}
+            />
           </FieldGroup>
         </div>
       )}

@@ -88,17 +88,17 @@ export function ModelsTab(): ReactNode {
   );
   return (
     <>
-    <Card title="Models for the assistant" actions={add}>
-      <Loaded query={providers} empty={empty}>
-        {(all) => <Table label="Models" rows={all} columns={columns} keyOf={({ name }) => name} bulk={BULK} />}
-      </Loaded>
-      {editing && (
-        <Dialog title={editing === "new" ? "Add a model" : editing.name} onClose={closePanel}>
-          <ModelForm saved={editing === "new" ? undefined : editing} onSaved={closePanel} />
-        </Dialog>
-      )}
-    </Card>
-<SearchCard providers={providers.data?.map(({ name }) => name) ?? []} />
-</>
+      <Card title="Models for the assistant" actions={add}>
+        <Loaded query={providers} empty={empty}>
+          {(all) => <Table label="Models" rows={all} columns={columns} keyOf={({ name }) => name} bulk={BULK} />}
+        </Loaded>
+        {editing && (
+          <Dialog title={editing === "new" ? "Add a model" : editing.name} onClose={closePanel}>
+            <ModelForm saved={editing === "new" ? undefined : editing} onSaved={closePanel} />
+          </Dialog>
+        )}
+      </Card>
+      <SearchCard providers={providers.data?.map(({ name }) => name) ?? []} />
+    </>
   );
 }

@@ -13,18 +13,37 @@ import { Card } from "@/components/ui/page";
 import type { SearchSettings, SearchStatus } from "@/lib/contracts/settings";
 
 function Progress(): ReactNode {
-  const { state, ready = 0, pending = 0, error } = useApi<SearchStatus>("/search-status", ["settings"], { refetchInterval: 1500 }).data ?? {};
+  const {
+    state,
+    ready = 0,
+    pending = 0,
+    error,
+  } = useApi<SearchStatus>("/search-status", ["settings"], { refetchInterval: 1500 }).data ?? {};
   if (state === "ready") return <Notice tone="good">{plural(ready, "tool")} can be found by meaning.</Notice>;
-  if (state === "failed") return <Notice tone="warn">{`${error}\nWords alone answer meanwhile, and it is tried again.`}</Notice>;
-  if (state === "preparing") return <Notice tone="accent">The model is being set up. Words alone answer meanwhile.</Notice>;
-  return state === "indexing" && <Notice tone="accent">{ready} of {plural(ready + pending, "tool")} are done.</Notice>;
+  if (state === "failed")
+    return <Notice tone="warn">{`${error}\nWords alone answer meanwhile, and it is tried again.`}</Notice>;
+  if (state === "preparing")
+    return <Notice tone="accent">The model is being set up. Words alone answer meanwhile.</Notice>;
+  return (
+    state === "indexing" && (
+      <Notice tone="accent">
+        {ready} of {plural(ready + pending, "tool")} are done.
+      </Notice>
+    )
+  );
 }
 
 function SearchForm({ saved, providers }: { saved: SearchSettings; providers: string[] }): ReactNode {
-  const form = useApiForm("search", { embeddings: saved.embeddings, model: saved.model ?? "" }, async ({ embeddings, model }) => {
-    await api("PATCH", "/settings", { search: { embeddings, model: model.trim() || null } }).catch(withoutPrefix("search"));
-    toast("Saved.");
-  });
+  const form = useApiForm(
+    "search",
+    { embeddings: saved.embeddings, model: saved.model ?? "" },
+    async ({ embeddings, model }) => {
+      await api("PATCH", "/settings", { search: { embeddings, model: model.trim() || null } }).catch(
+        withoutPrefix("search"),
+      );
+      toast("Saved.");
+    },
+  );
   const chosen = form.watch("embeddings");
   const isLocal = chosen === "local";
   const hint = isLocal
@@ -37,14 +56,26 @@ function SearchForm({ saved, providers }: { saved: SearchSettings; providers: st
           <Select {...form.register("embeddings", { onChange: () => form.setValue("model", "") })}>
             <option value="off">By their words</option>
             <option value="local">Also by meaning, on this machine</option>
-            {[...new Set([...providers, chosen])].filter((name) => name !== "off" && name !== "local").map((name) => (
-              <option key={name} value={name}>Also by meaning, with {name}</option>
-            ))}
+            {[...new Set([...providers, chosen])]
+              .filter((name) => name !== "off" && name !== "local")
+              .map((name) => (
+                <option key={name} value={name}>
+                  Also by meaning, with {name}
+                </option>
+              ))}
           </Select>
         </Field>
         {chosen !== "off" && (
-          <Field label="Embedding model" error={form.errorOf("model")} hint={isLocal && "A name on Hugging Face, or a folder's full path."}>
-            <Input mono placeholder={isLocal ? "Xenova/all-MiniLM-L6-v2" : "The provider's own"} {...form.register("model")} />
+          <Field
+            label="Embedding model"
+            error={form.errorOf("model")}
+            hint={isLocal && "A name on Hugging Face, or a folder's full path."}
+          >
+            <Input
+              mono
+              placeholder={isLocal ? "Xenova/all-MiniLM-L6-v2" : "The provider's own"}
+              {...form.register("model")}
+            />
           </Field>
         )}
       </div>

@@ -26,14 +26,19 @@ function isWhole({ arguments: given, truncated }: CallDetail, { given: rules }: 
 function describeVerdict(verdict: Verdict, given: unknown): TrialEffect | undefined {
   if (verdict.refusal !== undefined) return { effect: "refused", reason: verdict.refusal };
   if (verdict.isHeld) return { effect: "held", reason: "It meets the condition." };
-  const changed = verdict.set.filter((name) => canonicalJson([verdict.arguments[name]]) !== canonicalJson([objectOf(given)[name]]));
+  const changed = verdict.set.filter(
+    (name) => canonicalJson([verdict.arguments[name]]) !== canonicalJson([objectOf(given)[name]]),
+  );
   const reason = changed.map((name) => `${name} would be ${stringifyJson(verdict.arguments[name])}.`).join(" ");
   return reason ? { effect: "changed", reason } : undefined;
 }
 
 function faultsOn({ mediator }: Fleet, route: Route): RuleFault[] {
-  const isRuled = (id: string): boolean => [...(route.rules.get(id)?.values() ?? [])].some((rule) => rule.arguments ?? rule.approvalWhen);
-  const entries = route.serverIds.filter(isRuled).flatMap((id) => mediator.routeCatalogs.forConsole(route).tools.sectionOf(id)?.listed ?? []);
+  const isRuled = (id: string): boolean =>
+    [...(route.rules.get(id)?.values() ?? [])].some((rule) => rule.arguments ?? rule.approvalWhen);
+  const entries = route.serverIds
+    .filter(isRuled)
+    .flatMap((id) => mediator.routeCatalogs.forConsole(route).tools.sectionOf(id)?.listed ?? []);
   return entries.flatMap(({ server, ownName: tool, argumentRules }) =>
     argumentRules?.fault ? { route: route.slug, server: server.name, tool, fault: argumentRules.fault } : [],
   );
@@ -51,10 +56,15 @@ export const ruleOperations = [
     async run({ fleet, actor, params, body: { server, tool, example, ...patch } }) {
       const { inventory, mediator, history, argumentJudge } = fleet;
       const route = inventory.snapshot.routeNamed(params.slug);
-      const section = mediator.routeCatalogs.forConsole(route).tools.sectionOf(inventory.snapshot.serverNamed(server).id);
+      const section = mediator.routeCatalogs
+        .forConsole(route)
+        .tools.sectionOf(inventory.snapshot.serverNamed(server).id);
       const entry = section?.entries.find(({ ownName }) => ownName === tool);
       if (!entry) throw notFound("tool", `${server}/${tool}`);
-      const rules = new ArgumentRules(settleArgumentRules(undefined, patch, ""), objectOf(entry.ownDefinition.inputSchema));
+      const rules = new ArgumentRules(
+        settleArgumentRules(undefined, patch, ""),
+        objectOf(entry.ownDefinition.inputSchema),
+      );
       const logged = await history.list({ route: route.slug, server, tool, limit: TRIED_CALLS });
       const own = logged.items.filter((call) => call.method === "tools/call" && call.tool === tool);
       // A call may be deleted meanwhile.
@@ -66,7 +76,8 @@ export const ruleOperations = [
       });
       return {
         ...{ tried: calls.length, skipped: own.length - calls.length, items: items.flat() },
-        example: (example && describeVerdict(await argumentJudge.judge(rules, example, actor.caller.email), example)) ?? null,
+        example:
+          (example && describeVerdict(await argumentJudge.judge(rules, example, actor.caller.email), example)) ?? null,
         isDestructive: effectOf(entry.definition) === "destructive",
         ownSchema: rules.inputSchema,
         listedSchema: listedSchema(rules.inputSchema, rules.given.arguments ?? {}),

@@ -70,7 +70,8 @@ export const settingsOperations = [
     body: settingsPatch,
     response: settingsView,
     async run({ fleet, body }) {
-      if (body.search) await fleet.embeddings.refuseUnusable(mergeSearch(fleet.inventory.snapshot.policy.search, body.search));
+      if (body.search)
+        await fleet.embeddings.refuseUnusable(mergeSearch(fleet.inventory.snapshot.policy.search, body.search));
       if (body.oauth || body.search || body.alerts || body.approvals || body.registries || body.sso !== undefined)
         await fleet.inventory.write((writer) => changePolicy(writer, body));
       if (body.registries) await fleet.discover.forgetOthers();

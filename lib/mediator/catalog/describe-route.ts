@@ -60,7 +60,9 @@ export function describeRoute(routeCatalog: RouteCatalog): RouteDescription {
   });
   return {
     serverInfo: { ...GATEWAY_INFO, title: `${route.slug} (${GATEWAY_INFO.title})` },
-    capabilities: enabled.map(({ catalog }) => routable(catalog?.capabilities ?? {})).reduce(merge, { ...ROUTE_CAPABILITIES, ...skillCapabilities(sources) }),
+    capabilities: enabled
+      .map(({ catalog }) => routable(catalog?.capabilities ?? {}))
+      .reduce(merge, { ...ROUTE_CAPABILITIES, ...skillCapabilities(sources) }),
     instructions:
       route.mode === "search" ? SEARCH_INSTRUCTIONS : instructions.length > 0 ? instructions.join("\n\n") : undefined,
   };

@@ -37,7 +37,9 @@ export class Entries {
       candidates: candidatesOf(kind, source, review),
       rules: isTool ? route.rules.get(source.server.id) : undefined,
     }));
-    const reserved = (isTool && route.results?.maxTokens ? RESERVED_WITH_READER : RESERVED)[isTool ? route.mode : "all"];
+    const reserved = (isTool && route.results?.maxTokens ? RESERVED_WITH_READER : RESERVED)[
+      isTool ? route.mode : "all"
+    ];
     this.#naming = new Naming(inputs, route.prefix, reserved, previous && previous.#naming);
 
     let byServer: Map<string, Section> | undefined;

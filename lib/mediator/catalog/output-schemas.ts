@@ -18,7 +18,9 @@ function typesOf(schema: unknown): unknown {
   const kept = Object.entries(schema).flatMap(([keyword, value]): Array<[string, unknown]> => {
     if (KEPT.test(keyword) || (keyword === "$ref" && WHOLE_SCHEMA.test(String(value)))) return [[keyword, value]];
     if (/^(properties|\$defs|definitions)$/.test(keyword))
-      return [[keyword, Object.fromEntries(Object.entries(objectOf(value)).map(([name, one]) => [name, typesOf(one)]))]];
+      return [
+        [keyword, Object.fromEntries(Object.entries(objectOf(value)).map(([name, one]) => [name, typesOf(one)]))],
+      ];
     if (keyword === "additionalProperties" && "patternProperties" in schema) return [];
     // Branches that only a constant told apart may now both fit.
     if (keyword === "oneOf") return "anyOf" in schema ? [] : [["anyOf", typesOf(value)]];

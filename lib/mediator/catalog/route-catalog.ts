@@ -73,7 +73,8 @@ export class RouteCatalog {
   }
 
   async #build(kind: ListKind): Promise<JsonObject[]> {
-    if (kind === "tools") return definitionsIn(this.route.mode === "search" ? [] : this.tools.sections, this.listing.ownTools);
+    if (kind === "tools")
+      return definitionsIn(this.route.mode === "search" ? [] : this.tools.sections, this.listing.ownTools);
     if (kind === "prompts") return definitionsIn(this.prompts.sections);
     return withCachedJson(...this.resources.exposed(kind));
   }

@@ -103,7 +103,14 @@ export class Section {
   #entryAt(at: number, name: string): Entry {
     const { kind, server, candidates, rules, holdDestructive, outputSchemas, resources } = this.input;
     const [given, { name: ownName, isWithheld }] = [candidates.definitions[at]!, candidates.items[at]!];
-    const { description, enabled = true, scopes, approval, arguments: byArgument, approvalWhen } = rules?.get(ownName) ?? {};
+    const {
+      description,
+      enabled = true,
+      scopes,
+      approval,
+      arguments: byArgument,
+      approvalWhen,
+    } = rules?.get(ownName) ?? {};
     const shown = {
       ...withOutputSchema(given, outputSchemas),
       name,
@@ -117,7 +124,9 @@ export class Section {
       name,
       definition: resources ? rewriteAppUri(shown, (uri) => resources.expose(server, uri)) : shown,
       ownDefinition: given,
-      argumentRules: (byArgument ?? approvalWhen) && new ArgumentRules({ arguments: byArgument, approvalWhen }, objectOf(given.inputSchema)),
+      argumentRules:
+        (byArgument ?? approvalWhen) &&
+        new ArgumentRules({ arguments: byArgument, approvalWhen }, objectOf(given.inputSchema)),
       enabled,
       isWithheld,
       scopes,

@@ -25,7 +25,8 @@ export interface Filtered {
   whole?: string;
 }
 
-const textIn = (block: unknown): string | undefined => stringOf(objectOf(block).text ?? objectOf(objectOf(block).resource).text);
+const textIn = (block: unknown): string | undefined =>
+  stringOf(objectOf(block).text ?? objectOf(objectOf(block).resource).text);
 
 function cutResult(result: JsonObject, filtering: Filtering): Omit<Filtered, "outcome"> & { result: JsonObject } {
   const { maxTokens, keepsStructure, id } = filtering;
@@ -44,7 +45,11 @@ function cutResult(result: JsonObject, filtering: Filtering): Omit<Filtered, "ou
   const page = pageBlocks(id, whole, 0, maxTokens!);
   const content = [...page, ...blocks.filter((block) => textIn(block) === undefined)];
   const cut = { tokens, keptTokens: tokensIn(String(page[0]!.text)) };
-  return { result: { ...(keepsStructure ? result : without(result, "structuredContent")), content }, effects: { cut }, whole };
+  return {
+    result: { ...(keepsStructure ? result : without(result, "structuredContent")), content },
+    effects: { cut },
+    whole,
+  };
 }
 
 export function filterOutcome(given: Outcome, filtering: Filtering, masker: Masker | undefined): Filtered {

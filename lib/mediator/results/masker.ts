@@ -9,7 +9,10 @@ const SHORTEST = 6;
 // Scripts that are written without spaces are left out, or an address would take its sentence along.
 const LETTER = "\\p{sc=Latin}\\p{sc=Greek}\\p{sc=Cyrillic}";
 /** It begins at the @ and looks back, so that text without one costs next to nothing. */
-const EMAIL = new RegExp(`@(?<=([${LETTER}\\d_][${LETTER}\\d._%+'-]{0,63})@)((?:[${LETTER}\\d-]{1,63}\\.){1,8}[${LETTER}]{2,24})(?![${LETTER}\\d])`, "dgu");
+const EMAIL = new RegExp(
+  `@(?<=([${LETTER}\\d_][${LETTER}\\d._%+'-]{0,63})@)((?:[${LETTER}\\d-]{1,63}\\.){1,8}[${LETTER}]{2,24})(?![${LETTER}\\d])`,
+  "dgu",
+);
 /** A package's version, an image for dense screens, or a file. */
 const NO_DOMAIN = /^v?\d+\.\d|^\dx\.|\.(png|jpe?g|gif|svg|webp|[cm]?js|tsx?|json|css|tgz|gz)$/i;
 const CARD = /(?<![\w.]|\w[-/])(?:\d{13,19}|\d{4}([ -])(?:\d{4}\1\d{4}\1\d{4}|\d{6}\1\d{4,5}))(?!\w|[.-]\w)/g;
@@ -24,7 +27,10 @@ const FINDERS: Record<Redaction, (text: string) => Span[]> = {
     [...text.matchAll(EMAIL)]
       .filter(([, user, domain]) => user !== "git" && !NO_DOMAIN.test(domain!))
       .map(({ indices }) => [indices![1]![0], indices![2]![1]]),
-  cards: (text) => [...text.matchAll(CARD)].filter(([digits]) => isCard(digits)).map(({ index, 0: digits }) => [index, index + digits.length]),
+  cards: (text) =>
+    [...text.matchAll(CARD)]
+      .filter(([digits]) => isCard(digits))
+      .map(({ index, 0: digits }) => [index, index + digits.length]),
 };
 
 /** Masks one result, and counts the places. */
@@ -36,7 +42,9 @@ export class Masker {
   text(given: string): string {
     if (given.length < SHORTEST) return given;
     // In JSON, the `n` of a line break would pass for the start of a word. The length stays the same.
-    const text = given.includes("\\") ? given.replace(/\\[nrt"\\]/g, (escape) => (escape === '\\"' ? ' "' : "  ")) : given;
+    const text = given.includes("\\")
+      ? given.replace(/\\[nrt"\\]/g, (escape) => (escape === '\\"' ? ' "' : "  "))
+      : given;
     const spans = this.kinds.flatMap((kind) => FINDERS[kind](text).map(([start, end]) => ({ kind, start, end })));
     let [masked, copiedTo] = ["", 0];
     for (const { kind, start, end } of spans.sort((a, b) => a.start - b.start)) {
@@ -59,7 +67,8 @@ export class Masker {
       }
       return Object.fromEntries(fields);
     }
-    const digits = given instanceof ExactInteger ? given.digits : typeof given === "number" && given >= 1e12 ? String(given) : "";
+    const digits =
+      given instanceof ExactInteger ? given.digits : typeof given === "number" && given >= 1e12 ? String(given) : "";
     if (!digits || !this.kinds.includes("cards") || !isCard(digits)) return given;
     this.#label("cards");
     return 0;

@@ -12,7 +12,10 @@ export function tokensIn(text: string): number {
 
 /** The page that begins at `offset`. It has at least one character, and never half of one. */
 export function pageAt(text: string, offset: number, bytes: number): string {
-  const { read } = new TextEncoder().encodeInto(text.slice(offset, offset + bytes + 1), new Uint8Array(Math.max(bytes, 4)));
+  const { read } = new TextEncoder().encodeInto(
+    text.slice(offset, offset + bytes + 1),
+    new Uint8Array(Math.max(bytes, 4)),
+  );
   const page = text.slice(offset, offset + read);
   if (offset + read >= text.length) return page;
   const mark = BREAKS.find((one) => page.lastIndexOf(one) >= read * LEAST_FILL);

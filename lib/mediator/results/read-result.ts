@@ -39,28 +39,51 @@ export function pageBlocks(id: string, text: string, offset: number, maxTokens: 
   return blocksOf(page, end < text.length ? note : "[This is the end of the result.]");
 }
 
-async function searchBlocks(id: string, text: string, search: string, offset: number, maxTokens: number): Promise<JsonObject[]> {
+async function searchBlocks(
+  id: string,
+  text: string,
+  search: string,
+  offset: number,
+  maxTokens: number,
+): Promise<JsonObject[]> {
   const pattern = new RegExp(search.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), "gi");
-  const starts = Array.from({ length: Math.ceil((text.length - offset) / SLICE_CHARS) }, (_none, at) => offset + at * SLICE_CHARS);
+  const starts = Array.from(
+    { length: Math.ceil((text.length - offset) / SLICE_CHARS) },
+    (_none, at) => offset + at * SLICE_CHARS,
+  );
   let [found, shownTo, room] = ["", offset, roomIn(maxTokens)];
   for await (const start of inSlices(starts))
     for (const { index } of text.slice(start, start + SLICE_CHARS + search.length - 1).matchAll(pattern)) {
       const at = start + index;
       if (at + search.length <= shownTo) continue;
-      const before = text.slice(Math.max(0, at - Math.min(AROUND_CHARS, maxTokens)), at).split("\n").at(-1)!;
-      const after = search.length + text.slice(at + search.length, at + search.length + Math.min(AROUND_CHARS, maxTokens)).split("\n")[0]!.length;
+      const before = text
+        .slice(Math.max(0, at - Math.min(AROUND_CHARS, maxTokens)), at)
+        .split("\n")
+        .at(-1)!;
+      const after =
+        search.length +
+        text.slice(at + search.length, at + search.length + Math.min(AROUND_CHARS, maxTokens)).split("\n")[0]!.length;
       const line = `[offset ${at - before.length}] ${before}${text.slice(at, at + after)}\n`.toWellFormed();
       room -= Buffer.byteLength(line);
-      if (room < 0 && found) return blocksOf(found, `[There are more. Search again with {"id":"${id}","offset":${at}}.]`);
+      if (room < 0 && found)
+        return blocksOf(found, `[There are more. Search again with {"id":"${id}","offset":${at}}.]`);
       [found, shownTo] = [found + line, at + after];
     }
   return blocksOf(found || "The result does not have this text.");
 }
 
-export async function readResult(given: unknown, textOf: (id: string) => string | undefined, maxTokens: number): Promise<JsonObject> {
+export async function readResult(
+  given: unknown,
+  textOf: (id: string) => string | undefined,
+  maxTokens: number,
+): Promise<JsonObject> {
   const { id, offset: from, search } = objectOf(given);
-  const [text, offset] = [textOf(stringOf(id) ?? ""), /^(number|string)$/.test(typeof from) ? Number(from) : from == null ? 0 : NaN];
-  if (text === undefined) return toolError("No result of yours has this id. It may have expired, so call the tool again.");
+  const [text, offset] = [
+    textOf(stringOf(id) ?? ""),
+    /^(number|string)$/.test(typeof from) ? Number(from) : from == null ? 0 : NaN,
+  ];
+  if (text === undefined)
+    return toolError("No result of yours has this id. It may have expired, so call the tool again.");
   if (!Number.isInteger(offset) || offset < 0 || offset > text.length)
     return toolError(`"offset" must be a whole number from 0 to ${text.length}.`);
   if (search == null || search === "") return { content: pageBlocks(id as string, text, offset, maxTokens) };

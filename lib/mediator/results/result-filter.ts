@@ -43,7 +43,10 @@ export class ResultFilter {
       return { ...rest, outcome: parseJson(json) as Outcome };
     } catch (error) {
       const cause = messageOf(explainLimit("Its result", error));
-      return { outcome: failure(ErrorCode.internal, `The call was made, but its result is withheld. ${cause}`), effects: {} };
+      return {
+        outcome: failure(ErrorCode.internal, `The call was made, but its result is withheld. ${cause}`),
+        effects: {},
+      };
     }
   }
 }

@@ -11,7 +11,8 @@ interface Report {
 }
 
 /** Not a bare `token`, which is mostly a page's cursor. */
-const NAME = "(?:pass(?:word|wd|phrase)|secret|(?:api|access|private|secret)[-_]?key|(?:access|refresh|auth|api)[-_]?token)";
+const NAME =
+  "(?:pass(?:word|wd|phrase)|secret|(?:api|access|private|secret)[-_]?key|(?:access|refresh|auth|api)[-_]?token)";
 const SECRET_FIELD = new RegExp(`${NAME}$`, "i");
 const VALUE = "[^\\s\"'`$<{*\\[][^\\s\"'`]{5,}";
 const SECRET_VALUE = new RegExp(`^${VALUE}$`);
@@ -29,7 +30,9 @@ const context = {
   createTranslator: () => (id: string, data: unknown) => ({ id, data }),
   report: (report: Report) => reports.push(report),
 } as unknown as SecretLintRuleContext;
-const scanners = rules.filter(({ meta }) => !UNUSED_RULES.test(meta.id)).map((rule) => rule.create(context, { enableIDScanRule: true }));
+const scanners = rules
+  .filter(({ meta }) => !UNUSED_RULES.test(meta.id))
+  .map((rule) => rule.create(context, { enableIDScanRule: true }));
 
 function spanOf(text: string, { message, range: [start, end] }: Report): Span {
   // Some ranges begin at the secret's name, and end too soon.

@@ -11,7 +11,13 @@ const SHOWN_CHARS = 2000;
 
 /** What makes two requests the same call. */
 function identityOf({ context, routeCatalog, target, serverParams }: ResolvedCall): unknown {
-  return [context.peer.caller.id, routeCatalog.route.id, target.server.id, target.ownName, serverParams.arguments ?? {}];
+  return [
+    context.peer.caller.id,
+    routeCatalog.route.id,
+    target.server.id,
+    target.ownName,
+    serverParams.arguments ?? {},
+  ];
 }
 
 async function hold(

@@ -6,7 +6,8 @@ import type { StepParts } from "../parts";
 
 function follow(verdict: Verdict, call: ResolvedCall, next: Forward): Outcome | Promise<Outcome> {
   // A tool's error reaches the model, which can then correct itself.
-  if (verdict.refusal !== undefined) return deny(call, { result: toolError(`The call was not made. ${verdict.refusal}`) });
+  if (verdict.refusal !== undefined)
+    return deny(call, { result: toolError(`The call was not made. ${verdict.refusal}`) });
   const { target, notes, serverParams } = call;
   notes.sentArguments = verdict.arguments;
   if (verdict.set.length > 0) notes.rules = { setArguments: verdict.set };

@@ -13,7 +13,8 @@ import { foldName } from "@/lib/protocol/spelling";
 /** A server that ignores letter case would take `Name` over the `name` that the route's rules have seen. */
 function misspeltParameter(params: JsonObject): string | undefined {
   for (const key in params)
-    if (key !== "name" && key !== "arguments" && key !== "_meta" && /^(name|arguments)$/.test(foldName(key))) return key;
+    if (key !== "name" && key !== "arguments" && key !== "_meta" && /^(name|arguments)$/.test(foldName(key)))
+      return key;
   return undefined;
 }
 

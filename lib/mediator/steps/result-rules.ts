@@ -16,7 +16,12 @@ const MASKED = new Set([...WITH_TOOL_RESULT, "tasks/list", "resources/read", "pr
 
 const ownerOf = ({ notes, routeCatalog }: Call): string => `${routeCatalog.route.id} ${limitKeyOf(notes.caller)}`;
 
-async function filtered(parts: Parts, call: Call, { maxTokens, redact }: ResultRules, next: Next<Call, Outcome>): Promise<Outcome> {
+async function filtered(
+  parts: Parts,
+  call: Call,
+  { maxTokens, redact }: ResultRules,
+  next: Next<Call, Outcome>,
+): Promise<Outcome> {
   const [{ resultFilter, results, resources }, { context, method, notes }] = [parts, call];
   if (redact.length > 0) await resultFilter.prepare();
   const notifyMasked: typeof context.notify = (name, params) => {
@@ -29,7 +34,12 @@ async function filtered(parts: Parts, call: Call, { maxTokens, redact }: ResultR
 
   const tool = notes.target?.entry?.definition ?? {};
   const isCut = WITH_TOOL_RESULT.has(method) && isVisibleTo("model", tool);
-  const filtering = { redact, maxTokens: isCut ? maxTokens : null, keepsStructure: appUriOf(tool) !== undefined, id: newId() };
+  const filtering = {
+    redact,
+    maxTokens: isCut ? maxTokens : null,
+    keepsStructure: appUriOf(tool) !== undefined,
+    id: newId(),
+  };
   const { effects, whole, ...done } = await resultFilter.filter(outcome, filtering);
   if (whole !== undefined) results.keep(ownerOf(call), filtering.id, whole);
   if (effects.cut ?? effects.masked) notes.rules = { ...notes.rules, ...effects };
@@ -41,7 +51,10 @@ export function resultRules(parts: Parts): CallStep<Call> {
   return (call, next) => {
     const rules = call.routeCatalog.route.results;
     if (!rules || !MASKED.has(call.method)) return next(call);
-    if (!rules.maxTokens || call.method !== "tools/call" || call.params.name !== READ_RESULT) return filtered(parts, call, rules, next);
-    return readResult(call.params.arguments, (id) => parts.results.read(ownerOf(call), id), rules.maxTokens).then((result) => ({ result }));
+    if (!rules.maxTokens || call.method !== "tools/call" || call.params.name !== READ_RESULT)
+      return filtered(parts, call, rules, next);
+    return readResult(call.params.arguments, (id) => parts.results.read(ownerOf(call), id), rules.maxTokens).then(
+      (result) => ({ result }),
+    );
   };
 }

@@ -147,8 +147,20 @@ function ToolsTable({ route, page, paging }: { route: RouteView; page: RouteTool
       cell(tool) {
         const count = countRules(route.tools[keyOf(tool)]);
         return (
-          <Button small variant="quiet" className="-ml-2" aria-label={`Rules for ${keyOf(tool)}`} onClick={() => set({ edit: keyOf(tool) })}>
-            {tool.ruleFault ? <Badge tone="bad">Broken</Badge> : count > 0 ? <Badge tone="accent">{plural(count, "rule")}</Badge> : "Add a rule"}
+          <Button
+            small
+            variant="quiet"
+            className="-ml-2"
+            aria-label={`Rules for ${keyOf(tool)}`}
+            onClick={() => set({ edit: keyOf(tool) })}
+          >
+            {tool.ruleFault ? (
+              <Badge tone="bad">Broken</Badge>
+            ) : count > 0 ? (
+              <Badge tone="accent">{plural(count, "rule")}</Badge>
+            ) : (
+              "Add a rule"
+            )}
           </Button>
         );
       },

@@ -22,7 +22,8 @@ const LIMITS: Record<ArgumentValues["limit"], { title: string; types?: string[];
 
 function hintFor({ isOptional }: Argument, { source, limit }: ArgumentValues): string | undefined {
   if (source === "fixed") return "Hidden from the model. ${caller.email} stands for the person who calls.";
-  if (limit !== "none" && isOptional && source === "caller") return "A call may leave it out, and then the server chooses. A default closes that gap.";
+  if (limit !== "none" && isOptional && source === "caller")
+    return "A call may leave it out, and then the server chooses. A default closes that gap.";
   return limit === "folders" ? "A link inside a folder can lead out of it. Only a sandbox stops that." : undefined;
 }
 
@@ -34,14 +35,20 @@ export function ArgumentFields({ argument, values, error, onChange }: Props): Re
     onChange: ({ target }: { target: { value: string } }) =>
       onChange({ ...values, ...(field === "limit" && { text: "", folders: "" }), [field]: target.value }),
   });
-  const limits = Object.entries(LIMITS).filter(([key, { types }]) => key === limit || !type || (types?.includes(type) ?? true));
+  const limits = Object.entries(LIMITS).filter(
+    ([key, { types }]) => key === limit || !type || (types?.includes(type) ?? true),
+  );
   const aside = isGone ? (
     <>
       <Badge tone="bad">The tool does not take this</Badge>
-      <Button small variant="quiet" className="-my-1 ml-auto" onClick={() => onChange(NO_RULE)}>Remove its rule</Button>
+      <Button small variant="quiet" className="-my-1 ml-auto" onClick={() => onChange(NO_RULE)}>
+        Remove its rule
+      </Button>
     </>
   ) : (
-    <span title={description} className="truncate text-xs text-muted">{[type, description].filter(Boolean).join(" · ")}</span>
+    <span title={description} className="truncate text-xs text-muted">
+      {[type, description].filter(Boolean).join(" · ")}
+    </span>
   );
   const hint = hintFor(argument, values);
   return (
@@ -59,17 +66,23 @@ export function ArgumentFields({ argument, values, error, onChange }: Props): Re
           <div className="grid grid-cols-1 gap-1.5">
             <Select {...bind("limit", "Limit on")}>
               {limits.map(([key, { title }]) => (
-                <option key={key} value={key}>{title}</option>
+                <option key={key} value={key}>
+                  {title}
+                </option>
               ))}
             </Select>
-            {LIMITS[limit].example && <Textarea mono placeholder={LIMITS[limit].example} {...bind("text", "Allowed for")} />}
+            {LIMITS[limit].example && (
+              <Textarea mono placeholder={LIMITS[limit].example} {...bind("text", "Allowed for")} />
+            )}
             {limit === "range" && (
               <div className="flex gap-1.5">
                 <Input inputMode="decimal" placeholder="At least" {...bind("minimum", "Least")} />
                 <Input inputMode="decimal" placeholder="At most" {...bind("maximum", "Most")} />
               </div>
             )}
-            {(limit === "folders" || values.folders) && <Textarea mono placeholder="One folder on each line" {...bind("folders", "Folders for")} />}
+            {(limit === "folders" || values.folders) && (
+              <Textarea mono placeholder="One folder on each line" {...bind("folders", "Folders for")} />
+            )}
           </div>
         )}
       </div>

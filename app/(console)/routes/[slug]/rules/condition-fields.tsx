@@ -22,13 +22,19 @@ export function ConditionFields({ names, values, isAlwaysHeld, error, onChange }
   });
   const kind = test === "" || test === "schema" ? test : "above";
   return (
-    <FieldGroup label="Hold the call for approval" error={error} hint={isAlwaysHeld && test && "Today every call is held. Saving holds only these."}>
+    <FieldGroup
+      label="Hold the call for approval"
+      error={error}
+      hint={isAlwaysHeld && test && "Today every call is held. Saving holds only these."}
+    >
       <Select {...bind("test", "When to hold")} value={kind}>
         <option value="">{isAlwaysHeld ? "Always" : "Never"}</option>
         {names.length > 0 && <option value="above">When an argument…</option>}
         <option value="schema">When the arguments fit a JSON Schema</option>
       </Select>
-      {kind === "schema" && <Textarea mono placeholder={'{ "required": ["force"] }'} {...bind("text", "Condition as JSON Schema")} />}
+      {kind === "schema" && (
+        <Textarea mono placeholder={'{ "required": ["force"] }'} {...bind("text", "Condition as JSON Schema")} />
+      )}
       {kind === "above" && (
         <div className="grid grid-cols-3 gap-1.5">
           <Select {...bind("argument", "Argument to test")}>
@@ -38,7 +44,9 @@ export function ConditionFields({ names, values, isAlwaysHeld, error, onChange }
           </Select>
           <Select {...bind("test", "Test")}>
             {Object.entries(TESTS).map(([key, title]) => (
-              <option key={key} value={key}>{title}</option>
+              <option key={key} value={key}>
+                {title}
+              </option>
             ))}
           </Select>
           <Input mono required {...bind("text", "Value to test against")} />

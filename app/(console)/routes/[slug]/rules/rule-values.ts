@@ -3,7 +3,16 @@ import { ApiError } from "@/components/data/api";
 import { toNumber } from "@/components/format";
 import type { ToolRule } from "@/lib/contracts/route";
 import type { ArgumentRule } from "@/lib/contracts/rules";
-import { canonicalJson, isObject, listOf, objectOf, parseJson, stringifyJson, stringOf, type JsonObject } from "@/lib/protocol/json";
+import {
+  canonicalJson,
+  isObject,
+  listOf,
+  objectOf,
+  parseJson,
+  stringifyJson,
+  stringOf,
+  type JsonObject,
+} from "@/lib/protocol/json";
 
 export interface Argument {
   name: string;
@@ -38,7 +47,15 @@ export interface RuleValues {
   condition: ConditionValues;
 }
 
-export const NO_RULE: ArgumentValues = { source: "caller", value: "", limit: "none", folders: "", text: "", minimum: "", maximum: "" };
+export const NO_RULE: ArgumentValues = {
+  source: "caller",
+  value: "",
+  limit: "none",
+  folders: "",
+  text: "",
+  minimum: "",
+  maximum: "",
+};
 
 const linesOf = (text: string): string[] => text.split("\n").flatMap((line) => line.trim() || []);
 
@@ -63,7 +80,10 @@ function readSchema(text: string, field: string): JsonObject {
 
 function schemaOf({ limit, text, minimum, maximum }: ArgumentValues, { name, type }: Argument): JsonObject | undefined {
   const bounds = Object.entries({ minimum, maximum }).filter(([, bound]) => bound.trim());
-  if (limit === "range") return bounds.length > 0 ? Object.fromEntries(bounds.map(([keyword, bound]) => [keyword, toNumber(bound)])) : undefined;
+  if (limit === "range")
+    return bounds.length > 0
+      ? Object.fromEntries(bounds.map(([keyword, bound]) => [keyword, toNumber(bound)]))
+      : undefined;
   if (!text.trim() || limit === "none" || limit === "folders") return undefined;
   if (limit === "choices") return { enum: linesOf(text).map((line) => valueOf(line, type)) };
   return limit === "pattern" ? { pattern: text } : readSchema(text, `arguments.${name}.schema`);
@@ -99,23 +119,44 @@ function toArgumentValues({ fixed, default: usual, schema, within }: ArgumentRul
     folders: within?.join("\n") ?? "",
   };
   if (!schema) return base;
-  const [minimum = "", maximum = ""] = [schema.minimum, schema.maximum].map((one) => (typeof one === "number" ? String(one) : ""));
+  const [minimum = "", maximum = ""] = [schema.minimum, schema.maximum].map((one) =>
+    typeof one === "number" ? String(one) : "",
+  );
   const forms: ArgumentValues[] = [
-    { ...base, limit: "choices", text: listOf(schema.enum).map((one) => textOf(one, argument.type)).join("\n") },
+    {
+      ...base,
+      limit: "choices",
+      text: listOf(schema.enum)
+        .map((one) => textOf(one, argument.type))
+        .join("\n"),
+    },
     { ...base, limit: "range", minimum, maximum },
     { ...base, limit: "pattern", text: stringOf(schema.pattern) ?? "" },
   ];
-  return simplest(forms, schema, (form) => schemaOf(form, argument)) ?? { ...base, limit: "schema", text: stringifyJson(schema, 2) };
+  return (
+    simplest(forms, schema, (form) => schemaOf(form, argument)) ?? {
+      ...base,
+      limit: "schema",
+      text: stringifyJson(schema, 2),
+    }
+  );
 }
 
 function toConditionValues(saved: JsonObject | undefined, all: Argument[]): ConditionValues {
   const [argument = all[0]?.name ?? "", given] = Object.entries(objectOf(saved?.properties))[0] ?? [];
   if (!saved) return { test: "", argument, text: "" };
   const own = objectOf(given);
-  const value = own.exclusiveMinimum ?? own.exclusiveMaximum ?? own.const ?? objectOf(own.not).const ?? own.pattern ?? "";
+  const value =
+    own.exclusiveMinimum ?? own.exclusiveMaximum ?? own.const ?? objectOf(own.not).const ?? own.pattern ?? "";
   const text = textOf(value, all.find(({ name }) => name === argument)?.type);
   const forms = (["above", "below", "is", "is not", "matches"] as const).map((test) => ({ test, argument, text }));
-  return simplest(forms, saved, (form) => conditionOf(form, all)) ?? { test: "schema", argument, text: stringifyJson(saved, 2) };
+  return (
+    simplest(forms, saved, (form) => conditionOf(form, all)) ?? {
+      test: "schema",
+      argument,
+      text: stringifyJson(saved, 2),
+    }
+  );
 }
 
 export function toRuleValues(rule: ToolRule, all: Argument[]): RuleValues {
@@ -133,7 +174,17 @@ export function toRules(values: RuleValues, all: Argument[]): Pick<ToolRule, "ar
     const value = valueOf(own.value, argument.type);
     if (own.source === "fixed") return [argument.name, { fixed: value }];
     const [schema, within] = [schemaOf(own, argument), linesOf(own.folders)];
-    return [argument.name, { ...(own.source === "default" && { default: value }), ...(schema && { schema }), ...(within.length > 0 && { within }) }];
+    return [
+      argument.name,
+      {
+        ...(own.source === "default" && { default: value }),
+        ...(schema && { schema }),
+        ...(within.length > 0 && { within }),
+      },
+    ];
   });
-  return { arguments: Object.fromEntries(rules.filter(([, rule]) => Object.keys(rule).length > 0)), approvalWhen: conditionOf(values.condition, all) };
+  return {
+    arguments: Object.fromEntries(rules.filter(([, rule]) => Object.keys(rule).length > 0)),
+    approvalWhen: conditionOf(values.condition, all),
+  };
 }

@@ -51,9 +51,17 @@ function RulesForm({ route, ruleKey, first }: Props & { first: RuleTrial }): Rea
   const form = useApiForm(`rules ${route.slug} ${ruleKey}`, toRuleValues(saved, all), async (values) => {
     const { arguments: wanted, approvalWhen = null } = toRules(values, all);
     // A condition takes the place of holding every call, and gives it back.
-    const approval = approvalWhen ? (isAlwaysHeld ? false : undefined) : saved.approvalWhen && !saved.approval ? null : undefined;
+    const approval = approvalWhen
+      ? isAlwaysHeld
+        ? false
+        : undefined
+      : saved.approvalWhen && !saved.approval
+        ? null
+        : undefined;
     const rule = { arguments: replacingArguments(saved.arguments, wanted), approvalWhen, approval };
-    await api("PATCH", `/routes/${route.slug}`, { tools: { [ruleKey]: rule } }).catch(withoutPrefix(`tools.${ruleKey}`));
+    await api("PATCH", `/routes/${route.slug}`, { tools: { [ruleKey]: rule } }).catch(
+      withoutPrefix(`tools.${ruleKey}`),
+    );
     toast("Saved. Connected clients have been told.");
     closePanel();
   });
@@ -65,8 +73,12 @@ function RulesForm({ route, ruleKey, first }: Props & { first: RuleTrial }): Rea
     unreadable = error as ApiError;
   }
   const request = useAfterPause(stringifyJson({ ...toolOf(ruleKey), ...rules, example }));
-  const { shown: trial = first, error = unreadable } = usePreview<RuleTrial>(`/routes/${route.slug}/rule-trials`, parseJson(request) as object);
-  const errorAt = (path: string): string | undefined => Object.entries(error?.fields ?? {}).find(([field]) => `${field}.`.startsWith(`${path}.`))?.[1];
+  const { shown: trial = first, error = unreadable } = usePreview<RuleTrial>(
+    `/routes/${route.slug}/rule-trials`,
+    parseJson(request) as object,
+  );
+  const errorAt = (path: string): string | undefined =>
+    Object.entries(error?.fields ?? {}).find(([field]) => `${field}.`.startsWith(`${path}.`))?.[1];
   return (
     <div className="grid grid-cols-1 items-start gap-6 lg:grid-cols-[minmax(0,3fr)_minmax(0,2fr)]">
       <Form form={form}>
@@ -90,7 +102,11 @@ function RulesForm({ route, ruleKey, first }: Props & { first: RuleTrial }): Rea
         <FormEnd form={form} verb="Save" />
       </Form>
       <div className="grid grid-cols-1 gap-5 rounded-lg border p-4">
-        {error ? <Notice tone="warn">These rules cannot be tried yet. {error.message}</Notice> : <LoggedVerdicts trial={trial} />}
+        {error ? (
+          <Notice tone="warn">These rules cannot be tried yet. {error.message}</Notice>
+        ) : (
+          <LoggedVerdicts trial={trial} />
+        )}
         <Section title="The tool as the model sees it. Fill it in to try the rules; nothing is called.">
           <div className="grid grid-cols-1 gap-4">
             <SchemaForm schema={trial.listedSchema} value={example} onChange={setExample} faults={NO_FAULTS} />
@@ -105,8 +121,19 @@ function RulesForm({ route, ruleKey, first }: Props & { first: RuleTrial }): Rea
 export default function RulesDialog({ route, ruleKey }: Props): ReactNode {
   const { shown, error, refetch } = usePreview<RuleTrial>(`/routes/${route.slug}/rule-trials`, toolOf(ruleKey));
   return (
-    <Dialog shape="widest" title={`Rules for ${ruleKey}`} description={`They hold for every call on /mcp/${route.slug}.`} onClose={closePanel}>
-      {shown ? <RulesForm route={route} ruleKey={ruleKey} first={shown} /> : error ? <LoadFailure error={error} retry={() => void refetch()} /> : <Loading />}
+    <Dialog
+      shape="widest"
+      title={`Rules for ${ruleKey}`}
+      description={`They hold for every call on /mcp/${route.slug}.`}
+      onClose={closePanel}
+    >
+      {shown ? (
+        <RulesForm route={route} ruleKey={ruleKey} first={shown} />
+      ) : error ? (
+        <LoadFailure error={error} retry={() => void refetch()} />
+      ) : (
+        <Loading />
+      )}
     </Dialog>
   );
 }

@@ -9,8 +9,23 @@ export function argumentsOf(inputSchema: JsonObject, rule: ToolRule): Argument[]
   const own = (shape.kind === "object" ? shape.properties : []).map(({ name, schema, isRequired }): Argument => {
     const { description, type } = shapeOf(schema, inputSchema).schema;
     const [only] = [type].flat().filter((one) => one !== "null");
-    return { name, description: stringOf(description) ?? "", type: stringOf(only), isOptional: !isRequired, isGone: false };
+    return {
+      name,
+      description: stringOf(description) ?? "",
+      type: stringOf(only),
+      isOptional: !isRequired,
+      isGone: false,
+    };
   });
   const others = Object.keys(rule.arguments ?? {}).filter((name) => !own.some((one) => one.name === name));
-  return [...own, ...others.map((name) => ({ name, description: "", type: undefined, isOptional: true, isGone: "properties" in inputSchema }))];
+  return [
+    ...own,
+    ...others.map((name) => ({
+      name,
+      description: "",
+      type: undefined,
+      isOptional: true,
+      isGone: "properties" in inputSchema,
+    })),
+  ];
 }
