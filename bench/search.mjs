@@ -1,12 +1,12 @@
 // Measures `search_tools` on a running gateway: recall@5 on labelled queries, and the latency among 5,000 tools.
-// Usage: search.mjs TOOLS.json QUERIES.json…
+// Usage: [EMBEDDINGS=local] search.mjs TOOLS.json QUERIES.json…
 // TOOLS.json is `{server: [definitions]}`.
 // Each QUERIES.json is `{tools: [{server, name, description}], queries: [{query, relevant: ["server:name"]}]}`.
-import { readFileSync } from "node:fs";
-import { basename } from "node:path";
+import { readFileSync, symlinkSync } from "node:fs";
+import { basename, join } from "node:path";
 import { encode } from "gpt-tokenizer";
 import { connect } from "../e2e/support/clients.mjs";
-import { Fleet } from "../e2e/support/fleet.mjs";
+import { Fleet, temporaryDirectory, until } from "../e2e/support/fleet.mjs";
 import { readRealTools, serverListing } from "./real-tools.mjs";
 import { median } from "./statistics.mjs";
 
@@ -15,9 +15,25 @@ const [SERVERS, TOOLS_EACH] = [20, 250];
 if (process.argv.length < 4) throw new Error("Usage: search.mjs TOOLS.json QUERIES.json…");
 const sets = process.argv.slice(3).map((file) => ({ file, ...JSON.parse(readFileSync(file, "utf8")) }));
 
+const { EMBEDDINGS: embeddings } = process.env;
+const downloads = temporaryDirectory();
+
+async function searchByMeaning(fleet) {
+  symlinkSync(downloads, join(fleet.dataDir, "embeddings"));
+  const started = performance.now();
+  await fleet.api("PATCH", "/settings", { search: { embeddings } });
+  const { ready, error } = await until(async () => {
+    const status = await fleet.get("/search-status");
+    return ["ready", "failed"].includes(status.state) && status;
+  }, 1_800_000);
+  if (error) throw new Error(error);
+  console.log(`${ready} vectors were ready after ${((performance.now() - started) / 1000).toFixed(0)} s`);
+}
+
 /** Runs `measure` against a gateway of its own, whose one route has these tools in `search` mode. */
 async function withRoute(toolsByServer, measure) {
-  const fleet = await Fleet.start();
+  // The model and its runtime are fetched through this machine's registry and proxy.
+  const fleet = await Fleet.start({ env: embeddings ? process.env : {} });
   try {
     const givenNames = new Map();
     for (const [name, tools] of toolsByServer)
@@ -25,6 +41,7 @@ async function withRoute(toolsByServer, measure) {
     const route = await fleet.addRoute([...givenNames.keys()], { mode: "search" });
     const { items } = await fleet.get(`/routes/${route.slug}/tools`);
     const labels = new Map(items.map(({ name, server, tool }) => [name, `${givenNames.get(server)}:${tool}`]));
+    if (embeddings) await searchByMeaning(fleet);
     const peer = await connect(route);
     const search = async (query) =>
       (await peer.call("search_tools", { query, limit: 5 })).structuredContent.tools.map(({ name }) =>

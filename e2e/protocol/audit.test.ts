@@ -30,6 +30,7 @@ test("only what changes nothing, or is recorded elsewhere, opts out", () => {
     "/install-previews",
     "/upgrade-previews",
     "/checks/{id}/run",
+    "/routes/{slug}/rule-trials",
     "/playground",
     "/playground/answers/{id}",
     "/assistant",

@@ -37,7 +37,7 @@ const READ_BY_VIEWERS = listed(
   GET /servers/{name}/connections, GET /servers/{name}/personal, GET /servers, GET /servers/{name}, GET /nodes,
   GET /usage/unused, GET /traffic, GET /traffic/rankings, GET /traffic/tool, GET /traffic/map,
   GET /traffic/totals, GET /servers/{name}/traffic, GET /users, GET /users/{id}, GET /users/{id}/access,
-  GET /sandbox-support, GET /server-updates, GET /servers/{name}/versions`,
+  GET /sandbox-support, GET /server-updates, GET /servers/{name}/versions, GET /rule-faults`,
 );
 
 const tokenFor = (role, more, maker = fleet) => maker.api("POST", "/api-tokens", { name: role, role, ...more });

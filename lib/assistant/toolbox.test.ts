@@ -6,7 +6,7 @@ import { Toolbox } from "./toolbox";
 
 const shown = (...definitions) =>
   new Toolbox(
-    { all: () => definitions.map((definition) => ({ name: definition.name, definition })) },
+    { all: () => definitions.map((definition) => ({ name: definition.name, definition })), cutsResults: () => false },
     [],
     dialectOf({}),
   ).current();

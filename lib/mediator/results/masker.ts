@@ -15,6 +15,8 @@ const EMAIL = new RegExp(
 );
 /** A package's version, an image for dense screens, or a file. */
 const NO_DOMAIN = /^v?\d+\.\d|^\dx\.|\.(png|jpe?g|gif|svg|webp|[cm]?js|tsx?|json|css|tgz|gz)$/i;
+/** What follows is a URL's password and host. */
+const BEFORE_PASSWORD = /:\/\/[^\s/:@]*:$/;
 const CARD = /(?<![\w.]|\w[-/])(?:\d{13,19}|\d{4}([ -])(?:\d{4}\1\d{4}\1\d{4}|\d{6}\1\d{4,5}))(?!\w|[.-]\w)/g;
 
 function isCard(digits: string): boolean {
@@ -26,7 +28,8 @@ const FINDERS: Record<Redaction, (text: string) => Span[]> = {
   emails: (text) =>
     [...text.matchAll(EMAIL)]
       .filter(([, user, domain]) => user !== "git" && !NO_DOMAIN.test(domain!))
-      .map(({ indices }) => [indices![1]![0], indices![2]![1]]),
+      .map(({ indices }): Span => [indices![1]![0], indices![2]![1]])
+      .filter(([start]) => !BEFORE_PASSWORD.test(text.slice(Math.max(0, start - 100), start))),
   cards: (text) =>
     [...text.matchAll(CARD)]
       .filter(([digits]) => isCard(digits))

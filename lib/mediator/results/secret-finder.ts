@@ -19,6 +19,7 @@ const SECRET_VALUE = new RegExp(`^${VALUE}$`);
 const NAMED = [
   new RegExp(`${NAME} ?": ? ?"(${VALUE}) ?"`, "dgi"),
   new RegExp(`(?:PASSWORD|SECRET|_TOKEN|(?:API|ACCESS|SECRET|PRIVATE)_?KEY)= ?["']?(${VALUE})`, "dg"),
+  /:\/\/[^\s/:@"']{0,100}:([^\s/@"'$<{*[][^\s/@"']{2,200})@/dg,
   /\bBearer ((?=[\w.~+/-]{0,80}\d)[\w.~+/-]{20,}=*)/dg,
 ];
 /** One reads files, and the other would let a comment in a result switch the masking off. */
@@ -49,7 +50,9 @@ export function findSecrets(text: string): Span[] {
   for (const scanner of scanners) void scanner.file?.({ content: text, filePath: "", ext: "" } as SecretLintSourceCode);
   return [
     ...reports.filter(({ message }) => message.id !== "AWSAccountID").map((report) => spanOf(text, report)),
-    ...[TOKEN, ...NAMED].flatMap((pattern) => [...text.matchAll(pattern)].map(({ indices }) => indices!.at(-1)!)),
+    ...NAMED.flatMap((pattern) => [...text.matchAll(pattern)].map(({ indices }) => indices!.at(-1)!)),
+    // A token may have dots, but a last one ends the sentence.
+    ...[...text.matchAll(TOKEN)].map(({ index, 0: token }): Span => [index, index + token.replace(/\.$/, "").length]),
   ];
 }
 
