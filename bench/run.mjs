@@ -31,6 +31,7 @@ const { sessions, start } = await import("./measures/footprint.mjs");
 const { offboarding } = await import("./measures/offboarding.mjs");
 const { sandbox } = await import("./measures/sandbox.mjs");
 const { discover } = await import("./measures/discover.mjs");
+const { rules } = await import("./measures/rules.mjs");
 const { size, pages } = await import("./measures/size.mjs");
 
 const onOneMachine = {
@@ -46,6 +47,7 @@ const onOneMachine = {
   offboarding,
   sandbox,
   discover,
+  rules,
   size,
   pages,
 };

@@ -142,6 +142,8 @@ export const PAGE_STATES = {
     page.locator("main button:disabled").waitFor({ state: "detached" }),
   ),
   "approvals-changes": state("/approvals?tab=changes", shown("Tell nobody")),
+  rules: state("/routes/billing?edit=demo-shop/restock", shown("This would have refused")),
+  "search-model": state("/settings?tab=models", (page) => page.getByLabel("Find tools").selectOption("local")),
   notifications: state("/settings?tab=notifications", shown("Signing secret")),
   "server-changes": state("/servers/weather?tab=changes", shown("Tell nobody")),
   keys: state("/keys", shown("Support agent")),

@@ -47,7 +47,7 @@ function SearchForm({ saved, providers }: { saved: SearchSettings; providers: st
   const chosen = form.watch("embeddings");
   const isLocal = chosen === "local";
   const hint = isLocal
-    ? "It fetches about 150 MB once, and then takes about 200 MB of memory."
+    ? "It fetches about 150 MB once, and then takes as much memory."
     : chosen !== "off" && "Tools' descriptions, and each search, are sent to this provider.";
   return (
     <Form form={form}>

@@ -20,5 +20,6 @@ test.each([
   "react@19.3.1 logo@2x.png git@github.com:a/b.git",
   "4111111111111112 at 1735084800000, 0.4111111111111111",
   '{"nextToken": "abcdef123456", "password": "${PASSWORD}"}',
+  "data:application/json;base64,eyJ2ZXJzaW9uIjozLCJmaWxlIjoiYS5qcyJ9",
   "commit 49b3d6549b3d6549b3d6549b3d6549b3d6549b3d",
 ])("leaves %j", (text) => expect(mask(text)).toBe(text));

@@ -45,14 +45,19 @@ function spanOf(text: string, { message, range: [start, end] }: Report): Span {
   return password ? [start + password[0], start + password[1]] : [start, end];
 }
 
+function spanOfToken({ index, 0: found }: RegExpExecArray): Span[] {
+  // A last dot ends the sentence. With none inside, it is no JWT but some JSON in Base64.
+  const token = found.replace(/\.$/, "");
+  return /^eyJ[^.]*$/.test(token) ? [] : [[index, index + token.length]];
+}
+
 export function findSecrets(text: string): Span[] {
   reports = [];
   for (const scanner of scanners) void scanner.file?.({ content: text, filePath: "", ext: "" } as SecretLintSourceCode);
   return [
     ...reports.filter(({ message }) => message.id !== "AWSAccountID").map((report) => spanOf(text, report)),
     ...NAMED.flatMap((pattern) => [...text.matchAll(pattern)].map(({ indices }) => indices!.at(-1)!)),
-    // A token may have dots, but a last one ends the sentence.
-    ...[...text.matchAll(TOKEN)].map(({ index, 0: token }): Span => [index, index + token.replace(/\.$/, "").length]),
+    ...[...text.matchAll(TOKEN)].flatMap(spanOfToken),
   ];
 }
 
