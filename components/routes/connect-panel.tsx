@@ -4,6 +4,7 @@ import { ExternalLink, KeyRound } from "lucide-react";
 import { useEffect, useState, type ReactNode } from "react";
 import { isOnThisMachine, type Client } from "@/lib/client-config/client";
 import { CLIENTS } from "@/lib/client-config/clients";
+import { joinCommandLine } from "@/lib/client-config/command-line";
 import { callerId } from "@/lib/contracts/caller-id";
 import type { IssuedKey } from "@/lib/contracts/key";
 import type { RouteView } from "@/lib/contracts/route";
@@ -108,6 +109,11 @@ export function ConnectPanel({ route, newKey }: { route: RouteView; newKey?: Iss
       <Section title="URL">
         <CodeBlock text={route.url} label="URL" />
       </Section>
+      {about?.isLocal && isReady && (
+        <Section title="To set up all the clients on this machine, run this">
+          <CodeBlock text={`${issued ? `FLEET_KEY=${issued.key} ` : ""}${joinCommandLine([...bridge, "setup", route.url])}`} label="command for all clients" />
+        </Section>
+      )}
       <Section title="Client">
         <ChoiceBar label="Client" options={CLIENT_TITLES} value={client.id} onChange={setClientId} />
       </Section>

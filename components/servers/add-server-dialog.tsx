@@ -10,6 +10,7 @@ import type { ImportResult } from "@/lib/contracts/import";
 import { looksLikeDescription, looksLikeDescriptionUrl } from "@/lib/contracts/spec-text";
 import { messageOf } from "@/lib/contracts/problem";
 import type { ServerPatch } from "@/lib/contracts/server";
+import { useAbout } from "../data/queries";
 import { plural } from "../format";
 import { useDraft, useDraftKey, writeDraft } from "../forms/drafts";
 import { Button } from "../ui/button";
@@ -17,6 +18,7 @@ import { Dialog } from "../ui/dialog";
 import { Field, Textarea } from "../ui/field";
 import { Loading } from "../ui/loaded";
 import { Section, Toolbar } from "../ui/page";
+import { ClientConfigs, FromClients } from "./client-configs";
 import { ImportPreview } from "./import-preview";
 import { NEW_SERVER_DRAFT, ServerForm } from "./server-form";
 import { WELL_KNOWN } from "./well-known";
@@ -33,6 +35,7 @@ export interface Added {
   names: string[];
   /** Those that they were put on. */
   routes: string[];
+  isFromClients?: boolean;
 }
 
 interface Props {
@@ -82,6 +85,7 @@ function Sources({
   onText: (text: string) => void;
   onStep: (step: Step) => void;
 }): ReactNode {
+  const isLocal = useAbout().data?.isLocal;
   const picker = useRef<HTMLInputElement>(null);
   const [error, setError] = useState<string>();
   const [dropHandlers, isOver] = useFileDrop((file) => onStep({ file }));
@@ -125,6 +129,11 @@ function Sources({
             hidden
             onChange={({ target }) => target.files?.[0] && onStep({ file: target.files[0] })}
           />
+          {isLocal && (
+            <Button variant="quiet" onClick={() => onStep({ config: new FromClients() })}>
+              Look in my clients
+            </Button>
+          )}
           <Button variant="quiet" onClick={() => onStep({ server: {} })}>
             Fill in a form
           </Button>
@@ -186,11 +195,14 @@ export function AddServerDialog({ onClose, file, onAdded }: Props): ReactNode {
     finish({
       names: changed.toSorted((a, b) => Number(b.enabled) - Number(a.enabled)).map(({ name }) => name),
       routes: [],
+      isFromClients: config instanceof FromClients,
     });
   };
   const content = (): ReactNode => {
     if (unread || isDone) return <Loading />;
-    if (config) return <ImportPreview file={config} onBack={() => goTo(undefined)} onImported={imported} />;
+    const preview = config && <ImportPreview file={config} onBack={() => goTo(undefined)} onImported={imported} />;
+    if (config instanceof FromClients) return <ClientConfigs onBack={() => goTo(undefined)}>{preview}</ClientConfigs>;
+    if (preview) return preview;
     if (server)
       return (
         <ServerForm
@@ -202,7 +214,7 @@ export function AddServerDialog({ onClose, file, onAdded }: Props): ReactNode {
     return <Sources text={pasted} onText={(text) => goTo(undefined, text)} onStep={goTo} />;
   };
   return (
-    <Dialog shape="wide" title={config ? "Import a config" : "Add a server"} onClose={onClose}>
+    <Dialog shape="wide" title={config instanceof FromClients ? "Import from your clients" : config ? "Import a config" : "Add a server"} onClose={onClose}>
       {content()}
     </Dialog>
   );

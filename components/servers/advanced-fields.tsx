@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import type { ApiForm } from "../forms/use-api-form";
 import { Advanced } from "../ui/advanced";
 import { Checkbox, Field, Input, Select } from "../ui/field";
-import type { ServerValues } from "./server-values";
+import { isOwnCode, type ServerValues } from "./server-values";
 
 const ISOLATION_HINTS = {
   caller: "Callers never see each other's state. One caller's windows do.",
@@ -22,7 +22,7 @@ export function AdvancedFields({ form, isEdit }: { form: ApiForm<ServerValues>; 
       )}
     >
       {/* All callers share a plugin's one module, whatever their connections. */}
-      {place !== "plugin" && (
+      {!isOwnCode(place) && (
         <Field
           label="Connections"
           hint={ISOLATION_HINTS[form.watch("isolation")]}
@@ -56,7 +56,7 @@ export function AdvancedFields({ form, isEdit }: { form: ApiForm<ServerValues>; 
           <Input inputMode="decimal" placeholder="Long enough to install" {...register("startTimeoutMs")} />
         </Field>
       )}
-      {place !== "plugin" && (
+      {!isOwnCode(place) && (
         <Field label="Proxy" error={errorOf("proxy")} hint="A URL, or none for a direct connection.">
           <Input mono placeholder="As HTTPS_PROXY says" {...register("proxy")} />
         </Field>

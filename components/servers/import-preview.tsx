@@ -12,6 +12,7 @@ import { Button } from "../ui/button";
 import { Actions } from "../ui/dialog";
 import { Loading } from "../ui/loaded";
 import { Notice } from "../ui/notice";
+import { FromClients } from "./client-configs";
 import { ImportInputs } from "./import-inputs";
 import { ImportRow } from "./import-row";
 
@@ -32,17 +33,18 @@ export function ImportPreview({ file, onBack, onImported }: Props): ReactNode {
   const [answers, setAnswers] = useDraft<Answers>("import answers", "nothing");
   const { values = {}, choices = {} } = answers?.file === file ? answers : {};
   const answer = (changes: Partial<Answers>): void => setAnswers({ file, values, choices, ...changes });
-  const upload = (path: string): Promise<ImportResult> => {
+  const upload = (dryRun: boolean): Promise<ImportResult> => {
     const form = new FormData();
     form.set("file", file);
     form.set("options", JSON.stringify({ values, choices, skipInvalid: true }));
-    return api("POST", path, form);
+    const query = [dryRun && "dryRun=true", file instanceof FromClients && "from=clients"].filter(Boolean).join("&");
+    return api("POST", query ? `/import?${query}` : "/import", form);
   };
   const preview = useQuery({
     queryKey: [useId(), values, choices],
     // The error is data, so that the fields stay on screen while a typed value is still invalid.
     queryFn: () =>
-      upload("/import?dryRun=true").then(
+      upload(true).then(
         (plan) => ({ plan, error: undefined }),
         (error: Error) => ({ plan: undefined, error }),
       ),
@@ -53,7 +55,7 @@ export function ImportPreview({ file, onBack, onImported }: Props): ReactNode {
   });
   const [plan, setPlan] = useState<ImportResult>();
   if (preview.data?.plan && preview.data.plan !== plan) setPlan(preview.data.plan);
-  const importing = useAction(() => upload("/import").then((result) => (setAnswers(undefined), onImported(result))));
+  const importing = useAction(() => upload(false).then((result) => (setAnswers(undefined), onImported(result))));
 
   if (!preview.data) return <Loading />;
   const { error } = preview.data;

@@ -24,7 +24,7 @@ import { OpenApiFields } from "./openapi-fields";
 import { PersonalFields } from "./personal-fields";
 import { SecretPairs } from "./secret-pairs";
 import { changeServersOf } from "./server-actions";
-import { toSettings, toValues, type ServerValues } from "./server-values";
+import { isOwnCode, toSettings, toValues, type ServerValues } from "./server-values";
 
 interface Props {
   initial: ServerPatch;
@@ -108,7 +108,7 @@ export function ServerForm({ initial, isEdit, onSaved, onBack }: Props): ReactNo
           <Input placeholder="Optional words" {...register("tags")} />
         </Field>
       </div>
-      {place !== "plugin" && (
+      {!isOwnCode(place) && (
         <ChoiceBar
           label="Kind of server"
           options={{ local: "Command", remote: "URL", openapi: "OpenAPI" }}
@@ -162,7 +162,7 @@ export function ServerForm({ initial, isEdit, onSaved, onBack }: Props): ReactNo
             Start over
           </Button>
         )}
-        {place !== "plugin" && (
+        {!isOwnCode(place) && (
           <Button busy={form.isBusy && intent === "check"} onClick={form.submit}>
             Test
           </Button>

@@ -18,7 +18,7 @@ export interface ServerValues {
   tags: string;
   /** For a new server: the routes to put it on. */
   routes: string[];
-  place: "local" | "remote" | "openapi" | "plugin";
+  place: "local" | "remote" | "openapi" | "plugin" | "fleet";
   command: string;
   args: string;
   cwd: string;
@@ -55,8 +55,13 @@ function toPairs(values: Secrets = {}): ServerValues["env"] {
   );
 }
 
+/** Such a server runs inside the gateway, so it has no command and no address. */
+export function isOwnCode(place: ServerValues["place"]): place is "plugin" | "fleet" {
+  return place === "plugin" || place === "fleet";
+}
+
 function placeOf({ type, url }: ServerPatch): ServerValues["place"] {
-  if (type === "openapi" || type === "plugin") return type;
+  if (type === "openapi" || type === "plugin" || type === "fleet") return type;
   return url === undefined ? "local" : "remote";
 }
 
@@ -167,7 +172,7 @@ export function toApiTarget(values: ServerValues, saved?: ServerPatch): ServerPa
 
 function toTarget(values: ServerValues, saved?: ServerPatch): ServerPatch {
   const { place, command, args, cwd, env, url, type, proxy } = values;
-  if (place === "plugin") return {};
+  if (isOwnCode(place)) return { type: place };
   if (place === "openapi") return toApiTarget(values, saved);
   if (place === "local")
     return {

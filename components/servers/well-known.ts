@@ -15,6 +15,10 @@ const reference = (name: string, ...args: string[]): Pick<ServerInput, "command"
 export const WELL_KNOWN: Array<{ title: string; server: ServerInput }> = [
   { title: "Demo shop", server: DEMO_SERVER },
   {
+    title: "MCP Fleet",
+    server: { name: "fleet", description: "Built in: lets an agent ask what is failing, and about calls and usage.", type: "fleet" },
+  },
+  {
     title: "Filesystem",
     // With roots forwarded, a client could widen the folders that this server may touch.
     server: {

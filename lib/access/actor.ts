@@ -3,6 +3,7 @@ import { callerId } from "@/lib/contracts/caller-id";
 import type { Role } from "@/lib/contracts/user";
 import type { Caller } from "@/lib/protocol/exchange";
 import type { ApiToken, User } from "@/lib/inventory/records";
+import type { Snapshot } from "@/lib/inventory/snapshot";
 
 /** Who is using the admin API: a signed-in user, or the holder of a token, who has no `user`. */
 export interface Actor {
@@ -39,6 +40,13 @@ export function actorOfToken(token: ApiToken): Actor {
     ...inRole(token.role),
     token,
   };
+}
+
+/** The role behind a call on a route: that of the person, of a key's owner, or of the token that uses the playground. */
+export function actorOfCaller({ users, apiTokens }: Snapshot, { id, userId }: Caller): Actor | undefined {
+  const [user, token] = [users.get(userId ?? ""), apiTokens.get(/^api-token:(.*)/.exec(id)?.[1] ?? "")];
+  if (user) return user.enabled ? actorOf(user, undefined) : undefined;
+  return token ? actorOfToken(token) : id === TOKEN_HOLDER.caller.id ? TOKEN_HOLDER : undefined;
 }
 
 /** The user to whose things the actor is confined. Nobody, for an admin or a viewer. */

@@ -11,7 +11,7 @@ import { OPERATIONS } from "./operations";
 type Arrival = Pick<OperationInput<Record<string, string>>, "fleet" | "params" | "request" | "baseUrl">;
 
 const VERBS = { GET: "read", POST: "create", PUT: "set", PATCH: "update", DELETE: "delete" };
-const NO_NOTES: AuditNotes = { note: () => undefined, skip: () => undefined };
+export const NO_NOTES: AuditNotes = { note: () => undefined, skip: () => undefined };
 
 /** `PATCH /servers/{name}` is `server.update`, and `POST /keys/{id}/rotate` is `key.rotate`. Undefined if not recorded. */
 export function actionOf({ method, path, audit }: Operation): string | undefined {

@@ -1,8 +1,9 @@
 import type { Actor } from "@/lib/access/actor";
+import { signInIdOfToken } from "@/lib/access/terminal-sign-ins";
 import { isProblem, parseInput, Problem, PROBLEM_STATUS } from "@/lib/contracts/problem";
-import { stringifyJson } from "@/lib/protocol/json";
+import { stringifyJson, type JsonObject } from "@/lib/protocol/json";
 import { Unwritable } from "@/lib/store/write-health";
-import { AuditedRequest } from "./audited-request";
+import { AuditedRequest, NO_NOTES } from "./audited-request";
 import type { Fleet } from "./fleet";
 import { jsonResponse } from "./json-response";
 import type { Operation } from "./operation";
@@ -51,7 +52,7 @@ async function identify(
 ): Promise<Actor | undefined> {
   const token = /^bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
   const byToken = token ? accounts.actorByToken(token) : undefined;
-  const id = byToken ? undefined : await signInId();
+  const id = byToken ? undefined : (signInIdOfToken(token ?? "") ?? (await signInId()));
   return id ? accounts.actorBySignIn(id) : byToken;
 }
 
@@ -79,6 +80,16 @@ function toResponse(fleet: Fleet, error: unknown): Response {
     { error: { code, message, fields, remedy } },
     code === "unauthorized" ? { "www-authenticate": "Bearer" } : {},
   );
+}
+
+/** Runs a GET within this process, under the same permissions as over HTTP. */
+export async function readAs<Result>(fleet: Fleet, who: Actor, path: string, given: JsonObject = {}): Promise<Result> {
+  const { operation, params } = findOperation("GET", `/api/v1${path}`);
+  const texts = Object.entries(given).map(([name, value]) => [name, String(value)]);
+  const query = operation.query && parseInput(operation.query, Object.fromEntries(texts));
+  const [actor, baseUrl] = [permit(operation, who), "http://localhost"];
+  const result = await operation.run({ fleet, actor, params, query, body: undefined, request: new Request(baseUrl), baseUrl, audit: NO_NOTES });
+  return (result instanceof Response ? await result.json() : result) as Result;
 }
 
 /** `advertise` turns the origin of a request into the address that clients should use. */

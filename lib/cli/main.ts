@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Command, Option } from "commander";
 import { messageOf } from "@/lib/contracts/problem";
@@ -11,16 +12,22 @@ import {
   readVariable,
   type Flags,
 } from "@/lib/server/settings";
+import { addAdminCommands, loadVerbs } from "./admin/commands";
 import { keepWasmAtBaseline } from "./baseline-wasm";
+import { Failure } from "./failure";
+import { printable } from "./printable";
 
 // This file runs as dist/cli.js.
 const packageRoot = fileURLToPath(new URL("..", import.meta.url));
 
 const program = new Command("mcp-fleet")
   .description("A web console and gateway for a fleet of MCP servers")
-  .version(GATEWAY_INFO.version);
+  .version(GATEWAY_INFO.version)
+  // Or a flag of a server's own command line would be taken for ours.
+  .enablePositionalOptions();
 
 program
+  .commandsGroup("Run a gateway:")
   .command("serve", { isDefault: true })
   .description("migrate the database, then serve the console and the routes")
   .option("--port <number>", "the port to listen on (PORT, default 3000)")
@@ -107,9 +114,13 @@ program
   .description("act as the demo shop, a stdio MCP server with made-up data")
   .action(async () => (await import("@/lib/demo/serve-demo")).serveDemo());
 
+addAdminCommands(program, [process.execPath, join(packageRoot, "dist", "cli.js")]);
+
 try {
+  await loadVerbs(program, process.argv.slice(2));
   await program.parseAsync();
   process.stdout.write("", () => process.exit(0));
 } catch (error) {
-  process.stderr.write(`mcp-fleet: ${messageOf(error)}\n`, () => process.exit(1));
+  const code = error instanceof Failure ? error.exitCode : 1;
+  process.stdout.write("", () => process.stderr.write(`mcp-fleet: ${printable(messageOf(error))}\n`, () => process.exit(code)));
 }

@@ -173,10 +173,12 @@ class Reader {
 
 /**
  * Reads the config file of any supported client, a registry's server.json, or our own export. Throws a Problem that
- * names the line. With `isOwn`, the file is taken as written for this gateway.
+ * names the line. With `isOwn`, the file is taken as written for this gateway. With `mayBeEmpty`, it need not
+ * be about servers at all.
  */
-export function readConfig(bytes: Buffer, { isOwn = false, skipInvalid = false } = {}): Config {
-  const text = decodeText(bytes);
+export function readConfig(bytes: Buffer, { isOwn = false, skipInvalid = false, mayBeEmpty = false } = {}): Config {
+  const given = decodeText(bytes);
+  const text = mayBeEmpty && !given.trim() ? "{}" : given;
   if (looksLikeDescription(text))
     throw new Problem("invalid_input", "This is an API description, not a config. Add a server with it as the `spec`.");
   const reader = new Reader(text, isOwn);
@@ -187,6 +189,7 @@ export function readConfig(bytes: Buffer, { isOwn = false, skipInvalid = false }
     description: "The project's folder on the gateway's machine, as a full path. Relative paths start there.",
   });
   if (
+    mayBeEmpty ||
     config.servers.length + config.routes.length + config.groups.length + config.checks.length > 0 ||
     config.invalid?.length
   )

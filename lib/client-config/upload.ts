@@ -3,6 +3,10 @@ import { fieldProblem } from "@/lib/contracts/problem";
 export interface Upload {
   body: Uint8Array;
   contentType: string;
+  /** Stands for the file, while the options are still the body's. */
+  text?: string;
+  /** Whether it is applied as a `--config` file is. */
+  merges?: boolean;
 }
 
 /** The bare bytes of a file, or a form with `file` and `options`, which keeps the values of placeholders out of the URL. */

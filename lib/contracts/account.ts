@@ -18,6 +18,11 @@ export const passwordProof = z.strictObject({ currentPassword: z.string().max(10
 export const codeInput = z.strictObject({ code: z.string().max(20) });
 export const invitationAnswer = z.strictObject({ token: z.string().max(200), password });
 
+export const terminalInput = z.strictObject({
+  challenge: z.string().regex(/^[\da-f]{64}$/, "This link is not complete. Copy all of it from the terminal."),
+  code: z.string().max(20),
+});
+
 export const accountView = z.object({ email: z.string() });
 
 export const secondFactorSetup = z.object({ secret: z.string(), uri: z.string().describe("For a QR code.") });

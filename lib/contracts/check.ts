@@ -79,3 +79,7 @@ export const checkQuery = pageQuery.extend({
   route: z.string().optional(),
   state: checkRun.shape.state.optional().describe("Of the last run."),
 });
+
+export const checkRunQuery = z.object({
+  unattended: z.stringbool().default(false).describe("Skips a check that a schedule would not run."),
+});

@@ -13,6 +13,8 @@ export type ImportChoice = z.output<typeof importChoice>;
 export const importQuery = z.object({
   dryRun: z.stringbool().default(false).describe("Only say what would happen."),
   onClash: clashChoice.optional().describe("What to do where a name is taken. Without it, a clash refuses the import."),
+  apply: z.stringbool().default(false).describe("Treat it as `--config` does: what it states wins, and the rest is kept."),
+  from: z.enum(["clients"]).optional().describe("In place of a file, the servers that `/client-configs` finds."),
 });
 
 export const importOptions = z.strictObject({
@@ -31,10 +33,14 @@ export type ImportOptions = z.output<typeof importOptions> & {
   merges?: boolean;
 };
 
+const importChange = z.object({ field: z.string(), from: z.unknown(), to: z.unknown() });
+export type ImportChange = z.output<typeof importChange>;
+
 const planned = {
   id: z.string(),
   action: z.enum(["create", "unchanged", "clash", "incomplete", ...clashChoice.options]),
   isTaken: z.boolean().describe("Whether something else is saved under this name."),
+  changes: z.array(importChange).optional().describe("With `apply`. Secrets are masked."),
 };
 export type ImportAction = z.output<typeof planned.action>;
 
@@ -92,3 +98,13 @@ export const exportView = z.object({
   checks: z.array(z.record(z.string(), z.unknown())).optional(),
 });
 export type ExportView = z.output<typeof exportView>;
+
+export const clientConfigView = z.object({
+  client: z.string(),
+  title: z.string(),
+  file: z.string(),
+  servers: z.array(z.string()).describe("As they would be named here. One that several clients have is imported once."),
+  warnings: z.array(z.string()),
+  error: z.string().nullable().describe("Why the file cannot be read."),
+});
+export type ClientConfigView = z.output<typeof clientConfigView>;

@@ -9,7 +9,7 @@ import { serverAuthPatch, serverAuthView } from "./server-auth";
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const TRANSPORT_HEADERS = /^(content-length|transfer-encoding|connection|keep-alive|upgrade|expect|mcp-session-id)$/i;
 
-export const serverType = z.enum(["stdio", "http", "sse", "openapi", "plugin"]);
+export const serverType = z.enum(["stdio", "http", "sse", "openapi", "plugin", "fleet"]);
 export const serverStatus = z.enum(["starting", "ready", "failed", "needs-auth", "disabled"]);
 const protocol = z.enum(["auto", "legacy", "modern"]);
 const isolation = z.enum(["caller", "shared", "session"]);
@@ -63,7 +63,7 @@ const editable = {
   type: serverType
     .nullable()
     .describe(
-      "If omitted: `stdio` with a `command`, `openapi` with a `spec`, probed with a `url`. Plugins come only from --plugin.",
+      "If omitted: `stdio` with a `command`, `openapi` with a `spec`, probed with a `url`. Plugins come only from --plugin. `fleet` is the built-in server.",
     ),
   command: text(4096).trim().min(1, "Name the program to run.").describe("Run directly, never through a shell."),
   args: z.array(text(32_768)).max(500),

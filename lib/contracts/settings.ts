@@ -135,6 +135,7 @@ export const aboutView = z.object({
   version: z.string(),
   url: z.string().describe("The address that clients use."),
   ownCommand: z.array(z.string()).describe("How to run `mcp-fleet` on the gateway's machine."),
+  isLocal: z.boolean().describe("Whether this request comes from the gateway's own machine."),
   hasAdminToken: z.boolean().describe("Whether FLEET_ADMIN_TOKEN is set. False for a member."),
   appsUrl: z.string().nullable().describe("The origin on which MCP Apps run, if this browser has one."),
 });

@@ -107,6 +107,7 @@ export function exportServer(server: ServerSettings, secrets = new Map<string, s
           ...(target.forwardHeaders && { forwardHeaders: target.forwardHeaders }),
           ...(target.auth && { auth: exportAuth(target.auth, placeholder) }),
         }),
+    ...(type === "fleet" && { type }),
     ...(personal && { personal }),
     ...(source && { source }),
     ...(proxy && { proxy: exportProxy(proxy, placeholder) }),
@@ -118,7 +119,7 @@ export function exportConfig(snapshot: Snapshot, checks: Check[] = []): ExportVi
   return {
     mcpServers: Object.fromEntries(
       [...snapshot.servers.values()]
-        .filter(({ target }) => !isPlugin(target))
+        .filter(({ type }) => type !== "plugin")
         .map((server) => [server.name, exportServer(server)]),
     ),
     routes: Object.fromEntries(

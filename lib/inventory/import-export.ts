@@ -9,6 +9,8 @@ import type { ImportPlan } from "./import-plan";
 import type * as Worker from "./import.worker";
 import type { Inventory } from "./inventory";
 import type { Snapshot } from "./snapshot";
+import type { Machine } from "@/lib/client-config/local/client-files";
+import type { Gathered } from "@/lib/client-config/local/gather";
 
 type OnClash = ImportOptions["onClash"];
 
@@ -38,9 +40,9 @@ export class ImportExport {
   constructor(
     private readonly inventory: Inventory,
     private readonly listChecks: () => Promise<Check[]>,
-    limits: ParseLimits,
+    private readonly settings: ParseLimits & { machine: Machine },
   ) {
-    this.#pool = parsingPool("import", limits);
+    this.#pool = parsingPool("import", settings);
   }
 
   /** An `ImportResult` as JSON. */
@@ -59,6 +61,11 @@ export class ImportExport {
       const holds = (["servers", "routes", "groups"] as const).every((part) => isSame(snapshot[part], before[part]));
       return applyImport(writer, holds ? plan : await this.#plan(upload, onClash, before, await listChecks(writer)));
     });
+  }
+
+  /** The servers of the clients on this machine, but for those that lead to `ownUrl`. */
+  gather(ownUrl: string): Promise<Gathered> {
+    return this.#pool.run("gather", this.settings.machine, ownUrl).catch(refuse);
   }
 
   /** An `ExportView` as JSON. */

@@ -7,7 +7,7 @@ import { freeName } from "@/lib/client-config/read-config";
 import { FOLDER, isAnchored } from "@/lib/client-config/relative-paths";
 import { checkInput, type CheckInput } from "@/lib/contracts/check";
 import { groupInput, type GroupInput } from "@/lib/contracts/group";
-import type { ImportAction, ImportChoice, ImportOptions, ImportResult } from "@/lib/contracts/import";
+import type { ImportAction, ImportChange, ImportChoice, ImportOptions, ImportResult } from "@/lib/contracts/import";
 import { isSpecUrl } from "@/lib/contracts/spec-text";
 import { fieldProblem, isProblem, parseInput } from "@/lib/contracts/problem";
 import { routeInput, type RouteInput } from "@/lib/contracts/route";
@@ -17,13 +17,14 @@ import { isObject } from "@/lib/protocol/json";
 import { namedCheck, settleCheck, type Check } from "./checks";
 import { groupSettings } from "./groups";
 import { FilledEntry, isSecretInput } from "./import-values";
-import { sandboxOf, type ServerSettings } from "./records";
+import { sandboxOf, type RouteSettings, type ServerSettings } from "./records";
 import { replacingRoute, replacingServer, savedSecretsFor } from "./replacing";
 import { settleRoute } from "./route-settings";
 import { maskTarget } from "./secret-masks";
 import { maskSlot } from "./secret-texts";
 import { settleServer, type Marked } from "./server-settings";
 import type { Snapshot } from "./snapshot";
+import { changesBetween, routeChanges, serverChanges } from "./import-changes";
 
 export interface Step<Input> {
   action: ImportAction;
@@ -123,7 +124,8 @@ class Planner {
     const { obstacles, warnings } = this.plan.result;
     const spell = (names: string[]): string => names.map((name) => `\${${name}}`).join(", ");
     const addresses = Object.values(unusable).join();
-    if (addresses)
+    if (this.options.merges && missing.length > 0) obstacles.push(`For ${server}, set ${missing.join(", ")} in the environment.`);
+    else if (addresses)
       obstacles.push(
         `The URL of ${server} needs a value for ${spell(missing.filter((name) => addresses.includes(name)))}.`,
       );
@@ -169,7 +171,8 @@ class Planner {
     // An export's placeholders say nothing new about the server that it came from.
     const input =
       action === "unchanged" && isWhole && config.isExport ? { name } : isEdit ? edit : { ...valid, secrets, name };
-    const { type, enabled, target } = settleServer(name, input, isEdit ? saved : undefined);
+    const settings = settleServer(name, input, isEdit ? saved : undefined);
+    const { type, enabled, target } = settings;
     if (action !== "unchanged" && action !== "skip") this.#ask(filled, entry, name);
 
     this.#usedNames.add(name);
@@ -182,6 +185,7 @@ class Planner {
       ...decision,
       ...(isIncomplete && { action: "incomplete" }),
       name,
+      changes: options.merges ? serverChanges(saved, settings) : undefined,
       offer: entry.offer?.title,
       type,
       enabled,
@@ -219,10 +223,17 @@ class Planner {
     plan.routes.push({ action: decision.action, input: decision.action === "replace" ? edit : { ...given, slug } });
     plan.result.routes.push({
       ...decision,
+      changes: this.options.merges && settings ? this.#routeChanges(saved, settings) : undefined,
       slug,
       servers: given.servers ?? [],
       access: given.access ?? saved?.access ?? "protected",
     });
+  }
+
+  #routeChanges(saved: RouteSettings | undefined, next: RouteSettings): ImportChange[] {
+    const nameOf = (id: string): string => this.snapshot.servers.get(id)?.name ?? id;
+    const before = saved ?? settleRoute(next.slug, {}, this.#serverIds);
+    return routeChanges(before, next, nameOf);
   }
 
   #addGroup({ name: wanted, fields }: ConfigEntry): void {
@@ -242,7 +253,7 @@ class Planner {
       this.config.groups.some(({ name }) => name.toLowerCase() === one.toLowerCase());
     const name = decision.action === "rename" ? freeName(wanted, isTaken) : wanted;
     plan.groups.push({ action: decision.action, input: { name, ...settings } });
-    (plan.result.groups ??= []).push({ ...decision, name, routes: here });
+    (plan.result.groups ??= []).push({ ...decision, name, routes: here, changes: this.options.merges ? changesBetween(before, settings) : undefined });
   }
 
   /** A check is known by its name and the server or route that it calls. */
@@ -272,8 +283,9 @@ class Planner {
     const isTaken = (one: string): boolean => siblings.some(({ name }) => name === one);
     const name = decision.action === "rename" ? freeName(given.name, isTaken) : given.name;
     const whole = { ...namedCheck(settings, snapshot), name, server, route };
+    const changes = this.options.merges ? changesBetween(saved && namedCheck(saved, snapshot), whole) : undefined;
     plan.checks.push({ action: decision.action, input: whole, savedId: saved?.id });
-    (plan.result.checks ??= []).push({ ...decision, name, tool: settings.tool });
+    (plan.result.checks ??= []).push({ ...decision, name, tool: settings.tool, changes });
   }
 }
 

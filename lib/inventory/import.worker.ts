@@ -10,6 +10,7 @@ import { exportConfig } from "./export";
 import { planImport, type ImportPlan } from "./import-plan";
 import type { Group, Policy, Route, Server } from "./records";
 import { Snapshot } from "./snapshot";
+import { gatherClientConfigs } from "@/lib/client-config/local/gather";
 
 /** The part of the inventory that a config is about. */
 export interface Saved {
@@ -37,15 +38,17 @@ async function snapshotOf({ servers, routes, groups, policy }: Saved): Promise<S
 async function plan(upload: Upload, onClash: ImportOptions["onClash"], saved: Saved): Promise<ImportPlan> {
   const { bytes, options } = await readUpload(upload);
   const given = parseInput(importOptions, options);
+  const { text, merges } = upload;
   return planImport(
-    readConfig(bytes, given),
+    readConfig(text === undefined ? bytes : Buffer.from(text), { ...given, isOwn: merges }),
     await snapshotOf(saved),
-    { ...given, onClash },
+    { ...given, onClash: merges ? "replace" : onClash, merges },
     await unpack(saved.checks),
   );
 }
 
 export default serveJobs({
+  gather: gatherClientConfigs,
   preview: async (...args: Parameters<typeof plan>) => JSON.stringify((await plan(...args)).result),
   async plan(...args: Parameters<typeof plan>) {
     const { servers, routes, groups, checks, result } = await plan(...args);

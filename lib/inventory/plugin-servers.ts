@@ -22,7 +22,7 @@ export async function registerPlugin({ database, vault, before }: Writer, file: 
         }
       : naming;
   const namesake = before.serversByName.get(name);
-  if (namesake && !isPlugin(namesake.target))
+  if (namesake && namesake.type !== "plugin")
     throw new Error(`A server named "${name}" already exists. Rename one of the two.`);
 
   const id = namesake?.id ?? newId();

@@ -63,6 +63,9 @@ export interface PluginTarget {
   guards?: true;
 }
 
+/** The built-in server runs in this process like a plugin, but has no file. */
+export const BUILT_IN: PluginTarget = { plugin: "Built in" };
+
 export type Target = StdioTarget | RemoteTarget | OpenApiTarget | PluginTarget;
 
 export function isRemote(target: Target): target is RemoteTarget {

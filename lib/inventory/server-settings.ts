@@ -11,6 +11,7 @@ import {
   addressOf,
   authOf,
   isOpenApi,
+  BUILT_IN,
   isPlugin,
   isRemote,
   isStdio,
@@ -157,30 +158,25 @@ function openApiTarget(patch: ServerPatch, saved?: RemoteTarget): OpenApiTarget 
   return target;
 }
 
+const TARGET_FIELDS: Array<keyof ServerPatch> = [
+  ...(["command", "args", "env", "cwd", "sandbox", "source"] as const),
+  ...(["url", "headers", "forwardHeaders", "personal", "auth", "proxy"] as const),
+  ...OPENAPI_FIELDS,
+];
+
+function builtInTarget(patch: ServerPatch, saved?: ServerSettings): Target {
+  if (saved && patch.type && patch.type !== saved.type)
+    throw fieldProblem("type", "A server cannot become the built-in one, or stop being it. Add another.");
+  refuseFields(patch, TARGET_FIELDS, "The built-in server has no such setting.");
+  return BUILT_IN;
+}
+
 /** A plugin is code on the gateway's disk, so nothing that comes through the API may name or replace one. */
 function keepPlugin(name: string, patch: ServerPatch, saved?: ServerSettings): Target {
   if (!saved || !isPlugin(saved.target) || (patch.type && patch.type !== "plugin"))
     throw fieldProblem("type", "Plugins are loaded only from disk, with --plugin, and cannot change their type.");
   if (name !== saved.name) throw fieldProblem("name", "A plugin has the name that its code gives it.");
-  refuseFields(
-    patch,
-    [
-      "command",
-      "args",
-      "env",
-      "cwd",
-      "sandbox",
-      "source",
-      "url",
-      "headers",
-      "forwardHeaders",
-      "personal",
-      "auth",
-      "proxy",
-      ...OPENAPI_FIELDS,
-    ],
-    "A plugin has no such setting.",
-  );
+  refuseFields(patch, TARGET_FIELDS, "A plugin has no such setting.");
   return saved.target;
 }
 
@@ -208,18 +204,14 @@ function settleTarget(given: Marked<ServerPatch>, saved?: Target): Target {
 /** The settings that result from applying an edit to a saved server, or to the defaults. */
 export function settleServer(name: string, patch: Marked<ServerPatch>, saved?: ServerSettings): ServerSettings {
   const base = saved ?? SERVER_DEFAULTS;
-  const target =
-    patch.type === "plugin" || saved?.type === "plugin"
-      ? keepPlugin(name, patch, saved)
-      : settleTarget(patch, saved?.target);
+  const ownType = (["fleet", "plugin"] as const).find((type) => patch.type === type || saved?.type === type);
+  const target = ownType
+    ? ownType === "fleet"
+      ? builtInTarget(patch, saved)
+      : keepPlugin(name, patch, saved)
+    : settleTarget(patch, saved?.target);
   const keptType = saved?.type === "http" || saved?.type === "sse" ? saved.type : null;
-  const impliedType = isStdio(target)
-    ? "stdio"
-    : isOpenApi(target)
-      ? "openapi"
-      : isPlugin(target)
-        ? "plugin"
-        : undefined;
+  const impliedType = isStdio(target) ? "stdio" : isOpenApi(target) ? "openapi" : ownType;
   const isolation = patch.isolation ?? base.isolation;
   if (isolation === "shared" && (isPersonal(authOf({ target })) || personalFieldsOf(target)))
     throw fieldProblem(

@@ -18,6 +18,7 @@ import { StatusHistory } from "@/lib/alerts/status-history";
 import { Webhooks } from "@/lib/alerts/webhooks";
 import { shareAcrossNodes } from "@/lib/api/cluster-queries";
 import type { Fleet } from "@/lib/api/fleet";
+import { fleetServer } from "@/lib/api/fleet-server";
 import type { Parts } from "@/lib/api/parts";
 import { Playground } from "@/lib/api/playground/playground";
 import { Assistant } from "@/lib/assistant/assistant";
@@ -99,7 +100,7 @@ export async function assemble(
   const watcher = new CallListeners(plugins, inventory);
   const supervisor = new Supervisor(
     launcher,
-    { upstreamAuth, apis, plugins, ownCredentials: new OwnCredentials(inventory, origins) },
+    { upstreamAuth, apis, plugins, builtIn: () => fleetServer(fleet), ownCredentials: new OwnCredentials(inventory, origins) },
     logs,
     { catalogs, events, logger, peers },
     settings,
@@ -199,7 +200,7 @@ export async function assemble(
     ...registry.parts,
     assistant: new Assistant(providers, new Decisions(settings.inputTimeoutMs), vault, logger),
   };
-  const fleet = { ...parts, allNodes: shareAcrossNodes(parts) };
+  const fleet: Fleet = { ...parts, allNodes: shareAcrossNodes(parts) };
   watchFleet(metrics, fleet);
 
   const stopUpkeep = scheduleUpkeep(

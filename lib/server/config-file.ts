@@ -2,14 +2,13 @@ import { readFile } from "node:fs/promises";
 import type { Logger } from "pino";
 import { describeImport } from "@/lib/activity/audit-changes";
 import { OPERATOR, type AuditTrail } from "@/lib/activity/audit-trail";
-import { fillPlaceholders } from "@/lib/client-config/placeholders";
 import { readConfig } from "@/lib/client-config/read-config";
 import { messageOf } from "@/lib/contracts/problem";
 import { listChecks } from "@/lib/inventory/checks";
 import { applyImport } from "@/lib/inventory/import";
 import { planImport } from "@/lib/inventory/import-plan";
 import type { Inventory } from "@/lib/inventory/inventory";
-import { readVariable } from "./settings";
+import { valuesFromEnvironment } from "./config-values";
 
 /** Applies `--config`. What the file states wins; servers, routes and fields that it leaves out are kept. */
 export async function applyConfigFile(
@@ -20,11 +19,7 @@ export async function applyConfigFile(
 ): Promise<void> {
   try {
     const config = readConfig(await readFile(file), { isOwn: true });
-    const values: Record<string, string> = {};
-    fillPlaceholders(config.servers, (name) => {
-      const value = readVariable(name);
-      return value === undefined ? undefined : (values[name] = value);
-    });
+    const values = valuesFromEnvironment(config);
     const options = { values, choices: {}, onClash: "replace", merges: true } as const;
     const unset = planImport(config, inventory.snapshot, options).result.placeholders.filter(
       ({ isFilled, isRequired }) => isRequired && !isFilled,

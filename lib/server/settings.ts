@@ -8,6 +8,7 @@ import { readHostName, type HostName } from "@/lib/network/host-names";
 import { readProxyVariables, type ProxyVariables } from "@/lib/network/proxies";
 import { readTracingSettings, type TracingSettings } from "@/lib/telemetry/tracing-settings";
 import { expandHome, inheritedFrom } from "@/lib/upstream/processes/child-environment";
+import { FOLDER_VARIABLES, type Machine } from "@/lib/client-config/local/client-files";
 
 type Environment = Record<string, string | undefined>;
 
@@ -178,6 +179,7 @@ export interface Settings extends StoreSettings {
   tracing: TracingSettings | undefined;
   proxies: ProxyVariables;
   childEnv: Record<string, string>;
+  machine: Machine;
 }
 
 function parseVariables(flags: Flags, environment: Environment): z.output<typeof variables> {
@@ -212,6 +214,11 @@ export function readStoreSettings(flags: Flags, environment: Environment = proce
 
 export function readProxies(environment: Environment = process.env): ProxyVariables {
   return readProxyVariables(environment);
+}
+
+export function readMachine(environment: Environment = process.env): Machine {
+  const folders = FOLDER_VARIABLES.map((name) => [name, environment[name] || undefined] as const);
+  return { home: expandHome("~"), platform: process.platform, folders: Object.fromEntries(folders) };
 }
 
 export function readSettings(flags: Flags, given: Environment = process.env): Settings {
@@ -271,6 +278,7 @@ export function readSettings(flags: Flags, given: Environment = process.env): Se
     proxies: readProxies(environment),
     tracing: readTracingSettings(environment),
     childEnv: inheritedFrom(environment),
+    machine: readMachine(environment),
   };
 }
 

@@ -64,6 +64,7 @@ export interface Sources {
   ownCredentials: OwnCredentials;
   apis: OpenApiServers;
   plugins: { sourceOf(name: string, file: string): ToolSource };
+  builtIn: () => ToolSource;
 }
 
 /** Whether the server is there and turned the request away, so that another transport may do better. */
@@ -86,7 +87,7 @@ export class Connector {
     const { server, events, transcript } = request;
     try {
       const link =
-        server.type === "plugin" || server.type === "openapi"
+        isPlugin(server.target) || server.type === "openapi"
           ? new LocalLink(await this.#toolsOf(request), events, server.timeoutMs)
           : await this.#detect(request);
       transcript.isGreeted = true;
@@ -119,6 +120,7 @@ export class Connector {
   async #toolsOf({ server, caller, own }: ConnectRequest): Promise<ToolSource> {
     const { plugins, apis, upstreamAuth, ownCredentials } = this.sources;
     const { name, target } = server;
+    if (server.type === "fleet") return this.sources.builtIn();
     return isPlugin(target)
       ? plugins.sourceOf(name, target.plugin)
       : apis.open(target as OpenApiTarget, {

@@ -8,6 +8,7 @@ import { UnlessReadOnly } from "@/components/unless-read-only";
 import type { UserView } from "@/lib/contracts/user";
 import { PasswordForm } from "./forms";
 import { SecondFactor } from "./second-factor";
+import { TerminalsCard } from "./terminals-card";
 
 function Account({ user }: { user: UserView }): ReactNode {
   const [changes, setChanges] = useState(0);
@@ -25,9 +26,10 @@ function Account({ user }: { user: UserView }): ReactNode {
           <GrantsTable user={user.email} />
         </Card>
       </UnlessReadOnly>
+      <TerminalsCard />
       <Card title="Your password" padded>
         <p className="text-muted">
-          {user.hasPassword ? "Changing it signs your other browsers out." : "You have none: you use single sign-on."}
+          {user.hasPassword ? "Changing it signs your other browsers and terminals out." : "You have none: you use single sign-on."}
         </p>
         {user.hasPassword && <PasswordForm key={changes} onChanged={() => setChanges(changes + 1)} />}
       </Card>

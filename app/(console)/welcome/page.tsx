@@ -51,18 +51,15 @@ export default function WelcomePage(): ReactNode {
   const server = servers.data?.find(({ name }) => name === get("server"));
   const route = routes.find(({ slug }) => slug === get("route"));
   const current = route ? 3 : server ? 2 : 1;
-  const routing = useAction(async () => {
-    // An existing route is never widened, because its keys would gain the new server.
-    let slug = server?.routes[0] ?? FIRST_ROUTE;
-    if (server?.routes.length === 0) {
-      for (let number = 2; routes.some((one) => one.slug === slug); number++) slug = `${FIRST_ROUTE}-${number}`;
-      await api("POST", "/routes", {
-        slug,
-        servers: routes.length === 0 ? servers.data?.map(({ name }) => name) : [server.name],
-      });
-    }
+  const routing = useAction(async (names: string[]) => {
+    // An existing route is never widened, because its keys would gain the new servers.
+    let slug = FIRST_ROUTE;
+    for (let number = 2; routes.some((one) => one.slug === slug); number++) slug = `${FIRST_ROUTE}-${number}`;
+    const others = routes.length === 0 ? (servers.data ?? []).map(({ name }) => name) : [];
+    await api("POST", "/routes", { slug, servers: [...new Set([...others, ...names])] });
     set({ route: slug });
   });
+  const goOn = (): void => (server?.routes[0] ? set({ route: server.routes[0] }) : routing.mutate([server!.name]));
   return (
     <div className="mx-auto max-w-3xl">
       <Page
@@ -77,13 +74,13 @@ export default function WelcomePage(): ReactNode {
         <Loaded query={servers}>
           {(all) => (
             <ol className="grid grid-cols-1 gap-3">
-              <Step number={1} current={current} title="Add a server" outcome={server?.name}>
-                <AddStep servers={all} onAdded={(name) => set({ server: name })} />
+              <Step number={1} current={current} title="Add a server" outcome={server?.name ?? route?.servers.join(", ")}>
+                <AddStep servers={all} onAdded={(name) => set({ server: name })} onImported={routing.mutate} />
               </Step>
               <Step number={2} current={current} title="Try a tool">
                 {server && <TryStep server={server} />}
                 <div className="sticky bottom-0 -mx-4 -mb-4 flex justify-end rounded-b-lg border-t bg-surface px-4 py-3">
-                  <Button icon={ArrowRight} busy={routing.isPending} onClick={() => routing.mutate()}>
+                  <Button icon={ArrowRight} busy={routing.isPending} onClick={goOn}>
                     Next: connect a client
                   </Button>
                 </div>

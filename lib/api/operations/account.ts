@@ -5,6 +5,7 @@ import { userView } from "@/lib/contracts/user";
 import { callerOf, type Actor } from "@/lib/access/actor";
 import { operation } from "../operation";
 import { viewUserWithId } from "./users";
+import { allowTerminal, countTerminals, endTerminals } from "@/lib/access/terminal-sign-ins";
 
 function userIdOf({ user }: Actor): string {
   if (!user) throw new Problem("forbidden", "A token belongs to no account. Sign in to do this.");
@@ -52,9 +53,40 @@ export const accountOperations = [
     run: async ({ fleet, actor }) => ({ user: actor.user ? await viewUserWithId(fleet, actor.user.id) : null }),
   }),
   operation({
+    method: "GET",
+    path: "/account/terminals",
+    summary: "Count your terminals that are signed in",
+    permission: "account",
+    response: z.object({ count: z.number() }),
+    run: async ({ fleet, actor }) => ({ count: await countTerminals(fleet.database, actor) }),
+  }),
+  operation({
+    method: "POST",
+    path: "/account/terminals",
+    summary: "Let the terminal that ran `mcp-fleet login` act as you",
+    permission: "account",
+    audit: "account.terminal.sign-in",
+    body: contract.terminalInput,
+    run({ fleet, actor, body, audit }) {
+      audit.note({ target: actor.user?.email, details: {} });
+      return allowTerminal(fleet.database, actor, body.challenge, body.code);
+    },
+  }),
+  operation({
+    method: "DELETE",
+    path: "/account/terminals",
+    summary: "Sign your terminals out; from a terminal, only that one",
+    permission: "account",
+    audit: "account.terminal.sign-out",
+    run({ fleet, actor, audit }) {
+      audit.note({ target: actor.user?.email });
+      return endTerminals(fleet.database, actor);
+    },
+  }),
+  operation({
     method: "POST",
     path: "/account/password",
-    summary: "Change your own password, and sign your other browsers out",
+    summary: "Change your own password, and sign your other browsers and terminals out",
     permission: "account",
     audit: "account.change-password",
     body: contract.passwordChange,

@@ -147,13 +147,14 @@ export const checkOperations = [
     // Its call is in the call log.
     audit: false,
     atHome: true,
+    query: contract.checkRunQuery,
     response: contract.checkRun,
-    async run({ fleet, actor, params, request }) {
+    async run({ fleet, actor, params, query, request }) {
       const check = await checkFor(fleet, actor, params.id);
       const [cancellation, route] = [new Cancellation(), fleet.inventory.snapshot.routes.get(check.routeId ?? "")];
       request.signal.addEventListener("abort", () => cancellation.cancel("The check was given up."));
       return fleet.checks
-        .run(check, { caller: actor.caller, cancellation, isAttended: true })
+        .run(check, { caller: actor.caller, cancellation, isAttended: !query.unattended })
         .finally(whenAccessEnds(fleet, actor, () => cancellation.cancel("Access to the route has ended."), route));
     },
   }),

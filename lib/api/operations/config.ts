@@ -1,8 +1,14 @@
+import { z } from "zod";
 import { describeImport } from "@/lib/activity/audit-changes";
-import { exportView, importQuery, importResult } from "@/lib/contracts/import";
+import { configFileSchema } from "@/lib/contracts/config-file";
+import { pageOf } from "@/lib/contracts/fields";
+import { clientConfigView, exportView, importQuery, importResult } from "@/lib/contracts/import";
 import { jsonResponse } from "../json-response";
+import { refuseRemoteRequest } from "../local-request";
 import { operation } from "../operation";
 import { readBytes } from "../read-body";
+
+let schema: Record<string, unknown> | undefined;
 
 export const configOperations = [
   operation({
@@ -15,15 +21,42 @@ export const configOperations = [
       "The file's bytes; or multipart/form-data with `file`, and `options` as JSON: `{values, choices, skipInvalid}`.",
     query: importQuery,
     response: importResult,
-    async run({ fleet: { configs, events }, query: { dryRun, onClash }, request, audit }) {
+    async run(input) {
+      const { fleet, query, request, audit, baseUrl } = input;
+      const [{ configs, events }, { dryRun, onClash }] = [fleet, query];
       if (dryRun) audit.skip();
-      const upload = { body: await readBytes(request), contentType: request.headers.get("content-type") ?? "" };
+      if (query.from) refuseRemoteRequest(input);
+      const upload = {
+        body: await readBytes(request),
+        contentType: request.headers.get("content-type") ?? "",
+        text: query.from && (await configs.gather(baseUrl)).config,
+        merges: query.apply,
+      };
       if (dryRun) return jsonResponse(await configs.preview(upload, onClash));
       const result = await configs.import(upload, onClash);
       if (result.checks) events.emit("checks");
       audit.note({ details: describeImport(result) });
       return result;
     },
+  }),
+  operation({
+    method: "GET",
+    path: "/client-configs",
+    summary: "Look for the configs of MCP clients; only for a request from the gateway's own machine",
+    permission: "admin",
+    response: pageOf(clientConfigView),
+    async run(input) {
+      refuseRemoteRequest(input);
+      return { items: (await input.fleet.configs.gather(input.baseUrl)).files, nextCursor: null };
+    },
+  }),
+  operation({
+    method: "GET",
+    path: "/config.schema.json",
+    summary: "Get the JSON Schema of a --config file",
+    permission: "anyone",
+    response: z.record(z.string(), z.unknown()),
+    run: () => (schema ??= configFileSchema()),
   }),
   operation({
     method: "GET",

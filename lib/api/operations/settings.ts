@@ -16,6 +16,7 @@ import { changePolicy, mergeSearch, renewRegistrationToken, unreadableDocumentOf
 import { maskWebhookUrl } from "@/lib/inventory/webhook-urls";
 import type { Fleet } from "../fleet";
 import { operation } from "../operation";
+import { isLocalRequest } from "../local-request";
 
 function viewWebhook(webhook: WebhookSettings | null): WebhookSettings | null {
   return webhook && { url: maskWebhookUrl(webhook.url), secret: webhook.secret ? MASK : null };
@@ -50,6 +51,7 @@ export const settingsOperations = [
       version: GATEWAY_INFO.version,
       url: baseUrl,
       ownCommand: fleet.ownCommand,
+      isLocal: isLocalRequest({ fleet, request, baseUrl }),
       hasAdminToken: actor.isAdmin && fleet.settings.hasAdminToken,
       appsUrl: appsOriginFor(new URL(request.url).origin, fleet.settings.appsUrl) ?? null,
     }),

@@ -14,7 +14,7 @@ const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
   win32: ["rundll32", "url.dll,FileProtocolHandler"],
 };
 
-function openInBrowser(url: string, browser: string | undefined): void {
+export function openInBrowser(url: string, browser: string | undefined): void {
   const [command = "", ...args] = browser ? [browser] : (OPENERS[process.platform] ?? ["xdg-open"]);
   // The link has been printed, so a machine without a browser can go on.
   spawn(command, [...args, url], { stdio: "ignore", detached: true })

@@ -57,7 +57,7 @@ function remedyOf(server: ServerSettings, step: Step, fault: Fault): Remedy | un
 }
 
 export function diagnose(server: ServerSettings, fault: Fault): Diagnosis | null {
-  if (server.type === "plugin") return null;
+  if (server.type === "plugin" || server.type === "fleet") return null;
   const step = stepOf(server, fault);
   const remedy = remedyOf(server, step, fault);
   const offered = JSON.stringify(remedy ?? null);

@@ -56,6 +56,7 @@ function factsOf(server: ServerView): Record<string, ReactNode> {
   const { type, url, serverInfo, operations, source, sandbox } = server;
   const code = (text: string): ReactNode => <code className="text-xs">{text}</code>;
   if (type === "plugin") return { "Plugin file": code(targetOf(server)) };
+  if (type === "fleet") return { "Built in": "Answers questions about this gateway, within each caller's role" };
   if (type === "openapi")
     return {
       API: serverInfo && `${serverInfo.name} ${serverInfo.version}`,

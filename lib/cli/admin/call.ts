@@ -1,0 +1,22 @@
+import type { PlaygroundOutcome } from "@/lib/contracts/playground";
+import { listOf, objectOf, stringOf } from "@/lib/protocol/json";
+import { Failure } from "../failure";
+import { printJson, printLines } from "../output";
+import { readJsonObject } from "./flags";
+import { Gateway } from "./gateway";
+
+function describe(block: unknown): string {
+  const { type, text, mimeType, uri, resource } = objectOf(block);
+  const about = [type, mimeType, uri ?? objectOf(resource).uri].flatMap((one) => stringOf(one) ?? []);
+  return stringOf(text ?? objectOf(resource).text) ?? `[${about.join(" ")}]`;
+}
+
+export async function callTool(route: string, name: string, given = "{}", { json }: { json?: boolean }): Promise<void> {
+  const body = { route, method: "tools/call", params: { name, arguments: readJsonObject(given) } };
+  const { result, error } = await Gateway.fromSettings().request<PlaygroundOutcome>("POST", "/playground", {}, body);
+  const blocks = listOf(result?.content);
+  if (json) printJson(result ?? { error });
+  else if (blocks.length === 0 && result?.structuredContent) printJson(result.structuredContent);
+  else printLines(blocks.map(describe));
+  if (error || result?.isError) throw new Failure("failed", error?.message ?? "The tool reported an error.");
+}
