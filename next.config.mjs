@@ -8,8 +8,16 @@ const config = {
   // `npm run typecheck` does this; a first start should not wait for it.
   typescript: { ignoreBuildErrors: true },
   turbopack: { root: import.meta.dirname },
-  // Each page is loaded when it is first asked for, and takes no memory until then.
-  experimental: { preloadEntriesOnStart: false },
+  experimental: {
+    // Each page is loaded when it is first asked for, and takes no memory until then.
+    preloadEntriesOnStart: false,
+    // These would make a first build half as long again.
+    ...(process.env.NODE_ENV === "production" && {
+      turbopackSourceMaps: false,
+      turbopackInputSourceMaps: false,
+      turbopackFileSystemCacheForBuild: false,
+    }),
+  },
 };
 
 export default config;

@@ -3,14 +3,12 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import ts from "typescript";
-import { generatePrismaClients } from "./postgres-schema.mjs";
-import { root, runNode } from "./prepare-checkout.mjs";
+import { generatePrismaClients, hasAllPackages, root, runNode } from "./prepare-checkout.mjs";
 import { serverBundle } from "./server-bundle.mjs";
 
-if (!process.argv.includes("--server-only")) {
-  generatePrismaClients();
+if (hasAllPackages()) generatePrismaClients();
+if (!process.argv.includes("--server-only"))
   runNode("node_modules/next/dist/bin/next", ["build"], { env: { NODE_ENV: "production" } });
-}
 
 rmSync(join(root, "dist"), { recursive: true, force: true });
 await build(serverBundle("dist"));

@@ -1,9 +1,10 @@
 // Brings a checkout up to date: installs and builds, each only when its inputs have changed. Needs nothing but Node.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { postgresSchema } from "./postgres-schema.mjs";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
@@ -14,15 +15,17 @@ const QUIET_AND_OFFLINE = {
   CHECKPOINT_DISABLE: "1",
 };
 
-/** Runs a command, and ends this process too if it fails. */
-export function run(command, args, { cwd = root, env } = {}) {
+/** An npm that runs a script passes its own flags on, such as those of `pack --dry-run` and `install --global`. */
+export const NPM_CI = ["ci", "--no-dry-run", "--no-global", "--location=project", "--include=dev", "--no-audit", "--no-fund"];
+
+export function spawnOptions(command, { cwd = root, env } = {}) {
   const shell = process.platform === "win32" && command === "npm";
-  const { status, error } = spawnSync(command, args, {
-    cwd,
-    shell,
-    stdio: "inherit",
-    env: { ...process.env, ...QUIET_AND_OFFLINE, ...env },
-  });
+  return { cwd, shell, env: { ...process.env, ...QUIET_AND_OFFLINE, ...env } };
+}
+
+/** Runs a command, and ends this process too if it fails. */
+export function run(command, args, options) {
+  const { status, error } = spawnSync(command, args, { ...spawnOptions(command, options), stdio: "inherit" });
   if (error) console.error(`Could not run ${command}: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
 }
@@ -39,33 +42,40 @@ function filesIn(path) {
     .flatMap((name) => filesIn(join(path, name)));
 }
 
-export function whenChanged(stampFiles, inputs, action) {
+/** If the inputs have changed since the stamp was written, gives the function that writes it anew. */
+function pendingOn(stamp, inputs) {
   const hash = createHash("sha256");
   for (const file of inputs.flatMap(filesIn)) hash.update(file).update(readFileSync(file));
   const digest = hash.digest("hex");
-  if (stampFiles.every((file) => existsSync(file) && readFileSync(file, "utf8") === digest)) return;
-  action();
-  for (const file of stampFiles) writeFileSync(file, digest);
+  return existsSync(stamp) && readFileSync(stamp, "utf8") === digest ? undefined : () => writeFileSync(stamp, digest);
 }
 
-function whenLockChanged(directory, action) {
-  whenChanged([join(directory, "node_modules", ".stamp")], [join(directory, "package-lock.json")], action);
+export function whenChanged(stamp, inputs, action) {
+  const done = pendingOn(stamp, inputs);
+  if (done) (action(), done());
+}
+
+export function pendingOnLock(directory, stamp = ".stamp") {
+  return pendingOn(join(directory, "node_modules", stamp), [join(directory, "package-lock.json")]);
+}
+
+/** `npm start` leaves out what only tests, checks and migrations use. */
+export function hasAllPackages() {
+  return existsSync(join(root, "node_modules/prisma"));
 }
 
 export function install(directory = root) {
-  whenLockChanged(directory, () => {
-    console.log("Installing dependencies…");
-    // None of our packages needs its install script, and our own `prepare` would come back here.
-    const scripts = directory === root ? ["--ignore-scripts"] : [];
-    // An npm that runs this passes its own flags on, such as those of `pack --dry-run` and `install --global`.
-    const here = ["--no-dry-run", "--no-global", "--location=project", "--include=dev"];
-    run("npm", ["ci", ...here, ...scripts, "--loglevel=error", "--no-audit", "--no-fund"], { cwd: directory });
-  });
+  const done = pendingOnLock(directory);
+  if (!done) return;
+  console.log("Installing dependencies…");
+  // None of our packages needs its install script, and our own `prepare` would come back here.
+  run("npm", [...NPM_CI, ...(directory === root ? ["--ignore-scripts"] : []), "--loglevel=error"], { cwd: directory });
+  done();
 }
 
 /** Records that npm itself has just installed the dependencies. */
 export function markInstalled() {
-  whenLockChanged(root, () => {});
+  pendingOnLock(root)?.();
 }
 
 const BUILD_INPUTS = [
@@ -73,7 +83,6 @@ const BUILD_INPUTS = [
   "package.json",
   "package-lock.json",
   "scripts/build.mjs",
-  "scripts/postgres-schema.mjs",
 ];
 /** With all of lib/ that ESLint lets the pages import. */
 const CONSOLE_INPUTS = [
@@ -87,22 +96,40 @@ const CONSOLE_INPUTS = [
 ];
 const SERVER_INPUTS = ["lib", "scripts/server-bundle.mjs"];
 
+/**
+ * The clients' code is committed, so that a first start needs no Prisma CLI. Their types are not.
+ * SQLite's comes first, since its generation deletes part of PostgreSQL's.
+ */
+export function generatePrismaClients() {
+  const generated = join(root, "lib/store/generated");
+  const inputs = ["prisma/schema.prisma", "package-lock.json", "scripts/postgres-schema.mjs"];
+  whenChanged(join(generated, ".stamp"), inputs.map((input) => join(root, input)), () => {
+    runNode("node_modules/prisma/build/index.js", ["generate", "--no-hints"]);
+    rmSync(join(generated, "postgres"), { recursive: true, force: true });
+    writeFileSync(join(generated, "postgres.prisma"), postgresSchema());
+    runNode("node_modules/prisma/build/index.js", ["generate", "--no-hints", "--schema", join(generated, "postgres.prisma")]);
+  });
+}
+
+/** The flags of the build that is due, if any, and the function to call after it. */
+export function pendingBuild() {
+  const pendingIn = (output, inputs) =>
+    pendingOn(join(root, output, ".stamp"), [...BUILD_INPUTS, ...inputs].map((input) => join(root, input)));
+  const [pages, server] = [pendingIn(".next", CONSOLE_INPUTS), pendingIn("dist", SERVER_INPUTS)];
+  if (!pages && !server) return undefined;
+  // Each build empties its folder, so a stamp that was current has to be written again.
+  const serverStamp = server ?? (() => pendingIn("dist", SERVER_INPUTS)?.());
+  return { flags: pages ? [] : ["--server-only"], done: () => (pages?.(), serverStamp()) };
+}
+
 export function installAndBuild() {
   install();
-  let isBuilt = false;
-  const build = (output, inputs, ...flags) =>
-    whenChanged(
-      [join(root, output, ".stamp")],
-      [...BUILD_INPUTS, ...inputs].map((input) => join(root, input)),
-      () => {
-        if (isBuilt) return;
-        console.log("Building…");
-        runNode("scripts/build.mjs", flags);
-        isBuilt = true;
-      },
-    );
-  build(".next", CONSOLE_INPUTS);
-  build("dist", SERVER_INPUTS, "--server-only");
+  generatePrismaClients();
+  const build = pendingBuild();
+  if (!build) return;
+  console.log("Building…");
+  runNode("scripts/build.mjs", build.flags);
+  build.done();
 }
 
 /** npm passes SIGTERM only to the shell that it runs a script in. When that shell is gone, the signal was meant for us. */

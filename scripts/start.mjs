@@ -1,7 +1,9 @@
-import { installAndBuild, stopWithShell } from "./prepare-checkout.mjs";
+// In syntax that any Node can read, so that one that is too old gets as far as saying so.
+import { readFileSync } from "fs";
 
-stopWithShell();
-installAndBuild();
-// In this process, so that signals reach the server itself.
-process.argv.splice(2, 0, "serve");
-await import("../dist/cli.js");
+const wanted = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")).engines.node.slice(2);
+if (process.versions.node.localeCompare(wanted, "en", { numeric: true }) < 0) {
+  console.error(`MCP Fleet needs Node ${wanted} or later, and this is ${process.versions.node}. Node 24 is recommended.`);
+  process.exit(1);
+}
+import("./first-start/start.mjs");
