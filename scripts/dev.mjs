@@ -4,8 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { generatePrismaClients } from "./postgres-schema.mjs";
-import { install, root, stopWithShell, whenChanged } from "./prepare-checkout.mjs";
+import { generatePrismaClients, install, root, stopWithShell } from "./prepare-checkout.mjs";
 import { serverBundle } from "./server-bundle.mjs";
 
 const [BUILD, DATA] = [join(root, ".dev"), join(root, ".dev-data")];
@@ -13,11 +12,7 @@ const CLI = join(BUILD, "cli.js");
 
 stopWithShell();
 install();
-whenChanged(
-  [join(root, "lib/store/generated/.stamp")],
-  [join(root, "prisma/schema.prisma"), join(root, "package-lock.json")],
-  generatePrismaClients,
-);
+generatePrismaClients();
 const [{ context }, { seedOnce }] = [await import("esbuild"), await import("./dev-data.mjs")];
 
 let gateway;

@@ -50,7 +50,7 @@ function pendingOn(stamp, inputs) {
   return existsSync(stamp) && readFileSync(stamp, "utf8") === digest ? undefined : () => writeFileSync(stamp, digest);
 }
 
-export function whenChanged(stamp, inputs, action) {
+function whenChanged(stamp, inputs, action) {
   const done = pendingOn(stamp, inputs);
   if (done) (action(), done());
 }

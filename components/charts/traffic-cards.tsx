@@ -5,7 +5,7 @@ import { formatCount } from "../format";
 import { Card } from "../ui/page";
 import type { ChartPoint } from "./traffic-chart";
 
-const TrafficChart = dynamic(() => import("./traffic-chart"));
+const TrafficChart = dynamic(() => import("./traffic-chart"), { ssr: false });
 
 interface Props {
   series: ChartPoint[];

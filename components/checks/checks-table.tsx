@@ -17,7 +17,7 @@ import { UnlessReadOnly } from "../unless-read-only";
 import { CheckStatus } from "./check-status";
 import { describeInterval } from "./check-values";
 
-const CheckSheet = dynamic(() => import("./check-sheet").then((module) => module.CheckSheet));
+const CheckSheet = dynamic(() => import("./check-sheet").then((module) => module.CheckSheet), { ssr: false });
 
 const rankOf = ({ lastRun }: CheckView): number => ["passed", undefined, "skipped", "failed"].indexOf(lastRun?.state);
 const hasFailed = ({ lastRun }: CheckView): boolean => lastRun?.state === "failed";

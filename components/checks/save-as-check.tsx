@@ -9,7 +9,7 @@ import { Button } from "../ui/button";
 import { Dialog } from "../ui/dialog";
 import type { CheckBasis } from "./check-values";
 
-const CheckForm = dynamic(() => import("./check-form").then((module) => module.CheckForm));
+const CheckForm = dynamic(() => import("./check-form").then((module) => module.CheckForm), { ssr: false });
 
 /** As a check reads it: the structured content, or else the text. */
 function jsonIn(result: unknown): unknown {

@@ -19,7 +19,7 @@ import { keepCall } from "./kept-calls";
 import { useRunner } from "./runs";
 import { requestFor, schemaOf, subjectKey, type Subject, type Target } from "./subject";
 
-const JsonEditor = dynamic(() => import("../ui/json-editor"));
+const JsonEditor = dynamic(() => import("../ui/json-editor"), { ssr: false });
 const NO_FAULTS = new Map<string, string>();
 
 interface Props {

@@ -1,7 +1,7 @@
 import dynamic from "next/dynamic";
 import type { ReactNode } from "react";
 
-const MarkdownText = dynamic(() => import("../ui/markdown").then((module) => module.MarkdownText));
+const MarkdownText = dynamic(() => import("../ui/markdown").then((module) => module.MarkdownText), { ssr: false });
 
 /** Signs that plain text, code and logs seldom have. A line that begins with # may be a comment, so one is too few. */
 const SIGNS = [

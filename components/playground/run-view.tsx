@@ -18,8 +18,8 @@ import { RunResult, RunStatus } from "./run-result";
 import { useRuns, type KeptRun } from "./runs";
 import type { Subject, Target } from "./subject";
 
-const AppView = dynamic(() => import("../apps/app-view"));
-const CompareRuns = dynamic(() => import("./compare-runs"));
+const AppView = dynamic(() => import("../apps/app-view"), { ssr: false });
+const CompareRuns = dynamic(() => import("./compare-runs"), { ssr: false });
 
 function RawMessages({ run: { request, events, outcome } }: { run: Run }): ReactNode {
   return (

@@ -13,7 +13,7 @@ import { OutageBanner } from "./outage-banner";
 import { pagesFor, sectionOf } from "./pages";
 import { Sidebar } from "./sidebar";
 
-const CommandMenu = dynamic(() => import("./command-menu"));
+const CommandMenu = dynamic(() => import("./command-menu"), { ssr: false });
 
 interface Props {
   viewer: Viewer;

@@ -55,7 +55,7 @@ async function installNeeded(report) {
   const registry = /^https?:\S+/m.exec(await runQuietly("npm", ["config", "get", "registry"]).catch(() => ""))?.[0];
   const staging = join(modules, ".staging");
   let fetched = 0;
-  const count = (output) => report(`${(fetched += output.match(/\.tgz /g)?.length ?? 0)} fetched`);
+  const count = (output) => (fetched += output.match(/fetch GET 200/g)?.length ?? 0) && report(`${fetched} fetched`);
   rmSync(modules, { recursive: true, force: true });
   await Promise.all(parts.map((part, at) => installPart(join(staging, `${at}`), part, registry, count)));
   for (const at of parts.keys()) moveInto(modules, join(staging, `${at}`, "node_modules"));

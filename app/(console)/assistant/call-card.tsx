@@ -18,7 +18,7 @@ import { revealInvisible } from "@/lib/contracts/invisible";
 import { stringifyJson } from "@/lib/protocol/json";
 import type { CallPart } from "./turns";
 
-const AppView = dynamic(() => import("@/components/apps/app-view"));
+const AppView = dynamic(() => import("@/components/apps/app-view"), { ssr: false });
 
 const WHY_IT_WAITS = {
   unmarked: "This tool is not marked read-only, so it may change something.",

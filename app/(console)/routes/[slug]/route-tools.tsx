@@ -29,7 +29,7 @@ import { changeRules, holdRule, keyOf, TOOL_NAMES, toolActions } from "./tool-ac
 import { ToolNotices } from "./tool-notices";
 import { useRouteTools, useToolFilter } from "./use-route-tools";
 
-const RulesDialog = dynamic(() => import("./rules/rules-dialog"));
+const RulesDialog = dynamic(() => import("./rules/rules-dialog"), { ssr: false });
 
 function countRules({ arguments: byArgument = {}, approvalWhen }: ToolRule = {}): number {
   return Object.keys(byArgument).length + (approvalWhen ? 1 : 0);
