@@ -2,6 +2,7 @@
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
 import { ADMIN_ENV } from "../support/browser.mjs";
+import { runCommand } from "../support/commands.mjs";
 import { stdioFixture } from "../support/servers.mjs";
 import { Visitor } from "../support/visitor.mjs";
 import { ownFleet } from "../support/vitest.mjs";
@@ -38,6 +39,30 @@ describe("with a key", () => {
     const [{ fleet, route, key }, agent] = [await gateway(), await agentOf(id)];
     await agent.add(connectTab(id, route, key), "command");
     await expectCall(fleet, agent, "key");
+  });
+});
+
+describe("after mcp-fleet setup,", () => {
+  const setUp = (agent, id, route, key, ...flags) =>
+    runCommand(["setup", route.url, "--client", id, ...flags], { HOME: agent.home, FLEET_KEY: key });
+
+  test.each(AGENT_IDS)("%s calls a tool, and its config can be imported and put back", async (id) => {
+    const [{ fleet, route, key }, agent] = [await gateway(), await agentOf(id)];
+    expect((await setUp(agent, id, route, key)).code).toBe(0);
+    await expectCall(fleet, agent, "key");
+    expect((await setUp(agent, id, route, key)).out).toContain("unchanged");
+    const elsewhere = { HOME: agent.home, FLEET_URL: "http://127.0.0.1:2" };
+    expect((await runCommand(["import"], elsewhere)).err).toMatch(/: team$/m);
+    expect((await setUp(agent, id, route, key, "--undo")).out).toContain("removed");
+    expect((await runCommand(["import"], elsewhere)).err).toContain("No client on this machine has servers");
+  });
+
+  test("claude-code signs in", async () => {
+    const [{ fleet, route }, agent] = [await gateway(), await agentOf("claude-code")];
+    const login = agent.terminal(/Claude Code: (.*)/.exec((await setUp(agent, "claude-code", route)).out)[1]);
+    expect(await allow(await Visitor.signedIn(fleet), await agent.nextLink(login))).toBe(true);
+    await finished(login);
+    await expectCall(fleet, agent, "user");
   });
 });
 

@@ -11,10 +11,10 @@ const fleet = sharedFleet({ env: OAUTH_ENV });
 
 const listed = (text) => text.split(/,\s+/);
 // Written out, so that opening an operation to more people takes a change here too.
-const OPEN_TO_ALL = listed("POST /setup, POST /invitation, GET /openapi.json");
+const OPEN_TO_ALL = listed("POST /setup, POST /invitation, GET /openapi.json, GET /config.schema.json");
 const OWN_ACCOUNT = listed(
   `GET /account, POST /account/password, POST /account/second-factor, POST /account/second-factor/confirm,
-  POST /account/second-factor/remove`,
+  POST /account/second-factor/remove, GET /account/terminals, POST /account/terminals, DELETE /account/terminals`,
 );
 const READ_BY_MEMBERS = listed(
   `GET /about, GET /status, GET /events, GET /routes, GET /routes/{slug}, GET /routes/{slug}/listed-tools,

@@ -7,7 +7,7 @@ import type { UsageSums } from "./usage-sums";
 const SETTING = "retention";
 /** Holds the id up to which calls have been deleted. */
 export const TRIMMED_TO = "log-trimmed-to";
-const DEFAULT_RETENTION: Retention = { days: 30, rows: 200_000 };
+export const DEFAULT_RETENTION: Retention = { days: 30, rows: 200_000 };
 const DAY_MS = 86_400_000;
 // Other writes wait for as long as one portion takes.
 const PORTION = 2000;

@@ -28,9 +28,9 @@ export type OAuthSettings = z.output<typeof oauthSettings>;
 
 export const ssoSettings = z.strictObject({
   title: text(50).trim().min(1, "Give the name to show on the button.").default("single sign-on"),
-  issuer: httpUrl,
-  clientId: text(1000).trim().min(1, "Give the client id."),
-  clientSecret: text(4096).min(1, "Give the client secret."),
+  issuer: httpUrl.describe("The OpenID Connect provider."),
+  clientId: text(1000).trim().min(1, "Give the client id.").describe("This gateway's at the provider."),
+  clientSecret: text(4096).min(1, "Give the client secret.").describe("Never shown again."),
   signUpDomains: z
     .array(hostName)
     .max(100)
@@ -143,7 +143,7 @@ export type AboutView = z.output<typeof aboutView>;
 
 const { title, signUpDomains, trustsEmails } = ssoSettings.shape;
 
-const webhookPatch = z.strictObject({ url: httpUrl, secret: z.string().nullable() }).partial().nullable();
+const webhookPatch = z.strictObject({ url: httpUrl.describe("Where events are sent."), secret: z.string().nullable().describe("Signs each event.") }).partial().nullable();
 
 export const settingsPatch = z
   .strictObject({
@@ -154,7 +154,7 @@ export const settingsPatch = z
     approvals: approvalSettings.extend({ webhook: webhookPatch }).partial(),
     oauth: oauthSettings.extend(readOnly("hasRegistrationToken", "unreadableDocument")).partial(),
     sso: ssoSettings
-      .extend({ title: title.unwrap(), signUpDomains: signUpDomains.unwrap(), trustsEmails: trustsEmails.unwrap() })
+      .extend({ title: title.unwrap().describe("The name on the sign-in button."), signUpDomains: signUpDomains.unwrap().describe(signUpDomains.description!), trustsEmails: trustsEmails.unwrap().describe(trustsEmails.description!) })
       .partial()
       .nullable(),
   })

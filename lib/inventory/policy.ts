@@ -26,7 +26,7 @@ interface PolicyWriter {
 }
 
 const SETTING = "policy";
-const DEFAULTS: Policy = {
+export const DEFAULT_POLICY: Policy = {
   alerts: { afterSeconds: 30, webhook: null },
   approvals: { timeoutSeconds: 300, webhook: null },
   oauth: {
@@ -45,9 +45,9 @@ const DEFAULTS: Policy = {
 
 export async function loadPolicy(database: Prisma.TransactionClient, vault: Vault): Promise<Policy> {
   const saved = await database.setting.findUnique({ where: { name: SETTING } });
-  if (!saved) return DEFAULTS;
+  if (!saved) return DEFAULT_POLICY;
   const policy = JSON.parse(vault.unseal(saved.value, SETTING)) as Partial<Policy>;
-  return { ...DEFAULTS, ...policy, oauth: { ...DEFAULTS.oauth, ...policy.oauth } };
+  return { ...DEFAULT_POLICY, ...policy, oauth: { ...DEFAULT_POLICY.oauth, ...policy.oauth } };
 }
 
 async function savePolicy({ database, vault, before }: PolicyWriter, changes: Partial<Policy>): Promise<void> {

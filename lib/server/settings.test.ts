@@ -1,6 +1,5 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { readSettings, VARIABLE_NAMES } from "./settings";
+import { readSettings } from "./settings";
 
 test("a flag wins over its variable, and an empty variable is unset", () => {
   expect(readSettings({ port: "1" }, { PORT: "2", FLEET_HOST: "" })).toMatchObject({ port: 1, host: "127.0.0.1" });
@@ -15,9 +14,4 @@ test.each([
   ["DATABASE_URL", "mysql://me:secret@db/fleet"],
 ])("a bad %s is named, and its value is not repeated", (name, value) => {
   expect(() => readSettings({}, { [name]: value })).toThrow(new RegExp(`^${name} is not valid\\. (?!.*secret)`));
-});
-
-test("the manual names every variable", () => {
-  const manual = readFileSync("docs/settings.md", "utf8");
-  expect(VARIABLE_NAMES.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

@@ -1,14 +1,14 @@
 // The only module that reads the environment.
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { z } from "zod";
-import { email, password } from "@/lib/contracts/account";
+import type { z } from "zod";
 import { messageOf } from "@/lib/contracts/problem";
-import { readHostName, type HostName } from "@/lib/network/host-names";
+import type { HostName } from "@/lib/network/host-names";
 import { readProxyVariables, type ProxyVariables } from "@/lib/network/proxies";
 import { readTracingSettings, type TracingSettings } from "@/lib/telemetry/tracing-settings";
 import { expandHome, inheritedFrom } from "@/lib/upstream/processes/child-environment";
 import { FOLDER_VARIABLES, type Machine } from "@/lib/client-config/local/client-files";
+import { variables } from "./variables";
 
 type Environment = Record<string, string | undefined>;
 
@@ -21,87 +21,7 @@ export interface Flags {
   dev?: boolean;
 }
 
-function whole(min: number, max = 2 ** 31 - 1): z.ZodType<number, string> {
-  const error = `Use a whole number from ${min} to ${max}.`;
-  return z.string().regex(/^\d+$/, error).transform(Number).pipe(z.number().min(min, error).max(max, error));
-}
-
-const toggle = z.stringbool({ error: "Use true or false." });
-const longSecret = z.string().min(32, "Use 32 characters or more.");
-const origin = z
-  .url({ protocol: /^https?$/, error: "Use a URL such as https://mcp.example.com." })
-  .transform((text) => new URL(text))
-  .refine((url) => url.href === `${url.origin}/`, "Give only the scheme, host and port, with no path.")
-  .transform((url) => url.origin);
-
-/** Extensions and desktop apps have origins of their own schemes, which `URL` calls "null". */
-const webOrigin = z.union(
-  [
-    origin,
-    z
-      .string()
-      .regex(/^(?!https?:)[a-z][a-z\d+.-]*:\/\/[^/?#\s]*\/?$/i)
-      .transform((text) => text.replace(/(?<!:\/)\/$/, "")),
-  ],
-  "Use origins such as https://app.example.com or chrome-extension://abcdefgh, with no path.",
-);
-const hostName = z
-  .string()
-  .transform(readHostName)
-  .pipe(z.custom<HostName>(Boolean, "Use names such as fleet, fleet:3000 or *.svc.cluster.local, with no path."));
-const commaList = z.string().transform((list) =>
-  list
-    .split(",")
-    .map((one) => one.trim())
-    .filter(Boolean),
-);
-
-const variables = z.object({
-  PORT: whole(0, 65_535).default(3000),
-  FLEET_HOST: z
-    .string()
-    .regex(/^[\w.:%-]+$/, "Use an IP address or a host name.")
-    .default("127.0.0.1"),
-  FLEET_DATA_DIR: z.string().optional(),
-  FLEET_PUBLIC_URL: origin.optional(),
-  FLEET_APPS_URL: origin.optional(),
-  FLEET_SECRET: longSecret.optional(),
-  FLEET_ADMIN_EMAIL: email.optional(),
-  FLEET_ADMIN_PASSWORD: password.optional(),
-  FLEET_ADMIN_TOKEN: longSecret.optional(),
-  FLEET_ALLOWED_ORIGINS: commaList.pipe(z.array(webOrigin)).default([]),
-  FLEET_ALLOWED_HOSTS: commaList.pipe(z.array(hostName)).default([]),
-  FLEET_TRUST_PROXY: toggle.default(false),
-  FLEET_LOG_LEVEL: z
-    .enum(["debug", "info", "warn", "error", "silent"], "Use debug, info, warn, error or silent.")
-    .default("info"),
-  FLEET_MAX_MESSAGE_BYTES: whole(1024, 2 ** 28).default(32 * 2 ** 20),
-  FLEET_MAX_PROCESSES: whole(1).default(200),
-  FLEET_MAX_SESSIONS_PER_CALLER: whole(1).default(2000),
-  FLEET_CONNECT_TIMEOUT_MS: whole(1).default(30_000),
-  FLEET_PARSE_TIMEOUT_MS: whole(1).default(30_000),
-  FLEET_PARSE_MEMORY_MB: whole(32, 65_536).default(512),
-  HF_ENDPOINT: z.string().default("https://huggingface.co"),
-  FLEET_PLUGIN_TIMEOUT_MS: whole(1).default(10_000),
-  FLEET_KILL_TIMEOUT_MS: whole(0, 10_000).default(2000),
-  FLEET_POLL_MS: whole(10).default(30_000),
-  FLEET_KEEP_ALIVE_MS: whole(10).default(15_000),
-  FLEET_SESSION_IDLE_MS: whole(1).default(86_400_000),
-  FLEET_ALLOW_SESSION_DELETE: toggle.default(true),
-  FLEET_INPUT_TIMEOUT_MS: whole(1).default(600_000),
-  FLEET_SHUTDOWN_GRACE_MS: whole(0).default(7000),
-  FLEET_REFRESH_GRACE_MS: whole(0, 300_000).default(10_000),
-  // Not a setting of the console, where an admin could shorten it to erase what they did.
-  FLEET_AUDIT_DAYS: whole(1, 36_500).default(365),
-  DATABASE_URL: z
-    .string()
-    .regex(/^postgres(ql)?:\/\//, "Use a URL such as postgresql://user:password@host/database.")
-    .optional(),
-  REDIS_URL: z.url({ protocol: /^rediss?$/, error: "Use a URL such as redis://host:6379." }).optional(),
-  FLEET_NODE_URL: origin.optional(),
-});
-
-export const VARIABLE_NAMES = Object.keys(variables.shape);
+const VARIABLE_NAMES = Object.keys(variables.shape);
 
 /** Each can also be read from the file that `<name>_FILE` names. */
 const SECRET_NAMES = [

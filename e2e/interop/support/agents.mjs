@@ -126,6 +126,7 @@ export async function agentOf(id, { folder = "project" } = {}) {
   const shell = (line) => closedWithTest(start({ command: "sh", args: ["-c", line] }, { cwd, env }));
 
   return {
+    home,
     cwd,
     shell,
     terminal: (line) => closedWithTest(startInTerminal(line, { cwd, env })),
