@@ -16,7 +16,15 @@ const QUIET_AND_OFFLINE = {
 };
 
 /** An npm that runs a script passes its own flags on, such as those of `pack --dry-run` and `install --global`. */
-export const NPM_CI = ["ci", "--no-dry-run", "--no-global", "--location=project", "--include=dev", "--no-audit", "--no-fund"];
+export const NPM_CI = [
+  "ci",
+  "--no-dry-run",
+  "--no-global",
+  "--location=project",
+  "--include=dev",
+  "--no-audit",
+  "--no-fund",
+];
 
 export function spawnOptions(command, { cwd = root, env } = {}) {
   const shell = process.platform === "win32" && command === "npm";
@@ -78,12 +86,7 @@ export function markInstalled() {
   pendingOnLock(root)?.();
 }
 
-const BUILD_INPUTS = [
-  "prisma",
-  "package.json",
-  "package-lock.json",
-  "scripts/build.mjs",
-];
+const BUILD_INPUTS = ["prisma", "package.json", "package-lock.json", "scripts/build.mjs"];
 /** With all of lib/ that ESLint lets the pages import. */
 const CONSOLE_INPUTS = [
   "app",
@@ -103,18 +106,30 @@ const SERVER_INPUTS = ["lib", "scripts/server-bundle.mjs"];
 export function generatePrismaClients() {
   const generated = join(root, "lib/store/generated");
   const inputs = ["prisma/schema.prisma", "package-lock.json", "scripts/postgres-schema.mjs"];
-  whenChanged(join(generated, ".stamp"), inputs.map((input) => join(root, input)), () => {
-    runNode("node_modules/prisma/build/index.js", ["generate", "--no-hints"]);
-    rmSync(join(generated, "postgres"), { recursive: true, force: true });
-    writeFileSync(join(generated, "postgres.prisma"), postgresSchema());
-    runNode("node_modules/prisma/build/index.js", ["generate", "--no-hints", "--schema", join(generated, "postgres.prisma")]);
-  });
+  whenChanged(
+    join(generated, ".stamp"),
+    inputs.map((input) => join(root, input)),
+    () => {
+      runNode("node_modules/prisma/build/index.js", ["generate", "--no-hints"]);
+      rmSync(join(generated, "postgres"), { recursive: true, force: true });
+      writeFileSync(join(generated, "postgres.prisma"), postgresSchema());
+      runNode("node_modules/prisma/build/index.js", [
+        "generate",
+        "--no-hints",
+        "--schema",
+        join(generated, "postgres.prisma"),
+      ]);
+    },
+  );
 }
 
 /** The flags of the build that is due, if any, and the function to call after it. */
 export function pendingBuild() {
   const pendingIn = (output, inputs) =>
-    pendingOn(join(root, output, ".stamp"), [...BUILD_INPUTS, ...inputs].map((input) => join(root, input)));
+    pendingOn(
+      join(root, output, ".stamp"),
+      [...BUILD_INPUTS, ...inputs].map((input) => join(root, input)),
+    );
   const [pages, server] = [pendingIn(".next", CONSOLE_INPUTS), pendingIn("dist", SERVER_INPUTS)];
   if (!pages && !server) return undefined;
   // Each build empties its folder, so a stamp that was current has to be written again.

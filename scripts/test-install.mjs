@@ -1,4 +1,4 @@
-// Installs the package outside the checkout, from its tarball and from a git URL, and does the main job with each.
+// Installs the package from its tarball, from a git URL and with `npm start`, also on Node 24, and does the main job with each.
 import { installAndBuild, runNode } from "./prepare-checkout.mjs";
 
 installAndBuild();

@@ -33,11 +33,17 @@ export async function rules(options) {
   const measure = async (kinds, step) => {
     const contenders = [];
     for (const [name, { tool, results }] of Object.entries(kinds)) {
-      const { url, headers } = await gateway.fleet.addRoute(["echo"], { results, tools: tool && { "echo/echo": tool } });
+      const { url, headers } = await gateway.fleet.addRoute(["echo"], {
+        results,
+        tools: tool && { "echo/echo": tool },
+      });
       contenders.push({ ...gateway, name, url, headers });
     }
     return compare(contenders, { sessions: 16, rounds: 5, seconds: 1, step, ...options });
   };
-  const rows = [...(await measure(ON_ARGUMENTS, echoing("/srv/data/a"))), ...(await measure(ON_RESULTS, echoing(PROSE)))];
+  const rows = [
+    ...(await measure(ON_ARGUMENTS, echoing("/srv/data/a"))),
+    ...(await measure(ON_RESULTS, echoing(PROSE))),
+  ];
   return { title: "Rules", table: loadTable(rows) };
 }

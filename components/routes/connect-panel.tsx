@@ -111,7 +111,10 @@ export function ConnectPanel({ route, newKey }: { route: RouteView; newKey?: Iss
       </Section>
       {about?.isLocal && isReady && (
         <Section title="To set up all the clients on this machine, run this">
-          <CodeBlock text={`${issued ? `FLEET_KEY=${issued.key} ` : ""}${joinCommandLine([...bridge, "setup", route.url])}`} label="command for all clients" />
+          <CodeBlock
+            text={`${issued ? `FLEET_KEY=${issued.key} ` : ""}${joinCommandLine([...bridge, "setup", route.url])}`}
+            label="command for all clients"
+          />
         </Section>
       )}
       <Section title="Client">

@@ -214,7 +214,11 @@ export function AddServerDialog({ onClose, file, onAdded }: Props): ReactNode {
     return <Sources text={pasted} onText={(text) => goTo(undefined, text)} onStep={goTo} />;
   };
   return (
-    <Dialog shape="wide" title={config instanceof FromClients ? "Import from your clients" : config ? "Import a config" : "Add a server"} onClose={onClose}>
+    <Dialog
+      shape="wide"
+      title={config instanceof FromClients ? "Import from your clients" : config ? "Import a config" : "Add a server"}
+      onClose={onClose}
+    >
       {content()}
     </Dialog>
   );

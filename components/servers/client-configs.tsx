@@ -42,7 +42,9 @@ export function ClientConfigs({ onBack, children }: { onBack: () => void; childr
             children
           ) : (
             <>
-              <Notice>No client on this machine has servers. For those of a single project, choose its config file.</Notice>
+              <Notice>
+                No client on this machine has servers. For those of a single project, choose its config file.
+              </Notice>
               <Actions>
                 <Button onClick={onBack}>Back</Button>
               </Actions>

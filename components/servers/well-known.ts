@@ -16,7 +16,11 @@ export const WELL_KNOWN: Array<{ title: string; server: ServerInput }> = [
   { title: "Demo shop", server: DEMO_SERVER },
   {
     title: "MCP Fleet",
-    server: { name: "fleet", description: "Built in: lets an agent ask what is failing, and about calls and usage.", type: "fleet" },
+    server: {
+      name: "fleet",
+      description: "Built in: lets an agent ask what is failing, and about calls and usage.",
+      type: "fleet",
+    },
   },
   {
     title: "Filesystem",

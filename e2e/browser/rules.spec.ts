@@ -31,7 +31,11 @@ test("rules are set without JSON, tried on the log first, and then hold", async 
   expect((await heldOn(fleet, route))[0].arguments).toEqual({ sku: "MUG", quantity: 60 });
 });
 
-test("a route's results are cut and masked from its settings, and the log says so", async ({ page, fleet, connect }) => {
+test("a route's results are cut and masked from its settings, and the log says so", async ({
+  page,
+  fleet,
+  connect,
+}) => {
   const route = await fleet.addPassThrough(stdioFixture());
   await page.goto(`/routes/${route.slug}?tab=settings`);
   await page.getByLabel("Longest result").fill("100");

@@ -9,12 +9,18 @@ import { button, copied, expect, row, test } from "../support/playwright.mjs";
 const SHOP = { command: process.execPath, args: [CLI, "demo"] };
 const HOME = homeWith({
   ".cursor/mcp.json": JSON.stringify({ mcpServers: { shop: SHOP, unwanted: { command: "never-run" } } }),
-  ".gemini/settings.json": JSON.stringify({ mcpServers: { shop: SHOP, notes: { ...SHOP, env: { A: "${NOTES_TOKEN}" } } } }),
+  ".gemini/settings.json": JSON.stringify({
+    mcpServers: { shop: SHOP, notes: { ...SHOP, env: { A: "${NOTES_TOKEN}" } } },
+  }),
   ".codex/config.toml": "[broken",
 });
 test.use({ fleetEnv: { HOME } });
 
-test("the first run finds the clients' servers, puts them on a route, and its command connects a client", async ({ page, fleet, connect }) => {
+test("the first run finds the clients' servers, puts them on a route, and its command connects a client", async ({
+  page,
+  fleet,
+  connect,
+}) => {
   await page.goto("/welcome");
   await button(page, "Look in my clients").click();
   await expect(page.getByRole("list", { name: "Clients" })).toContainText(/Cursor.*2 found.*Codex.*Cannot be read/);
@@ -28,7 +34,9 @@ test("the first run finds the clients' servers, puts them on a route, and its co
   await expect(page.getByRole("group", { name: "command for all clients" })).toContainText("FLEET_KEY=");
   const [key, , , ...args] = splitCommandLine(await copied(page, "Copy command for all clients"));
   await runCommand([...args, "--client", "cursor"], { HOME, FLEET_KEY: key.split("=")[1] });
-  const peer = await connect(JSON.parse(readFileSync(join(HOME, ".cursor/mcp.json"), "utf8")).mcpServers.main, { name: "my-ide" });
+  const peer = await connect(JSON.parse(readFileSync(join(HOME, ".cursor/mcp.json"), "utf8")).mcpServers.main, {
+    name: "my-ide",
+  });
   await expect(page.getByText("my-ide has connected.")).toBeVisible();
   expect(await peer.json("notes__check_stock", { sku: "MUG" })).toMatchObject({ stock: 14 });
 });

@@ -26,6 +26,8 @@ const config = {
           "approvals",
           "assistant",
           "checks",
+          "result-rules",
+          "fleet-server",
           "discover",
           "upgrades",
           "groups",

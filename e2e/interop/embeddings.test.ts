@@ -12,22 +12,27 @@ const DOWNLOADS = join(CACHE, "embeddings");
 test.each([
   ["by name", null],
   ["from a folder", join(DOWNLOADS, "models/Xenova--all-MiniLM-L6-v2")],
-])("the model %s finds what words miss, comes back after a crash, and ends when it is turned off", async (_how, model) => {
-  const fleet = await ownFleet();
-  symlinkSync(DOWNLOADS, join(fleet.dataDir, "embeddings"));
-  const peer = await clientOf(await fleet.addPassThrough({ command: "node", args: [CLI, "demo"] }, { mode: "search" }));
-  const best = async (query) => (await peer.call("search_tools", { query })).structuredContent.tools[0]?.name;
-  const modelIds = () =>
-    execFileSync("ps", ["-o", "pid,args", "--ppid", `${fleet.child.pid}`], { encoding: "utf8" })
-      .split("\n")
-      .flatMap((line) => (line.includes("local-model") ? parseInt(line) : []));
-  expect(await best("reimburse")).toBeUndefined();
+])(
+  "the model %s finds what words miss, comes back after a crash, and ends when it is turned off",
+  async (_how, model) => {
+    const fleet = await ownFleet();
+    symlinkSync(DOWNLOADS, join(fleet.dataDir, "embeddings"));
+    const peer = await clientOf(
+      await fleet.addPassThrough({ command: "node", args: [CLI, "demo"] }, { mode: "search" }),
+    );
+    const best = async (query) => (await peer.call("search_tools", { query })).structuredContent.tools[0]?.name;
+    const modelIds = () =>
+      execFileSync("ps", ["-o", "pid,args", "--ppid", `${fleet.child.pid}`], { encoding: "utf8" })
+        .split("\n")
+        .flatMap((line) => (line.includes("local-model") ? parseInt(line) : []));
+    expect(await best("reimburse")).toBeUndefined();
 
-  await fleet.api("PATCH", "/settings", { search: { embeddings: "local", model } });
-  await expect.poll(() => best("reimburse")).toBe("refund_payment");
-  process.kill(modelIds()[0], "SIGKILL");
-  expect(await best("check stock")).toBe("check_stock");
-  await expect.poll(() => best("reimbursement")).toBe("refund_payment");
-  await fleet.api("PATCH", "/settings", { search: { embeddings: "off" } });
-  await expect.poll(modelIds).toEqual([]);
-});
+    await fleet.api("PATCH", "/settings", { search: { embeddings: "local", model } });
+    await expect.poll(() => best("reimburse")).toBe("refund_payment");
+    process.kill(modelIds()[0], "SIGKILL");
+    expect(await best("check stock")).toBe("check_stock");
+    await expect.poll(() => best("reimbursement")).toBe("refund_payment");
+    await fleet.api("PATCH", "/settings", { search: { embeddings: "off" } });
+    await expect.poll(modelIds).toEqual([]);
+  },
+);

@@ -17,7 +17,21 @@ beforeAll(async () => {
 });
 
 test("a server, a route and a key are made, used, edited and deleted from a terminal", async () => {
-  const added = await run("servers", "add", "Shop", "--env", "A=1=2", "--env", "B=b", "--tags", "a,b", "--", process.execPath, CLI, "demo");
+  const added = await run(
+    "servers",
+    "add",
+    "Shop",
+    "--env",
+    "A=1=2",
+    "--env",
+    "B=b",
+    "--tags",
+    "a,b",
+    "--",
+    process.execPath,
+    CLI,
+    "demo",
+  );
   expect(added).toMatchObject({ code: 0, out: expect.stringMatching(/^name +shop$/m) });
   await fleet.waitForStatus("shop", "ready");
   await run("routes", "create", "team", "--servers", "shop", "--no-prefix");
@@ -25,7 +39,9 @@ test("a server, a route and a key are made, used, edited and deleted from a term
   const peer = await clientOf({ url: `${fleet.url}/mcp/team`, headers: { "x-api-key": made.key } });
   expect(await peer.json("check_stock", { sku: "MUG" })).toMatchObject({ stock: 14 });
 
-  expect((await run("servers", "list")).out).toMatch(/^NAME +STATUS +TYPE +TOOLS +ROUTES +ERROR\n.*\nshop +ready +stdio +\d+ +team +-\n$/);
+  expect((await run("servers", "list")).out).toMatch(
+    /^NAME +STATUS +TYPE +TOOLS +ROUTES +ERROR\n.*\nshop +ready +stdio +\d+ +team +-\n$/,
+  );
   expect((await run("calls", "list", "--route", "team")).out).toMatch(/team +shop +check_stock +ok .* laptop/);
   const { json: edited } = await run("servers", "update", "shop", "--timeout-ms", "5000", "--unset", "env.A", "--json");
   expect([edited.timeoutMs, Object.keys(edited.env), edited.tags]).toEqual([5000, ["B"], ["a", "b"]]);
@@ -66,7 +82,10 @@ test("help has the API's own fields and an example, and needs no gateway", async
 });
 
 test("call prints a result, keeps long integers, fails with the tool, and lets no text steer the terminal", async () => {
-  expect(await run("call", "probe", "echo", '{"message": "größe\\u001b[2J"}')).toMatchObject({ code: 0, out: "größe\\u001b[2J\n" });
+  expect(await run("call", "probe", "echo", '{"message": "größe\\u001b[2J"}')).toMatchObject({
+    code: 0,
+    out: "größe\\u001b[2J\n",
+  });
   const env = { FLEET_URL: fleet.url, FLEET_ADMIN_TOKEN: ADMIN_TOKEN };
   const piped = await runCommand(["call", "probe", "echo", "-", "--json"], env, '{"message": "a\\u009bb"}');
   expect(piped.json.content[0].text).toBe("a\u009bb");
@@ -74,18 +93,37 @@ test("call prints a result, keeps long integers, fails with the tool, and lets n
   const [{ id }] = (await fleet.get("/calls?tool=recall")).items;
   expect((await run("calls", "get", id)).out).toMatch(/^arguments\.id +12345678901234567890$/m);
   expect(await run("call", "probe", "fail")).toMatchObject({ code: 1, out: "Failed on purpose\n" });
-  expect(await run("call", "probe", "refuse")).toMatchObject({ code: 1, err: expect.stringContaining("Refused on purpose") });
+  expect(await run("call", "probe", "refuse")).toMatchObject({
+    code: 1,
+    err: expect.stringContaining("Refused on purpose"),
+  });
 });
 
 test("check passes only if checks have run and passed, and writes a report", async () => {
   expect(await run("check")).toMatchObject({ code: 1, err: expect.stringContaining("no checks") });
-  const save = (name, contains) => run("checks", "add", name, "--route", "probe", "--tool", "echo", "--arguments", '{"message": "hi"}', "--expect", JSON.stringify({ contains }));
+  const save = (name, contains) =>
+    run(
+      "checks",
+      "add",
+      name,
+      "--route",
+      "probe",
+      "--tool",
+      "echo",
+      "--arguments",
+      '{"message": "hi"}',
+      "--expect",
+      JSON.stringify({ contains }),
+    );
   await save("Greets", "hi");
   expect(await run("check")).toMatchObject({ code: 0, out: expect.stringContaining("1 passed, 0 failed") });
   expect(await run("check", "--unattended", "--json")).toMatchObject({ code: 1, json: { skipped: 1 } });
   await save('<Says> "bye"', "bye");
   const report = join(homeWith(), "checks.xml");
-  expect(await run("check", "--junit", report)).toMatchObject({ code: 1, out: expect.stringMatching(/failed +<Says>.*bye/) });
+  expect(await run("check", "--junit", report)).toMatchObject({
+    code: 1,
+    out: expect.stringMatching(/failed +<Says>.*bye/),
+  });
   expect(readFileSync(report, "utf8")).toMatch(/name="&#60;Says&#62; &#34;bye&#34;".*<failure message=/);
   expect((await run("check", "Greets")).code).toBe(0);
 });
@@ -96,12 +134,21 @@ test("apply shows the difference without secrets, changes nothing on a dry run, 
 routes:
   docs: { servers: [docs, probe], tools: { probe/echo: { enabled: false } } }
 `;
-  const home = homeWith({ "a.yaml": config(1000), "b.yaml": config(2000), "bad.yaml": "mcpServers:\n  x: { command: a, timeoutMs: soon }" });
+  const home = homeWith({
+    "a.yaml": config(1000),
+    "b.yaml": config(2000),
+    "bad.yaml": "mcpServers:\n  x: { command: a, timeoutMs: soon }",
+  });
   const apply = (DOCS_TOKEN, file, ...flags) => terminalOf(fleet, { DOCS_TOKEN })("apply", join(home, file), ...flags);
-  expect(await apply("", "a.yaml")).toMatchObject({ code: 1, err: expect.stringContaining("set DOCS_TOKEN") });
-  expect(await apply("", "bad.yaml")).toMatchObject({ code: 1, err: expect.stringMatching(/Line 2.*timeoutMs/) });
+  expect(await apply(undefined, "a.yaml")).toMatchObject({ code: 1, err: expect.stringContaining("set DOCS_TOKEN") });
+  expect(await apply(undefined, "bad.yaml")).toMatchObject({
+    code: 1,
+    err: expect.stringMatching(/Line 2.*timeoutMs/),
+  });
   const { out } = await apply("first-secret", "a.yaml", "--dry-run");
-  expect(out).toMatch(/^\+ server docs\n[^]*x-token: "\*+"[^]*\+ route docs\n {4}servers: \["docs","probe"\]\n {4}tools.probe\/echo.enabled: false\n/);
+  expect(out).toMatch(
+    /^\+ server docs\n[^]*x-token: "\*+"[^]*\+ route docs\n {4}servers: \["docs","probe"\]\n {4}tools.probe\/echo.enabled: false\n/,
+  );
   expect((await fleet.request("GET", "/servers/docs")).status).toBe(404);
 
   expect((await apply("first-secret", "a.yaml")).out).toContain("Applied.");

@@ -1,5 +1,14 @@
 // The import from the clients on this machine, and `mcp-fleet setup`.
-import { chmodSync, existsSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readConfig } from "@/lib/client-config/read-config";
@@ -16,8 +25,11 @@ const onLinux = describe.runIf(process.platform === "linux");
 onLinux("the import", () => {
   const clientsOf = (gateway) => ({
     ".cursor/mcp.json": JSON.stringify({ mcpServers: { shop: SHOP, own: { url: `${gateway}/mcp/main` } } }),
-    ".claude.json": JSON.stringify({ mcpServers: { store: SHOP, notes: { ...SHOP, env: { TOKEN: "${NOTES_TOKEN}" } } } }),
-    ".codex/config.toml": '[mcp_servers.notes]\nurl = "http://127.0.0.1:2/mcp"\nhttp_headers = { x-key = "a-codex-secret" }\n',
+    ".claude.json": JSON.stringify({
+      mcpServers: { store: SHOP, notes: { ...SHOP, env: { TOKEN: "${NOTES_TOKEN}" } } },
+    }),
+    ".codex/config.toml":
+      '[mcp_servers.notes]\nurl = "http://127.0.0.1:2/mcp"\nhttp_headers = { x-key = "a-codex-secret" }\n',
     ".gemini/settings.json": '{"theme": "dark"}',
     ".config/zed/settings.json": '{"context_servers": {',
   });
@@ -35,7 +47,9 @@ onLinux("the import", () => {
     await fleet.waitForStatus("notes", "ready");
     const peer = await clientOf(await fleet.addKey({ slug: "main", url: `${fleet.url}/mcp/main` }));
     expect(await peer.json("notes__check_stock", { sku: "MUG" })).toMatchObject({ stock: 14 });
-    expect((await run("import", "--json")).json.servers.map(({ action }) => action)).toEqual(Array(3).fill("unchanged"));
+    expect((await run("import", "--json")).json.servers.map(({ action }) => action)).toEqual(
+      Array(3).fill("unchanged"),
+    );
   });
 
   test("by the gateway is only for a request from its own machine, and gives no secret away", async () => {
@@ -58,9 +72,11 @@ onLinux("the import", () => {
 onLinux("setup", () => {
   const FILES = {
     ".claude.json": '{\n  "numStartups": 12345678901234567890,\n  "mcpServers": {}\n}',
-    ".config/Code/User/mcp.json": '\uFEFF{\r\n\t// Mine\r\n\t"servers": {\r\n\t\t"a": { "command": "a" } // First\r\n\t}\r\n}\r\n',
+    ".config/Code/User/mcp.json":
+      '\uFEFF{\r\n\t// Mine\r\n\t"servers": {\r\n\t\t"a": { "command": "a" } // First\r\n\t}\r\n}\r\n',
     ".codex/config.toml": '# Mine\r\nmodel = "x"\r\n\r\n[mcp_servers.a] # First\r\ncommand = "a"',
-    ".config/goose/config.yaml": "# Mine\nextensions:\n    a:   # First\n        type: stdio\n        cmd: a\n\n# After\nGOOSE_MODE: auto\n",
+    ".config/goose/config.yaml":
+      "# Mine\nextensions:\n    a:   # First\n        type: stdio\n        cmd: a\n\n# After\nGOOSE_MODE: auto\n",
   };
   const setUp = (HOME, key, ...flags) => runCommand(["setup", URL, ...flags], { HOME, FLEET_KEY: key });
   const read = (home, path) => readFileSync(join(home, path), "utf8");
@@ -77,7 +93,10 @@ onLinux("setup", () => {
       const [old, now] = [FILES[file.slice(home.length + 1)], readFileSync(file, "utf8")];
       expect(routeIn(file)).toMatchObject({ url: URL, headers: { Authorization: "Bearer id.first" } });
       expect([readFileSync(backup, "utf8"), statSync(backup).mode & 0o777]).toEqual([old, 0o600]);
-      expect([...now].reduce((at, one) => at + (one === old[at]), 0), now).toBe(old.length);
+      expect(
+        [...now].reduce((at, one) => at + (one === old[at]), 0),
+        now,
+      ).toBe(old.length);
       expect(/(?<!\r)\n/.test(now)).toBe(!old.includes("\r\n"));
     }
     const done = contentsOf(home);
@@ -86,7 +105,11 @@ onLinux("setup", () => {
 
     await setUp(home, "");
     for (const path of Object.keys(FILES)) expect(routeIn(join(home, path))).toMatchObject({ url: URL });
-    expect(Object.keys(FILES).map((path) => read(home, path)).join()).not.toContain("id.first");
+    expect(
+      Object.keys(FILES)
+        .map((path) => read(home, path))
+        .join(),
+    ).not.toContain("id.first");
     await setUp(home, "", "--undo");
     expect(contentsOf(home)).toEqual(before);
   });
@@ -94,7 +117,10 @@ onLinux("setup", () => {
   test("makes a private config for each named client, and takes it away again", async () => {
     const home = homeWith();
     const { err } = await setUp(home, "", "--client", "nobody");
-    const flags = /are (.*)\./.exec(err)[1].split(", ").flatMap((name) => ["--client", name]);
+    const flags = /are (.*)\./
+      .exec(err)[1]
+      .split(", ")
+      .flatMap((name) => ["--client", name]);
     const { items } = (await setUp(home, "id.secret", ...flags, "--json")).json;
     expect(items).toHaveLength(12);
     for (const { file } of items) {
@@ -106,7 +132,10 @@ onLinux("setup", () => {
   });
 
   test("an undo keeps what has been edited since, and a link stays a link", async () => {
-    const home = homeWith({ "dotfiles/cursor.json": '{\n  "mcpServers": {\n    "a": {}\n  }\n}\n', ".cursor/other": "" });
+    const home = homeWith({
+      "dotfiles/cursor.json": '{\n  "mcpServers": {\n    "a": {}\n  }\n}\n',
+      ".cursor/other": "",
+    });
     const path = join(home, ".cursor/mcp.json");
     symlinkSync(join(home, "dotfiles/cursor.json"), path);
     await setUp(home, "");
@@ -129,7 +158,9 @@ onLinux("setup", () => {
     chmodSync(join(home, ".gemini/settings.json"), 0o444);
     const { code, err } = await setUp(home, "");
     expect(code).toBe(1);
-    expect(err).toMatch(/Line 1.*\n.*another server named "team".*\n.*cannot be edited safely.*\n.*read-only.*\n.*not UTF-8/);
+    expect(err).toMatch(
+      /Line 1.*\n.*another server named "team".*\n.*cannot be edited safely.*\n.*read-only.*\n.*not UTF-8/,
+    );
     for (const [path, text] of Object.entries(files).slice(0, -1))
       expect(readFileSync(join(home, path))).toEqual(Buffer.from(text));
     expect(readdirSync(join(home, ".codex"))).toEqual(["config.toml"]);

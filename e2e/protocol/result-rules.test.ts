@@ -29,7 +29,7 @@ describe.each(["legacy", "modern"])("a %s client", (era) => {
     const peer = await clientOf(route, { era });
     expect(await peer.toolNames()).toContain("read_result");
     const pages = [await peer.call("give")];
-    for (let next; (next = nextOf(pages.at(-1))); ) pages.push(await peer.call("read_result", next));
+    for (let next; (next = nextOf(pages.at(-1)));) pages.push(await peer.call("read_result", next));
     expect(pages.map(textOf).join("")).toBe(LONG);
     expect(pages.length).toBeGreaterThan(5);
     for (const { content } of pages) {
@@ -99,16 +99,26 @@ test("errors and resources are masked, and only the chosen kinds", async () => {
   const route = await stage({ redact: ["secrets"] }, () => Promise.reject(new RpcError(-32050, said, { said })));
   route.server.resources["probe://note"] = { mimeType: "text/plain", text: said };
   const [peer, masked] = [await clientOf(route), "[secret] of ada@example.com"];
-  await expect(peer.call("give")).rejects.toMatchObject({ message: expect.stringContaining(masked), data: { said: masked } });
+  await expect(peer.call("give")).rejects.toMatchObject({
+    message: expect.stringContaining(masked),
+    data: { said: masked },
+  });
   expect((await peer.client.readResource({ uri: "probe://note" })).contents[0].text).toBe(masked);
 });
 
 test("the real filesystem server's long file passes the client's check of its output schema", async () => {
   const root = temporaryDirectory();
-  writeFileSync(join(root, ".env"), `GITHUB_TOKEN=${TOKEN}\nDATABASE_URL=postgres://app:s3cr3tpass@db.internal/app\n${LONG}`);
-  const peer = await clientOf(await fleet.addPassThrough(filesystem(root), { results: { maxTokens: 300, redact: ALL } }));
+  writeFileSync(
+    join(root, ".env"),
+    `GITHUB_TOKEN=${TOKEN}\nDATABASE_URL=postgres://app:s3cr3tpass@db.internal/app\n${LONG}`,
+  );
+  const peer = await clientOf(
+    await fleet.addPassThrough(filesystem(root), { results: { maxTokens: 300, redact: ALL } }),
+  );
   await peer.toolNames();
   const result = await peer.call("read_text_file", { path: join(root, ".env") });
-  expect(textOf(result)).toMatch(/^GITHUB_TOKEN=\[secret\]\nDATABASE_URL=postgres:\/\/app:\[secret\]@db.internal\/app\n/);
+  expect(textOf(result)).toMatch(
+    /^GITHUB_TOKEN=\[secret\]\nDATABASE_URL=postgres:\/\/app:\[secret\]@db.internal\/app\n/,
+  );
   expect(JSON.stringify(result).length).toBeLessThan(1500);
 });

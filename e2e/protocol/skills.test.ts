@@ -64,7 +64,9 @@ describe.each(Object.entries(senders))("a %s client", (_era, senderFor) => {
   });
 
   test("finds a skill that it has not listed, and is told of one that nobody has", async () => {
-    const send = await senderFor(await fleet.addRoute([await serverWith("a", ["one"]), await serverWith("b", ["two"])]));
+    const send = await senderFor(
+      await fleet.addRoute([await serverWith("a", ["one"]), await serverWith("b", ["two"])]),
+    );
     expect((await send("skills/get", { uri: "skill://two/SKILL.md" })).result.skill.frontmatter.name).toBe("two");
     expect((await send("skills/get", { uri: "skill://three/SKILL.md" })).error.code).toBe(-32602);
   });
@@ -72,7 +74,9 @@ describe.each(Object.entries(senders))("a %s client", (_era, senderFor) => {
 
 test("a route none of whose servers has skills does not offer them", async () => {
   const { url } = await remoteFixture();
-  const session = await openSession(await fleet.addRoute([await fleet.addServer({ url }), await fleet.addServer({ url })]));
+  const session = await openSession(
+    await fleet.addRoute([await fleet.addServer({ url }), await fleet.addServer({ url })]),
+  );
   expect(session.greeting.capabilities.extensions?.[EXTENSION]).toBeUndefined();
   expect((await session.send("skills/list", {})).error.code).toBe(-32601);
 });

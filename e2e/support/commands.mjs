@@ -23,7 +23,9 @@ export function startCommand(args, env, input = "") {
   child.stderr.setEncoding("utf8").on("data", (chunk) => (run.err += chunk));
   child.stdin.on("error", () => {}).end(input);
   const json = () => (args.includes("--json") && run.out ? JSON.parse(run.out) : undefined);
-  return Object.assign(run, { ended: once(child, "close").then(([code]) => ({ code, out: run.out, err: run.err, json: json() })) });
+  return Object.assign(run, {
+    ended: once(child, "close").then(([code]) => ({ code, out: run.out, err: run.err, json: json() })),
+  });
 }
 
 export const runCommand = (...args) => startCommand(...args).ended;

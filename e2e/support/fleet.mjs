@@ -39,8 +39,15 @@ export class Fleet {
   /** What a command needs to find this gateway's database, beside its directory. */
   storeEnv = {};
 
-  constructor({ env = {}, args = [], dataDir = temporaryDirectory(), host = "127.0.0.1", launch = launchBuilt } = {}) {
-    Object.assign(this, { env, args, dataDir, host, launch });
+  constructor({
+    env = {},
+    args = [],
+    dataDir = temporaryDirectory(),
+    host = "127.0.0.1",
+    launch = launchBuilt,
+    startMs,
+  } = {}) {
+    Object.assign(this, { env, args, dataDir, host, launch, startMs });
   }
 
   /** Under `npm run test:cluster`, each data directory stands for a PostgreSQL database. */
@@ -81,7 +88,10 @@ export class Fleet {
 
     let hasExited = false;
     this.exited.then(() => (hasExited = true));
-    await until(() => hasExited || (this.output.includes("is running", from) && this.output.includes('"Ready"', from)));
+    await until(
+      () => hasExited || (this.output.includes("is running", from) && this.output.includes('"Ready"', from)),
+      this.startMs,
+    );
     if (hasExited) throw new Error(this.output.slice(from));
     this.useAddress(Number(/"port":(\d+)/.exec(this.output.slice(from))[1]));
     return this;

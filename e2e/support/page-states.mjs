@@ -174,6 +174,7 @@ export const PAGE_STATES = {
   "oauth-consent": state((team) => team.consentPath, shown("Allow Cursor?")),
   "oauth-device": state((team) => team.devicePath(), shown("Go on only if")),
   "oauth-error": state("/oauth/authorize?client_id=gone", shown("invalid_client")),
+  terminal: state("/terminal?challenge=0", shown("Go on only if")),
   "connect-account": state("/connect/tracker", shown("Continue to")),
   invitation: state((team) => team.invitationPath, shown("Set password")),
   search: state(

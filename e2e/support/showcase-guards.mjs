@@ -25,7 +25,10 @@ export async function stageGuards(fleet) {
   const peer = await connect(route, { name: "billing-agent" });
   for (const quantity of [12, 40, 75, 20, 400]) await peer.call("demo-shop__restock", { sku: "MUG", quantity });
   const approvalWhen = { properties: { quantity: { exclusiveMinimum: 50 } }, required: ["quantity"] };
-  const rule = { arguments: { sku: { schema: { enum: ["MUG"] } }, quantity: { schema: { maximum: 200 } } }, approvalWhen };
+  const rule = {
+    arguments: { sku: { schema: { enum: ["MUG"] } }, quantity: { schema: { maximum: 200 } } },
+    approvalWhen,
+  };
   await fleet.api("PATCH", "/routes/billing", { tools: { "demo-shop/restock": rule } });
   peer.call("demo-shop__refund_payment", { orderId: 1002 }, { timeout: 1_800_000 }).catch(() => {});
   await heldOn(fleet, route);

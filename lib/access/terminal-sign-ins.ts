@@ -15,7 +15,9 @@ export const challengeOf = (token: string): string => hashToken(token);
 
 /** Typing it shows that the person has the terminal before them, and has not just followed a link. */
 export function codeOf(challenge: string): string {
-  const letters = hashToken(challenge).slice(0, 8).replace(/./g, (digit) => LETTERS[parseInt(digit, 16)]!);
+  const letters = hashToken(challenge)
+    .slice(0, 8)
+    .replace(/./g, (digit) => LETTERS[parseInt(digit, 16)]!);
   return `${letters.slice(0, 4)}-${letters.slice(4)}`;
 }
 
@@ -38,9 +40,14 @@ export async function allowTerminal(database: Database, actor: Actor, challenge:
   const id = ID_PREFIX + challenge;
   if (await database.signIn.findUnique({ where: { id } })) throw new Problem("conflict", "This link has been used.");
   if ((await countTerminals(database, actor)) >= MOST_OF_USER)
-    throw new Problem("conflict", `You have ${MOST_OF_USER} terminals signed in. Sign them out in your account's settings.`);
+    throw new Problem(
+      "conflict",
+      `You have ${MOST_OF_USER} terminals signed in. Sign them out in your account's settings.`,
+    );
   // It ends with the browser's, so that no sign-in can be made to last longer.
-  await database.signIn.create({ data: { id, userId: user.id, expiresAt: new Date(signIn.at + SIGN_IN_SECONDS * 1000) } });
+  await database.signIn.create({
+    data: { id, userId: user.id, expiresAt: new Date(signIn.at + SIGN_IN_SECONDS * 1000) },
+  });
 }
 
 /** A terminal ends itself, and a browser all of that person's terminals. */

@@ -47,7 +47,9 @@ async function diagnose({ server: name }: JsonObject, read: Read): Promise<unkno
     failingChecks: checks?.map((check) => ({ name: check.name, tool: check.tool, faults: check.lastRun?.faults })),
     failedCalls: await itemsOf("/calls", { server: name, status: "error", limit: 5 }),
     statusChanges: (await itemsOf(`/servers/${brief.name}/status-changes`))?.slice(0, STATUS_CHANGES),
-    log: (await itemsOf<JsonObject>(`/servers/${brief.name}/log`))?.slice(-LOG_LINES).map(({ time, text }) => ({ time, text })),
+    log: (await itemsOf<JsonObject>(`/servers/${brief.name}/log`))
+      ?.slice(-LOG_LINES)
+      .map(({ time, text }) => ({ time, text })),
   };
 }
 
@@ -60,7 +62,8 @@ const TOOLS: Record<string, Tool> = {
     }),
   },
   diagnose_server: {
-    description: "Tells why a server fails: its error, the step that failed, failing checks and calls, and its latest log.",
+    description:
+      "Tells why a server fails: its error, the step that failed, failing checks and calls, and its latest log.",
     input: z.strictObject({ server: z.string() }),
     run: diagnose,
   },
@@ -75,7 +78,8 @@ const TOOLS: Record<string, Tool> = {
     run: ({ id }, read) => read(`/calls/${id as string}`),
   },
   get_usage: {
-    description: "Adds up calls, errors, latency and the size of results, by person, client, route, server, tool or time.",
+    description:
+      "Adds up calls, errors, latency and the size of results, by person, client, route, server, tool or time.",
     input: usageGrouping.extend({ limit }).strict(),
     run: (args, read) => read("/usage", { limit: 20, ...args }),
   },
@@ -83,7 +87,10 @@ const TOOLS: Record<string, Tool> = {
 
 async function answer(fleet: Fleet, { input, run }: Tool, args: JsonObject, caller: Caller): Promise<JsonObject> {
   const actor = actorOfCaller(fleet.inventory.snapshot, caller);
-  if (!actor) return toolError("These credentials belong to nobody, so they have no role. Sign in, or use a key that has an owner.");
+  if (!actor)
+    return toolError(
+      "These credentials belong to nobody, so they have no role. Sign in, or use a key that has an owner.",
+    );
   try {
     parseInput(input, args);
     return jsonResult(await run(args, (path, query) => readAs(fleet, actor, path, query)));
@@ -104,6 +111,7 @@ export function fleetServer(fleet: Fleet): ToolSource {
   return {
     serverInfo: { ...GATEWAY_INFO },
     listing: () => listing,
-    call: (name, args, { caller }) => (Object.hasOwn(TOOLS, name) ? answer(fleet, TOOLS[name]!, args, caller) : undefined),
+    call: (name, args, { caller }) =>
+      Object.hasOwn(TOOLS, name) ? answer(fleet, TOOLS[name]!, args, caller) : undefined,
   };
 }

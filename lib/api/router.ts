@@ -88,7 +88,16 @@ export async function readAs<Result>(fleet: Fleet, who: Actor, path: string, giv
   const texts = Object.entries(given).map(([name, value]) => [name, String(value)]);
   const query = operation.query && parseInput(operation.query, Object.fromEntries(texts));
   const [actor, baseUrl] = [permit(operation, who), "http://localhost"];
-  const result = await operation.run({ fleet, actor, params, query, body: undefined, request: new Request(baseUrl), baseUrl, audit: NO_NOTES });
+  const result = await operation.run({
+    fleet,
+    actor,
+    params,
+    query,
+    body: undefined,
+    request: new Request(baseUrl),
+    baseUrl,
+    audit: NO_NOTES,
+  });
   return (result instanceof Response ? await result.json() : result) as Result;
 }
 

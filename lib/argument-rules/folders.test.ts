@@ -21,7 +21,9 @@ test.each([
 ])("within %s, %j is sent as %j", (folder, path, sent) => expect(confinedPath(path, [folder])).toBe(sent));
 
 test("whatever passes lies in the folder, also for a server that decodes it or takes backslashes", () => {
-  const parts = fc.array(fc.constantFrom("/", "\\", "..", ".", "a", "data", "srv", "%2e", "%2f", " "), { maxLength: 12 });
+  const parts = fc.array(fc.constantFrom("/", "\\", "..", ".", "a", "data", "srv", "%2e", "%2f", " "), {
+    maxLength: 12,
+  });
   let passed = 0;
   const holds = (tail) => {
     const sent = confinedPath(`/srv/data/${tail.join("")}`, ["/srv/data"]);

@@ -43,7 +43,12 @@ export function printTable(items: object[], columns: string[], longest = LONGEST
     const text = [...printable(textOf(value)).replace(/\s+/g, " ")];
     return text.length > longest ? `${text.slice(0, longest - 1).join("")}…` : text.join("");
   };
-  const headings = columns.map((column) => column.split("=")[0]!.replace(/\B(?=[A-Z])/g, " ").toUpperCase());
+  const headings = columns.map((column) =>
+    column
+      .split("=")[0]!
+      .replace(/\B(?=[A-Z])/g, " ")
+      .toUpperCase(),
+  );
   printRows([headings, ...items.map((item) => columns.map((column) => cell(item, column)))]);
 }
 

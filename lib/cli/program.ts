@@ -21,9 +21,7 @@ const packageRoot = fileURLToPath(new URL("..", import.meta.url));
 
 const program = new Command("mcp-fleet")
   .description("A web console and gateway for a fleet of MCP servers")
-  .version(GATEWAY_INFO.version)
-  // Or a flag of a server's own command line would be taken for ours.
-  .enablePositionalOptions();
+  .version(GATEWAY_INFO.version);
 
 program
   .commandsGroup("Run a gateway:")
@@ -116,10 +114,16 @@ program
 addAdminCommands(program, [process.execPath, join(packageRoot, "dist", "cli.js")]);
 
 try {
-  await loadVerbs(program, process.argv.slice(2));
+  const words = process.argv.slice(2);
+  // It would otherwise be taken for an argument of `serve`.
+  if (/^\w/.test(words[0] ?? "") && words[0] !== "help" && !program.commands.some((one) => one.name() === words[0]))
+    throw new Error(`There is no command "${words[0]}". mcp-fleet --help lists them.`);
+  await loadVerbs(program, words);
   await program.parseAsync();
   process.stdout.write("", () => process.exit(0));
 } catch (error) {
   const code = error instanceof Failure ? error.exitCode : 1;
-  process.stdout.write("", () => process.stderr.write(`mcp-fleet: ${printable(messageOf(error))}\n`, () => process.exit(code)));
+  process.stdout.write("", () =>
+    process.stderr.write(`mcp-fleet: ${printable(messageOf(error))}\n`, () => process.exit(code)),
+  );
 }

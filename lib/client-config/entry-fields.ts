@@ -69,7 +69,9 @@ export function withUsualNames(given: JsonObject): JsonObject {
 
 export function isEntry(value: unknown): boolean {
   const { type, command, url, httpUrl, spec } = withUsualNames(objectOf(value));
-  return type === "fleet" || [Array.isArray(command) ? command[0] : command, url, httpUrl, spec].some((one) => stringOf(one));
+  return (
+    type === "fleet" || [Array.isArray(command) ? command[0] : command, url, httpUrl, spec].some((one) => stringOf(one))
+  );
 }
 
 /** For where no key says that it is a server: many things have a `url` or a `command`. */

@@ -8,7 +8,9 @@ import { serverPatch } from "./server";
 const configFile = z
   .strictObject({
     $schema: z.string(),
-    mcpServers: z.record(z.string(), serverPatch).describe("By name. `${NAME}` in a server's command, address or credentials is filled from the environment."),
+    mcpServers: z
+      .record(z.string(), serverPatch)
+      .describe("By name. `${NAME}` in a server's command, address or credentials is filled from the environment."),
     routes: z.union([z.record(z.string(), routePatch), z.array(routeInput)]).describe("By slug."),
     groups: z.union([z.record(z.string(), groupPatch), z.array(groupInput)]).describe("By name."),
     checks: z.array(checkInput),

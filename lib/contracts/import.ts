@@ -13,7 +13,10 @@ export type ImportChoice = z.output<typeof importChoice>;
 export const importQuery = z.object({
   dryRun: z.stringbool().default(false).describe("Only say what would happen."),
   onClash: clashChoice.optional().describe("What to do where a name is taken. Without it, a clash refuses the import."),
-  apply: z.stringbool().default(false).describe("Treat it as `--config` does: what it states wins, and the rest is kept."),
+  apply: z
+    .stringbool()
+    .default(false)
+    .describe("Treat it as `--config` does: what it states wins, and the rest is kept."),
   from: z.enum(["clients"]).optional().describe("In place of a file, the servers that `/client-configs` finds."),
 });
 

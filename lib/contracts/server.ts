@@ -74,7 +74,11 @@ const editable = {
     .nullable()
     .describe("What a stdio server may reach. An edit replaces the fields that it gives; null is no sandbox."),
   source: serverSource.nullable().describe("The registry's entry that it was installed from, and is upgraded by."),
-  url: httpUrl.nullable().describe("For `openapi`, it replaces the description's base URL; null goes back to that."),
+  url: httpUrl
+    .nullable()
+    .describe(
+      "A remote server's address. For `openapi`, it replaces the description's base URL; null goes back to that.",
+    ),
   spec: text(8_000_000)
     // Trimming a text would shift its line numbers and break its indentation.
     .overwrite((spec) => (spec.trim().includes("\n") ? spec : spec.trim()))

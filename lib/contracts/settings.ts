@@ -143,7 +143,13 @@ export type AboutView = z.output<typeof aboutView>;
 
 const { title, signUpDomains, trustsEmails } = ssoSettings.shape;
 
-const webhookPatch = z.strictObject({ url: httpUrl.describe("Where events are sent."), secret: z.string().nullable().describe("Signs each event.") }).partial().nullable();
+const webhookPatch = z
+  .strictObject({
+    url: httpUrl.describe("Where events are sent."),
+    secret: z.string().nullable().describe("Signs each event."),
+  })
+  .partial()
+  .nullable();
 
 export const settingsPatch = z
   .strictObject({
@@ -154,7 +160,11 @@ export const settingsPatch = z
     approvals: approvalSettings.extend({ webhook: webhookPatch }).partial(),
     oauth: oauthSettings.extend(readOnly("hasRegistrationToken", "unreadableDocument")).partial(),
     sso: ssoSettings
-      .extend({ title: title.unwrap().describe("The name on the sign-in button."), signUpDomains: signUpDomains.unwrap().describe(signUpDomains.description!), trustsEmails: trustsEmails.unwrap().describe(trustsEmails.description!) })
+      .extend({
+        title: title.unwrap().describe("The name on the sign-in button."),
+        signUpDomains: signUpDomains.unwrap().describe(signUpDomains.description!),
+        trustsEmails: trustsEmails.unwrap().describe(trustsEmails.description!),
+      })
       .partial()
       .nullable(),
   })

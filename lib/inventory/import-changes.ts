@@ -39,12 +39,18 @@ export function serverChanges(saved: ServerSettings | undefined, next: ServerSet
 }
 
 /** `nameOf` gives a server's name for its id. */
-export function routeChanges(saved: RouteSettings, next: RouteSettings, nameOf: (id: string) => string): ImportChange[] {
+export function routeChanges(
+  saved: RouteSettings,
+  next: RouteSettings,
+  nameOf: (id: string) => string,
+): ImportChange[] {
   const [before, after] = [saved, next].map(({ serverIds, rules, ...settings }) => ({
     // A saved route has further fields, such as its id, which are no settings.
     ...Object.fromEntries(Object.entries(settings).filter(([field]) => field in next)),
     servers: serverIds.map(nameOf),
-    tools: Object.fromEntries([...rules].flatMap(([id, tools]) => [...tools].map(([tool, rule]) => [`${nameOf(id)}/${tool}`, rule] as const))),
+    tools: Object.fromEntries(
+      [...rules].flatMap(([id, tools]) => [...tools].map(([tool, rule]) => [`${nameOf(id)}/${tool}`, rule] as const)),
+    ),
   }));
   return changesBetween(before, after);
 }

@@ -124,7 +124,8 @@ class Planner {
     const { obstacles, warnings } = this.plan.result;
     const spell = (names: string[]): string => names.map((name) => `\${${name}}`).join(", ");
     const addresses = Object.values(unusable).join();
-    if (this.options.merges && missing.length > 0) obstacles.push(`For ${server}, set ${missing.join(", ")} in the environment.`);
+    if (this.options.merges && missing.length > 0)
+      obstacles.push(`For ${server}, set ${missing.join(", ")} in the environment.`);
     else if (addresses)
       obstacles.push(
         `The URL of ${server} needs a value for ${spell(missing.filter((name) => addresses.includes(name)))}.`,
@@ -253,7 +254,12 @@ class Planner {
       this.config.groups.some(({ name }) => name.toLowerCase() === one.toLowerCase());
     const name = decision.action === "rename" ? freeName(wanted, isTaken) : wanted;
     plan.groups.push({ action: decision.action, input: { name, ...settings } });
-    (plan.result.groups ??= []).push({ ...decision, name, routes: here, changes: this.options.merges ? changesBetween(before, settings) : undefined });
+    (plan.result.groups ??= []).push({
+      ...decision,
+      name,
+      routes: here,
+      changes: this.options.merges ? changesBetween(before, settings) : undefined,
+    });
   }
 
   /** A check is known by its name and the server or route that it calls. */

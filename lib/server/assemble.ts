@@ -100,7 +100,13 @@ export async function assemble(
   const watcher = new CallListeners(plugins, inventory);
   const supervisor = new Supervisor(
     launcher,
-    { upstreamAuth, apis, plugins, builtIn: () => fleetServer(fleet), ownCredentials: new OwnCredentials(inventory, origins) },
+    {
+      upstreamAuth,
+      apis,
+      plugins,
+      builtIn: () => fleetServer(fleet),
+      ownCredentials: new OwnCredentials(inventory, origins),
+    },
     logs,
     { catalogs, events, logger, peers },
     settings,

@@ -1,5 +1,14 @@
 // Installs only what building and serving need, in the versions of the lockfile.
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { hasAllPackages, NPM_CI, pendingOnLock, root } from "../prepare-checkout.mjs";
 import { runQuietly } from "./steps.mjs";
@@ -50,7 +59,10 @@ function moveInto(target, source) {
 
 async function installNeeded(report) {
   const { dependencies, devDependencies } = readJson("package.json");
-  const needed = [...Object.entries(dependencies), ...Object.entries(devDependencies).filter(([name]) => !NOT_FOR_BUILDING.test(name))];
+  const needed = [
+    ...Object.entries(dependencies),
+    ...Object.entries(devDependencies).filter(([name]) => !NOT_FOR_BUILDING.test(name)),
+  ];
   const parts = [true, false].map((isLarge) => needed.filter(([name]) => LARGE.includes(name) === isLarge));
   const registry = /^https?:\S+/m.exec(await runQuietly("npm", ["config", "get", "registry"]).catch(() => ""))?.[0];
   const staging = join(modules, ".staging");

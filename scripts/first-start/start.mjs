@@ -10,7 +10,10 @@ import { runQuietly, runSteps } from "./steps.mjs";
 /** So that nobody waits for a build only to learn this. */
 async function refusePortInUse() {
   const { values } = parseArgs({ strict: false, options: { port: { type: "string" }, host: { type: "string" } } });
-  const [port, host] = [values.port ?? (process.env.PORT || 3000), values.host ?? (process.env.FLEET_HOST || "127.0.0.1")];
+  const [port, host] = [
+    values.port ?? (process.env.PORT || 3000),
+    values.host ?? (process.env.FLEET_HOST || "127.0.0.1"),
+  ];
   if (values.help || !/^\d{1,5}$/.test(port) || port > 65_535) return;
   const probe = createServer().listen(Number(port), host);
   const failure = await once(probe, "listening").catch((error) => error);
@@ -24,7 +27,8 @@ stopWithShell();
 const [install, build] = [pendingInstall(), pendingBuild()];
 if (install || build) {
   await refusePortInUse();
-  const compile = () => runQuietly(process.execPath, [join(root, "scripts/build.mjs"), ...build.flags]).then(build.done);
+  const compile = () =>
+    runQuietly(process.execPath, [join(root, "scripts/build.mjs"), ...build.flags]).then(build.done);
   await runSteps({ ...(install && { "Installing packages": install }), ...(build && { Building: compile }) });
 }
 // In this process, so that signals reach the server itself.

@@ -11,9 +11,14 @@ const running = new Set();
 /** Gives its output, which a failure carries too. */
 export async function runQuietly(command, args, { cwd, onOutput } = {}) {
   // In a group of its own, so that what it has started can be stopped with it.
-  const child = spawn(command, args, { ...spawnOptions(command, { cwd }), detached: process.platform !== "win32", stdio: ["ignore", "pipe", "pipe"] });
+  const child = spawn(command, args, {
+    ...spawnOptions(command, { cwd }),
+    detached: process.platform !== "win32",
+    stdio: ["ignore", "pipe", "pipe"],
+  });
   let output = "";
-  for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => ((output += chunk), onOutput?.(`${chunk}`)));
+  for (const stream of [child.stdout, child.stderr])
+    stream.on("data", (chunk) => ((output += chunk), onOutput?.(`${chunk}`)));
   running.add(child);
   const [code] = await once(child, "close").finally(() => running.delete(child));
   if (code !== 0) throw new Error(output.replace(/^npm http .*\n/gm, ""));

@@ -29,7 +29,9 @@ function Account({ user }: { user: UserView }): ReactNode {
       <TerminalsCard />
       <Card title="Your password" padded>
         <p className="text-muted">
-          {user.hasPassword ? "Changing it signs your other browsers and terminals out." : "You have none: you use single sign-on."}
+          {user.hasPassword
+            ? "Changing it signs your other browsers and terminals out."
+            : "You have none: you use single sign-on."}
         </p>
         {user.hasPassword && <PasswordForm key={changes} onChanged={() => setChanges(changes + 1)} />}
       </Card>

@@ -74,7 +74,12 @@ export default function WelcomePage(): ReactNode {
         <Loaded query={servers}>
           {(all) => (
             <ol className="grid grid-cols-1 gap-3">
-              <Step number={1} current={current} title="Add a server" outcome={server?.name ?? route?.servers.join(", ")}>
+              <Step
+                number={1}
+                current={current}
+                title="Add a server"
+                outcome={server?.name ?? route?.servers.join(", ")}
+              >
                 <AddStep servers={all} onAdded={(name) => set({ server: name })} onImported={routing.mutate} />
               </Step>
               <Step number={2} current={current} title="Try a tool">

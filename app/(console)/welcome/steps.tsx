@@ -40,7 +40,8 @@ export function AddStep({ servers, onAdded, onImported }: AddProps): ReactNode {
   return (
     <>
       <p className="text-muted">
-        {isLocal && "MCP Fleet can look for the servers that Claude, Cursor, VS Code, Codex and others have on this machine. Nothing runs before you have seen it. "}
+        {isLocal &&
+          "MCP Fleet can look for the servers that Claude, Cursor, VS Code, Codex and others have on this machine. Nothing runs before you have seen it. "}
         The demo shop comes with MCP Fleet and needs no network. Its orders, payments and stock are made up.
       </p>
       <Toolbar>

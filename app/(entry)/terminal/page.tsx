@@ -5,7 +5,11 @@ import { TerminalForm } from "./terminal-form";
 
 export const metadata: Metadata = { title: "Sign in a terminal" };
 
-export default async function TerminalPage({ searchParams }: { searchParams: Promise<{ challenge?: string }> }): Promise<ReactNode> {
+export default async function TerminalPage({
+  searchParams,
+}: {
+  searchParams: Promise<{ challenge?: string }>;
+}): Promise<ReactNode> {
   const [{ challenge = "" }, { email }] = await Promise.all([searchParams, requireViewer()]);
   return <TerminalForm challenge={challenge} email={email} />;
 }

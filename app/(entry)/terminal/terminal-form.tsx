@@ -21,7 +21,9 @@ export function TerminalForm({ challenge, email }: { challenge: string; email: s
       <Field label="Code" hint="As your terminal shows it." error={form.errorOf("code")}>
         <Input mono required autoFocus autoComplete="off" placeholder="XXXX-XXXX" {...form.register("code")} />
       </Field>
-      <Notice tone="warn">Go on only if you have just run mcp-fleet login yourself. Never enter a code that someone sent you.</Notice>
+      <Notice tone="warn">
+        Go on only if you have just run mcp-fleet login yourself. Never enter a code that someone sent you.
+      </Notice>
       {form.failure && <Notice tone="bad">{form.failure}</Notice>}
       <Button type="submit" variant="primary" busy={form.isBusy}>
         Allow

@@ -21,14 +21,18 @@ const AT_ONCE = 4;
 function asJunit(reports: Report[]): string {
   const text = (value: string): string => printable(value).replace(/[&<>"\n]/g, (one) => `&#${one.charCodeAt(0)};`);
   const cases = reports.map(({ name, route, server, state, faults, durationMs }) => {
-    const cause = state === "passed" ? "" : `<${state === "failed" ? "failure" : "skipped"} message="${text(faults.join(" "))}"/>`;
+    const cause =
+      state === "passed" ? "" : `<${state === "failed" ? "failure" : "skipped"} message="${text(faults.join(" "))}"/>`;
     const seconds = ((durationMs ?? 0) / 1000).toFixed(3);
     return `  <testcase name="${text(name)}" classname="${text(route ?? server ?? "")}" time="${seconds}">${cause}</testcase>\n`;
   });
   return `<?xml version="1.0" encoding="UTF-8"?>\n<testsuite name="mcp-fleet check" tests="${reports.length}">\n${cases.join("")}</testsuite>\n`;
 }
 
-export async function runChecks(names: string[], { server, route, unattended, junit, json }: CheckFlags): Promise<void> {
+export async function runChecks(
+  names: string[],
+  { server, route, unattended, junit, json }: CheckFlags,
+): Promise<void> {
   const gateway = Gateway.fromSettings();
   const { items: all } = await gateway.list<CheckView>("/checks", { server, route });
   const unknown = names.find((wanted) => !all.some(({ id, name }) => wanted === id || wanted === name));
@@ -38,7 +42,10 @@ export async function runChecks(names: string[], { server, route, unattended, ju
     ...{ id, name, route: slug, tool },
     ...(await gateway.request<CheckRun>("POST", `/checks/${id}/run`, { unattended: unattended ? "true" : undefined })),
   });
-  const items = await new PQueue({ concurrency: AT_ONCE }).addAll(chosen.map((check) => () => run(check)), { throwOnTimeout: true });
+  const items = await new PQueue({ concurrency: AT_ONCE }).addAll(
+    chosen.map((check) => () => run(check)),
+    { throwOnTimeout: true },
+  );
   const count = (wanted: CheckRun["state"]): number => items.filter(({ state }) => state === wanted).length;
   const totals = { passed: count("passed"), failed: count("failed"), skipped: count("skipped") };
   if (junit) await writeFile(junit, asJunit(items));
@@ -49,5 +56,6 @@ export async function runChecks(names: string[], { server, route, unattended, ju
   }
   if (totals.failed > 0) throw new Failure("failed", "Not all checks passed.");
   // A job that checks nothing must not look green.
-  if (totals.passed === 0) throw new Failure("failed", items.length > 0 ? "All checks were skipped." : "There are no checks to run.");
+  if (totals.passed === 0)
+    throw new Failure("failed", items.length > 0 ? "All checks were skipped." : "There are no checks to run.");
 }

@@ -19,15 +19,33 @@ export function addAdminCommands(program: Command, ownCommand: string[]): void {
     );
 
   program.commandsGroup("Connect the clients on this machine:");
-  add("import [file]", "send a config, or those of the clients on this machine, to the gateway", "import --dry-run", "import .vscode/mcp.json --route team --set input:token=…")
+  add(
+    "import [file]",
+    "send a config, or those of the clients on this machine, to the gateway",
+    "import --dry-run",
+    "import .vscode/mcp.json --route team --set input:token=…",
+  )
     .option("--route <slug>", "put the servers on this route, which is made if need be")
     .option("--set <name=value>", "a placeholder's value, in place of the environment's; may be repeated", addPair)
-    .addOption(new Option("--on-clash <choice>", "what to do where a name is taken").choices(["skip", "replace", "rename"]))
+    .addOption(
+      new Option("--on-clash <choice>", "what to do where a name is taken").choices(["skip", "replace", "rename"]),
+    )
     .option("--dry-run", "only say what would happen")
     .option(...JSON_FLAG)
-    .action(async (file: string | undefined, flags: ImportFlags) => (await import("./import")).importConfig(file, flags));
-  add("setup <url>", "put a route into the clients' configs, with the key in FLEET_KEY or else for a sign-in", "setup http://localhost:3000/mcp/main", "setup https://mcp.example.com/mcp/team --client codex --client cursor")
-    .option("--client <name>", "only this client, such as claude-code or vscode; may be repeated", (one, all: string[] = []) => [...all, one])
+    .action(async (file: string | undefined, flags: ImportFlags) =>
+      (await import("./import")).importConfig(file, flags),
+    );
+  add(
+    "setup <url>",
+    "put a route into the clients' configs, with the key in FLEET_KEY or else for a sign-in",
+    "setup http://localhost:3000/mcp/main",
+    "setup https://mcp.example.com/mcp/team --client codex --client cursor",
+  )
+    .option(
+      "--client <name>",
+      "only this client, such as claude-code or vscode; may be repeated",
+      (one, all: string[] = []) => [...all, one],
+    )
     .option("--name <name>", "what the clients call the route, if not its slug")
     .option("--dry-run", "only say what would happen")
     .option("--undo", "take the route out again")
@@ -41,27 +59,54 @@ export function addAdminCommands(program: Command, ownCommand: string[]): void {
   add("login [url]", "sign in through a browser, on this machine or another", "login https://mcp.example.com")
     .option("--no-browser", "only print the link")
     .option(...JSON_FLAG)
-    .action(async (url: string | undefined, flags: { browser: boolean }) => (await import("./sign-in")).logIn(url, flags));
-  add("logout [url]", "end this terminal's sign-in", "logout").action(async (url?: string) => (await import("./sign-in")).logOut(url));
+    .action(async (url: string | undefined, flags: { browser: boolean }) =>
+      (await import("./sign-in")).logIn(url, flags),
+    );
+  add("logout [url]", "end this terminal's sign-in", "logout").action(async (url?: string) =>
+    (await import("./sign-in")).logOut(url),
+  );
   for (const [name, { summary, examples }] of Object.entries(NOUNS)) add(name, summary, ...examples);
-  add("call <route> <tool> [json]", "call a tool; its arguments may also be @FILE, or - for the standard input", `call team shop__check_stock '{"sku": "MUG"}'`)
+  add(
+    "call <route> <tool> [json]",
+    "call a tool; its arguments may also be @FILE, or - for the standard input",
+    `call team shop__check_stock '{"sku": "MUG"}'`,
+  )
     .option("--json", "print the whole result")
-    .action(async (...args: [string, string, string | undefined, object]) => (await import("./call")).callTool(...args));
-  add("check [names...]", "run the saved checks, and fail unless they pass", "check", "check --route team --junit checks.xml")
+    .action(async (...args: [string, string, string | undefined, object]) =>
+      (await import("./call")).callTool(...args),
+    );
+  add(
+    "check [names...]",
+    "run the saved checks, and fail unless they pass",
+    "check",
+    "check --route team --junit checks.xml",
+  )
     .option("--server <name>", "only those that call this server")
     .option("--route <slug>", "only those on this route")
     .option("--unattended", "skip those that a schedule would not run, since they may change something")
     .option("--junit <file>", "also write a JUnit report")
     .option(...JSON_FLAG)
     .action(async (names: string[], flags: CheckFlags) => (await import("./check")).runChecks(names, flags));
-  add("apply <file>", "show what a --config file would change in a running gateway, and apply it", "apply fleet.yaml --dry-run", "apply fleet.yaml --yes")
+  add(
+    "apply <file>",
+    "show what a --config file would change in a running gateway, and apply it",
+    "apply fleet.yaml --dry-run",
+    "apply fleet.yaml --yes",
+  )
     .option("--dry-run", "only show the difference")
     .option("-y, --yes", "do not ask; it asks only in a terminal")
     .option(...JSON_FLAG)
     .action(async (file: string, flags: ApplyFlags) => (await import("./apply")).applyFile(file, flags));
-  add("api <method> <path> [json]", "make any request of the admin API", "api GET /export", `api PATCH /settings '{"retention": {"days": 90}}'`)
+  add(
+    "api <method> <path> [json]",
+    "make any request of the admin API",
+    "api GET /export",
+    `api PATCH /settings '{"retention": {"days": 90}}'`,
+  )
     .option("--json", "print JSON, as it does anyway")
-    .action(async (method: string, path: string, body?: string) => (await import("./api")).requestApi(method, path, body));
+    .action(async (method: string, path: string, body?: string) =>
+      (await import("./api")).requestApi(method, path, body),
+    );
 }
 
 /** The verbs come from the API's table, which takes a moment to load, so only a command that needs them gets them. */

@@ -16,11 +16,15 @@ export interface Field {
 function withoutNull({ anyOf, type, ...schema }: JsonObject): JsonObject {
   const [only, other] = listOf(anyOf).filter((one) => objectOf(one).type !== "null");
   const own = [type].flat().find((one) => one !== "null");
-  return only ? { ...withoutNull(objectOf(other && objectOf(only).type !== "string" ? {} : only)), ...schema } : { type: own, ...schema };
+  return only
+    ? { ...withoutNull(objectOf(other && objectOf(only).type !== "string" ? {} : only)), ...schema }
+    : { type: own, ...schema };
 }
 
 export function fieldsOf(schema: z.ZodType | undefined): Field[] {
-  const { properties = {}, required = [] } = schema ? z.toJSONSchema(schema, { io: "input", unrepresentable: "any" }) : {};
+  const { properties = {}, required = [] } = schema
+    ? z.toJSONSchema(schema, { io: "input", unrepresentable: "any" })
+    : {};
   return Object.entries(properties)
     .map(([name, one]) => ({ name, schema: withoutNull(objectOf(one)), isRequired: required.includes(name) }))
     .filter(({ schema: { readOnly } }) => !readOnly);
@@ -72,6 +76,7 @@ export function optionsFor({ name, schema }: Field): Option[] {
     const split = (text: string): string[] => (name === "args" ? [text] : text.split(",").filter(Boolean));
     return [option("list", "May be repeated.").argParser((text, all: string[] = []) => [...all, ...split(text)])];
   }
-  if (typeIn(schema.additionalProperties) === "string") return [option("name=value", "May be repeated.").argParser(addPair)];
+  if (typeIn(schema.additionalProperties) === "string")
+    return [option("name=value", "May be repeated.").argParser(addPair)];
   return [option("json").argParser(readJsonObject)];
 }

@@ -46,9 +46,12 @@ export class Gateway {
     if (response.status === 204) return undefined as Result;
     if (response.ok && (isJson || url.pathname.endsWith(".csv"))) return (isJson ? parseJson(text) : text) as Result;
     const said = isJson && stringOf(objectOf(objectOf(parseJson(text)).error).message);
-    if (!said) throw new Failure("unreachable", `${this.url} answered with HTTP ${response.status}, and not as MCP Fleet does.`);
+    if (!said)
+      throw new Failure("unreachable", `${this.url} answered with HTTP ${response.status}, and not as MCP Fleet does.`);
     if (response.status === 401) {
-      const cause = this.token ? `${this.url} does not take this token or sign-in.` : `You are not signed in at ${this.url}.`;
+      const cause = this.token
+        ? `${this.url} does not take this token or sign-in.`
+        : `You are not signed in at ${this.url}.`;
       throw new Failure("denied", `${cause} Run "mcp-fleet login", or set FLEET_ADMIN_TOKEN.`);
     }
     throw new Failure(response.status === 403 ? "denied" : response.status === 503 ? "unreachable" : "failed", said);
@@ -72,7 +75,8 @@ export class Gateway {
   }
 
   async #send(method: string, url: URL, body: unknown): Promise<[Response, string]> {
-    if (this.token && /[^!-~ ]/.test(this.token)) throw new Failure("usage", "FLEET_ADMIN_TOKEN holds characters that no token has.");
+    if (this.token && /[^!-~ ]/.test(this.token))
+      throw new Failure("usage", "FLEET_ADMIN_TOKEN holds characters that no token has.");
     try {
       const response = await fetch(url, {
         method,

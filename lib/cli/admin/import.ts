@@ -45,7 +45,10 @@ async function firstRoute(gateway: Gateway): Promise<string | undefined> {
 export async function importConfig(path: string | undefined, flags: ImportFlags): Promise<void> {
   const gateway = Gateway.fromSettings();
   const file = path ? readFile(path) : await configOfClients(gateway);
-  const options = { values: { ...valuesFromEnvironment(readConfig(file, { skipInvalid: !path })), ...flags.set }, skipInvalid: !path };
+  const options = {
+    values: { ...valuesFromEnvironment(readConfig(file, { skipInvalid: !path })), ...flags.set },
+    skipInvalid: !path,
+  };
   const result = await gateway.upload(file, { dryRun: String(flags.dryRun === true), onClash: flags.onClash }, options);
   const slug = flags.dryRun ? undefined : (flags.route ?? (path ? undefined : await firstRoute(gateway)));
   const route = slug === undefined ? undefined : await putOnRoute(gateway, slug, result);
@@ -56,9 +59,21 @@ export async function importConfig(path: string | undefined, flags: ImportFlags)
       ...server,
       runs: command ? joinCommandLine([command, ...args]) : url,
     }));
-    printTable([...servers, ...result.routes, ...(result.groups ?? []), ...(result.checks ?? [])].map((one) => ({ ...one, what: "enabled" in one ? `server ${one.name}` : one.id })), ["what", "action", "enabled", "runs"], Infinity);
+    printTable(
+      [...servers, ...result.routes, ...(result.groups ?? []), ...(result.checks ?? [])].map((one) => ({
+        ...one,
+        what: "enabled" in one ? `server ${one.name}` : one.id,
+      })),
+      ["what", "action", "enabled", "runs"],
+      Infinity,
+    );
     if (flags.dryRun) printLines(["", "This was a dry run: nothing was imported."]);
-    else if (route) printLines(["", `They are on the route ${route.slug}. To give it to your clients:`, `  mcp-fleet setup ${route.url}`]);
+    else if (route)
+      printLines([
+        "",
+        `They are on the route ${route.slug}. To give it to your clients:`,
+        `  mcp-fleet setup ${route.url}`,
+      ]);
     else if (result.routes.length === 0) printLines(["", "To put them on a route, run this again with --route NAME."]);
   }
   if (result.obstacles.length > 0) throw new Failure("failed", result.obstacles.join("\n"));

@@ -36,7 +36,11 @@ function print(result: unknown, columns: string[] | undefined): void {
   if (!Array.isArray(items)) return printFields(objectOf(result));
   if (items.length === 0) return printNote("There are none.");
   const plain = Object.entries(objectOf(items[0])).flatMap(([name, value]) => (isObject(value) ? [] : name));
-  printTable(items as object[], columns ?? plain.slice(0, MOST_COLUMNS), columns?.includes("text") ? Infinity : undefined);
+  printTable(
+    items as object[],
+    columns ?? plain.slice(0, MOST_COLUMNS),
+    columns?.includes("text") ? Infinity : undefined,
+  );
   if (typeof nextCursor === "string") printNote(`For more, add --cursor ${nextCursor}`);
 }
 
@@ -50,9 +54,18 @@ function unset(body: JsonObject, path: string): JsonObject {
   return { ...body, [field]: rest.length > 0 ? { ...objectOf(body[field]), [rest.join(".")]: null } : null };
 }
 
-function addVerb(parent: Command, noun: Noun, [verb, ...aliases]: string[], operation: Operation, edit?: JsonObject): void {
+function addVerb(
+  parent: Command,
+  noun: Noun,
+  [verb, ...aliases]: string[],
+  operation: Operation,
+  edit?: JsonObject,
+): void {
   const { method, path, summary } = operation;
-  const command = parent.command(verb!).aliases(aliases).description(edit ? `The same as update, with ${JSON.stringify(edit)}` : summary);
+  const command = parent
+    .command(verb!, { isDefault: verb === "list" })
+    .aliases(aliases)
+    .description(edit ? `The same as update, with ${JSON.stringify(edit)}` : summary);
   const [query, body] = [fieldsOf(operation.query), edit ? [] : fieldsOf(operation.body)];
   const parameter = /\{(\w+)\}/.exec(path)?.[1];
   const named = parameter ? undefined : body.find(({ isRequired }) => isRequired)?.name;
@@ -60,9 +73,14 @@ function addVerb(parent: Command, noun: Noun, [verb, ...aliases]: string[], oper
   if (parameter ?? named) command.argument(parameter ? `<${parameter}>` : `[${named}]`);
   if (runsProgram) command.argument("[command...]", "after --: a program and its arguments");
   for (const option of [...query, ...body].flatMap(optionsFor)) command.addOption(option);
-  if (body.length > 0) command.option("--data <json>", "the fields as JSON, or @FILE, or - for the standard input", readJsonObject);
+  if (body.length > 0)
+    command.option("--data <json>", "the fields as JSON, or @FILE, or - for the standard input", readJsonObject);
   if (body.length > 0 && method === "PATCH")
-    command.option("--unset <field>", "sets a field, or an entry such as env.TOKEN, to null", (one, all: string[] = []) => [...all, one]);
+    command.option(
+      "--unset <field>",
+      "sets a field, or an entry such as env.TOKEN, to null",
+      (one, all: string[] = []) => [...all, one],
+    );
 
   command.option("--json", "print the API's answer").action(async () => {
     const [flags, [subject, line]] = [command.opts<Flags>(), command.processedArgs as [string?, string[]?]];

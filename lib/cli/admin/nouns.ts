@@ -30,7 +30,10 @@ export const NOUNS: Record<string, Noun> = {
   },
   routes: {
     summary: "list, add, edit and delete routes",
-    columns: { list: ["slug", "url", "access", "mode", "servers"], tools: ["name", "server", "enabled", "description"] },
+    columns: {
+      list: ["slug", "url", "access", "mode", "servers"],
+      tools: ["name", "server", "enabled", "description"],
+    },
     examples: ["routes add team --servers docs,memory", "routes tools team", "routes update team --mode search"],
   },
   keys: {
@@ -40,7 +43,9 @@ export const NOUNS: Record<string, Noun> = {
   },
   calls: {
     summary: "read the call log",
-    columns: { list: ["id", "startedAt", "route", "server", "tool", "status", "ms=durationMs", "caller=caller.name", "error"] },
+    columns: {
+      list: ["id", "startedAt", "route", "server", "tool", "status", "ms=durationMs", "caller=caller.name", "error"],
+    },
     isLog: true,
     examples: ["calls list --status error --limit 20", "calls get 4711"],
   },

@@ -18,8 +18,8 @@ const LAYOUTS = {
   "a.toml": [
     "",
     'z = """\n[servers.other]\n"""',
-    '[servers.a]\nx = 1\n\n# About z\n[z]\nlong = 9007199254740993\n',
-    '[servers]\na.x = 1 # dotted\n',
+    "[servers.a]\nx = 1\n\n# About z\n[z]\nlong = 9007199254740993\n",
+    "[servers]\na.x = 1 # dotted\n",
   ],
   "a.yaml": [
     "",
@@ -35,10 +35,15 @@ const LISTS = ["servers:\n- name: a\n  x: 1 # one\nz: 1\n", "servers:\n  - uses:
 const cases = [
   ...Object.entries(LAYOUTS).flatMap(([path, texts]) => texts.map((text) => [path, text, false])),
   ...LISTS.map((text) => ["a.yaml", text, true]),
-].flatMap(([path, text, isList]) => [...new Set([text, text.replaceAll("\n", "\r\n")])].map((one) => [path, one, isList]));
+].flatMap(([path, text, isList]) =>
+  [...new Set([text, text.replaceAll("\n", "\r\n")])].map((one) => [path, one, isList]),
+);
 
 test.each(cases)("in %s, %j only gains the entry, which can be replaced and removed", (path, text, isList) => {
-  const [place, entry] = [{ key: "servers", name: "team", isList }, { ...(isList && { name: "team" }), ...ENTRY }];
+  const [place, entry] = [
+    { key: "servers", name: "team", isList },
+    { ...(isList && { name: "team" }), ...ENTRY },
+  ];
   const added = new ConfigText(path, text).with(place, entry);
   expect(isInside(text, added.text), added.text).toBe(true);
   if (text.includes("\r\n")) expect(added.text).not.toMatch(/(?<!\r)\n/);
@@ -50,7 +55,10 @@ test.each(cases)("in %s, %j only gains the entry, which can be replaced and remo
 });
 
 test("servers that are written in brackets are written anew, and the rest stays", () => {
-  const edited = new ConfigText("a.yaml", "a:   1\nservers: [] # none\nz:   2\n").with({ key: "servers", name: "team", isList: true }, { name: "team" });
+  const edited = new ConfigText("a.yaml", "a:   1\nservers: [] # none\nz:   2\n").with(
+    { key: "servers", name: "team", isList: true },
+    { name: "team" },
+  );
   expect(edited.text).toBe("a:   1\nservers: # none\n  - name: team\nz:   2\n");
 });
 

@@ -40,7 +40,10 @@ export class ConfigText {
     ];
     const before = rest(this);
     try {
-      const edited = new ConfigText(this.path, this.#mark + (entry ? format.put(text, place, entry) : format.remove(text, place)));
+      const edited = new ConfigText(
+        this.path,
+        this.#mark + (entry ? format.put(text, place, entry) : format.remove(text, place)),
+      );
       if (isDeepStrictEqual(edited.entryAt(place), entry) && isDeepStrictEqual(rest(edited), before)) return edited;
     } catch {
       // The message below says more than a parser's would.

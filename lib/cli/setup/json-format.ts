@@ -59,7 +59,9 @@ export const JSON_FORMAT: Format = {
     const errors: ParseError[] = [];
     const value: unknown = parse(text, errors, OPTIONS);
     if (!errors[0]) return value;
-    throw new Error(`Line ${text.slice(0, errors[0].offset).split("\n").length}: ${printParseErrorCode(errors[0].error)}.`);
+    throw new Error(
+      `Line ${text.slice(0, errors[0].offset).split("\n").length}: ${printParseErrorCode(errors[0].error)}.`,
+    );
   },
   put(given, { key, name }, entry) {
     const text = treeOf(given) ? given : splice(given, given.length, given.length, given.trim() ? "\n{}\n" : "{}\n");

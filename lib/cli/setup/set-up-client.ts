@@ -29,7 +29,9 @@ function wantedBy({ client, path }: ClientFile, access: Access): { place: Place;
 
 function leadsTo(url: string, entry: JsonObject): boolean {
   const plain = (one: unknown): string => String(one).replace("//127.0.0.1", "//localhost").replace(/\/$/, "");
-  return [...Object.values(entry), ...listOf(entry.args)].some((one) => typeof one === "string" && plain(one) === plain(url));
+  return [...Object.values(entry), ...listOf(entry.args)].some(
+    (one) => typeof one === "string" && plain(one) === plain(url),
+  );
 }
 
 function merge(old: JsonObject, wanted: JsonObject): JsonObject {

@@ -26,7 +26,8 @@ function accessTo(address: string, { name }: SetupFlags, { key, bridge }: Surrou
   const slug = url && /^\/mcp\/([\w-]+)\/?$/.exec(url.pathname)?.[1];
   if (!slug || !/^https?:$/.test(url.protocol) || url.search || url.username)
     throw new Failure("usage", "Give a route's URL, such as http://localhost:3000/mcp/main.");
-  if (name !== undefined && !/^[\w-]+$/.test(name)) throw new Failure("usage", "--name takes letters, digits, - and _.");
+  if (name !== undefined && !/^[\w-]+$/.test(name))
+    throw new Failure("usage", "--name takes letters, digits, - and _.");
   if (key && !/^[\w.~+/=-]+$/.test(key)) throw new Failure("usage", "FLEET_KEY holds characters that no key has.");
   return { name: name ?? slug, url: `${url.origin}/mcp/${slug}`, key, signsIn: !key, bridge };
 }
@@ -47,7 +48,9 @@ function nextSteps(changed: ClientFile[], { name, key }: Access): string[] {
     const { text, command } = client.signIn!(name);
     return `  ${client.title}: ${command ?? text}`;
   });
-  const then = key ? ["Restart these clients. Their configs now hold the key."] : ["Restart these clients, and sign in:", ...steps];
+  const then = key
+    ? ["Restart these clients. Their configs now hold the key."]
+    : ["Restart these clients, and sign in:", ...steps];
   return ["", ...then, "The same command with --undo takes the route out again."];
 }
 
@@ -63,7 +66,11 @@ export function setUp(address: string, flags: SetupFlags, surroundings: Surround
   });
   if (flags.json) printJson({ items });
   else {
-    printTable(items, items.some(({ backup }) => backup) ? ["client", "action", "file", "backup"] : ["client", "action", "file"], Infinity);
+    printTable(
+      items,
+      items.some(({ backup }) => backup) ? ["client", "action", "file", "backup"] : ["client", "action", "file"],
+      Infinity,
+    );
     const changed = files.filter((_file, at) => /added|updated/.test(items[at]!.action));
     printLines(flags.dryRun ? ["", "This was a dry run: nothing was written."] : nextSteps(changed, access));
   }

@@ -36,15 +36,21 @@ function rewrite(text: string, holder: Pair, { key, name, isList }: Place, entry
     ? ((old ?? []) as unknown[]).filter((one) => objectOf(one).name !== name).concat(entry ?? [])
     : { ...objectOf(old), [name]: entry };
   const [start, end] = linesOf(text, holder);
-  const comment = /^[ \t]+#.*/.exec(text.slice(endOf(holder), end))?.[0] ?? "";
-  return splice(text, start, end, write({ [key]: others }).replace("\n", () => `${comment}\n`));
+  const comment = /^[ \t]+#.*/.exec(text.slice(text.slice(0, endOf(holder)).trimEnd().length, end))?.[0] ?? "";
+  return splice(
+    text,
+    start,
+    end,
+    write({ [key]: others }).replace("\n", () => `${comment}\n`),
+  );
 }
 
 function edit(text: string, place: Place, entry?: JsonObject): string {
   const [holder, own] = [holderIn(text, place.key), place.isList ? [entry] : { [place.name]: entry }];
   if (!holder) return insertLines(text, text.length, write({ [place.key]: own }));
   const { value } = holder;
-  if (!isCollection(value) || value.flow || (!entry && value.items.length === 1)) return rewrite(text, holder, place, entry);
+  if (!isCollection(value) || value.flow || (!entry && value.items.length === 1))
+    return rewrite(text, holder, place, entry);
   const old = value.items.find((item) => isNamed(item, place.name));
   const [start, end] = linesOf(text, old ?? value.items.at(-1));
   const lines = entry ? write(own, /^ */.exec(text.slice(start))![0]) : "";

@@ -22,7 +22,9 @@ function originOf(address: unknown): string | undefined {
 /** Importing a route of the gateway itself would make it call itself. */
 function leadsTo(gateway: string, { url, args }: JsonObject): boolean {
   const words = listOf(args);
-  return [url, words.includes("connect") && words[words.indexOf("connect") + 1]].map(originOf).includes(originOf(gateway));
+  return [url, words.includes("connect") && words[words.indexOf("connect") + 1]]
+    .map(originOf)
+    .includes(originOf(gateway));
 }
 
 /** What the server is, whatever each client calls it or says of it. */
@@ -47,7 +49,8 @@ class Gatherer {
 
   addInputs({ inputs }: Config): void {
     for (const [name, { isSecret, choices, ...input }] of inputs)
-      if (name.startsWith("input:")) this.inputs.push({ ...input, id: name.slice(6), password: isSecret, options: choices });
+      if (name.startsWith("input:"))
+        this.inputs.push({ ...input, id: name.slice(6), password: isSecret, options: choices });
   }
 }
 
