@@ -1,4 +1,4 @@
-// Takes the README's screenshots of a real gateway with real servers and clients. Its history of calls is generated.
+// Takes the manual's screenshots of a real gateway with real servers and clients. Its history of calls is generated.
 // Usage: screenshots.mjs [--all DIRECTORY [PATTERN]]   With --all: every page state that matches, in both themes and at phone width.
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
@@ -8,6 +8,7 @@ import { Fleet } from "../e2e/support/fleet.mjs";
 import { PAGE_STATES } from "../e2e/support/page-states.mjs";
 import { stageFleet } from "../e2e/support/showcase.mjs";
 import { findChromium } from "./chromium.mjs";
+import { takeFirstRun } from "./first-run-screenshots.mjs";
 import { root } from "./prepare-checkout.mjs";
 
 const everyPageTo = process.argv[2] === "--all" ? process.argv[3] : undefined;
@@ -26,6 +27,7 @@ const shots = everyPageTo
       { state: "overview", file: "overview", colorScheme: "light", viewport: DESKTOP },
       { state: "usage", file: "usage", colorScheme: "light", viewport: { ...DESKTOP, height: 680 } },
       { state: "playground", file: "playground", colorScheme: "dark", viewport: { ...DESKTOP, height: 830 } },
+      { state: "rules", file: "rules", colorScheme: "light", viewport: { ...DESKTOP, height: 700 } },
       { state: "assistant", file: "assistant", colorScheme: "light", viewport: { ...DESKTOP, height: 760 } },
     ];
 
@@ -33,6 +35,7 @@ mkdirSync(directory, { recursive: true });
 const fleet = await Fleet.start({ env: ADMIN_ENV });
 const browser = await chromium.launch({ executablePath: findChromium() });
 try {
+  if (!everyPageTo) await takeFirstRun(browser, directory);
   const stage = await stageFleet(fleet);
   const page = await browser.newPage({ baseURL: fleet.url, deviceScaleFactor: everyPageTo ? 1 : 1.5 });
   page.on("dialog", (dialog) => dialog.accept());

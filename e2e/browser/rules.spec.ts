@@ -7,7 +7,7 @@ import { stdioFixture } from "../support/servers.mjs";
 test("rules are set without JSON, tried on the log first, and then hold", async ({ page, fleet, connect }) => {
   const route = await fleet.addPassThrough({ name: "shop", command: process.execPath, args: [CLI, "demo"] });
   const peer = await connect(route);
-  for (const quantity of [5, 60, 400]) await peer.call("restock", { sku: "MUG", quantity });
+  await Promise.all([5, 60, 400].map((quantity) => peer.call("restock", { sku: "MUG", quantity })));
   await page.goto(`/routes/${route.slug}`);
   await button(page, "Rules for shop/restock").click();
   await page.getByLabel("Source of sku").selectOption("fixed");
@@ -49,16 +49,19 @@ test("a route's results are cut and masked from its settings, and the log says s
   await expect(page.getByRole("dialog")).toContainText(/Masked\s*100 .*Cut/);
 });
 
-test("search by meaning is turned on beside the models, and the Tools page uses it", async ({ page, fleet }) => {
+test("search by meaning is turned on beside the models, and a route uses it", async ({ page, fleet, connect }) => {
   const provider = await serveEmbeddings();
   await fleet.api("POST", "/model-providers", { name: "vectors", ...provider.settings });
-  await fleet.addServer(stdioFixture({ extraTools: [tool("forecast", "Tells the weather")] }));
+  const route = await fleet.addPassThrough(stdioFixture({ extraTools: [tool("forecast", "Tells the weather")] }), {
+    mode: "search",
+  });
   await page.goto("/settings?tab=models");
   await page.getByLabel("Find tools").selectOption("vectors");
   await button(page, "Use this").click();
   await expect(page.getByText(/\d+ tools can be found by meaning/)).toBeVisible();
-  await page.goto("/tools");
-  await page.getByRole("searchbox").fill("umbrella");
-  await expect(page.getByRole("row").nth(1)).toContainText("forecast");
+  const peer = await connect(route);
+  await expect
+    .poll(async () => (await peer.json("search_tools", { query: "umbrella" })).tools[0]?.name)
+    .toBe("forecast");
   await provider.close();
 });

@@ -23,7 +23,7 @@ export async function stageGuards(fleet) {
     { name: "Billing agent", owner: "office@example.com" },
   );
   const peer = await connect(route, { name: "billing-agent" });
-  for (const quantity of [12, 40, 75, 20, 400]) await peer.call("demo-shop__restock", { sku: "MUG", quantity });
+  await Promise.all([12, 40, 75, 20, 400].map((quantity) => peer.call("demo-shop__restock", { sku: "MUG", quantity })));
   const approvalWhen = { properties: { quantity: { exclusiveMinimum: 50 } }, required: ["quantity"] };
   const rule = {
     arguments: { sku: { schema: { enum: ["MUG"] } }, quantity: { schema: { maximum: 200 } } },

@@ -82,7 +82,7 @@ export default function WelcomePage(): ReactNode {
               >
                 <AddStep servers={all} onAdded={(name) => set({ server: name })} onImported={routing.mutate} />
               </Step>
-              <Step number={2} current={current} title="Try a tool">
+              <Step number={2} current={current} title="Try a tool" outcome={server ? undefined : "skipped"}>
                 {server && <TryStep server={server} />}
                 <div className="sticky bottom-0 -mx-4 -mb-4 flex justify-end rounded-b-lg border-t bg-surface px-4 py-3">
                   <Button icon={ArrowRight} busy={routing.isPending} onClick={goOn}>
