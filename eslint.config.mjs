@@ -83,6 +83,7 @@ export default defineConfig(
     ".dev",
     ".dev-data",
     "lib/store/generated",
+    "prisma/clients",
     "next-env.d.ts",
     "test-results",
     "playwright-report",

@@ -1,10 +1,9 @@
 // Brings a checkout up to date: installs and builds, each only when its inputs have changed. Needs nothing but Node.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { postgresSchema } from "./postgres-schema.mjs";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
@@ -58,11 +57,6 @@ function pendingOn(stamp, inputs) {
   return existsSync(stamp) && readFileSync(stamp, "utf8") === digest ? undefined : () => writeFileSync(stamp, digest);
 }
 
-function whenChanged(stamp, inputs, action) {
-  const done = pendingOn(stamp, inputs);
-  if (done) (action(), done());
-}
-
 export function pendingOnLock(directory, stamp = ".stamp") {
   return pendingOn(join(directory, "node_modules", stamp), [join(directory, "package-lock.json")]);
 }
@@ -99,28 +93,16 @@ const CONSOLE_INPUTS = [
 ];
 const SERVER_INPUTS = ["lib", "scripts/server-bundle.mjs"];
 
-/**
- * The clients' code is committed, so that a first start needs no Prisma CLI. Their types are not.
- * SQLite's comes first, since its generation deletes part of PostgreSQL's.
- */
 export function generatePrismaClients() {
-  const generated = join(root, "lib/store/generated");
-  const inputs = ["prisma/schema.prisma", "package-lock.json", "scripts/postgres-schema.mjs"];
-  whenChanged(
-    join(generated, ".stamp"),
+  const script = "scripts/prisma-clients.mjs";
+  const inputs = [script, "scripts/postgres-schema.mjs", "prisma/schema.prisma", "package-lock.json"];
+  const done = pendingOn(
+    join(root, "lib/store/generated/.stamp"),
     inputs.map((input) => join(root, input)),
-    () => {
-      runNode("node_modules/prisma/build/index.js", ["generate", "--no-hints"]);
-      rmSync(join(generated, "postgres"), { recursive: true, force: true });
-      writeFileSync(join(generated, "postgres.prisma"), postgresSchema());
-      runNode("node_modules/prisma/build/index.js", [
-        "generate",
-        "--no-hints",
-        "--schema",
-        join(generated, "postgres.prisma"),
-      ]);
-    },
   );
+  if (!done) return;
+  runNode(script);
+  done();
 }
 
 /** The flags of the build that is due, if any, and the function to call after it. */

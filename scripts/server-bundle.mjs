@@ -2,6 +2,15 @@ import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { root } from "./prepare-checkout.mjs";
 
+/** lib/store/generated is not there on a first start. */
+const committedPrismaClients = {
+  name: "prisma-clients",
+  setup: (build) =>
+    build.onResolve({ filter: /\/generated\/(postgres\/)?client$/ }, ({ path }) => ({
+      path: join(root, "prisma/clients", path.includes("postgres") ? "postgres.js" : "sqlite.js"),
+    })),
+};
+
 /** esbuild's options for the command and its workers. `outdir` lies directly in the package's root. */
 export function serverBundle(outdir) {
   const workers = readdirSync(join(root, "lib"), { recursive: true })
@@ -17,6 +26,7 @@ export function serverBundle(outdir) {
     platform: "node",
     target: "node20",
     packages: "external",
+    plugins: [committedPrismaClients],
     logLevel: "warning",
   };
 }

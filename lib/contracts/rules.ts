@@ -65,7 +65,6 @@ export const ruleTrialInput = z.strictObject({
   approvalWhen: argumentRulesPatch.approvalWhen.optional(),
   example: z.record(z.string(), z.unknown()).optional().describe("Arguments to judge too, as if you had sent them."),
 });
-export type RuleTrialInput = z.output<typeof ruleTrialInput>;
 
 const effect = z.object({ effect: z.enum(["refused", "held", "changed"]), reason: z.string() });
 export type TrialEffect = z.output<typeof effect>;
