@@ -5,7 +5,8 @@ import { folderWith, PROBE, probe } from "../support/sandbox.mjs";
 import { serveRegistries } from "../support/showcase-registry.mjs";
 
 const test = base.extend({
-  registries: async ({ hasAdmin: _hasAdmin }, provide) => {
+  // eslint-disable-next-line no-empty-pattern -- Playwright reads what a fixture needs from this pattern.
+  registries: async ({}, provide) => {
     const registries = await serveRegistries();
     await provide(registries);
     registries.close();

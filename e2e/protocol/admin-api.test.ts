@@ -9,7 +9,7 @@ import { runJob, serveMcpRegistry } from "../support/mcp-registry.mjs";
 const fleet = sharedFleet();
 const parked = (name, more) => fleet.api("POST", "/servers", { name, command: "unused", enabled: false, ...more });
 
-test("every operation but two refuses a stranger", async () => {
+test("every operation but four refuses a stranger", async () => {
   const document = await fleet.get("/openapi.json");
   const open = [];
   for (const [path, methods] of Object.entries(document.paths)) {
@@ -21,7 +21,7 @@ test("every operation but two refuses a stranger", async () => {
       if (status !== 401) open.push(path);
     }
   }
-  expect(open.sort()).toEqual(["/invitation", "/openapi.json", "/setup"]);
+  expect(open.sort()).toEqual(["/config.schema.json", "/invitation", "/openapi.json", "/setup"]);
 });
 
 test("responses match the schemas of the OpenAPI document", async () => {

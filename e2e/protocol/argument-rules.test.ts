@@ -222,7 +222,10 @@ test("rules are in the audit trail, and an export gives them to another gateway"
 test("the real filesystem server is kept within one of its folders", async () => {
   const root = temporaryDirectory();
   const [open, closed] = [join(root, "open"), join(root, "closed")];
-  for (const folder of [open, closed]) (mkdirSync(folder), writeFileSync(join(folder, "a.txt"), folder));
+  for (const folder of [open, closed]) {
+    mkdirSync(folder);
+    writeFileSync(join(folder, "a.txt"), folder);
+  }
   const { name } = await fleet.addServer(filesystem(root));
   const tools = {
     [`${name}/write_file`]: { arguments: { path: { within: [open] } } },

@@ -46,7 +46,7 @@ test("a server, a route and a key are made, used, edited and deleted from a term
   const { json: edited } = await run("servers", "update", "shop", "--timeout-ms", "5000", "--unset", "env.A", "--json");
   expect([edited.timeoutMs, Object.keys(edited.env), edited.tags]).toEqual([5000, ["B"], ["a", "b"]]);
   expect((await run("servers", "disable", "shop", "--json")).json.enabled).toBe(false);
-  expect((await run("keys", "revoke", made.id)).code).toBe(0);
+  expect((await run("keys", "revoke", "laptop")).code).toBe(0);
   await expect(peer.toolNames()).rejects.toThrow();
   expect((await fleet.get("/audit?action=key.delete")).items).toMatchObject([{ target: "laptop" }]);
 });
@@ -158,6 +158,24 @@ routes:
     '~ server docs\n    timeoutMs: 1000 -> 2000\n    headers.x-token: "********" (another secret)\n\nApplied.\n',
   );
   expect(await fleet.get("/servers/docs")).toMatchObject({ timeoutMs: 2000, description: "Kept" });
+});
+
+test("apply takes the gateway's own export as it is, shows an empty schema, and warns of what is misspelt", async () => {
+  await fleet.addServer(
+    { name: "secretive", command: "x", args: ["--token", "a-secret"], env: { A: "b" }, enabled: false },
+    "disabled",
+  );
+  const tools = { "probe/echo": { approvalWhen: {} }, "probe/ehco": { approval: true } };
+  const home = homeWith({
+    "export.json": (await run("api", "GET", "/export")).out,
+    "typos.json": JSON.stringify({ routes: { other: { servers: ["probe"], tools } }, check: [] }),
+  });
+  expect(await run("apply", join(home, "export.json"), "--strict")).toMatchObject({ code: 0, out: "No changes.\n" });
+  const { out, err } = await run("apply", join(home, "typos.json"), "--dry-run");
+  expect(out).toContain("tools.probe/echo.approvalWhen: {}");
+  expect(err).toMatch(/"check" is not a part.*\n.*rule for probe\/ehco/);
+  expect((await run("apply", join(home, "typos.json"), "--strict")).code).toBe(1);
+  expect((await fleet.request("GET", "/routes/other")).status).toBe(404);
 });
 
 test("a terminal signs in through a browser as that person, until it signs out or the password changes", async () => {

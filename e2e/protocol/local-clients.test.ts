@@ -145,6 +145,16 @@ onLinux("setup", () => {
     expect(lstatSync(path).isSymbolicLink()).toBe(true);
   });
 
+  test("an entry that the person wrote is never lost, although the file has nothing else", async () => {
+    const own = `${JSON.stringify({ mcpServers: { team: { url: URL, headers: { "X-API-Key": "mine" } } } }, null, 2)}\n`;
+    const home = homeWith({ ".cursor/mcp.json": own });
+    expect((await setUp(home, "id.secret")).err).toContain("Other users may be able to read the key");
+    expect((await setUp(home, "", "--undo")).out).toContain("restored");
+    expect(read(home, ".cursor/mcp.json")).toBe(own);
+    const [{ action, backup }] = (await setUp(home, "", "--undo", "--json")).json.items;
+    expect([action, readFileSync(backup, "utf8")]).toEqual(["removed", own]);
+  });
+
   test("leaves alone what it cannot read or should not replace, says why, and sets the others up", async () => {
     const files = {
       ".claude.json": '{"mcpServers": {',

@@ -8,7 +8,7 @@ type Arrival = Pick<OperationInput, "fleet" | "request" | "baseUrl">;
 /** Whether the person sits at the gateway's own machine. Behind a proxy, everyone's address is a local one. */
 export function isLocalRequest({ fleet, request: { headers }, baseUrl }: Arrival): boolean {
   const isLoopback = /^(::1$|(::ffff:)?127\.)/.test(headers.get(ADDRESS_HEADER) ?? "");
-  const isProxied = headers.has("x-forwarded-for") || headers.has("forwarded");
+  const isProxied = ["x-forwarded-for", "forwarded", "x-real-ip", "via"].some((name) => headers.has(name));
   return isLoopback && !isProxied && !fleet.cluster && isOnThisMachine(baseUrl);
 }
 

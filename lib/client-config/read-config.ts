@@ -25,6 +25,9 @@ const NOT_SERVERS: Array<[is: (entry: JsonObject) => unknown, what: string]> = [
   [(entry) => Object.keys(entry).join() === "enabled", "only switches a server that is defined elsewhere"],
 ];
 
+/** `x-` is the usual place for YAML's anchors. */
+const OWN_KEYS = /^(mcpServers|routes|groups|checks|inputs|\$schema|x-.*)$/;
+
 export function freeName(wanted: string, isTaken: (name: string) => boolean): string {
   let name = wanted;
   for (let number = 2; isTaken(name); number++)
@@ -75,6 +78,9 @@ class Reader {
     for (const holder of [top, objectOf(top.settings), objectOf(objectOf(top.customizations).vscode)])
       for (const input of listOf(holder.inputs ?? objectOf(holder.mcp).inputs)) this.#addInput(objectOf(input));
     for (const one of found ?? []) takeEntry(this.config, () => this.#addServer(one));
+    if (this.isOwn && listed.length === 0 && ("mcpServers" in top || "routes" in top))
+      for (const key of Object.keys(top).filter((one) => !OWN_KEYS.test(one)))
+        this.config.warnings.push(`"${key}" is not a part of a config, and was not read.`);
     // Other programs' files have `routes` too.
     const hasOurRoutes = this.isOwn || named(top.routes, "slug").some(([name, route]) => name && isObject(route));
     if (!found && !hasOurRoutes) return;

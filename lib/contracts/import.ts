@@ -34,6 +34,8 @@ export type ImportOptions = z.output<typeof importOptions> & {
   onClash?: ClashChoice;
   /** For `--config`: an entry is an edit of what is saved, and does not stand for all of it. */
   merges?: boolean;
+  /** Whether, even so, the placeholders of an export stand for the saved secrets. */
+  keepsSecrets?: boolean;
 };
 
 const importChange = z.object({ field: z.string(), from: z.unknown(), to: z.unknown() });

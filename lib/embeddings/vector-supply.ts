@@ -40,7 +40,7 @@ export class VectorSupply implements Meaning {
     if (known || !embedder || this.status.ready === 0) return known;
     try {
       const [vector] = await this.#embed(embedder, [query.toWellFormed()], QUERY_MS);
-      this.#queries.set(query, vector!);
+      this.#queries.set(query, vector);
       return vector;
     } catch (error) {
       // Later searches do not wait for a model that is away.

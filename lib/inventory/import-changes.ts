@@ -11,7 +11,9 @@ import { SERVER_DEFAULTS } from "./server-settings";
 const LONGEST_TEXT = 500;
 
 function flatten(value: unknown, path = ""): Array<[field: string, value: unknown]> {
-  if (!isObject(value)) return value == null ? [] : [[path, value]];
+  // Inside a rule, an empty schema or value means something.
+  const isEmpty = isObject(value) && Object.keys(value).length === 0 && path.includes(".");
+  if (!isObject(value) || isEmpty) return value == null ? [] : [[path, value]];
   return Object.entries(value).flatMap(([key, one]) => flatten(one, path ? `${path}.${key}` : key));
 }
 

@@ -153,7 +153,7 @@ class Planner {
       entry,
       config,
       options.values,
-      isWhole ? savedSecretsFor(entry.fields, saved) : new Map(),
+      saved && (isWhole || options.keepsSecrets) ? savedSecretsFor(entry.fields, saved) : new Map(),
     );
     const valid = parseInput(serverInput, {
       ...filled.fields,

@@ -42,7 +42,7 @@ async function plan(upload: Upload, onClash: ImportOptions["onClash"], saved: Sa
   return planImport(
     readConfig(text === undefined ? bytes : Buffer.from(text), { ...given, isOwn: merges }),
     await snapshotOf(saved),
-    { ...given, onClash: merges ? "replace" : onClash, merges },
+    { ...given, onClash: merges ? "replace" : onClash, merges, keepsSecrets: merges },
     await unpack(saved.checks),
   );
 }

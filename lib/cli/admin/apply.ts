@@ -1,8 +1,11 @@
 import { createInterface } from "node:readline/promises";
+import type { Config } from "@/lib/client-config/config";
 import { readConfig } from "@/lib/client-config/read-config";
+import type { CatalogView } from "@/lib/contracts/catalog";
 import type { ImportResult } from "@/lib/contracts/import";
 import { messageOf } from "@/lib/contracts/problem";
-import { stringifyJson } from "@/lib/protocol/json";
+import type { ServerBrief } from "@/lib/contracts/server";
+import { objectOf, stringifyJson } from "@/lib/protocol/json";
 import { valuesFromEnvironment } from "@/lib/server/config-values";
 import { Failure } from "../failure";
 import { printJson, printLines, printNote } from "../output";
@@ -12,6 +15,7 @@ import { Gateway } from "./gateway";
 export interface ApplyFlags {
   dryRun?: boolean;
   yes?: boolean;
+  strict?: boolean;
   json?: boolean;
 }
 
@@ -33,24 +37,44 @@ async function isConfirmed(): Promise<boolean> {
   return /^y(es)?$/i.test(answer.trim());
 }
 
-export async function applyFile(path: string, { dryRun, yes, json }: ApplyFlags): Promise<void> {
-  const [gateway, file] = [Gateway.fromSettings(), readFile(path)];
-  let values: Record<string, string>;
+function read(path: string, file: Buffer): Config {
   try {
-    values = valuesFromEnvironment(readConfig(file, { isOwn: true }));
+    return readConfig(file, { isOwn: true });
   } catch (error) {
     throw new Failure("failed", `${path}: ${messageOf(error)}`);
   }
-  const plan = await gateway.upload(file, { apply: "true", dryRun: "true" }, { values });
-  const difference = differenceOf(plan);
-  if (!json) printLines(difference.length > 0 ? difference : ["No changes."]);
-  for (const warning of plan.warnings) printNote(warning);
-  const isToApply = !dryRun && difference.length > 0 && plan.obstacles.length === 0;
+}
+
+/** A misspelt tool would go without its rule. Only a server that has been listed, and stays as it is, can tell. */
+async function idleRules(gateway: Gateway, { routes }: Config, plan: ImportResult): Promise<string[]> {
+  const keys = new Set(routes.flatMap(({ fields }) => Object.keys(objectOf(fields.tools))));
+  const listed = (await gateway.list<ServerBrief>("/server-states")).items.filter(
+    ({ name, tools }) => tools > 0 && !plan.servers.some((one) => one.name === name && one.action !== "unchanged"),
+  );
+  const idle: string[] = [];
+  for (const { name } of listed) {
+    const own = [...keys].filter((key) => key.startsWith(`${name}/`));
+    const tools = own.length > 0 ? (await gateway.request<CatalogView>("GET", `/servers/${name}/catalog`)).tools : [];
+    idle.push(...own.filter((key) => !tools.some((tool) => key.slice(name.length + 1) === tool.name)));
+  }
+  return idle.map((key) => `There is a rule for ${key}, but that server lists no such tool.`);
+}
+
+export async function applyFile(path: string, { dryRun, yes, strict, json }: ApplyFlags): Promise<void> {
+  const [gateway, file] = [Gateway.fromSettings(), readFile(path)];
+  const config = read(path, file);
+  const options = { values: valuesFromEnvironment(config) };
+  const plan = await gateway.upload(file, { apply: "true", dryRun: "true" }, options);
+  const warnings = [...plan.warnings, ...(await idleRules(gateway, config, plan))];
+  const [difference, obstacles] = [differenceOf(plan), [...plan.obstacles, ...(strict ? warnings : [])]];
+  if (!json && obstacles.length === 0) printLines(difference.length > 0 ? difference : ["No changes."]);
+  if (!strict) warnings.forEach(printNote);
+  const isToApply = !dryRun && difference.length > 0 && obstacles.length === 0;
   if (isToApply && !yes && !json && process.stdin.isTTY && !(await isConfirmed()))
     throw new Failure("failed", "Nothing was applied.");
-  const result = isToApply ? await gateway.upload(file, { apply: "true" }, { values }) : plan;
-  if (json) printJson({ ...result, applied: isToApply });
-  else if (isToApply) printLines(["", "Applied."]);
-  else if (dryRun && difference.length > 0) printLines(["", "This was a dry run: nothing was applied."]);
-  if (plan.obstacles.length > 0) throw new Failure("failed", plan.obstacles.join("\n"));
+  const result = isToApply ? await gateway.upload(file, { apply: "true" }, options) : plan;
+  if (json) printJson({ ...result, warnings, applied: isToApply });
+  if (obstacles.length > 0) throw new Failure("failed", ["Nothing was applied.", ...obstacles].join("\n"));
+  if (!json && difference.length > 0)
+    printLines(["", isToApply ? "Applied." : "This was a dry run: nothing was applied."]);
 }

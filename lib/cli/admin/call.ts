@@ -1,7 +1,7 @@
 import type { PlaygroundOutcome } from "@/lib/contracts/playground";
 import { listOf, objectOf, stringOf } from "@/lib/protocol/json";
 import { Failure } from "../failure";
-import { printJson, printLines } from "../output";
+import { printJson, printLines, printNote } from "../output";
 import { readJsonObject } from "./flags";
 import { Gateway } from "./gateway";
 
@@ -13,6 +13,7 @@ function describe(block: unknown): string {
 
 export async function callTool(route: string, name: string, given = "{}", { json }: { json?: boolean }): Promise<void> {
   const body = { route, method: "tools/call", params: { name, arguments: readJsonObject(given) } };
+  setTimeout(() => process.stderr.isTTY && printNote("Still waiting. The call may be held for approval."), 5000);
   const { result, error } = await Gateway.fromSettings().request<PlaygroundOutcome>("POST", "/playground", {}, body);
   const blocks = listOf(result?.content);
   if (json) printJson(result ?? { error });

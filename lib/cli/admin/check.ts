@@ -1,4 +1,5 @@
-import { writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
 import PQueue from "p-queue";
 import type { CheckRun, CheckView } from "@/lib/contracts/check";
 import { Failure } from "../failure";
@@ -48,11 +49,14 @@ export async function runChecks(
   );
   const count = (wanted: CheckRun["state"]): number => items.filter(({ state }) => state === wanted).length;
   const totals = { passed: count("passed"), failed: count("failed"), skipped: count("skipped") };
-  if (junit) await writeFile(junit, asJunit(items));
   if (json) printJson({ items, ...totals });
   else if (items.length > 0) {
     printTable(items, ["state", "name", "server", "tool", "ms=durationMs", "faults"], Infinity);
     printLines(["", `${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped.`]);
+  }
+  if (junit) {
+    await mkdir(dirname(junit), { recursive: true });
+    await writeFile(junit, asJunit(items));
   }
   if (totals.failed > 0) throw new Failure("failed", "Not all checks passed.");
   // A job that checks nothing must not look green.

@@ -94,6 +94,7 @@ export function addAdminCommands(program: Command, ownCommand: string[]): void {
     "apply fleet.yaml --yes",
   )
     .option("--dry-run", "only show the difference")
+    .option("--strict", "fail on a warning, such as for a field or a tool that is not known")
     .option("-y, --yes", "do not ask; it asks only in a terminal")
     .option(...JSON_FLAG)
     .action(async (file: string, flags: ApplyFlags) => (await import("./apply")).applyFile(file, flags));

@@ -20,6 +20,12 @@ export function originOf(address = "http://localhost:3000"): string {
   return url.origin;
 }
 
+/** A call has its server's time limit, and may wait for approval. */
+function deadlineFor(method: string, { pathname }: URL): AbortSignal | undefined {
+  if (/\/(playground|run|assistant)$|\.csv$/.test(pathname)) return undefined;
+  return AbortSignal.timeout(method === "GET" ? 30_000 : 15 * 60_000);
+}
+
 export class Gateway {
   constructor(
     readonly url: string,
@@ -54,7 +60,10 @@ export class Gateway {
         : `You are not signed in at ${this.url}.`;
       throw new Failure("denied", `${cause} Run "mcp-fleet login", or set FLEET_ADMIN_TOKEN.`);
     }
-    throw new Failure(response.status === 403 ? "denied" : response.status === 503 ? "unreachable" : "failed", said);
+    throw new Failure(
+      response.status === 403 ? "denied" : response.status === 503 ? "unreachable" : "failed",
+      said.replaceAll("onClash=", "--on-clash "),
+    );
   }
 
   /** Reads all pages. */
@@ -83,13 +92,17 @@ export class Gateway {
         headers: this.token ? { authorization: `Bearer ${this.token}` } : {},
         body: body === undefined || body instanceof FormData ? body : stringifyJson(body),
         redirect: "manual",
+        signal: deadlineFor(method, url),
         dispatcher: dispatcherFor(url),
       });
       return [response, await response.text()];
     } catch (error) {
       const cause = ((error as Error).cause ?? error) as NodeJS.ErrnoException;
       const hint = "Is it running, and is FLEET_URL right?";
-      throw new Failure("unreachable", `${this.url} cannot be reached (${cause.code ?? messageOf(cause)}). ${hint}`);
+      throw new Failure(
+        "unreachable",
+        `${this.url} cannot be reached (${stringOf(cause.code) ?? messageOf(cause)}). ${hint}`,
+      );
     }
   }
 }

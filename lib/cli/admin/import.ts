@@ -1,6 +1,9 @@
+import { z } from "zod";
 import { gatherClientConfigs } from "@/lib/client-config/local/gather";
 import { joinCommandLine } from "@/lib/client-config/command-line";
 import { readConfig } from "@/lib/client-config/read-config";
+import { slug as slugField } from "@/lib/contracts/fields";
+import { parseInput } from "@/lib/contracts/problem";
 import type { ClashChoice, ImportResult } from "@/lib/contracts/import";
 import type { RouteView } from "@/lib/contracts/route";
 import { toSlug } from "@/lib/contracts/slug";
@@ -30,8 +33,9 @@ async function configOfClients(gateway: Gateway): Promise<Buffer> {
   return Buffer.from(config);
 }
 
-async function putOnRoute(gateway: Gateway, slug: string, { servers }: ImportResult): Promise<RouteView> {
+async function putOnRoute(gateway: Gateway, slug: string, { servers }: ImportResult): Promise<RouteView | undefined> {
   const names = servers.filter(({ action }) => action !== "skip").map(({ name }) => name);
+  if (names.length === 0) return undefined;
   const route = (await gateway.list<RouteView>("/routes")).items.find((one) => one.slug === toSlug(slug));
   if (!route) return gateway.request("POST", "/routes", {}, { slug, servers: names });
   return gateway.request("PATCH", `/routes/${route.slug}`, {}, { servers: [...new Set([...route.servers, ...names])] });
@@ -43,10 +47,16 @@ async function firstRoute(gateway: Gateway): Promise<string | undefined> {
 }
 
 export async function importConfig(path: string | undefined, flags: ImportFlags): Promise<void> {
+  // First, or the servers would be imported before the route is refused.
+  if (flags.route !== undefined) parseInput(z.object({ "--route": slugField }), { "--route": flags.route });
   const gateway = Gateway.fromSettings();
   const file = path ? readFile(path) : await configOfClients(gateway);
   const options = {
-    values: { ...valuesFromEnvironment(readConfig(file, { skipInvalid: !path })), ...flags.set },
+    values: {
+      userHome: readMachine().home,
+      ...valuesFromEnvironment(readConfig(file, { skipInvalid: !path })),
+      ...flags.set,
+    },
     skipInvalid: !path,
   };
   const result = await gateway.upload(file, { dryRun: String(flags.dryRun === true), onClash: flags.onClash }, options);
@@ -76,5 +86,6 @@ export async function importConfig(path: string | undefined, flags: ImportFlags)
       ]);
     else if (result.routes.length === 0) printLines(["", "To put them on a route, run this again with --route NAME."]);
   }
-  if (result.obstacles.length > 0) throw new Failure("failed", result.obstacles.join("\n"));
+  if (result.obstacles.length > 0)
+    throw new Failure("failed", result.obstacles.join("\n").replaceAll("onClash=", "--on-clash "));
 }

@@ -2,7 +2,8 @@
 import type { Command } from "commander";
 import type { Operation } from "@/lib/api/operation";
 import { OPERATIONS } from "@/lib/api/operations";
-import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
+import { isObject, objectOf, stringOf, type JsonObject } from "@/lib/protocol/json";
+import { Failure } from "../failure";
 import { withExamples } from "../help";
 import { printFields, printJson, printNote, printTable } from "../output";
 import { fieldsOf, optionsFor, readJsonObject, type Field } from "./flags";
@@ -54,6 +55,16 @@ function unset(body: JsonObject, path: string): JsonObject {
   return { ...body, [field]: rest.length > 0 ? { ...objectOf(body[field]), [rest.join(".")]: null } : null };
 }
 
+/** Takes a name where the API wants an id. */
+async function identify(gateway: Gateway, collection: string, given: string): Promise<string> {
+  if (/^\.{0,2}$/.test(given)) throw new Failure("usage", `"${given}" is no name.`);
+  const field = NOUNS[collection]!.namedBy;
+  if (!field || /^[\da-f]{16}$/.test(given)) return given;
+  const found = (await gateway.list<JsonObject>(`/${collection}`)).items.filter((one) => one[field] === given);
+  if (found.length > 1) throw new Failure("failed", `${found.length} ${collection} have this name. Give an id.`);
+  return stringOf(found[0]?.id) ?? given;
+}
+
 function addVerb(
   parent: Command,
   noun: Noun,
@@ -63,7 +74,7 @@ function addVerb(
 ): void {
   const { method, path, summary } = operation;
   const command = parent
-    .command(verb!, { isDefault: verb === "list" })
+    .command(verb!)
     .aliases(aliases)
     .description(edit ? `The same as update, with ${JSON.stringify(edit)}` : summary);
   const [query, body] = [fieldsOf(operation.query), edit ? [] : fieldsOf(operation.body)];
@@ -87,7 +98,9 @@ function addVerb(
     const [program, ...args] = line ?? [];
     const given = { ...flags.data, ...valuesOf(body, flags), ...(named && subject && { [named]: subject }) };
     const sent = (flags.unset ?? []).reduce(unset, { ...given, ...(program && { command: program, args }), ...edit });
-    const [gateway, target] = [Gateway.fromSettings(), path.replace(/\{\w+\}/, () => encodeURIComponent(subject!))];
+    const gateway = Gateway.fromSettings();
+    const id = parameter && (await identify(gateway, parent.name(), subject!));
+    const target = path.replace(/\{\w+\}/, () => encodeURIComponent(id!));
     const asked = valuesOf(query, flags) as Query;
     const result =
       verb === "list" && !noun.isLog && asked.limit === undefined

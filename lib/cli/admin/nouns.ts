@@ -7,6 +7,8 @@ export interface Noun {
   examples: string[];
   /** Whether it is a log, of which `list` gives only the newest page. */
   isLog?: true;
+  /** The field that may stand for an id. */
+  namedBy?: string;
   /** Further verbs, each an edit with a fixed body. */
   edits?: Record<string, Record<string, unknown>>;
 }
@@ -38,8 +40,9 @@ export const NOUNS: Record<string, Noun> = {
   },
   keys: {
     summary: "list, create, rotate and revoke keys",
+    namedBy: "name",
     columns: { list: ["id", "name", "routes", "owner", "expiresAt", "lastUsedAt"] },
-    examples: ["keys create laptop --routes team", "keys list --route team", "keys revoke 3f9a5c1e0b7d2468"],
+    examples: ["keys create laptop --routes team", "keys list --route team", "keys revoke laptop"],
   },
   calls: {
     summary: "read the call log",
@@ -56,6 +59,7 @@ export const NOUNS: Record<string, Noun> = {
   },
   checks: {
     summary: "list, add, edit and delete saved checks",
+    namedBy: "name",
     columns: { list: ["id", "name", "server", "route", "tool", "state=lastRun.state"] },
     examples: [`checks add Stock --route team --tool shop__check_stock --arguments '{"sku": "MUG"}'`],
   },
@@ -67,6 +71,7 @@ export const NOUNS: Record<string, Noun> = {
   },
   users: {
     summary: "list, invite, edit and delete users",
+    namedBy: "email",
     columns: { list: ["id", "email", "role", "enabled", "routes", "groups"] },
     edits: SWITCH,
     examples: ["users add new@example.com --routes team"],

@@ -38,7 +38,8 @@ export async function logOut(address = readVariable("FLEET_URL")): Promise<void>
     .list()
     .find(({ url }) => !address || url === originOf(address));
   if (!saved) return printNote("You are not signed in.");
-  await new Gateway(saved.url, saved.token).request("DELETE", "/account/terminals").catch(unlessDenied);
+  // First, so that the token leaves this machine even if the gateway is away.
   signIns().save(saved.url);
+  await new Gateway(saved.url, saved.token).request("DELETE", "/account/terminals").catch(unlessDenied);
   printLines([`Signed out of ${saved.url}.`]);
 }

@@ -3,20 +3,20 @@ import { rmSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import type { Access } from "@/lib/client-config/client";
 import type { ClientFile } from "@/lib/client-config/local/client-files";
-import { isObject, listOf, objectOf, without, type JsonObject } from "@/lib/protocol/json";
+import { listOf, objectOf, without, type JsonObject } from "@/lib/protocol/json";
 import { backUp, backupsOf, readText, refuseReadOnly, replaceText } from "./config-file";
 import { ConfigText } from "./config-text";
 import type { Place } from "./format";
 
 export interface Outcome {
-  action: "added" | "updated" | "unchanged" | "removed";
+  action: "added" | "updated" | "unchanged" | "removed" | "restored";
   backup?: string;
 }
 
 /** Continue refuses a config without these. */
 const FIRST_LINES: Record<string, string> = { continue: "name: Local\nversion: 1.0.0\nschema: v1\n" };
 /** These say how the route is reached. All else in an entry is the person's own. */
-const WAY_FIELDS = ["type", "url", "httpUrl", "serverUrl", "uri", "command", "args", "apiKey"];
+const WAY_FIELDS = ["type", "url", "httpUrl", "serverUrl", "uri", "command", "args", "apiKey", "bearer_token_env_var"];
 const CREDENTIALS = { headers: "Authorization", http_headers: "Authorization", env: "FLEET_KEY" };
 
 /** From the Connect tab's snippet, so that the two cannot differ. */
@@ -70,21 +70,30 @@ function comesFrom(config: ConfigText, earlier: string, place: Place): boolean {
   }
 }
 
+/** Whether the file holds nothing but what `addRoute` writes into a new one, with whatever key. */
+function isMadeBySetup(config: ConfigText, file: ClientFile, access: Access): boolean {
+  const blank = new ConfigText(file.path, FIRST_LINES[file.client.id] ?? "");
+  const key = /(?:Bearer |FLEET_KEY": "|apiKey: )([\w.~+/=-]+)/.exec(config.text)?.[1];
+  const { place, entry } = wantedBy(file, { ...access, key, signsIn: !key });
+  return blank.with(place, entry).text === config.text;
+}
+
 /** Brings the file back as it was. If it has changed since, only the entry goes. */
 export function removeRoute(file: ClientFile, access: Access, isDryRun: boolean): Outcome {
-  const [{ path, client }, { place }] = [file, wantedBy(file, access)];
+  const [{ path }, { place }] = [file, wantedBy(file, access)];
   const config = new ConfigText(path, readText(path) ?? "");
   const entry = config.entryAt(place);
-  if (!isObject(entry) || !leadsTo(access.url, entry)) return { action: "unchanged" };
+  if (!entry || !leadsTo(access.url, entry)) return { action: "unchanged" };
   refuseReadOnly(path);
   const backups = backupsOf(path).filter((backup) => comesFrom(config, readText(backup)!, place));
-  const earlier = backups.map((backup) => new ConfigText(path, readText(backup)!));
-  // With no backup from before the entry, the file itself may have been made for it.
-  const isOurs = earlier.every((one) => one.entryAt(place)) && comesFrom(config, FIRST_LINES[client.id] ?? "", place);
-  const restored = isOurs ? undefined : (earlier[0] ?? config.with(place, undefined));
-  if (isDryRun) return { action: "removed" };
-  const backup = restored && backups.length === 0 ? backUp(path, config.text) : undefined;
+  const earliest = backups[0] ? new ConfigText(path, readText(backups[0])!) : undefined;
+  const restored = isMadeBySetup(earliest ?? config, file, access)
+    ? undefined
+    : (earliest ?? config.with(place, undefined));
+  const action = restored?.entryAt(place) ? "restored" : "removed";
+  if (isDryRun) return { action };
+  const backup = restored && !earliest ? backUp(path, config.text) : undefined;
   if (restored) replaceText(path, restored.text);
   for (const used of restored ? backups : [path, ...backups]) rmSync(used);
-  return { action: "removed", backup };
+  return { action, backup };
 }

@@ -1,8 +1,9 @@
+import { statSync } from "node:fs";
 import type { Access } from "@/lib/client-config/client";
 import { clientFiles, type ClientFile, type Machine } from "@/lib/client-config/local/client-files";
 import { messageOf } from "@/lib/contracts/problem";
 import { Failure } from "../failure";
-import { printJson, printLines, printTable } from "../output";
+import { printJson, printLines, printNote, printTable } from "../output";
 import { addRoute, removeRoute, type Outcome } from "./set-up-client";
 
 export interface SetupFlags {
@@ -51,7 +52,7 @@ function nextSteps(changed: ClientFile[], { name, key }: Access): string[] {
   const then = key
     ? ["Restart these clients. Their configs now hold the key."]
     : ["Restart these clients, and sign in:", ...steps];
-  return ["", ...then, "The same command with --undo takes the route out again."];
+  return ["", ...then, "The same command with --undo takes this back."];
 }
 
 export function setUp(address: string, flags: SetupFlags, surroundings: Surroundings): void {
@@ -74,6 +75,9 @@ export function setUp(address: string, flags: SetupFlags, surroundings: Surround
     const changed = files.filter((_file, at) => /added|updated/.test(items[at]!.action));
     printLines(flags.dryRun ? ["", "This was a dry run: nothing was written."] : nextSteps(changed, access));
   }
+  for (const { file, action } of access.key && !flags.dryRun && process.platform !== "win32" ? items : [])
+    if (/added|updated/.test(action) && statSync(file).mode & 0o044)
+      printNote(`Other users may be able to read the key in ${file}. "chmod 600" stops that.`);
   const faults = items.flatMap(({ file, error }) => (error ? `${file} was left as it is. ${error}` : []));
   if (faults.length > 0) throw new Failure("failed", faults.join("\n"));
 }

@@ -20,5 +20,5 @@ function maskPart(part: unknown, masker: Masker): unknown {
 
 /** Takes an outcome, or the parameters of a notification. */
 export function maskMessage<Message extends object>(message: Message, masker: Masker): Message {
-  return maskPart(message as JsonObject, masker) as Message;
+  return maskPart(message, masker) as Message;
 }
