@@ -34,8 +34,10 @@ export function Button(props: ComponentProps<"button"> & Look & { busy?: boolean
       aria-label={label}
       title={label}
       aria-disabled={busy || undefined}
-      // The second half of a double click may come before `busy` shows.
-      onClick={(event) => (busy || (busy === false && event.detail > 1) ? event.preventDefault() : onClick?.(event))}
+      // The second half of a double click may come before `busy` shows. A page drawn on the server can have no handler.
+      onClick={
+        busy === undefined ? onClick : (event) => (busy || event.detail > 1 ? event.preventDefault() : onClick?.(event))
+      }
       className={clsx(buttonClass({ variant, small }, Boolean(children)), className)}
       {...rest}
     >

@@ -58,8 +58,13 @@ export class Switches {
   }
 
   async resume(): Promise<void> {
-    const rows = await this.parts.database.setting.findMany({ where: { name: { startsWith: SETTING } } });
-    await Promise.all(rows.map(({ value }) => this.watch(JSON.parse(value) as Switch)));
+    const { database, inventory, supervisor } = this.parts;
+    const rows = await database.setting.findMany({ where: { name: { startsWith: SETTING } } });
+    const switches = rows.map(({ value }) => JSON.parse(value) as Switch);
+    // With the old version's saved catalog, it would pass for ready without having started.
+    for (const server of switches.map(({ serverId }) => inventory.snapshot.servers.get(serverId)))
+      if (server?.enabled) supervisor.restart(server);
+    await Promise.all(switches.map((noted) => this.watch(noted)));
   }
 
   close(): void {

@@ -49,12 +49,14 @@ function edit(text: string, place: Place, entry?: JsonObject): string {
   const [holder, own] = [holderIn(text, place.key), place.isList ? [entry] : { [place.name]: entry }];
   if (!holder) return insertLines(text, text.length, write({ [place.key]: own }));
   const { value } = holder;
-  if (!isCollection(value) || value.flow || (!entry && value.items.length === 1))
-    return rewrite(text, holder, place, entry);
+  if (!isCollection(value) || value.flow) return rewrite(text, holder, place, entry);
   const old = value.items.find((item) => isNamed(item, place.name));
   const [start, end] = linesOf(text, old ?? value.items.at(-1));
   const lines = entry ? write(own, /^ */.exec(text.slice(start))![0]) : "";
-  return old ? splice(text, start, end, lines) : insertLines(text, end, lines);
+  if (!old) return insertLines(text, end, lines);
+  const [edited, colon] = [splice(text, start, end, lines), text.indexOf(":", endOf(holder.key)) + 1];
+  // With nothing under it, the key would stand for null.
+  return entry || value.items.length > 1 ? edited : splice(edited, colon, colon, place.isList ? " []" : " {}");
 }
 
 export const YAML_FORMAT: Format = {
