@@ -34,6 +34,7 @@ test("each package and remote is offered, the first of them by default, and what
 
 test.each([
   [npm, "npx -y @acme/notes@1.2.3"],
+  [{ ...npm, packageArguments: [{ type: "Named", name: "--port", value: "1" }] }, "npx -y @acme/notes@1.2.3 --port 1"],
   [{ ...npm, version: "latest", runtimeHint: "rm" }, "npx -y @acme/notes"],
   [
     { ...npm, registryBaseUrl: "https://packages.example.com" },

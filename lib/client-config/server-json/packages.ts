@@ -59,7 +59,7 @@ export function obstacleTo(given: JsonObject): string | undefined {
 
 function wordsOf(argument: JsonObject, next: JsonObject | undefined, inputs: Inputs, position: number): string[] {
   const name = textOf(argument.name);
-  if (argument.type !== "named" && !(argument.type === undefined && name?.startsWith("-"))) {
+  if (argument.type !== "named" && !(argument.type !== "positional" && name?.startsWith("-"))) {
     const value = inputs.valueOf(argument, textOf(argument.valueHint) ?? name ?? `argument${position + 1}`);
     return value === undefined ? [] : [value];
   }
