@@ -8,9 +8,9 @@ import { root, runNode } from "./prepare-checkout.mjs";
 const generated = join(root, "lib/store/generated");
 const generate = (...flags) => runNode("node_modules/prisma/build/index.js", ["generate", "--no-hints", ...flags]);
 
-// SQLite's first, since its generation deletes part of PostgreSQL's.
+// Prisma refuses a folder that is only half there. SQLite's comes first, since it would delete part of PostgreSQL's.
+rmSync(generated, { recursive: true, force: true });
 generate();
-rmSync(join(generated, "postgres"), { recursive: true, force: true });
 writeFileSync(join(generated, "postgres.prisma"), postgresSchema());
 generate("--schema", join(generated, "postgres.prisma"));
 

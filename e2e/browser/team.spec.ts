@@ -40,6 +40,7 @@ test("an invited member sets a password, finds only their own things, and is sho
     "Assistant",
     "Usage",
     "Calls",
+    "Checks",
     "Sessions",
     "Approvals",
     "Keys",
