@@ -35,7 +35,7 @@ test("a server, a route and a key are made, used, edited and deleted from a term
   expect(added).toMatchObject({ code: 0, out: expect.stringMatching(/^name +shop$/m) });
   await fleet.waitForStatus("shop", "ready");
   await run("routes", "create", "team", "--servers", "shop", "--no-prefix");
-  const { json: made } = await run("keys", "create", "laptop", "--routes", "team", "--json");
+  const { json: made } = await run("keys", "create", "laptop", "--route", "team", "--json");
   const peer = await clientOf({ url: `${fleet.url}/mcp/team`, headers: { "x-api-key": made.key } });
   expect(await peer.json("check_stock", { sku: "MUG" })).toMatchObject({ stock: 14 });
 

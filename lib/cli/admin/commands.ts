@@ -62,9 +62,9 @@ export function addAdminCommands(program: Command, ownCommand: string[]): void {
     .action(async (url: string | undefined, flags: { browser: boolean }) =>
       (await import("./sign-in")).logIn(url, flags),
     );
-  add("logout [url]", "end this terminal's sign-in", "logout").action(async (url?: string) =>
-    (await import("./sign-in")).logOut(url),
-  );
+  add("logout [url]", "end this terminal's sign-in", "logout")
+    .option(...JSON_FLAG)
+    .action(async (url: string | undefined, flags: object) => (await import("./sign-in")).logOut(url, flags));
   for (const [name, { summary, examples }] of Object.entries(NOUNS)) add(name, summary, ...examples);
   add(
     "call <route> <tool> [json]",

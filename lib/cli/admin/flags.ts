@@ -62,6 +62,13 @@ function toNumber(text: string): number {
   return Number(text);
 }
 
+/** A flag that is repeated is also taken in the singular, as in `--header`. */
+function withSingular(option: Option, name: string): Option[] {
+  if (!name.endsWith("s")) return [option];
+  const singular = new Option(option.flags.replace("s <", " <")).hideHelp();
+  return [option, Object.assign(singular, { parseArg: option.parseArg?.bind(option), attributeName: () => name })];
+}
+
 export function optionsFor({ name, schema }: Field): Option[] {
   const flag = `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
   const help = (stringOf(schema.description) ?? "").replace(/;? null .*| Null .*/, ".").replace(/\.\.$/, ".");
@@ -74,9 +81,12 @@ export function optionsFor({ name, schema }: Field): Option[] {
   if (schema.type === "array" && typeIn(schema.items) === "string") {
     // A program's argument may have a comma of its own.
     const split = (text: string): string[] => (name === "args" ? [text] : text.split(",").filter(Boolean));
-    return [option("list", "May be repeated.").argParser((text, all: string[] = []) => [...all, ...split(text)])];
+    return withSingular(
+      option("list", "May be repeated.").argParser((text, all: string[] = []) => [...all, ...split(text)]),
+      name,
+    );
   }
   if (typeIn(schema.additionalProperties) === "string")
-    return [option("name=value", "May be repeated.").argParser(addPair)];
+    return withSingular(option("name=value", "May be repeated.").argParser(addPair), name);
   return [option("json").argParser(readJsonObject)];
 }

@@ -33,13 +33,15 @@ export async function logIn(address: string | undefined, flags: { browser: boole
   if (readVariable("FLEET_ADMIN_TOKEN")) printNote("FLEET_ADMIN_TOKEN is set, and is used in place of this sign-in.");
 }
 
-export async function logOut(address = readVariable("FLEET_URL")): Promise<void> {
+export async function logOut(given: string | undefined, { json }: { json?: boolean }): Promise<void> {
+  const address = given ?? readVariable("FLEET_URL");
   const saved = signIns()
     .list()
     .find(({ url }) => !address || url === originOf(address));
-  if (!saved) return printNote("You are not signed in.");
+  if (!saved) return json ? printJson({ url: null }) : printNote("You are not signed in.");
   // First, so that the token leaves this machine even if the gateway is away.
   signIns().save(saved.url);
   await new Gateway(saved.url, saved.token).request("DELETE", "/account/terminals").catch(unlessDenied);
-  printLines([`Signed out of ${saved.url}.`]);
+  if (json) printJson({ url: saved.url });
+  else printLines([`Signed out of ${saved.url}.`]);
 }
