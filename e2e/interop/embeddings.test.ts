@@ -1,5 +1,5 @@
 // Search by meaning with the real default model, on a machine without a network.
-import { execFileSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -22,8 +22,8 @@ test.each([
     );
     const best = async (query) => (await peer.call("search_tools", { query })).structuredContent.tools[0]?.name;
     const modelIds = () =>
-      execFileSync("ps", ["-o", "pid,args", "--ppid", `${fleet.child.pid}`], { encoding: "utf8" })
-        .split("\n")
+      spawnSync("ps", ["-o", "pid,args", "--ppid", `${fleet.child.pid}`], { encoding: "utf8" })
+        .stdout.split("\n")
         .flatMap((line) => (line.includes("local-model") ? parseInt(line) : []));
     expect(await best("reimburse")).toBeUndefined();
 
