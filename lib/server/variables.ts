@@ -45,31 +45,24 @@ export const variables = z.object({
     .regex(/^[\w.:%-]+$/, "Use an IP address or a host name.")
     .default("127.0.0.1")
     .describe("The address to listen on."),
-  FLEET_DATA_DIR: z
-    .string()
-    .optional()
-    .meta({
-      description: "Holds `fleet.db` and the generated `secret`, with mode 0700. Not used with `DATABASE_URL`.",
-      usual: "`~/.mcp-fleet`",
-    }),
-  FLEET_PUBLIC_URL: origin
-    .optional()
-    .meta({
-      description: "The address that clients use, with no path. `localhost` and IP addresses always work too.",
-      usual: "`http://localhost:<port>`",
-    }),
+  FLEET_DATA_DIR: z.string().optional().meta({
+    description: "Holds `fleet.db` and the generated `secret`, with mode 0700. Not used with `DATABASE_URL`.",
+    usual: "`~/.mcp-fleet`",
+  }),
+  FLEET_PUBLIC_URL: origin.optional().meta({
+    description: "The address that clients use, with no path. `localhost` and IP addresses always work too.",
+    usual: "`http://localhost:<port>`",
+  }),
   FLEET_APPS_URL: origin
     .optional()
     .describe(
       "A second host name of this gateway, on which [MCP Apps](playground.md#mcp-apps) run. Not needed on `localhost`.",
     ),
-  FLEET_SECRET: longSecret
-    .optional()
-    .meta({
-      description:
-        "Root of the encryption and cookie keys, 32 characters or more. The database opens only with the secret that it was made with.",
-      usual: "generated",
-    }),
+  FLEET_SECRET: longSecret.optional().meta({
+    description:
+      "Root of the encryption and cookie keys, 32 characters or more. The database opens only with the secret that it was made with.",
+    usual: "generated",
+  }),
   FLEET_ADMIN_EMAIL: email
     .optional()
     .describe("With `FLEET_ADMIN_PASSWORD`, creates the first admin without a browser. Ignored once there is one."),

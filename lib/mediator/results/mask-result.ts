@@ -1,5 +1,5 @@
 // The parts of a result that a model reads. Images, URIs and the protocol's own fields stay as they are.
-import { isObject, type JsonObject } from "@/lib/protocol/json";
+import { isObject } from "@/lib/protocol/json";
 import type { Masker } from "./masker";
 
 const TEXT_FIELDS = ["text", "name", "title", "description", "statusMessage", "message"];
