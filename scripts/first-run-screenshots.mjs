@@ -41,7 +41,7 @@ export async function takeFirstRun(browser, directory) {
     for (const sku of ["MUG", "BEANS-250"]) await peer.call("shop__check_stock", { sku });
     await peer.call("shop__list_orders");
     await peer.close();
-    await page.setViewportSize({ width: 1200, height: 400 });
+    await page.setViewportSize({ width: 1360, height: 400 });
     await page.goto(`${fleet.publicUrl}/calls`);
     await take("start-calls", "list_orders");
   } finally {
