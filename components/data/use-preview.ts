@@ -13,10 +13,15 @@ export interface Preview<Shown> {
 
 /** What a request would do, worked out anew whenever the request changes. */
 export function usePreview<Shown>(path: string, request: object): Preview<Shown> {
+  return usePreviewBy((signal) => api<Shown>("POST", path, request, { signal }), request);
+}
+
+/** The same for a request that is not JSON. `inputs` is what it depends on. */
+export function usePreviewBy<Shown>(send: (signal: AbortSignal) => Promise<Shown>, inputs: object): Preview<Shown> {
   const query = useQuery({
-    queryKey: [useId(), request],
+    queryKey: [useId(), inputs],
     queryFn: ({ signal }) =>
-      api<Shown>("POST", path, request, { signal }).then(
+      send(signal).then(
         (made) => ({ made, error: undefined }),
         (error: ApiError) => ({ made: undefined, error }),
       ),

@@ -1,11 +1,11 @@
 "use client";
 
-import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import clsx from "clsx";
-import { useId, useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import type { ImportChoice, ImportResult } from "@/lib/contracts/import";
 import { api } from "../data/api";
 import { useAction } from "../data/use-action";
+import { usePreviewBy } from "../data/use-preview";
 import { plural } from "../format";
 import { useDraft } from "../forms/drafts";
 import { Button } from "../ui/button";
@@ -40,25 +40,10 @@ export function ImportPreview({ file, onBack, onImported }: Props): ReactNode {
     const query = [dryRun && "dryRun=true", file instanceof FromClients && "from=clients"].filter(Boolean).join("&");
     return api("POST", query ? `/import?${query}` : "/import", form);
   };
-  const preview = useQuery({
-    queryKey: [useId(), values, choices],
-    // The error is data, so that the fields stay on screen while a typed value is still invalid.
-    queryFn: () =>
-      upload(true).then(
-        (plan) => ({ plan, error: undefined }),
-        (error: Error) => ({ plan: undefined, error }),
-      ),
-    placeholderData: keepPreviousData,
-    staleTime: Infinity,
-    gcTime: 0,
-    meta: { topics: [] },
-  });
-  const [plan, setPlan] = useState<ImportResult>();
-  if (preview.data?.plan && preview.data.plan !== plan) setPlan(preview.data.plan);
+  const { shown: plan, error, isStale } = usePreviewBy(() => upload(true), [values, choices]);
   const importing = useAction(() => upload(false).then((result) => (setAnswers(undefined), onImported(result))));
 
-  if (!preview.data) return <Loading />;
-  const { error } = preview.data;
+  if (!plan && !error) return <Loading />;
   const items = [...(plan?.servers ?? []), ...(plan?.routes ?? []), ...(plan?.groups ?? []), ...(plan?.checks ?? [])];
   const changes = items.filter(({ action }) => action !== "skip" && action !== "unchanged");
   const hasOffers = plan?.servers.some(({ offer }) => offer);
@@ -107,7 +92,7 @@ export function ImportPreview({ file, onBack, onImported }: Props): ReactNode {
         <Button onClick={() => (setAnswers(undefined), onBack())}>Back</Button>
         <Button
           variant="primary"
-          busy={importing.isPending || preview.isPlaceholderData}
+          busy={importing.isPending || isStale}
           disabled={Boolean(error) || changes.length === 0 || Boolean(plan?.obstacles.length)}
           onClick={() => importing.mutate()}
         >

@@ -7,7 +7,7 @@ import { dispatcherFor, setProxyVariables } from "@/lib/network/dispatchers";
 import { objectOf, parseJson, stringifyJson, stringOf } from "@/lib/protocol/json";
 import { readDataDir, readProxies, readVariable } from "@/lib/server/settings";
 import { Failure } from "../failure";
-import { SavedSignIns } from "./saved-sign-ins";
+import { SavedSignIns, type SignIn } from "./saved-sign-ins";
 
 export type Query = Record<string, string | undefined>;
 
@@ -18,6 +18,13 @@ export function originOf(address = "http://localhost:3000"): string {
   if (!url || !/^https?:$/.test(url.protocol))
     throw new Failure("usage", "Give the gateway's address in full, such as https://mcp.example.com.");
   return url.origin;
+}
+
+/** Without an address, the latest. */
+export function savedSignInAt(address: string | undefined): SignIn | undefined {
+  return signIns()
+    .list()
+    .find(({ url }) => !address || url === originOf(address));
 }
 
 /** A call has its server's time limit, and may wait for approval. */
@@ -38,9 +45,7 @@ export class Gateway {
   static fromSettings(): Gateway {
     const [address, token] = [readVariable("FLEET_URL"), readVariable("FLEET_ADMIN_TOKEN")?.trim()];
     if (token) return new Gateway(originOf(address), token);
-    const saved = signIns()
-      .list()
-      .find(({ url }) => !address || url === originOf(address));
+    const saved = savedSignInAt(address);
     return new Gateway(saved?.url ?? originOf(address), saved?.token);
   }
 

@@ -1,9 +1,10 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { z } from "zod";
+import { writePrivateJson } from "../private-file";
 
 const savedSignIns = z.array(z.object({ url: z.string(), token: z.string() }));
-type SignIn = z.output<typeof savedSignIns>[number];
+export type SignIn = z.output<typeof savedSignIns>[number];
 
 /** The terminal's sign-ins, one for each gateway, the latest first. Only their owner can read them. */
 export class SavedSignIns {
@@ -22,11 +23,8 @@ export class SavedSignIns {
   }
 
   /** Without a token, the gateway is forgotten. */
-  save(url: string, token?: string): void {
+  save(url: string, token?: string): Promise<void> {
     const all = [...(token ? [{ url, token }] : []), ...this.list().filter((one) => one.url !== url)];
-    const draft = `${this.#path}.${process.pid}`;
-    mkdirSync(dirname(this.#path), { recursive: true, mode: 0o700 });
-    writeFileSync(draft, JSON.stringify(all), { mode: 0o600 });
-    renameSync(draft, this.#path);
+    return writePrivateJson(this.#path, all);
   }
 }

@@ -5,7 +5,7 @@ import { readVariable } from "@/lib/server/settings";
 import { openInBrowser } from "../connect/browser-flow";
 import { EXIT_CODES, Failure } from "../failure";
 import { printJson, printLines, printNote } from "../output";
-import { Gateway, originOf, signIns } from "./gateway";
+import { Gateway, originOf, savedSignInAt, signIns } from "./gateway";
 
 const [POLL_MS, PATIENCE_MS] = [1000, 10 * 60_000];
 
@@ -27,20 +27,17 @@ export async function logIn(address: string | undefined, flags: { browser: boole
     if (Date.now() > deadline) throw new Failure("denied", "Nobody signed in within ten minutes.");
     await sleep(POLL_MS);
   }
-  signIns().save(url, token);
+  await signIns().save(url, token);
   if (flags.json) printJson({ url, user });
   else printLines([`Signed in at ${url} as ${user.email}.`]);
   if (readVariable("FLEET_ADMIN_TOKEN")) printNote("FLEET_ADMIN_TOKEN is set, and is used in place of this sign-in.");
 }
 
-export async function logOut(given: string | undefined, { json }: { json?: boolean }): Promise<void> {
-  const address = given ?? readVariable("FLEET_URL");
-  const saved = signIns()
-    .list()
-    .find(({ url }) => !address || url === originOf(address));
+export async function logOut(address: string | undefined, { json }: { json?: boolean }): Promise<void> {
+  const saved = savedSignInAt(address ?? readVariable("FLEET_URL"));
   if (!saved) return json ? printJson({ url: null }) : printNote("You are not signed in.");
   // First, so that the token leaves this machine even if the gateway is away.
-  signIns().save(saved.url);
+  await signIns().save(saved.url);
   await new Gateway(saved.url, saved.token).request("DELETE", "/account/terminals").catch(unlessDenied);
   if (json) printJson({ url: saved.url });
   else printLines([`Signed out of ${saved.url}.`]);

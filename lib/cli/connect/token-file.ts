@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
-import { mkdir, rename, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import type { ClientIdentity } from "@/lib/network/oauth-client";
 import { hashToken } from "@/lib/store/tokens";
 import type { Provider } from "@/lib/upstream/auth/discover-provider";
 import type { Tokens } from "@/lib/upstream/auth/provider-client";
+import { writePrivateJson } from "../private-file";
 
 export interface SavedSignIn {
   provider: Provider;
@@ -29,10 +29,7 @@ export class TokenFile {
     }
   }
 
-  async write(saved: SavedSignIn): Promise<void> {
-    const draft = `${this.#path}.${process.pid}`;
-    await mkdir(dirname(this.#path), { recursive: true, mode: 0o700 });
-    await writeFile(draft, JSON.stringify(saved), { mode: 0o600 });
-    await rename(draft, this.#path);
+  write(saved: SavedSignIn): Promise<void> {
+    return writePrivateJson(this.#path, saved);
   }
 }
