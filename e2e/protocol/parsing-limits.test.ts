@@ -61,9 +61,8 @@ test("a worker that dies fails only its own job", async () => {
   const PROBE_FILE = join(temporaryDirectory(), "probe");
   const NODE_OPTIONS = `--require ${JSON.stringify(join(ROOT, "e2e/fixtures/thread-probe.cjs"))}`;
   const own = await ownFleet({ env: { PROBE_FILE, NODE_OPTIONS } });
-  const from = own.output.length;
   const previewing = preview(own, intricate(20_000));
-  await until(() => own.output.includes("a thread has started", from));
+  await until(() => own.output.includes("a description worker has started"));
   writeFileSync(PROBE_FILE, "terminate");
   own.child.kill("SIGUSR2");
   expect((await previewing).text).toContain("The description worker ended");
