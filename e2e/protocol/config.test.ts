@@ -119,7 +119,7 @@ test("arguments and rules survive import, editing, export and --config, and secr
 
   const flags = ["--config", configFile(exported)];
   await expect(Fleet.start({ args: flags })).rejects.toThrow(
-    /set FAR__KEY, FAR__AUTHORIZATION, .*MY_TOOLS__FOO in the environment/,
+    /For far, set FAR__KEY, FAR__AUTHORIZATION in the environment. For my-tools, set .*MY_TOOLS__FOO in the/,
   );
   const env = {
     FAR__KEY: "q",

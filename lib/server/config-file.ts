@@ -21,10 +21,6 @@ export async function applyConfigFile(
     const config = readConfig(await readFile(file), { isOwn: true });
     const values = valuesFromEnvironment(config);
     const options = { values, choices: {}, onClash: "replace", merges: true } as const;
-    const unset = planImport(config, inventory.snapshot, options).result.placeholders.filter(
-      ({ isFilled, isRequired }) => isRequired && !isFilled,
-    );
-    if (unset.length > 0) throw new Error(`set ${unset.map(({ name }) => name).join(", ")} in the environment.`);
     const result = await inventory.write(async (writer) =>
       applyImport(writer, planImport(config, writer.before, options, await listChecks(writer))),
     );
