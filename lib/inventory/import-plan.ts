@@ -103,7 +103,7 @@ class Planner {
     const action = (choice === "create" ? undefined : choice) ?? this.options.onClash ?? "clash";
     const { obstacles, warnings } = this.plan.result;
     const taken = `A ${id.replace(" ", ' named "')}" already exists with other settings.`;
-    if (action === "clash") obstacles.push(`${taken} Choose onClash=skip, replace or rename.`);
+    if (action === "clash") obstacles.push(`${taken} Set onClash (--on-clash) to skip, replace or rename.`);
     if (action !== "replace" && isWanted) warnings.push(taken);
     return { id, action, isTaken };
   }

@@ -65,10 +65,7 @@ export class Gateway {
         : `You are not signed in at ${this.url}.`;
       throw new Failure("denied", `${cause} Run "mcp-fleet login", or set FLEET_ADMIN_TOKEN.`);
     }
-    throw new Failure(
-      response.status === 403 ? "denied" : response.status === 503 ? "unreachable" : "failed",
-      said.replaceAll("onClash=", "--on-clash "),
-    );
+    throw new Failure(response.status === 403 ? "denied" : response.status === 503 ? "unreachable" : "failed", said);
   }
 
   /** Reads all pages. */

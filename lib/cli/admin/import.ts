@@ -86,6 +86,5 @@ export async function importConfig(path: string | undefined, flags: ImportFlags)
       ]);
     else if (result.routes.length === 0) printLines(["", "To put them on a route, run this again with --route NAME."]);
   }
-  if (result.obstacles.length > 0)
-    throw new Failure("failed", result.obstacles.join("\n").replaceAll("onClash=", "--on-clash "));
+  if (result.obstacles.length > 0) throw new Failure("failed", result.obstacles.join("\n"));
 }
