@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { AUDIT_LIMITS } from "@/lib/contracts/audit";
 import { WITHHELD } from "@/lib/contracts/mask";
 import type { ImportResult } from "@/lib/contracts/import";
-import { isObject, objectOf, type JsonObject } from "@/lib/protocol/json";
+import { isObject, listOf, objectOf, type JsonObject } from "@/lib/protocol/json";
 
 /** Names and choices. URLs, commands, arguments and descriptions are not here: people put secrets in them. */
 const PLAIN_FIELDS = new Set(
@@ -56,6 +56,8 @@ function shown(path: string[], value: unknown): unknown {
   if (value === null) return null;
   if (isInSecretMap(path)) return WITHHELD;
   if (typeof value === "boolean" || typeof value === "number") return value;
+  // They decide what can be installed. Only a URL's path could hold a secret here.
+  if (path.join() === "registries") return listOf(value).map((one) => URL.parse(String(objectOf(one).url))?.origin);
   if (!PLAIN_FIELDS.has(path.at(-1)!)) return WITHHELD;
   if (typeof value === "string") return value;
   return Array.isArray(value) && value.every((item) => typeof item === "string") ? shortened(value) : WITHHELD;

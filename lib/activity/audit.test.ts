@@ -120,6 +120,14 @@ test("a field that nobody has judged harmless is withheld, and so is all inside 
   expect(Object.values(describeChanges(given).set)).toEqual(times(5, () => WITHHELD));
 });
 
+test("of registries, the origins are recorded", () => {
+  const registries = (...urls) => ({ registries: urls.map((url) => ({ url })) });
+  expect(describeChanges(registries("https://b.example/hunter2"), registries("https://a.example:8443"))).toEqual({
+    set: { registries: ["https://b.example"] },
+    was: { registries: ["https://a.example:8443"] },
+  });
+});
+
 test("a vast change fits one entry, and its top-level fields are kept", () => {
   const env = Object.fromEntries(times(2000, (at) => [`VARIABLE_${at}`, "x"]));
   const details = JSON.parse(toRow({ ...CHANGE, details: describeChanges({ env, command: "x" }) }).details);
