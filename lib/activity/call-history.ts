@@ -16,6 +16,12 @@ export type { Selection };
 /** What of the log a reader may see. */
 export type CallView = Pick<Selection, "userId" | "hidesPayloads">;
 
+export interface LoggedArguments {
+  json: string | null;
+  /** Whether they, or the result, were cut. */
+  truncated: boolean;
+}
+
 /** A server's error often quotes what it was sent. */
 export const HIDDEN_ERROR = "Only an admin or its caller can read this error.";
 
@@ -149,6 +155,20 @@ export class CallHistory {
     const { timing = { pluginsMs: 0, queuedMs: 0, connectMs: 0 }, approval = null, rules = {} } = detailsIn(row);
     const payloads = { arguments: parseJson(sent ?? "null"), result: parseJson(result ?? "null") };
     return { ...summarize(row, view), timing, approval, rules, ...payloads, truncated: Boolean(truncated) };
+  }
+
+  /** By id. A call that was deleted meanwhile is left out. */
+  async argumentsOf(ids: string[]): Promise<Map<string, LoggedArguments>> {
+    if (ids.length === 0) return new Map();
+    const among = join(
+      ids.map((id) => sql`${BigInt(id)}`),
+      ", ",
+    );
+    const rows = await readRows<Pick<Call, "arguments" | "truncated"> & { id: Numeric }>(
+      this.database,
+      sql`SELECT "id", "arguments", "truncated" FROM "Call" WHERE "id" IN (${among})`,
+    );
+    return new Map(rows.map((row) => [String(row.id), { json: row.arguments, truncated: Boolean(row.truncated) }]));
   }
 
   /** The end of the server's log, which a failed call takes along. */

@@ -1,13 +1,13 @@
+import type { LoggedArguments } from "@/lib/activity/call-history";
 import { ArgumentRules, type Verdict } from "@/lib/argument-rules/argument-rules";
 import { listedSchema } from "@/lib/argument-rules/listed-schema";
 import { settleArgumentRules } from "@/lib/argument-rules/settle";
-import type { CallDetail } from "@/lib/contracts/activity";
 import { pageOf } from "@/lib/contracts/fields";
 import { MASK } from "@/lib/contracts/mask";
 import { notFound } from "@/lib/contracts/problem";
 import { ruleFault, ruleTrial, ruleTrialInput, type RuleFault, type TrialEffect } from "@/lib/contracts/rules";
 import type { Route } from "@/lib/inventory/records";
-import { canonicalJson, objectOf, stringifyJson } from "@/lib/protocol/json";
+import { canonicalJson, objectOf, parseJson, stringifyJson } from "@/lib/protocol/json";
 import { LIMITS } from "@/lib/contracts/limits";
 import { mapInSlices } from "@/lib/workers/slices";
 import type { Fleet } from "../fleet";
@@ -16,11 +16,11 @@ import { effectOf } from "@/lib/protocol/catalog";
 
 const TRIED_CALLS = 200;
 
-/** The log cuts large arguments, and masks secret ones. */
-function isWhole({ arguments: given, truncated }: CallDetail, { given: rules }: ArgumentRules): boolean {
-  const isCut = truncated && stringifyJson(given).length > LIMITS.payloadChars / 2;
-  const isMasked = Object.keys(rules.arguments ?? {}).some((name) => objectOf(given)[name] === MASK);
-  return given !== null && !isCut && !isMasked;
+/** Undefined unless the log has them whole: it cuts large arguments, and masks secret ones. */
+function wholeArguments(logged: LoggedArguments | undefined, { given: rules }: ArgumentRules): unknown {
+  if (!logged?.json || (logged.truncated && logged.json.length > LIMITS.payloadChars / 2)) return undefined;
+  const given = parseJson(logged.json);
+  return Object.keys(rules.arguments ?? {}).some((name) => objectOf(given)[name] === MASK) ? undefined : given;
 }
 
 function describeVerdict(verdict: Verdict, given: unknown): TrialEffect | undefined {
@@ -67,10 +67,10 @@ export const ruleOperations = [
       );
       const logged = await history.list({ route: route.slug, server, tool, limit: TRIED_CALLS });
       const own = logged.items.filter((call) => call.method === "tools/call" && call.tool === tool);
-      // A call may be deleted meanwhile.
-      const details = await mapInSlices(own, ({ id }) => history.get(id).catch(() => undefined));
-      const calls = details.filter((call) => call !== undefined).filter((call) => isWhole(call, rules));
-      const items = await mapInSlices(calls, async ({ id, startedAt, user, caller, arguments: given }) => {
+      const sent = await history.argumentsOf(own.map(({ id }) => id));
+      const read = await mapInSlices(own, (call) => ({ ...call, given: wholeArguments(sent.get(call.id), rules) }));
+      const calls = read.filter(({ given }) => given != null);
+      const items = await mapInSlices(calls, async ({ id, startedAt, user, caller, given }) => {
         const effect = describeVerdict(await argumentJudge.judge(rules, given, user ?? undefined), given);
         return effect ? [{ id, startedAt, caller: user ?? caller.name, ...effect }] : [];
       });
