@@ -2,6 +2,7 @@
 
 import type { ReactNode } from "react";
 import { Bar, CartesianGrid, ComposedChart, Line, ResponsiveContainer, Tooltip, XAxis, YAxis } from "recharts";
+import { DAY_MS } from "@/lib/contracts/durations";
 import { formatCount, formatMs } from "../format";
 
 const LINES = [
@@ -38,7 +39,7 @@ const formatTick = { clock: timeIn(CLOCK), day: timeIn(DAY), both: timeIn({ ...D
 export default function TrafficChart({ series, shows }: Props): ReactNode {
   const format = (value: unknown): string =>
     shows === "calls" ? formatCount(Number(value)) : value === 0 ? "0" : formatMs(Number(value));
-  const isShort = Date.parse(series.at(-1)!.start) - Date.parse(series[0]!.start) <= 2 * 86_400_000;
+  const isShort = Date.parse(series.at(-1)!.start) - Date.parse(series[0]!.start) <= 2 * DAY_MS;
   // A line needs two points, so sparse figures get dots.
   const dot = series.filter(({ calls }) => calls > 0).length < 4;
   return (

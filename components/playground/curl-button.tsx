@@ -1,6 +1,7 @@
 import { KeyRound, Terminal } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import type { EntryDetail } from "@/lib/contracts/catalog";
+import { DAY_MS } from "@/lib/contracts/durations";
 import type { IssuedKey } from "@/lib/contracts/key";
 import type { JsonObject } from "@/lib/protocol/json";
 import { api, withQuery } from "../data/api";
@@ -18,8 +19,6 @@ interface Props {
   subject: Subject;
   values: JsonObject;
 }
-
-const DAY_MS = 86_400_000;
 
 /** A call straight to a server is shown as the same call through one of its routes, which a key can open. */
 function ThroughRoute({ target: { route: own, server }, subject, values }: Props): ReactNode {

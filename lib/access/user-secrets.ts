@@ -1,3 +1,4 @@
+import { DAY_MS } from "@/lib/contracts/durations";
 import { fieldProblem, Problem } from "@/lib/contracts/problem";
 import type { UserView } from "@/lib/contracts/user";
 import type { Database } from "@/lib/store/database";
@@ -6,7 +7,7 @@ import type { Actor } from "./actor";
 import { hashPassword, verifyPassword } from "./passwords";
 import type { SignInThrottle } from "./sign-in-throttle";
 
-const LINK_MS = 7 * 86_400_000;
+const LINK_MS = 7 * DAY_MS;
 
 type Ways = Pick<UserView, "hasPassword" | "hasSso" | "hasSecondFactor">;
 

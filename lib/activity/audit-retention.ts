@@ -1,9 +1,9 @@
 import { AUDIT_LIMITS } from "@/lib/contracts/audit";
+import { DAY_MS } from "@/lib/contracts/durations";
 import type { Database } from "@/lib/store/database";
 import type { Prisma } from "@/lib/store/generated/client";
 import { STRANGER } from "./audit-trail";
 
-const DAY_MS = 86_400_000;
 const PAUSE_MS = 10 * 60_000;
 // Other writes wait for as long as one portion takes.
 const PORTION = 500;

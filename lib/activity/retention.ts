@@ -1,3 +1,4 @@
+import { DAY_MS } from "@/lib/contracts/durations";
 import { retention, type Retention } from "@/lib/contracts/settings";
 import type { Database } from "@/lib/store/database";
 import { readSetting, saveSetting } from "@/lib/store/setting-rows";
@@ -8,7 +9,6 @@ const SETTING = "retention";
 /** Holds the id up to which calls have been deleted. */
 export const TRIMMED_TO = "log-trimmed-to";
 export const DEFAULT_RETENTION: Retention = { days: 30, rows: 200_000 };
-const DAY_MS = 86_400_000;
 // Other writes wait for as long as one portion takes.
 const PORTION = 2000;
 

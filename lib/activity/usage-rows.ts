@@ -1,4 +1,5 @@
 // The fewest rows that cover a range of time: the sums of whole days and hours, and single calls for what is left.
+import { DAY_MS } from "@/lib/contracts/durations";
 import type { UsageFilter } from "@/lib/contracts/usage";
 import { allOf, anyOf, equals, join, raw, sql, type Sql } from "@/lib/store/sql";
 import { DAY, HOUR } from "./rollups";
@@ -8,7 +9,6 @@ import { CALL_AS_SUMS, SUM_COLUMNS, SUMMED_TO } from "./usage-sums";
 export type Interval = [from: number, to: number];
 
 export const HOUR_MS = HOUR * 1000;
-const DAY_MS = DAY * 1000;
 const HIGHEST_ID = raw("9223372036854775807");
 // Read within the query, so that sums which are added meanwhile count no call twice.
 const LAST_SUMMED = sql`coalesce((SELECT CAST("value" AS BIGINT) FROM "Setting" WHERE "name" = ${SUMMED_TO}), -1)`;

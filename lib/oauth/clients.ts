@@ -1,5 +1,6 @@
 import type { ClientMetadata } from "oidc-provider";
 import type { AccessTokens } from "@/lib/access/access-tokens";
+import { DAY_MS } from "@/lib/contracts/durations";
 import { LIMITS } from "@/lib/contracts/limits";
 import type { ClientRules, ClientView } from "@/lib/contracts/oauth-client";
 import { notFound } from "@/lib/contracts/problem";
@@ -87,7 +88,7 @@ export class OAuthClients {
   }
 
   expireUnused(days: number, now = Date.now()): Promise<void> {
-    const before = { lt: new Date(now - days * 86_400_000) };
+    const before = { lt: new Date(now - days * DAY_MS) };
     return this.#remove({
       where: { ...UNUSED, createdAt: before, OR: [{ lastUsedAt: null }, { lastUsedAt: before }] },
     });

@@ -1,4 +1,5 @@
 import type { RegistryState } from "@/lib/contracts/discover";
+import { DAY_MS } from "@/lib/contracts/durations";
 import { messageOf } from "@/lib/contracts/problem";
 import type { Database } from "@/lib/store/database";
 import type { EventBus } from "@/lib/store/event-bus";
@@ -27,7 +28,7 @@ interface Saved {
 const FRESH_MS = 300_000;
 const RETRY_MS = 5000;
 /** Only a whole reading shows what a registry has dropped without a word. */
-const WHOLE_EVERY_MS = 86_400_000;
+const WHOLE_EVERY_MS = DAY_MS;
 /** For the difference between its clock and ours. */
 const OVERLAP_MS = 3_600_000;
 const NEWS_EVERY_MS = 1000;

@@ -1,4 +1,5 @@
 import { exportJWK, generateKeyPair, SignJWT, type JWK, type JWTPayload } from "jose";
+import { DAY_MS } from "@/lib/contracts/durations";
 import type { SigningKeyView } from "@/lib/contracts/oauth";
 import { LONGEST_ACCESS_SECONDS } from "@/lib/contracts/oauth-client";
 import type { Database } from "./database";
@@ -7,7 +8,7 @@ import type { Vault } from "./vault";
 
 // The one algorithm that OpenID Connect and RFC 9068 oblige every party to know.
 export const SIGNING_ALGORITHM = "RS256";
-const ROTATION_MS = 90 * 86_400_000;
+const ROTATION_MS = 90 * DAY_MS;
 const RETIREMENT_MS = 2 * LONGEST_ACCESS_SECONDS * 1000;
 
 /** The keys behind every JWT that we issue. A retired one stays published until its tokens have expired. */

@@ -8,9 +8,9 @@ import { RouteChoice } from "@/components/routes/route-choice";
 import { CheckList } from "@/components/ui/check-list";
 import { Field, FieldGroup, Input, Select } from "@/components/ui/field";
 import { useNow } from "@/components/ui/time-ago";
+import { DAY_MS } from "@/lib/contracts/durations";
 import type { IssuedKey, KeyView } from "@/lib/contracts/key";
 
-const DAY_MS = 86_400_000;
 const LIFETIMES = [1, 7, 30, 90, 365];
 
 function expiryOf(choice: string): string | null | undefined {

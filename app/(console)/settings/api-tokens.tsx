@@ -16,8 +16,8 @@ import { Field, Input, Select } from "@/components/ui/field";
 import { Card } from "@/components/ui/page";
 import { useNow } from "@/components/ui/time-ago";
 import type { ApiTokenView, IssuedApiToken, TokenRole } from "@/lib/contracts/api-token";
+import { DAY_MS } from "@/lib/contracts/durations";
 
-const DAY_MS = 86_400_000;
 const ROLES: Record<TokenRole, { title: string; hint: string }> = {
   viewer: {
     title: "Viewer",

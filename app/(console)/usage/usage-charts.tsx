@@ -6,9 +6,10 @@ import { useApi } from "@/components/data/queries";
 import { formatBytes, formatMs } from "@/components/format";
 import { Loaded } from "@/components/ui/loaded";
 import { useNow } from "@/components/ui/time-ago";
+import { DAY_MS } from "@/lib/contracts/durations";
 import type { UsageItem, UsagePage } from "@/lib/contracts/usage";
 
-const STEPS_MS = { hour: 3_600_000, day: 86_400_000 };
+const STEPS_MS = { hour: 3_600_000, day: DAY_MS };
 const MOST_POINTS = 400;
 
 /** With the periods that had no call, which the API leaves out. */

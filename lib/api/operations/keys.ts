@@ -1,4 +1,5 @@
 import type { Actor } from "@/lib/access/actor";
+import { DAY_MS } from "@/lib/contracts/durations";
 import {
   issuedKey,
   keyInput,
@@ -36,8 +37,6 @@ function viewKey({ inventory, keyUsage }: Fleet, id: string, snapshot = inventor
     createdAt: key.createdAt.toISOString(),
   };
 }
-
-const DAY_MS = 86_400_000;
 
 function filteredBy(snapshot: Snapshot, { route, owner, expiresWithinDays: days }: KeyQuery): (key: Key) => boolean {
   const [routeId, now] = [snapshot.routesBySlug.get(route ?? "")?.id ?? "", Date.now()];
