@@ -1,6 +1,6 @@
 import { defineConfig } from "@playwright/test";
 // @ts-expect-error The scripts are plain JavaScript, because they run before anything is installed.
-import { findChromium } from "./scripts/chromium.mjs";
+import { findChromiumForTests } from "./scripts/chromium.mjs";
 
 export default defineConfig({
   testDir: "e2e/browser",
@@ -14,6 +14,7 @@ export default defineConfig({
     actionTimeout: 20_000,
     viewport: { width: 1360, height: 900 },
     permissions: ["clipboard-read", "clipboard-write"],
-    launchOptions: { executablePath: findChromium() },
+    // A machine without a GPU would emulate one.
+    launchOptions: { executablePath: findChromiumForTests(), args: ["--disable-gpu"] },
   },
 });

@@ -3,10 +3,18 @@ import { delimiter, join } from "node:path";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 
+function find(names) {
+  const directories = (process.env.PATH ?? "").split(delimiter);
+  const paths = names.flatMap((name) => directories.map((directory) => join(directory, name)));
+  return process.env.CHROMIUM_PATH || paths.find(existsSync);
+}
+
 /** The browser named in CHROMIUM_PATH, or one on PATH. Undefined leaves Playwright to use its own. */
 export function findChromium() {
-  const onPath = (process.env.PATH ?? "")
-    .split(delimiter)
-    .flatMap((directory) => NAMES.map((name) => join(directory, name)));
-  return process.env.CHROMIUM_PATH || onPath.find(existsSync);
+  return find(NAMES);
+}
+
+/** Prefers the headless shell, which is Playwright's own choice too, and needs a third less processor time. */
+export function findChromiumForTests() {
+  return find(["chromium-headless-shell", ...NAMES]);
 }

@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { findChromium } from "./chromium.mjs";
+import { findChromiumForTests } from "./chromium.mjs";
 import { install, installAndBuild, root, run, runNode } from "./prepare-checkout.mjs";
 
 const PLAYWRIGHT = "node_modules/@playwright/test/cli.js";
@@ -11,12 +11,15 @@ const PLAYWRIGHT = "node_modules/@playwright/test/cli.js";
 function installWithApt(name) {
   if (process.getuid?.() !== 0 || !existsSync("/etc/debian_version")) return false;
   run("apt-get", ["update", "-qq"]);
+  // Ubuntu passes for Debian, and lacks some of its packages.
+  if (spawnSync("apt-cache", ["show", name]).status !== 0) return false;
   run("apt-get", ["install", "-y", "-qq", name], { env: { DEBIAN_FRONTEND: "noninteractive" } });
   return true;
 }
 
 function installBrowser() {
-  if (!findChromium() && !installWithApt("chromium")) runNode(PLAYWRIGHT, ["install", "chromium"]);
+  if (findChromiumForTests() || installWithApt("chromium-headless-shell")) return;
+  runNode(PLAYWRIGHT, ["install", "chromium"]);
 }
 
 function installSandbox() {
