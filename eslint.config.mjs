@@ -91,14 +91,16 @@ export default defineConfig(
     "bench/peers/.venv",
   ]),
   js.configs.recommended,
-  next,
   {
-    languageOptions: { globals: globals.node },
-    rules: {
-      // The only images are data URLs from servers, which have nothing to optimise.
-      "@next/next/no-img-element": "off",
-      eqeqeq: ["error", "smart"],
-    },
+    // Tests and benchmarks hold functions that run in a page.
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+    rules: { eqeqeq: ["error", "smart"] },
+  },
+  {
+    files: ["{app,components}/**/*.{ts,tsx}"],
+    extends: [next],
+    // The only images are data URLs from servers, which have nothing to optimise.
+    rules: { "@next/next/no-img-element": "off" },
   },
   { files: ["**/*.{ts,tsx}"], extends: [typescript.configs.recommended] },
   {
