@@ -1,6 +1,6 @@
 import { defineConfig } from "@playwright/test";
 // @ts-expect-error The scripts are plain JavaScript, because they run before anything is installed.
-import { findChromiumForTests } from "./scripts/chromium.mjs";
+import { findChromium, findHeadlessShell } from "./scripts/chromium.mjs";
 
 export default defineConfig({
   testDir: "e2e/browser",
@@ -15,6 +15,6 @@ export default defineConfig({
     viewport: { width: 1360, height: 900 },
     permissions: ["clipboard-read", "clipboard-write"],
     // A machine without a GPU would emulate one.
-    launchOptions: { executablePath: findChromiumForTests(), args: ["--disable-gpu"] },
+    launchOptions: { executablePath: findHeadlessShell() ?? findChromium(), args: ["--disable-gpu"] },
   },
 });

@@ -14,7 +14,7 @@ export function findChromium() {
   return find(NAMES);
 }
 
-/** Prefers the headless shell, which is Playwright's own choice too, and needs a third less processor time. */
-export function findChromiumForTests() {
-  return find(["chromium-headless-shell", ...NAMES]);
+/** For tests. It is Playwright's own choice too, and needs a third less processor time than the whole browser. */
+export function findHeadlessShell() {
+  return find(["chromium-headless-shell"]);
 }

@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { findChromiumForTests } from "./chromium.mjs";
+import { findChromium, findHeadlessShell } from "./chromium.mjs";
 import { install, installAndBuild, root, run, runNode } from "./prepare-checkout.mjs";
 
 const PLAYWRIGHT = "node_modules/@playwright/test/cli.js";
@@ -18,7 +18,7 @@ function installWithApt(name) {
 }
 
 function installBrowser() {
-  if (findChromiumForTests() || installWithApt("chromium-headless-shell")) return;
+  if (findHeadlessShell() || installWithApt("chromium-headless-shell") || findChromium()) return;
   runNode(PLAYWRIGHT, ["install", "chromium"]);
 }
 
