@@ -17,6 +17,13 @@ export function withQuery(path: string, query: Record<string, string | number | 
   return pairs.length > 0 ? `${path}?${new URLSearchParams(pairs).toString()}` : path;
 }
 
+let isSigningOut = false;
+
+/** A read that is refused from now on must not lead whoever signs in next to this page. */
+export function noteSigningOut(): void {
+  isSigningOut = true;
+}
+
 /** Gives the response if it is a success, and otherwise throws what the API said. */
 export async function send(method: string, path: string, body?: unknown, init?: RequestInit): Promise<Response> {
   const payload = body instanceof FormData || body === undefined ? body : stringifyJson(body);
@@ -26,7 +33,7 @@ export async function send(method: string, path: string, body?: unknown, init?: 
   if (response.ok) return response;
   // Leaving the page would lose what was typed, so only a read goes to the sign-in by itself.
   if (response.status === 401 && method === "GET")
-    location.replace(withQuery("/login", { next: location.pathname + location.search }));
+    location.replace(withQuery("/login", { next: isSigningOut ? null : location.pathname + location.search }));
   if (response.status === 401)
     throw new ApiError("You have been signed out. Sign in again in another tab, then retry.", 401);
   const error = objectOf(objectOf(await response.json().catch(() => undefined)).error);

@@ -1,4 +1,5 @@
 import { signOut } from "next-auth/react";
+import { noteSigningOut } from "../data/api";
 import { dropAllDrafts } from "../forms/drafts";
 import { forgetKeptCalls } from "../playground/kept-calls";
 
@@ -6,6 +7,7 @@ import { forgetKeptCalls } from "../playground/kept-calls";
 export async function leave(): Promise<void> {
   forgetKeptCalls("history");
   dropAllDrafts();
+  noteSigningOut();
   await signOut({ redirect: false });
   location.replace("/login");
 }

@@ -73,6 +73,21 @@ test("an invited member sets a password, finds only their own things, and is sho
   await expect(page.getByRole("heading")).toHaveText("This link no longer works");
 });
 
+test("signing out does not lead the next person to the last one's page, though a read is refused meanwhile", async ({
+  page,
+}) => {
+  await goTo(page, "Calls");
+  // The answer is held back, so that the refused read is first.
+  const signedOut = new Promise((resolve) => page.route("**/api/auth/signout", (route) => resolve(route.fetch())));
+  await button(page, "Sign out").click();
+  await signedOut;
+  // A search makes a read, unless one has made the page leave already.
+  await page.evaluate(() => document.querySelector("main input")?.focus()).catch(() => undefined);
+  await page.keyboard.type("x");
+  await page.getByRole("heading", { name: "Sign in" }).waitFor();
+  await expect(page).toHaveURL("/login");
+});
+
 test("a second factor is set up with an authenticator, and asked for at the next sign-in", async ({ page }) => {
   await page.goto("/settings?tab=account");
   await button(page, "Set up").click();
