@@ -21,7 +21,7 @@ const config = {
       {
         name: "two nodes",
         include: protocol([
-          ...["alerts", "approvals", "checks", "discover", "upgrades", "result-rules", "fleet-server", "keys"],
+          ...["alerts", "approvals", "checks", "discover", "result-rules", "fleet-server", "keys"],
           ...[
             "personal-values",
             "scim",
@@ -36,12 +36,12 @@ const config = {
         ]),
         env: onTwoNodes,
       },
-      // These depend least on what nodes share. CI leaves them out, to stay within its hour.
+      // These depend least on what nodes share, or take longest. Only `.ci/run --all` has them.
       {
         name: "more",
         include: protocol([
           ...["access", "assistant", "groups", "roles", "messages", "team", "contract"],
-          ...["oauth-discovery", "oauth-routes", "oauth-registration", "provider-tokens"],
+          ...["oauth-discovery", "oauth-routes", "oauth-registration", "provider-tokens", "upgrades"],
         ]),
         env: onTwoNodes,
       },

@@ -29,7 +29,7 @@ test("the tarball installs globally, and does the main job from a read-only dire
 });
 
 // npm builds in a clone that it then removes, so this also shows that no path of the build is needed.
-test("a git URL installs into a project, and does the main job", async ({ page }) => {
+test("a git URL installs into a project, and does the main job", { tag: "@more" }, async ({ page }) => {
   const project = publicDirectory();
   writeFileSync(join(project, "package.json"), "{}");
   await runIn(project, "npm", ...INSTALL, await gitUrl());
