@@ -22,6 +22,8 @@ beforeAll(async () => {
     await fleet.addKey(route, { name: "idle" }),
   ];
   await (await openSession(route)).call("probe__recall");
+  // The next caller may be on another node, whose batch could be saved first. A read saves this one.
+  await fleet.get("/calls");
 
   const session = await openSession(own);
   between = new Date().toISOString();
