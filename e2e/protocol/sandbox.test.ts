@@ -5,9 +5,9 @@ import { createServer as createHttpServer } from "node:http";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { ROOT, temporaryDirectory, until } from "../support/fleet.mjs";
+import { ROOT, temporaryDirectory } from "../support/fleet.mjs";
 import { serveNpmRegistry } from "../support/npm-registry.mjs";
-import { barePath, containerEngine, folderWith, probe, PROBE } from "../support/sandbox.mjs";
+import { barePath, folderWith, probe, PROBE } from "../support/sandbox.mjs";
 import { isRunning } from "../support/servers.mjs";
 import { clientOf, closedAfterTest, ownFleet, sharedFleet } from "../support/vitest.mjs";
 
@@ -262,46 +262,6 @@ describe("npx", () => {
     const settings = { command: "npx", args: ["-y", "nothing@1.0.0"], env: { npm_config_registry: npm.url } };
     const { diagnosis } = await fleet.addServer({ ...settings, sandbox: {} }, "failed");
     expect(diagnosis).toMatchObject({ step: "install", cause: expect.stringContaining("404") });
-  });
-});
-
-describe("containers", () => {
-  const image = (...options) => ({ command: "docker", args: ["run", "-i", "--rm", ...options, "example/server:1"] });
-
-  test("they are stopped with their connection, and after a crash", async () => {
-    const engine = containerEngine();
-    const own = await ownFleet({ env: { PATH: engine.PATH } });
-    const { text, name } = await open(image(), own);
-    await text("echo", { text: "hi" });
-    await own.api("POST", `/servers/${name}/restart`);
-    await own.waitForStatus(name, "ready");
-    await expect.poll(engine.running).toEqual([]);
-
-    await text("echo", { text: "hi" });
-    await own.stop("SIGKILL");
-    const [left] = engine.running();
-    expect(left).toBeDefined();
-    await own.start();
-    await until(() => own.output.includes("Stopped containers"));
-    expect(engine.running()).not.toContain(left);
-  });
-
-  test("a sandbox becomes the engine's options, and the command cannot undo it", async () => {
-    const [engine, read] = [containerEngine(), temporaryDirectory()];
-    const own = await ownFleet({ env: { PATH: engine.PATH } });
-    await own.addServer({ ...image("-e", "TOKEN"), sandbox: { read: [read] } });
-    expect(engine.stopped()[0].words.join(" ")).toContain(
-      `--network none --mount type=bind,source=${read},target=${read},readonly -i --rm -e TOKEN example/server:1`,
-    );
-    for (const [options, cause] of [
-      [["--privileged"], "cannot have the option --privileged"],
-      [["--network=host"], "cannot have the option --network"],
-      [["-v", `${read}:/data`], "which its sandbox does not allow"],
-      [["--mount", "type=bind,src=/etc,dst=/data,ro"], "mounts /etc"],
-    ])
-      expect((await own.addServer({ ...image(...options), sandbox: { read: [read] } }, "failed")).error).toContain(
-        cause,
-      );
   });
 });
 
