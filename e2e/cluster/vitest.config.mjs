@@ -14,7 +14,7 @@ const config = {
         include: [
           "lib/{activity,oauth}/*.test.ts",
           "lib/inventory/inventory.test.ts",
-          ...protocol(["admin-api", "audit", "config", "saved-data"]),
+          ...protocol(["admin-api", "argument-rules", "audit", "config", "saved-data"]),
         ],
       },
       // The same tests as on one machine, with each request landing on the other node than the last.
